@@ -1,0 +1,235 @@
+//! The checker: one module's lines to entries in the linker's tables.
+//!
+//! It proves, with a place for each fault, what back ends rely on:
+//!
+//! - brackets nest, and display levels agree with the nesting (`outline`);
+//! - every symbol is declared once, and used where it is in scope (`symbols`);
+//! - modes and initial values are well formed and of bounded size (`modes`, `storage`);
+//! - operands have the modes that their operations ask for (`operands`, `operations`);
+//! - the stack never goes under the innermost `FREEZE` mark or into a call's arguments, and all
+//!   ways out of a `FREEZE` agree (`stack`, `control`);
+//! - the condition code and the two registers are set before use, with no label between;
+//! - calls are bracketed, and recorded so that the linker can match their headings (`calls`).
+//!
+//! The first pass reads the declarations and the second the code, so their order is free.
+
+mod calls;
+mod code;
+mod comparison;
+mod constants;
+mod control;
+mod modes;
+mod operands;
+mod operations;
+mod outline;
+mod stack;
+mod storage;
+mod symbols;
+
+use crate::link::tables::Tables;
+use crate::program::{ProcedureId, Site};
+use crate::syntax::{Instruction, Line, Marker, Name};
+use janus_source::{Diagnostic, Span};
+use outline::Outline;
+use rustc_hash::FxHashMap;
+use symbols::Declared;
+
+/// Why a line is given up.
+pub(crate) enum Problem {
+    New(Box<Diagnostic>),
+    /// It follows from a fault that has been reported.
+    Known,
+}
+
+type Checked<T = ()> = Result<T, Problem>;
+
+struct Checker<'a> {
+    tables: &'a mut Tables,
+    is_library: bool,
+    /// The line in hand.
+    line: usize,
+    span: Span,
+    site: Site,
+    symbols: FxHashMap<Name, Declared>,
+    numbered_modes: Vec<crate::syntax::Mode>,
+    externs: FxHashMap<Name, ProcedureId>,
+    outline: Outline,
+    record: Option<modes::OpenRecord>,
+    section: Option<storage::OpenSection>,
+    values: Vec<storage::OpenValue>,
+    /// The code of the procedures that are open, innermost last.
+    bodies: Vec<stack::Body>,
+}
+
+/// Splits a text at its `START` and `FINISH` lines.
+pub(crate) fn modules<'a>(lines: &'a [Line], errors: &mut Vec<Diagnostic>) -> Vec<&'a [Line]> {
+    let (mut modules, mut open) = (Vec::new(), None);
+    let mut is_lost = false;
+    for (index, line) in lines.iter().enumerate() {
+        let mut refuse = |message: String| errors.push(Diagnostic::error(line.span, message));
+        match (&line.instruction, open) {
+            (None, _) => {}
+            (Some(Instruction::Marker(Marker::Start, name)), earlier) => {
+                if let Some((_, earlier)) = earlier {
+                    refuse(format!("module {earlier} has no FINISH before this START"));
+                }
+                open = Some((index, name));
+            }
+            (Some(Instruction::Finish(name)), Some((start, started))) => {
+                if name.as_ref().is_some_and(|name| name != started) {
+                    refuse(format!("this FINISH should name the module {started}"));
+                }
+                modules.push(&lines[start..=index]);
+                open = None;
+            }
+            (Some(_), None) if !is_lost => {
+                refuse("this instruction is outside a module: a module begins with START".into());
+                is_lost = true;
+            }
+            _ => {}
+        }
+    }
+    if let Some((start, name)) = open {
+        errors.push(Diagnostic::error(lines[start].span, format!("module {name} has no FINISH")));
+    }
+    modules
+}
+
+/// Checks one module, whose lines have the given sites.
+pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_library: bool) {
+    let mut checker = Checker {
+        tables,
+        is_library,
+        line: 0,
+        span: Span::default(),
+        site: Site::NONE,
+        symbols: FxHashMap::default(),
+        numbered_modes: Vec::new(),
+        externs: FxHashMap::default(),
+        outline: Outline::default(),
+        record: None,
+        section: None,
+        values: Vec::new(),
+        bodies: Vec::new(),
+    };
+    checker.pass(lines, sites, Checker::declaration);
+    if checker.close_outline() {
+        checker.pass(lines, sites, Checker::code);
+    } else {
+        checker.tables.is_incomplete = true;
+    }
+}
+
+impl Checker<'_> {
+    fn pass(
+        &mut self,
+        lines: &[Line],
+        sites: &[Site],
+        step: fn(&mut Self, &Instruction) -> Checked,
+    ) {
+        for (index, line) in lines.iter().enumerate() {
+            let Some(instruction) = &line.instruction else { continue };
+            if self.tables.has_enough_errors() || self.outline.is_broken {
+                return;
+            }
+            (self.line, self.span) = (index, line.span);
+            self.site = sites.get(index).copied().unwrap_or(Site::NONE);
+            let outcome = step(self, instruction);
+            self.report(outcome);
+        }
+    }
+
+    fn report(&mut self, outcome: Checked) {
+        if let Err(Problem::New(diagnostic)) = outcome {
+            self.tables.errors.push(*diagnostic);
+        }
+    }
+
+    fn problem(&self, message: impl Into<String>) -> Problem {
+        Diagnostic::error(self.span, message).into()
+    }
+
+    fn require(&self, holds: bool, message: impl FnOnce() -> String) -> Checked {
+        if holds { Ok(()) } else { Err(self.problem(message())) }
+    }
+
+    /// The first pass.
+    fn declaration(&mut self, instruction: &Instruction) -> Checked {
+        let outcome = self.check_interruption(instruction);
+        self.report(outcome);
+        match instruction {
+            Instruction::Define(mode, name, value) => self.define_manifest(mode, name, value),
+            Instruction::Range(mode, low, high) => {
+                self.define_numbered(mode, low, Some(high), true)
+            }
+            Instruction::Precision(mode, digits, range) => {
+                self.define_numbered(mode, digits, range.as_ref(), false)
+            }
+            Instruction::Array(element, _, name, count) => self.define_array(element, name, count),
+            Instruction::Marker(marker @ (Marker::Record | Marker::CollRec), name) => {
+                self.open_record(*marker, name)
+            }
+            Instruction::Marker(marker @ (Marker::RecEnd | Marker::CollEnd), name) => {
+                self.close_record(*marker, name)
+            }
+            Instruction::Field(mode, _, name, count) => {
+                self.define_field(mode, name, count.as_ref())
+            }
+            Instruction::Mark(level) => self.mark_variants(*level),
+            Instruction::Back(level, name) => self.end_variant(*level, name),
+            Instruction::Section(external, area, symbol) => {
+                self.open_section(external.as_ref(), *area, symbol)
+            }
+            Instruction::EndSection(area, symbol) => self.close_section(*area, symbol),
+            Instruction::Declare(declarer, declaration) => {
+                self.declare_storage(*declarer, declaration)
+            }
+            Instruction::Extern(declaration) => self.declare_extern(declaration),
+            _ => self.trace_outline(instruction),
+        }
+    }
+
+    /// Records, sections and composed values admit only their own lines.
+    fn check_interruption(&mut self, instruction: &Instruction) -> Checked {
+        use crate::syntax::Declarer::{
+            ArrayValueEnd, ElementValue, FieldValue, RecordValueEnd, Space,
+        };
+        let is_component = matches!(
+            instruction,
+            Instruction::Declare(FieldValue | ElementValue | RecordValueEnd | ArrayValueEnd, _)
+        );
+        let is_layout = matches!(
+            instruction,
+            Instruction::Field(..)
+                | Instruction::Mark(_)
+                | Instruction::Back(..)
+                | Instruction::Marker(Marker::RecEnd | Marker::CollEnd, _)
+        );
+        let is_member =
+            matches!(instruction, Instruction::Declare(Space, _) | Instruction::EndSection(..));
+        if matches!(instruction, Instruction::Line(_) | Instruction::Source(_)) {
+            Ok(())
+        } else if !self.values.is_empty() && !is_component {
+            self.values.clear();
+            Err(self.problem("a composed value is still open here: end it with RCVND or ARVND"))
+        } else if !is_layout && let Some(record) = self.record.take() {
+            Err(self.problem(format!("the record {} is still open here", record.name)))
+        } else if !is_member
+            && !is_component
+            && let Some(section) = self.section.take()
+        {
+            Err(self.problem(format!(
+                "the section {} is still open here: end it with ENDBLK",
+                section.symbol
+            )))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl From<Diagnostic> for Problem {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::New(Box::new(diagnostic))
+    }
+}

@@ -1,0 +1,59 @@
+//! Janus text to a checked program, and back.
+//!
+//! [`parse`] reads text into a [`syntax::Text`], whose `Display` is the canonical spelling.
+//! [`link`] checks modules (`check`), joins them with a library and keeps what the main program
+//! reaches (`link`). The result, a [`program::Program`], is all that a back end needs.
+//! `operation` is the one table of modes and stack effects.
+//!
+//! ```
+//! let mut sources = janus_source::Sources::new();
+//! let file = sources.add("p.jan", b"start p\nbegin main m\nparend main m\nend main m\nfinish")?;
+//! let text = janus_ir::parse(&sources, file).expect("the syntax is right");
+//! assert!(text.to_string().starts_with("START P.\nBEGIN MAIN M.\n"));
+//! # Ok::<(), janus_source::SourceError>(())
+//! ```
+
+mod check;
+mod decimal;
+mod link;
+mod operation;
+pub mod program;
+pub mod syntax;
+mod system;
+
+pub use decimal::Decimal;
+pub use link::{Library, check, link, link_for_listing};
+pub use operation::{Condition, Flags, Operation, Primitive};
+pub use syntax::parser::parse;
+pub use system::{Fault, Host, Routine, STACK_RESERVE, System};
+
+/// Declares an enumeration whose values are spelled as words of Janus.
+macro_rules! words {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum $name { $(#[doc = concat!("`", $word, "`.")] $(#[$doc])* $variant,)* }
+
+        impl $name {
+            /// Every value.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// Its spelling in Janus.
+            pub fn word(self) -> &'static str {
+                match self { $(Self::$variant => $word,)* }
+            }
+
+            /// The value with an upper-case spelling.
+            pub fn from_word(word: &str) -> Option<Self> {
+                match word { $($word => Some(Self::$variant),)* _ => None }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                out.write_str(self.word())
+            }
+        }
+    };
+}
+use words;

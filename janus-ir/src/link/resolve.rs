@@ -1,0 +1,216 @@
+//! Finds what stand-in procedures and DSECTs stand for, reading library modules as needed.
+
+use super::Library;
+use super::tables::{Key, Section, Tables, Use};
+use crate::check::{module, modules};
+use crate::program::{ProcedureId, VariableId};
+use crate::syntax::{Name, parser};
+use janus_source::{Diagnostic, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Resolver {
+    pub tables: Tables,
+    library: Library,
+    loaded: FxHashSet<*const u8>,
+    /// `None` for a stand-in that no module defines.
+    definitions: FxHashMap<ProcedureId, Option<ProcedureId>>,
+    /// The CSECT variable behind each DSECT variable.
+    pub aliases: FxHashMap<VariableId, VariableId>,
+    /// The library's calls, which are checked when their callee is first reached.
+    library_uses: FxHashMap<ProcedureId, Vec<Use>>,
+}
+
+impl Resolver {
+    pub fn new(tables: Tables, library: Library) -> Self {
+        Self {
+            tables,
+            library,
+            loaded: FxHashSet::default(),
+            definitions: FxHashMap::default(),
+            aliases: FxHashMap::default(),
+            library_uses: FxHashMap::default(),
+        }
+    }
+
+    /// Checks the user's modules against each other and the library, whether reached or not.
+    pub fn resolve_user_names(&mut self, is_whole: bool) {
+        let uses = std::mem::take(&mut self.tables.uses);
+        let imports = self.tables.imports.iter().filter(|(_, import)| !import.is_library);
+        let mut stand_ins: Vec<ProcedureId> = imports.map(|(&stand_in, _)| stand_in).collect();
+        stand_ins.sort();
+        for section in std::mem::take(&mut self.tables.wanted_sections) {
+            self.resolve_section(&section, is_whole);
+        }
+        for stand_in in stand_ins {
+            let import = &self.tables.imports[&stand_in];
+            let may_be_missing = import.pointees.is_some() || import.is_external && !is_whole;
+            if self.definition(stand_in).is_none() && !may_be_missing {
+                self.refuse_undefined(stand_in);
+            }
+        }
+        uses.iter().for_each(|call| self.check_use(call));
+    }
+
+    pub fn refuse_undefined(&mut self, stand_in: ProcedureId) {
+        let message =
+            format!("no module defines the procedure {}", self.tables.imports[&stand_in].names[0]);
+        self.tables.errors.push(Diagnostic::error(self.tables.headings[stand_in].span, message));
+    }
+
+    /// The procedure itself, or what it stands in for.
+    pub fn definition(&mut self, procedure: ProcedureId) -> Option<ProcedureId> {
+        let definition = match (
+            self.definitions.get(&procedure),
+            self.tables.imports.contains_key(&procedure),
+        ) {
+            (Some(&known), _) => known,
+            (None, true) => self.search(procedure),
+            (None, false) => Some(procedure),
+        };
+        self.definitions.insert(procedure, definition);
+        for call in self.library_uses.remove(&procedure).unwrap_or_default() {
+            self.check_use(&call);
+        }
+        definition
+    }
+
+    fn search(&mut self, stand_in: ProcedureId) -> Option<ProcedureId> {
+        let import = &self.tables.imports[&stand_in];
+        let (is_declared, is_library) = (import.pointees.is_some(), import.is_library);
+        let names: Vec<Name> = import.names.iter().map(|name| canonical(name)).collect();
+        let exported = |tables: &Tables, key: Key| tables.exports.get(&key).copied();
+        let own = names
+            .iter()
+            .filter(|_| !is_library)
+            .find_map(|name| exported(&self.tables, (name.clone(), false)));
+        // A name like NEWLINE in an EXTERN means the user's own procedure, in whatever language.
+        let found = own.or_else(|| {
+            let name = names.iter().find(|name| !is_declared || name.ends_with('$'))?;
+            self.load(name);
+            exported(&self.tables, (name.clone(), true))
+        })?;
+        if is_declared {
+            self.check_declaration(stand_in, found);
+        }
+        Some(found)
+    }
+
+    fn check_declaration(&mut self, stand_in: ProcedureId, found: ProcedureId) {
+        let tables = &self.tables;
+        let (declared, proper) = (&tables.headings[stand_in], &tables.headings[found]);
+        let name = &tables.imports[&stand_in].names[0];
+        let message = match (&declared.text, &proper.text) {
+            (Some(here), Some(there)) if here != there => {
+                format!("{name} is declared here as `{here}`, but is `{there}`")
+            }
+            _ if !tables.agree(declared, proper) => tables.mismatch(name, declared, proper),
+            _ => return,
+        };
+        self.refuse_against(declared.span, message, found);
+    }
+
+    fn check_use(&mut self, call: &Use) {
+        let is_declared =
+            self.tables.imports.get(&call.callee).is_some_and(|import| import.pointees.is_some());
+        let Some(callee) =
+            (if is_declared { Some(call.callee) } else { self.definition(call.callee) })
+        else {
+            return;
+        };
+        let proper = &self.tables.headings[callee];
+        if !self.tables.agree(&call.heading, proper) {
+            let message = self.tables.mismatch(
+                &self.tables.procedures[call.callee].name,
+                &call.heading,
+                proper,
+            );
+            self.refuse_against(call.heading.span, message, callee);
+        }
+    }
+
+    fn refuse_against(&mut self, span: Span, message: String, callee: ProcedureId) {
+        let mut error = Diagnostic::error(span, message);
+        if !self.tables.procedures[callee].is_library {
+            error = error.with_note(self.tables.headings[callee].span, "the heading");
+        }
+        self.tables.errors.push(error);
+    }
+
+    fn resolve_section(&mut self, wanted: &Section, is_whole: bool) {
+        let mut key = (wanted.name.clone(), wanted.is_library);
+        if !self.tables.sections.contains_key(&key) {
+            self.load(&wanted.name);
+            key.1 = true;
+        }
+        let tables = &mut self.tables;
+        let Some(section) = tables.sections.get(&key) else {
+            tables.errors.extend(
+                is_whole.then(|| {
+                    Diagnostic::error(wanted.span, "no module has a CSECT for this DSECT")
+                }),
+            );
+            return;
+        };
+        for (index, &(member, span)) in wanted.members.iter().enumerate() {
+            let mode = |variable: VariableId| tables.variables[variable].mode;
+            // As in Fortran's COMMON, an array may be declared shorter than it is.
+            let fits = |proper: VariableId| match (
+                tables.array_parts(mode(member)),
+                tables.array_parts(mode(proper)),
+            ) {
+                (Some(here), Some(there)) => tables.are_alike(here.0, there.0) && here.1 <= there.1,
+                _ => tables.are_alike(mode(member), mode(proper)),
+            };
+            let message = match section.members.get(index) {
+                Some(&(proper, _)) if fits(proper) => {
+                    self.aliases.insert(member, proper);
+                    continue;
+                }
+                Some(&(proper, _)) => {
+                    format!("the CSECT has {} in this place", tables.describe(mode(proper)))
+                }
+                None => "the CSECT ends before this".into(),
+            };
+            tables.errors.push(Diagnostic::error(span, message));
+        }
+    }
+
+    fn load(&mut self, name: &str) {
+        let Some(text) = (self.library)(name).filter(|text| self.loaded.insert(text.as_ptr()))
+        else {
+            return;
+        };
+        let earlier = self.tables.errors.len();
+        match parser::parse_at(text, 0) {
+            Ok(text) => {
+                for lines in modules(&text.lines, &mut self.tables.errors) {
+                    self.tables.modules += 1;
+                    module(&mut self.tables, lines, &[], true);
+                }
+            }
+            Err(errors) => self.tables.errors.extend(errors),
+        }
+        // The library's text is not among the user's sources, so the line goes into the message.
+        for error in &mut self.tables.errors[earlier..] {
+            let line =
+                text.get(error.span.start as usize..error.span.end as usize).unwrap_or_default();
+            *error =
+                Diagnostic::error(Span::default(), format!("in the library, at `{line}`: {error}"));
+        }
+        for call in std::mem::take(&mut self.tables.uses) {
+            self.library_uses.entry(call.callee).or_default().push(call);
+        }
+        for section in std::mem::take(&mut self.tables.wanted_sections) {
+            self.resolve_section(&section, true);
+        }
+    }
+}
+
+/// An `EXTERN`'s name as the lexer would have read it.
+fn canonical(name: &str) -> Name {
+    let name = name.to_ascii_uppercase();
+    match name.strip_suffix('$') {
+        Some(stem) if !stem.ends_with('_') => format!("{stem}_$").into(),
+        _ => name.into(),
+    }
+}
