@@ -1,0 +1,270 @@
+//! Blocks and their declarations (Language Description 5, 7.1).
+
+use super::headings::{Routine, Target};
+use super::names::{Access, Entity};
+use super::{Checker, Role};
+use crate::syntax::ast::{self, Declaration, Item, Literal, Name, SimpleType, Tree};
+use crate::typed::{Body, Class, ClassId, Declarations, Field, Kind, NodeId, ProcedureId, Type};
+use janus_source::Diagnostic;
+use std::rc::Rc;
+
+fn declarations(items: &[Item]) -> impl Iterator<Item = &Declaration> {
+    items.iter().filter_map(|item| {
+        if let Item::Declaration(declaration) = item { Some(declaration) } else { None }
+    })
+}
+
+/// Whether a program's block only holds global procedures and what they share.
+pub fn is_module(tree: &Tree, items: &[Item]) -> bool {
+    let is_idle = |item: &Item| match item {
+        Item::Phrase(phrase) => matches!(tree[*phrase].kind, ast::Kind::Empty),
+        other => matches!(other, Item::Declaration(_)),
+    };
+    items.iter().all(is_idle)
+        && declarations(items)
+            .any(|each| matches!(each, Declaration::Procedure(procedure) if procedure.is_global))
+}
+
+impl Checker<'_> {
+    pub fn module(&mut self, items: &[Item], exports_all: bool) {
+        self.unit.watches_reals = true;
+        self.in_scope(|this| this.unit.outermost = this.block_head(items, None, exports_all).0);
+        if let Some(&first) = self
+            .unit
+            .outermost
+            .procedures
+            .iter()
+            .find(|&&each| self.unit.procedures[each].heading.is_some())
+        {
+            self.unit.name = self.unit.procedures[first].name.clone();
+        }
+    }
+
+    pub fn block(&mut self, items: &[Item], role: Role) -> NodeId {
+        self.check_order(items);
+        let bounds = self.bounds_of(items);
+        self.in_scope(|this| {
+            let (declared, mut phrases) = this.block_head(items, Some(bounds), false);
+            let (mut labels, mut of) = (declared.labels.iter(), Type::Void);
+            for (index, item) in items.iter().enumerate() {
+                match item {
+                    Item::Declaration(_) => {}
+                    Item::Label(name) => phrases.extend(
+                        labels
+                            .next()
+                            .map(|&label| this.unit.add(Kind::Label(label), Type::Void, name.span)),
+                    ),
+                    Item::Phrase(phrase) if index + 1 < items.len() => {
+                        phrases.push(this.statement(*phrase))
+                    }
+                    Item::Phrase(last) => {
+                        let last = this.phrase_for(*last, role);
+                        of = this.type_of(last);
+                        phrases.push(last);
+                    }
+                }
+            }
+            this.add(Kind::Block(Box::new(declared), phrases), of)
+        })
+    }
+
+    fn check_order(&mut self, items: &[Item]) {
+        let is_statement = |item: &Item| matches!(item, Item::Phrase(phrase) if !matches!(self.tree[*phrase].kind, ast::Kind::Empty));
+        let Some(first) = items.iter().position(is_statement) else { return };
+        if let Some(late) = items[first..].iter().find(|item| matches!(item, Item::Declaration(_)))
+        {
+            let error = Diagnostic::error(
+                late.span(self.tree),
+                "a declaration cannot follow a statement in its block",
+            )
+            .with_help("move it up, or open a new block with `begin`")
+            .with_note(items[first].span(self.tree), "the block's first statement");
+            self.report(error);
+        }
+    }
+
+    /// Bounds are evaluated outside the block (5.2.2).
+    fn bounds_of(&mut self, items: &[Item]) -> Vec<Vec<[NodeId; 2]>> {
+        let mut all = Vec::new();
+        for declaration in declarations(items) {
+            match declaration {
+                Declaration::Simple(_, names) => {
+                    self.names.too_early.extend(names.iter().map(|name| name.symbol))
+                }
+                Declaration::Array(_, _, bounds) => all.push(self.bound_pairs(bounds)),
+                Declaration::Procedure(procedure) => {
+                    self.names.too_early.extend([procedure.name.symbol])
+                }
+                Declaration::Record(..) => {}
+            }
+        }
+        self.names.too_early = Default::default();
+        all
+    }
+
+    fn bound_pairs(&mut self, bounds: &[(ast::PhraseId, ast::PhraseId)]) -> Vec<[NodeId; 2]> {
+        bounds
+            .iter()
+            .map(|&(low, high)| [low, high].map(|bound| self.value_of(bound, Type::Integer)))
+            .collect()
+    }
+
+    /// Declares everything before it checks any body, since the order is free. Gives the statements
+    /// that make the arrays. Without bounds that have been checked outside, the block is static.
+    fn block_head(
+        &mut self,
+        items: &[Item],
+        bounds: Option<Vec<Vec<[NodeId; 2]>>>,
+        exports_all: bool,
+    ) -> (Declarations, Vec<NodeId>) {
+        let (mut declared, mut making, mut bodies) =
+            (Declarations::default(), Vec::new(), Vec::new());
+        let mut bounds = bounds.map(Vec::into_iter);
+        let mut classes = Vec::new();
+        for declaration in declarations(items) {
+            if let Declaration::Record(name, fields) = declaration {
+                let class = self.new_class(self.spelling(name.symbol));
+                self.declare(*name, Entity::Class(class));
+                classes.push((class, fields));
+            }
+        }
+        classes.into_iter().for_each(|(class, fields)| self.declare_fields(class, fields));
+        for item in items {
+            match item {
+                Item::Declaration(Declaration::Simple(written, names)) => {
+                    let of = self.simple_type(written);
+                    for &name in names {
+                        let variable = self.new_variable(self.spelling(name.symbol), of);
+                        declared.variables.push(variable);
+                        self.declare(name, Entity::Variable(Access::Direct(variable), of));
+                    }
+                }
+                Item::Declaration(Declaration::Array(written, names, pairs)) => {
+                    let of = self.simple_type(written);
+                    self.at(names[0].span, |this| match bounds.as_mut().and_then(Iterator::next) {
+                        Some(bounds) => {
+                            this.declare_arrays(of, names, &bounds, &mut declared, &mut making)
+                        }
+                        None => {
+                            let bounds = this.bound_pairs(pairs);
+                            this.declare_static_arrays(of, names, &bounds, &mut declared);
+                        }
+                    });
+                }
+                Item::Declaration(Declaration::Procedure(procedure)) => {
+                    let (id, routine) = self.declare_procedure(procedure, exports_all);
+                    declared.procedures.push(id);
+                    bodies.push((id, routine, procedure));
+                }
+                Item::Label(name) => {
+                    let label = self.unit.labels.push(self.spelling(name.symbol).into());
+                    declared.labels.push(label);
+                    self.declare(*name, Entity::Label(label));
+                }
+                Item::Declaration(Declaration::Record(..)) | Item::Phrase(_) => {}
+            }
+        }
+        bodies
+            .into_iter()
+            .for_each(|(id, routine, procedure)| self.procedure_body(id, &routine, procedure));
+        (declared, making)
+    }
+
+    pub fn new_class(&mut self, name: &str) -> ClassId {
+        let number = self.unit.fields.push(Field {
+            name: "number".into(),
+            of: Type::Integer,
+            class: self.unit.classes.next_idx(),
+        });
+        self.unit.classes.push(Class { name: name.into(), fields: Vec::new(), number })
+    }
+
+    pub fn new_field(&mut self, class: ClassId, name: &str, of: Type) -> Entity {
+        let field = self.unit.fields.push(Field { name: name.into(), of, class });
+        self.unit.classes[class].fields.push(field);
+        Entity::Field(field)
+    }
+
+    fn declare_fields(&mut self, class: ClassId, fields: &[(SimpleType, Vec<Name>)]) {
+        for (written, names) in fields {
+            let of = self.simple_type(written);
+            for &name in names {
+                let field = self.new_field(class, self.spelling(name.symbol), of);
+                self.declare(name, field);
+            }
+        }
+    }
+
+    fn declare_procedure(
+        &mut self,
+        procedure: &ast::Procedure,
+        is_unit: bool,
+    ) -> (ProcedureId, Routine) {
+        let name = self.spelling(procedure.name.symbol);
+        let result =
+            procedure.result.as_ref().map_or(Type::Void, |written| self.simple_type(written));
+        let formals = self.formals(&procedure.formals);
+        let id = self.at(procedure.name.span, |this| {
+            this.new_procedure(name, Vec::new(), Type::Void, Body::External(Vec::new(), Vec::new()))
+        });
+        let is_external = self.external_names(procedure).is_some();
+        if procedure.is_global && self.depth() > 1 {
+            self.refuse(
+                procedure.name.span,
+                "a global procedure must be declared in the program's outermost block",
+            );
+        }
+        if is_external || procedure.is_global || is_unit {
+            self.unit.procedures[id].heading = Some(self.spell_heading(result, Some(&formals)));
+            self.unit.watches_reals = true;
+        }
+        let target = if is_external { Target::External(id) } else { Target::Procedure(id) };
+        let routine = Routine { name: name.into(), result, formals: Some(formals), target };
+        self.declare(procedure.name, Entity::Routine(routine.clone()));
+        (id, routine)
+    }
+
+    fn external_names(&self, procedure: &ast::Procedure) -> Option<Vec<Rc<str>>> {
+        let own = self.tree.spellings[procedure.name.symbol].clone();
+        match procedure.body {
+            ast::Body::External(Some(name))
+                if let Literal::String(name) = &self.tree.literals[name] =>
+            {
+                Some(vec![name.trim().into(), own])
+            }
+            ast::Body::External(_) => Some(vec![own]),
+            // Redding's `external` after the heading, unless the program has its own use for the word.
+            ast::Body::Phrase(body) => match self.tree[body].kind {
+                ast::Kind::Name(word)
+                    if self.spelling(word) == "external"
+                        && !self.tree.is_declared_anywhere(word) =>
+                {
+                    Some(vec![own])
+                }
+                _ => None,
+            },
+        }
+    }
+
+    fn procedure_body(&mut self, id: ProcedureId, routine: &Routine, procedure: &ast::Procedure) {
+        let formals = routine.formals.clone().unwrap_or_default();
+        match (self.external_names(procedure), &procedure.body) {
+            (None, &ast::Body::Phrase(body)) => self.at(procedure.name.span, |this| {
+                this.define(id, routine.result, &formals, |this, entities| {
+                    this.in_scope(|this| {
+                        let names = procedure.formals.iter().flat_map(|segment| &segment.names);
+                        names.zip(entities).for_each(|(&name, entity)| this.declare(name, entity));
+                        if routine.result == Type::Void {
+                            this.statement(body)
+                        } else {
+                            this.value_of(body, routine.result)
+                        }
+                    })
+                });
+            }),
+            (names, _) => {
+                self.define_external(id, routine.result, &formals, names.unwrap_or_default())
+            }
+        }
+    }
+}

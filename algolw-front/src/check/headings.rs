@@ -1,0 +1,284 @@
+//! Formal parameters, and how a procedure's body reaches each kind (Language Description 5.3).
+//!
+//! | formal | passed as |
+//! | --- | --- |
+//! | value | the value, or the address of a bulky one, which the procedure copies |
+//! | result, value result | the address of the caller's copy |
+//! | reference | the variable's address |
+//! | name | a thunk, which gives an address |
+//! | array | the first element's address, then each dimension's bounds and stride |
+//! | procedure with a list | the procedure |
+//! | procedure without one | see `unlisted` |
+
+use super::Checker;
+use super::arrays::Array;
+use super::names::{Access, Entity};
+use super::standard::Function;
+use crate::syntax::ast::{self, Segment};
+use crate::typed::{Body, Declarations, NodeId, Procedure, ProcedureId, Type, VariableId};
+use std::rc::Rc;
+
+#[derive(Clone)]
+pub enum Passing {
+    Name,
+    Value,
+    Result,
+    ValueResult,
+    Reference,
+    Array(usize),
+    Procedure(Option<Rc<[Formal]>>),
+}
+
+#[derive(Clone)]
+pub struct Formal {
+    pub name: Rc<str>,
+    pub of: Type,
+    pub passing: Passing,
+}
+
+#[derive(Clone, Copy)]
+pub enum Target {
+    Procedure(ProcedureId),
+    External(ProcedureId),
+    Formal(VariableId),
+    Standard(Function),
+    /// The procedure in the `Argument` at an address.
+    Argument(NodeId),
+}
+
+/// Anything that can be called.
+#[derive(Clone)]
+pub struct Routine {
+    pub name: Rc<str>,
+    pub result: Type,
+    /// `None` if they are not known until the run.
+    pub formals: Option<Rc<[Formal]>>,
+    pub target: Target,
+}
+
+/// The code around a procedure's body.
+#[derive(Default)]
+struct Frame {
+    parameters: Vec<VariableId>,
+    pointees: Vec<Option<Type>>,
+    copies: Declarations,
+    before: Vec<NodeId>,
+    after: Vec<NodeId>,
+}
+
+impl Checker<'_> {
+    pub fn formals(&mut self, segments: &[Segment]) -> Rc<[Formal]> {
+        let mut formals = Vec::new();
+        for segment in segments {
+            let of = segment
+                .simple_type
+                .as_ref()
+                .map_or(Type::Void, |written| self.simple_type(written));
+            let passing = match &segment.passing {
+                ast::Passing::Name => Passing::Name,
+                ast::Passing::Value => Passing::Value,
+                ast::Passing::Result => Passing::Result,
+                ast::Passing::ValueResult => Passing::ValueResult,
+                ast::Passing::Reference => Passing::Reference,
+                ast::Passing::Array(rank) => Passing::Array(*rank),
+                ast::Passing::Procedure(inner) => {
+                    let listed = inner.as_deref().filter(|inner| !inner.is_empty());
+                    Passing::Procedure(listed.map(|inner| crate::deeper(|| self.formals(inner))))
+                }
+            };
+            formals.extend(segment.names.iter().map(|name| Formal {
+                name: self.spelling(name.symbol).into(),
+                of,
+                passing: passing.clone(),
+            }));
+        }
+        formals.into()
+    }
+
+    pub fn spell_heading(&self, result: Type, formals: Option<&[Formal]>) -> String {
+        /// Lists within lists multiply, and a heading is only read by people and compared.
+        const LONGEST: usize = 4000;
+        let mut text = if result == Type::Void {
+            "procedure".into()
+        } else {
+            format!("{} procedure", self.spell(result))
+        };
+        for (index, formal) in formals.unwrap_or_default().iter().enumerate() {
+            if text.len() < LONGEST {
+                text += if index == 0 { " (" } else { "; " };
+                text += &crate::deeper(|| self.spell_formal(formal));
+            }
+        }
+        text + if formals.unwrap_or_default().is_empty() { "" } else { ")" }
+    }
+
+    pub fn spell_formal(&self, formal: &Formal) -> String {
+        let of = self.spell(formal.of);
+        match &formal.passing {
+            Passing::Name => of,
+            Passing::Value => of + " value",
+            Passing::Result => of + " result",
+            Passing::ValueResult => of + " value result",
+            Passing::Reference => of + " reference",
+            Passing::Array(rank) => format!("{of} array ({})", vec!["*"; *rank].join(", ")),
+            Passing::Procedure(formals) => self.spell_heading(formal.of, formals.as_deref()),
+        }
+    }
+
+    /// Whether a procedure with one list can be called as one with the other.
+    pub fn are_equivalent(&mut self, one: &[Formal], other: &[Formal]) -> bool {
+        let mut last: Option<(&Rc<[Formal]>, &Rc<[Formal]>)> = None;
+        one.len() == other.len()
+            && one.iter().zip(other).all(|(one, other)| {
+                self.can_share(one.of, other.of)
+                    && match (&one.passing, &other.passing) {
+                        (Passing::Array(one), Passing::Array(other)) => one == other,
+                        (Passing::Procedure(Some(one)), Passing::Procedure(Some(other))) => {
+                            let is_repeated = last.replace((one, other)).is_some_and(|last| {
+                                Rc::ptr_eq(last.0, one) && Rc::ptr_eq(last.1, other)
+                            });
+                            is_repeated || crate::deeper(|| self.are_equivalent(one, other))
+                        }
+                        (Passing::Procedure(one), Passing::Procedure(other)) => {
+                            one.is_none() && other.is_none()
+                        }
+                        (one, other) => {
+                            std::mem::discriminant(one) == std::mem::discriminant(other)
+                        }
+                    }
+            })
+    }
+
+    pub fn new_procedure(
+        &mut self,
+        name: &str,
+        parameters: Vec<VariableId>,
+        result: Type,
+        body: Body,
+    ) -> ProcedureId {
+        self.unit.procedures.push(Procedure {
+            name: name.into(),
+            span: self.span,
+            parameters,
+            result,
+            body,
+            heading: None,
+        })
+    }
+
+    /// Gives a procedure its parameters, and the body that `body` makes from what they stand for.
+    pub fn define(
+        &mut self,
+        id: ProcedureId,
+        result: Type,
+        formals: &[Formal],
+        body: impl FnOnce(&mut Self, Vec<Entity>) -> NodeId,
+    ) {
+        let (mut frame, destination, entities) = self.frame(result, formals);
+        let mut body = body(self, entities);
+        if let Some(destination) = destination {
+            body = self.assign(destination, body);
+        }
+        frame.before.push(body);
+        frame.before.append(&mut frame.after);
+        let body = self.sequence(frame.before);
+        let body = Body::Node(self.with(frame.copies, body));
+        self.complete(id, result, frame.parameters, body);
+    }
+
+    pub fn define_external(
+        &mut self,
+        id: ProcedureId,
+        result: Type,
+        formals: &[Formal],
+        names: Vec<Rc<str>>,
+    ) {
+        let (frame, ..) = self.frame(result, formals);
+        self.complete(id, result, frame.parameters, Body::External(names, frame.pointees));
+    }
+
+    fn complete(&mut self, id: ProcedureId, result: Type, parameters: Vec<VariableId>, body: Body) {
+        let procedure = &mut self.unit.procedures[id];
+        (procedure.parameters, procedure.body) = (parameters, body);
+        procedure.result = if result.is_bulky() { Type::Void } else { result };
+    }
+
+    fn frame(&mut self, result: Type, formals: &[Formal]) -> (Frame, Option<NodeId>, Vec<Entity>) {
+        let mut frame = Frame::default();
+        let destination = result.is_bulky().then(|| self.pointer("result", result, &mut frame).1);
+        let entities =
+            formals.iter().map(|formal| self.formal_entity(formal, &mut frame)).collect();
+        (frame, destination, entities)
+    }
+
+    fn parameter(&mut self, name: &str, of: Type, frame: &mut Frame) -> VariableId {
+        let parameter = self.new_variable(name, of);
+        frame.parameters.push(parameter);
+        frame.pointees.push(None);
+        parameter
+    }
+
+    /// A parameter that is an address, and the variable there.
+    fn pointer(&mut self, name: &str, of: Type, frame: &mut Frame) -> (VariableId, NodeId) {
+        let parameter = self.parameter(name, Type::Address, frame);
+        frame.pointees.last_mut().into_iter().for_each(|pointee| *pointee = Some(of));
+        let address = self.variable(parameter);
+        (parameter, self.at_address(address, of))
+    }
+
+    fn formal_entity(&mut self, formal: &Formal, frame: &mut Frame) -> Entity {
+        let Formal { name, of, passing } = formal;
+        let access = match passing {
+            Passing::Value if !of.is_bulky() => Access::Direct(self.parameter(name, *of, frame)),
+            Passing::Name => Access::Name(self.parameter(name, Type::Procedure, frame)),
+            Passing::Reference => Access::Reference(self.pointer(name, *of, frame).0),
+            Passing::Value | Passing::Result | Passing::ValueResult => {
+                let callers = self.pointer(&format!("{name}_at"), *of, frame).1;
+                let own = self.new_variable(name, *of);
+                frame.copies.variables.push(own);
+                let copy = self.variable(own);
+                let first =
+                    if let Passing::Result = passing { self.initial_value(*of) } else { callers };
+                frame.before.push(self.assign(copy, first));
+                if !matches!(passing, Passing::Value) {
+                    frame.after.push(self.assign(callers, copy));
+                }
+                Access::Direct(own)
+            }
+            Passing::Array(rank) => {
+                let mut part = |suffix: &str, of: Type| {
+                    let parameter = self.parameter(&format!("{name}{suffix}"), of, frame);
+                    self.variable(parameter)
+                };
+                let origin = part("", Type::Address);
+                let shape: Vec<NodeId> = ["_low", "_high", "_stride"]
+                    .repeat(*rank)
+                    .into_iter()
+                    .map(|suffix| part(suffix, Type::Integer))
+                    .collect();
+                return Entity::Array(Rc::new(Array::of_shape(name, *of, origin, &shape)));
+            }
+            Passing::Procedure(formals) => {
+                let target = Target::Formal(self.parameter(name, Type::Procedure, frame));
+                return Entity::Routine(Routine {
+                    name: name.clone(),
+                    result: *of,
+                    formals: formals.clone(),
+                    target,
+                });
+            }
+        };
+        Entity::Variable(access, *of)
+    }
+
+    /// Zero, false, blanks or null.
+    pub fn initial_value(&mut self, of: Type) -> NodeId {
+        let plain = match of {
+            Type::String(_) => self.text(" "),
+            Type::Reference(_) => self.null(),
+            Type::Real | Type::Complex => self.integer(0),
+            _ => self.add(crate::typed::Kind::Integer(0), of),
+        };
+        self.convert(plain, of)
+    }
+}

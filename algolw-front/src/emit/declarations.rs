@@ -1,0 +1,335 @@
+//! Modes, variables, procedures and blocks.
+
+use super::{Emitter, integer, manifest, primitive};
+use crate::typed::{
+    Body, Declarations, EXCEPTION, Kind, NodeId, Part, ProcedureId, Type, VariableId,
+};
+use janus_ir::syntax::{
+    Area, AreaWord, Bracket, Constant, Declaration, Declarer, Expression, Extern, Instruction,
+    Line, Location, Marker, Mode, Name, Packing, Value,
+};
+use janus_ir::{Flags, Operation, Primitive};
+
+/// The fields of the two records that the library shares with every module.
+pub const PARTS: &[(Part, Type, &str, Primitive)] = &[
+    (Part::Real, Type::Complex, "RE", Primitive::Real),
+    (Part::Imaginary, Type::Complex, "IM", Primitive::Real),
+    (Part::Count, Type::Argument, "COUNT", Primitive::Int),
+    (Part::Code, Type::Argument, "CODE", Primitive::Int),
+    (Part::Routine, Type::Argument, "ROUTINE", Primitive::Proc),
+    (Part::Origin, Type::Argument, "ORIGIN", Primitive::Addr),
+    (Part::Bounds, Type::Argument, "BOUNDS", Primitive::Addr),
+];
+
+pub fn variable_location(area: Area, symbol: Name) -> Location {
+    Location { variable: Some((area, symbol)), fields: Vec::new(), index: None }
+}
+
+impl Emitter<'_> {
+    /// The mode of a stored value.
+    pub fn mode(&mut self, of: Type) -> Mode {
+        let name: Name = match of {
+            Type::String(length @ 2..) => format!("STRING{length}").into(),
+            Type::Complex => "COMPLEX".into(),
+            Type::Argument => "ARGUMENT".into(),
+            _ => return primitive(of).into(),
+        };
+        self.modes.entry(name.clone()).or_insert_with(|| {
+            if let Type::String(length) = of {
+                return vec![Instruction::Array(
+                    Primitive::Char.into(),
+                    Packing::Pack,
+                    name.clone(),
+                    Expression::Number(length.into()),
+                )];
+            }
+            let fields = PARTS
+                .iter()
+                .filter(|part| part.1 == of)
+                .map(|part| Instruction::Field(part.3.into(), Packing::Align, part.2.into(), None));
+            let marker = |marker: Marker| [Instruction::Marker(marker, name.clone())];
+            marker(Marker::Record).into_iter().chain(fields).chain(marker(Marker::RecEnd)).collect()
+        });
+        Mode::Named(name)
+    }
+
+    pub fn name_outermost(&mut self) {
+        let unit = self.unit;
+        self.classes = unit.classes.iter().map(|class| self.symbol(&class.name)).collect();
+        self.fields = unit.fields.iter().map(|field| self.symbol(&field.name)).collect();
+        for &variable in &unit.standard {
+            self.variables[variable] =
+                Some((AreaWord::Com.into(), self.symbol(&unit.variables[variable].name)));
+        }
+    }
+
+    /// What the code has turned out to need.
+    pub fn module_head(&mut self) {
+        let unit = self.unit;
+        self.span = unit.span;
+        for (id, class) in unit.classes.iter_enumerated() {
+            if id == EXCEPTION && !self.uses_exceptions {
+                continue;
+            }
+            self.put(Instruction::Marker(Marker::CollRec, self.classes[id.index()].clone()));
+            for &field in class
+                .fields
+                .iter()
+                .chain((unit.numbers_records && id != EXCEPTION).then_some(&class.number))
+            {
+                let mode = self.mode(unit.fields[field].of);
+                self.put(Instruction::Field(
+                    mode,
+                    Packing::Align,
+                    self.fields[field].clone(),
+                    None,
+                ));
+            }
+            self.put(Instruction::Marker(Marker::CollEnd, self.classes[id.index()].clone()));
+        }
+        if self.uses_standard {
+            self.put(Instruction::Section(
+                Some("STANDARD_$".into()),
+                AreaWord::DSect.into(),
+                "STANDARD".into(),
+            ));
+            for &variable in &unit.standard {
+                let symbol = self.variables[variable].clone().map(|home| home.1);
+                let declaration = self.declaration(variable, AreaWord::DSect.into(), symbol);
+                self.put(Instruction::Declare(Declarer::Space, declaration));
+            }
+            self.put(Instruction::EndSection(AreaWord::DSect.into(), "STANDARD".into()));
+        }
+        let modes = std::mem::take(&mut self.modes).into_values().flatten();
+        self.lines.splice(
+            1..1,
+            modes.map(|mode| Line { instruction: Some(mode), comment: None, span: unit.span }),
+        );
+    }
+
+    fn declaration(
+        &mut self,
+        variable: VariableId,
+        area: Area,
+        symbol: Option<Name>,
+    ) -> Box<Declaration> {
+        let variable = &self.unit.variables[variable];
+        Box::new(Declaration {
+            mode: self.mode(variable.of),
+            area,
+            symbol,
+            count: variable.count.map(Expression::Number),
+            value: None,
+        })
+    }
+
+    fn name_variable(&mut self, variable: VariableId, area: Area) -> Box<Declaration> {
+        let symbol = self.symbol(&self.unit.variables[variable].name);
+        self.variables[variable] = Some((area, symbol.clone()));
+        self.declaration(variable, area, Some(symbol))
+    }
+
+    pub fn declare_variable(&mut self, declarer: Declarer, variable: VariableId) {
+        let declaration = self.name_variable(variable, Area::Display(self.frame.level));
+        self.put(Instruction::Declare(declarer, declaration));
+    }
+
+    pub fn declare_static(&mut self, variable: VariableId) {
+        let mut declaration = self.name_variable(variable, AreaWord::Static.into());
+        // The library's buffers are filled before they are read, and stay out of the image.
+        if matches!(self.unit.variables[variable].of, Type::String(_)) && !self.unit.is_library {
+            declaration.value = Some(Value::Constant(Constant::Char(' ')));
+        }
+        self.put(Instruction::Declare(Declarer::Space, declaration));
+    }
+
+    /// A bulky temporary lasts until the end of the statement in hand.
+    pub fn temporary(&mut self, name: &str, of: Type) -> Location {
+        let area = Area::Display(self.frame.level);
+        let symbol = match self.frame.idle.iter().rposition(|idle| idle.0 == of) {
+            Some(index) => self.frame.idle.swap_remove(index).1,
+            None => {
+                let symbol = self.symbol(name);
+                let declaration = Declaration {
+                    mode: self.mode(of),
+                    area,
+                    symbol: Some(symbol.clone()),
+                    count: None,
+                    value: None,
+                };
+                let instruction =
+                    Some(Instruction::Declare(Declarer::Space, Box::new(declaration)));
+                self.frame.temporaries.push(Line { instruction, comment: None, span: self.span });
+                symbol
+            }
+        };
+        if let Type::String(2..) = of {
+            self.frame.busy.push((of, symbol.clone()));
+        }
+        variable_location(area, symbol)
+    }
+
+    pub fn declare_extras(&mut self, extras: &Declarations) {
+        extras
+            .variables
+            .iter()
+            .for_each(|&variable| self.declare_variable(Declarer::Space, variable));
+        self.declare_procedures(&extras.procedures, self.frame.level + 1);
+    }
+
+    pub fn declare_procedures(&mut self, procedures: &[ProcedureId], level: u32) {
+        for &procedure in procedures {
+            let symbol = self.symbol(&self.unit.procedures[procedure].name);
+            self.procedures.insert(procedure, (level, symbol));
+        }
+        procedures.iter().for_each(|&procedure| self.procedure(procedure));
+    }
+
+    fn procedure(&mut self, id: ProcedureId) {
+        let (unit, (level, symbol)) = (self.unit, self.procedures[&id].clone());
+        let procedure = &unit.procedures[id];
+        let result =
+            (procedure.result != Type::Void).then(|| Mode::from(primitive(procedure.result)));
+        let suffix = if unit.is_library { "_$" } else { "" };
+        self.span = procedure.span;
+        match &procedure.body {
+            Body::External(names, pointees) => {
+                let parameters = procedure.parameters.iter().zip(pointees);
+                let parameters = parameters
+                    .map(|(&each, pointee)| {
+                        (self.mode(unit.variables[each].of), pointee.map(|of| self.mode(of)))
+                    })
+                    .collect();
+                let names = names.iter().map(|name| format!("{name}{suffix}").into()).collect();
+                self.put(Instruction::Extern(Box::new(Extern {
+                    result,
+                    symbol: symbol.clone(),
+                    names,
+                    parameters,
+                })));
+            }
+            Body::Node(body) => {
+                let bracket = |bracket: Bracket| {
+                    Instruction::Bracket(
+                        bracket,
+                        result.clone(),
+                        Area::Display(level),
+                        symbol.clone(),
+                    )
+                };
+                if procedure.heading.is_some() {
+                    self.put(Instruction::Entry(
+                        format!("{}{suffix}", procedure.name.to_ascii_uppercase()).into(),
+                        symbol.clone(),
+                    ));
+                }
+                self.place(procedure.span);
+                self.put(bracket(Bracket::Begin));
+                for &parameter in &procedure.parameters {
+                    let declaration = self.name_variable(parameter, Area::Display(level));
+                    self.put(Instruction::Declare(Declarer::Param, declaration));
+                }
+                self.put(bracket(Bracket::ParEnd));
+                self.with_frame(level, |this| this.body(*body));
+                self.put(bracket(Bracket::End));
+            }
+        }
+        if let Some(heading) = procedure.heading.as_ref().filter(|_| !unit.is_library) {
+            self.put(Instruction::Heading(symbol, heading.as_str().into()));
+        }
+    }
+
+    /// The stack is empty here, so that a block needs no `FREEZE`.
+    fn body(&mut self, body: NodeId) {
+        self.place(self.unit[body].span);
+        match &self.unit[body].kind {
+            Kind::Block(declared, phrases) => self.block(declared, phrases, None),
+            _ => self.value(body),
+        }
+    }
+
+    pub fn block_expression(&mut self, declared: &Declarations, phrases: &[NodeId], of: Type) {
+        if of == Type::Void {
+            return self.block(declared, phrases, None);
+        }
+        let copy = of.is_bulky().then(|| self.temporary("block", of));
+        self.frozen("block", |this, _| {
+            this.block(declared, phrases, copy.clone().map(|copy| (copy, of)))
+        });
+        copy.into_iter().for_each(|copy| self.address_of(copy));
+    }
+
+    /// A bulky value is copied out, since it may lie in the block's own storage.
+    fn block(
+        &mut self,
+        declared: &Declarations,
+        phrases: &[NodeId],
+        copy: Option<(Location, Type)>,
+    ) {
+        let (class, has_storage) =
+            (Area::Display(self.frame.level), !declared.variables.is_empty());
+        if has_storage {
+            self.frame.blocks += 1;
+            self.put(Instruction::Block(self.frame.blocks, class));
+        }
+        for &label in &declared.labels {
+            let symbol = self.symbol(&self.unit.labels[label]);
+            self.labels.insert(label, symbol);
+        }
+        let span = self.span;
+        self.declare_extras(declared);
+        if has_storage {
+            self.place(span);
+        }
+        declared.variables.iter().for_each(|&variable| self.clear(variable));
+        phrases.iter().for_each(|&phrase| self.phrase(phrase));
+        if let Some((copy, of)) = copy {
+            self.store(of, copy);
+        }
+        if has_storage {
+            self.put(Instruction::BlockEnd(self.frame.blocks, class));
+            self.frame.blocks -= 1;
+        }
+    }
+
+    fn clear(&mut self, variable: VariableId) {
+        let (of, location) = (self.unit.variables[variable].of, self.location_of(variable));
+        let zero = || janus_ir::syntax::Operand::from(Constant::Real(0.into()));
+        let value = match of {
+            Type::Address => return,
+            Type::String(length @ 2..) => {
+                return self.call_library("BLANK", None, |this| {
+                    this.operate(
+                        Operation::RArgLoc,
+                        Flags::N,
+                        Primitive::Addr,
+                        Some(location.into()),
+                    );
+                    this.operate(
+                        Operation::RArg,
+                        Flags::N,
+                        Primitive::Int,
+                        Some(integer(length.into())),
+                    );
+                });
+            }
+            Type::Complex => {
+                for part in ["RE", "IM"] {
+                    self.load(Primitive::Real, zero());
+                    self.store(
+                        Type::Real,
+                        Location { fields: vec![part.into()], ..location.clone() },
+                    );
+                }
+                return;
+            }
+            Type::Real => zero(),
+            Type::Logical => manifest("FALSE"),
+            Type::String(_) => Constant::Char(' ').into(),
+            Type::Reference(_) => manifest("NIL"),
+            _ => integer(0),
+        };
+        self.load(primitive(of), value);
+        self.store(of, location);
+    }
+}

@@ -1,0 +1,204 @@
+//! A typed unit to a Janus module.
+
+mod calls;
+mod control;
+mod declarations;
+mod places;
+mod values;
+
+use crate::typed::{Declarations, FieldId, LabelId, NodeId, ProcedureId, Type, Unit, VariableId};
+use index_vec::IndexVec;
+use janus_ir::syntax::{
+    Area, AreaWord, Bracket, Constant, Instruction, Line, Marker, Mode, Name, Operand,
+};
+use janus_ir::{Flags, Operation, Primitive};
+use janus_source::{Sources, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+
+const LONGEST_COMMENT: usize = 160;
+
+/// The procedure whose code is being written.
+#[derive(Default)]
+struct Frame {
+    level: u32,
+    blocks: u32,
+    /// Declared at its head, so that they outlive any block.
+    temporaries: Vec<Line>,
+    /// Bulky temporaries that a statement in hand is using, and those that can be used again.
+    busy: Vec<(Type, Name)>,
+    idle: Vec<(Type, Name)>,
+}
+
+struct Emitter<'a> {
+    unit: &'a Unit,
+    sources: &'a Sources,
+    lines: Vec<Line>,
+    frame: Frame,
+    span: Span,
+    /// The file and line that the code so far belongs to.
+    position: (&'a str, u32),
+    quoted: FxHashSet<(&'a str, u32)>,
+    is_unplaced: bool,
+    counts: FxHashMap<String, u32>,
+    /// The definitions of the composed modes in use, by name.
+    modes: BTreeMap<Name, Vec<Instruction>>,
+    variables: IndexVec<VariableId, Option<(Area, Name)>>,
+    procedures: FxHashMap<ProcedureId, (u32, Name)>,
+    labels: FxHashMap<LabelId, Name>,
+    classes: Vec<Name>,
+    fields: IndexVec<FieldId, Name>,
+    uses_standard: bool,
+    uses_exceptions: bool,
+}
+
+pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
+    let mut emitter = Emitter {
+        unit,
+        sources,
+        lines: Vec::new(),
+        frame: Frame::default(),
+        span: unit.span,
+        position: ("", 0),
+        quoted: FxHashSet::default(),
+        is_unplaced: unit.is_library,
+        counts: FxHashMap::default(),
+        modes: BTreeMap::new(),
+        variables: unit.variables.iter().map(|_| None).collect(),
+        procedures: FxHashMap::default(),
+        labels: FxHashMap::default(),
+        classes: Vec::new(),
+        fields: IndexVec::new(),
+        uses_standard: false,
+        uses_exceptions: false,
+    };
+    emitter.name_outermost();
+    emitter.declare_outermost(&unit.outermost);
+    if let Some(main) = unit.main {
+        emitter.main_program(main);
+    }
+    let code = std::mem::take(&mut emitter.lines);
+    let name = emitter.symbol(&unit.name);
+    emitter.put(Instruction::Marker(Marker::Start, name));
+    emitter.module_head();
+    let mut lines = code;
+    lines.splice(0..0, emitter.lines);
+    lines.push(Line {
+        instruction: Some(Instruction::Finish(None)),
+        comment: None,
+        span: unit.span,
+    });
+    lines
+}
+
+impl<'a> Emitter<'a> {
+    fn main_program(&mut self, main: NodeId) {
+        let name = self.symbol("main");
+        let bracket = |bracket: Bracket| {
+            Instruction::Bracket(bracket, None, AreaWord::Main.into(), name.clone())
+        };
+        self.place(self.unit.span);
+        self.put(bracket(Bracket::Begin));
+        self.put(bracket(Bracket::ParEnd));
+        self.with_frame(0, |this| this.statement(main));
+        self.put(bracket(Bracket::End));
+    }
+
+    /// Writes a procedure's code, and then its temporaries before that code.
+    fn with_frame(&mut self, level: u32, code: impl FnOnce(&mut Self)) {
+        let (outer, start) = (
+            std::mem::replace(&mut self.frame, Frame { level, ..Frame::default() }),
+            self.lines.len(),
+        );
+        code(self);
+        let inner = std::mem::replace(&mut self.frame, outer);
+        self.lines.splice(start..start, inner.temporaries);
+    }
+
+    fn put(&mut self, instruction: Instruction) {
+        self.lines.push(Line { instruction: Some(instruction), comment: None, span: self.span });
+    }
+
+    fn operate(
+        &mut self,
+        operation: Operation,
+        flags: Flags,
+        mode: impl Into<Mode>,
+        operand: Option<Operand>,
+    ) {
+        self.put(Instruction::Operate(operation, flags, mode.into(), operand));
+    }
+
+    fn load(&mut self, mode: Primitive, operand: impl Into<Operand>) {
+        self.operate(Operation::Load, Flags::NONE, mode, Some(operand.into()));
+    }
+
+    /// Makes the following code belong to a place's line. The first mention quotes the line.
+    fn place(&mut self, span: Span) {
+        self.span = span;
+        if self.is_unplaced {
+            return;
+        }
+        let place = self.sources.place(span.start);
+        let earlier = std::mem::replace(&mut self.position, (place.file, place.line));
+        if earlier.0 != place.file {
+            self.put(Instruction::Source(place.file.into()));
+        }
+        if earlier != self.position {
+            let text = place.text[..place.text.floor_char_boundary(2 * LONGEST_COMMENT)].trim();
+            let text =
+                text[..text.floor_char_boundary(LONGEST_COMMENT)].replace(char::is_control, " ");
+            let comment = (self.quoted.insert(self.position) && !text.trim().is_empty())
+                .then(|| text.trim().into());
+            self.lines.push(Line {
+                instruction: Some(Instruction::Line(place.line)),
+                comment,
+                span,
+            });
+        }
+    }
+
+    fn unplaced(&mut self, code: impl FnOnce(&mut Self)) {
+        let was_unplaced = std::mem::replace(&mut self.is_unplaced, true);
+        if !was_unplaced {
+            self.put(Instruction::Line(0));
+            self.position.1 = 0;
+        }
+        code(self);
+        self.is_unplaced = was_unplaced;
+    }
+
+    /// A new symbol that recalls an identifier. The number keeps it apart from every word of Janus.
+    fn symbol(&mut self, identifier: &str) -> Name {
+        let stem = identifier.to_ascii_uppercase();
+        let count = self.counts.entry(stem.clone()).or_default();
+        *count += 1;
+        format!("{stem}_{count}").into()
+    }
+
+    fn declare_outermost(&mut self, declared: &Declarations) {
+        declared.variables.iter().for_each(|&variable| self.declare_static(variable));
+        self.declare_procedures(&declared.procedures, 0);
+    }
+}
+
+/// The mode of a value on the stack.
+fn primitive(of: Type) -> Primitive {
+    match of {
+        Type::Real => Primitive::Real,
+        Type::Logical => Primitive::Bool,
+        Type::String(1) => Primitive::Char,
+        Type::Reference(_) => Primitive::Collect,
+        Type::Procedure => Primitive::Proc,
+        Type::Complex | Type::String(_) | Type::Address | Type::Argument => Primitive::Addr,
+        Type::Integer | Type::Bits | Type::Void | Type::Faulty => Primitive::Int,
+    }
+}
+
+fn manifest(name: &str) -> Operand {
+    Constant::Manifest(name.into()).into()
+}
+
+fn integer(value: i32) -> Operand {
+    Constant::Int(value).into()
+}

@@ -1,0 +1,78 @@
+//! Algol W to Janus.
+//!
+//! Source files go in and Janus modules come out, one for each unit. `syntax` reads the text,
+//! `check` resolves names and types into the plain tree of `typed`, and `emit` spells that as
+//! Janus. No step knows a target.
+//!
+//! ```
+//! let mut sources = janus_source::Sources::new();
+//! let file = sources.add("p.alw", b"begin integer i; i := 6 * 7; write(i) end.")?;
+//! let compiled = algolw_front::compile(&mut sources, &[file]);
+//! assert!(compiled.diagnostics.is_empty());
+//! assert!(compiled.janus.expect("it is valid").to_string().contains("MPY(V) INT AINT 7."));
+//! # Ok::<(), janus_source::SourceError>(())
+//! ```
+
+mod check;
+mod emit;
+mod syntax;
+mod typed;
+
+use janus_ir::syntax::Text;
+use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
+
+/// What became of some Algol W.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Compiled {
+    /// The Janus, unless there are errors.
+    pub janus: Option<Text>,
+    /// Errors and warnings, in the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+/// Compiles files that are one text until a program's final period; the next file then begins a
+/// new unit. Line markers in them are entered in `sources`.
+pub fn compile(sources: &mut Sources, files: &[FileId]) -> Compiled {
+    compile_as(sources, files, false)
+}
+
+/// Compiles a module of the run-time library: without checks or source lines, and with `_$` after
+/// each external name. A string constant passed by reference gets code 0 after it.
+#[doc(hidden)]
+pub fn compile_library(sources: &mut Sources, file: FileId) -> Compiled {
+    compile_as(sources, &[file], true)
+}
+
+/// The syntax tree of each unit that can be parsed, as indented text for people to read.
+pub fn dump_tree(sources: &mut Sources, files: &[FileId]) -> String {
+    let parsed = syntax::parse(sources, files, &mut Vec::new());
+    parsed.units.iter().map(|unit| syntax::dump::tree(&parsed.tree, unit, sources)).collect()
+}
+
+/// The name table of each unit that can be parsed, as text for people to read.
+pub fn dump_names(sources: &mut Sources, files: &[FileId]) -> String {
+    let parsed = syntax::parse(sources, files, &mut Vec::new());
+    parsed.units.iter().map(|unit| check::name_table(&parsed.tree, unit, sources)).collect()
+}
+
+fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Compiled {
+    let mut diagnostics = Vec::new();
+    let syntax::Parsed { tree, units } = syntax::parse(sources, files, &mut diagnostics);
+    let units: Vec<typed::Unit> =
+        units.iter().map(|unit| check::unit(&tree, unit, is_library, &mut diagnostics)).collect();
+    drop(tree);
+    let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Text {
+        lines: units.iter().flat_map(|unit| emit::module(unit, sources)).collect(),
+    });
+    diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
+    diagnostics.truncate(MOST_ERRORS);
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    diagnostics.dedup();
+    Compiled { janus, diagnostics }
+}
+
+/// Runs a step of a recursive pass, on a new piece of stack if this one is nearly full.
+fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
+}

@@ -1,0 +1,376 @@
+//! Syntax errors. Where the grammar stops, small changes to the tokens are tried, and the one that
+//! lets it read furthest both explains the error and allows the search for the next.
+
+use super::ast::{Item, Tree};
+use super::grammar::ItemsParser;
+use super::token::{Spanned, Token};
+use janus_source::{Diagnostic, Sources, Span};
+use lalrpop_util::ParseError;
+
+const MOST_REPAIRS: usize = 20;
+/// Tokens that may be read again in all, which keeps a large faulty program to a second or two.
+const PATIENCE: usize = 20_000_000;
+/// A change is believed if so many further tokens can be read, and is not followed beyond `HORIZON`.
+const CONVINCING: usize = 3;
+const HORIZON: usize = 40;
+
+struct Repair {
+    /// The tokens to replace, and their replacement.
+    range: std::ops::Range<usize>,
+    with: Option<Token>,
+    diagnostic: Diagnostic,
+    /// Whether this is surely what was meant, so that names and types can still be checked.
+    is_certain: bool,
+}
+
+struct Mender<'a> {
+    sources: &'a Sources,
+    tree: &'a mut Tree,
+    tokens: Vec<Spanned>,
+    ending: Span,
+    tokens_read: usize,
+}
+
+/// The index of the token at which the grammar stopped, and what it would have taken.
+type Stop = (usize, Vec<String>);
+
+pub fn parse(
+    sources: &Sources,
+    tree: &mut Tree,
+    tokens: Vec<Spanned>,
+    ending: Span,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Option<Vec<Item>> {
+    let mut mender = Mender { sources, tree, tokens, ending, tokens_read: 0 };
+    let mut is_certain = true;
+    mender.round_brackets(diagnostics);
+    for _ in 0..MOST_REPAIRS {
+        let (at, expected) = match read(mender.tree, mender.tokens.iter().copied()) {
+            Ok(items) => return is_certain.then_some(items),
+            Err(stop) => stop,
+        };
+        mender.tokens_read += at;
+        let Some(repair) = mender.best_repair(at, &expected) else {
+            diagnostics.push(mender.plain_error(at, &expected));
+            is_certain = false;
+            if mender.skip_statement(at) { continue } else { break }
+        };
+        is_certain &= repair.is_certain;
+        let replacement = mender.replacement(&repair);
+        mender.tokens.splice(repair.range, replacement);
+        diagnostics.push(repair.diagnostic);
+        if mender.tokens_read > PATIENCE {
+            break;
+        }
+    }
+    None
+}
+
+fn read(tree: &mut Tree, tokens: impl Iterator<Item = Spanned>) -> Result<Vec<Item>, Stop> {
+    let (phrases, mut count) = (tree.phrases.len(), 0_usize);
+    let outcome = ItemsParser::new().parse(tree, tokens.inspect(|_| count += 1));
+    outcome.map_err(|error| {
+        tree.phrases.truncate(phrases);
+        match error {
+            ParseError::UnrecognizedEof { expected, .. } => (count, expected),
+            ParseError::UnrecognizedToken { expected, .. } => (count - 1, expected),
+            _ => (count.saturating_sub(1), Vec::new()),
+        }
+    })
+}
+
+fn offers(expected: &[String], word: &str) -> bool {
+    expected.iter().any(|each| each.trim_matches('"') == word)
+}
+
+impl Mender<'_> {
+    fn round_brackets(&mut self, diagnostics: &mut Vec<Diagnostic>) {
+        let mut reported = 0;
+        for (start, token, end) in &mut self.tokens {
+            if *token == Token::OpenSquare && reported < MOST_REPAIRS {
+                diagnostics.push(Diagnostic::error(
+                    Span::new(*start, *end),
+                    "subscripts and bounds go between `(` and `)`, not `[` and `]`",
+                ));
+                reported += 1;
+            }
+            *token = match *token {
+                Token::OpenSquare => Token::Open,
+                Token::CloseSquare if reported > 0 => Token::Close,
+                other => other,
+            };
+        }
+    }
+
+    fn token(&self, index: usize) -> Option<Token> {
+        self.tokens.get(index).map(|token| token.1)
+    }
+
+    fn span(&self, index: usize) -> Span {
+        self.tokens.get(index).map_or(self.ending, |&(start, _, end)| Span::new(start, end))
+    }
+
+    fn spelling(&self, index: usize) -> String {
+        let (span, place) = (self.span(index), self.sources.place(self.span(index).start));
+        match place.text.get(place.offset..place.offset + (span.end - span.start) as usize) {
+            _ if index >= self.tokens.len() => "the end of the program".into(),
+            Some(text) if text.len() < 40 => format!("`{text}`"),
+            _ => "this".into(),
+        }
+    }
+
+    /// The indentation of a token's line, and whether the token is the first on it.
+    fn indentation(&self, index: usize) -> (usize, bool) {
+        let place = self.sources.place(self.span(index).start);
+        let blanks = &place.text[..place.text.len() - place.text.trim_start().len()];
+        (
+            blanks.chars().map(|blank| if blank == '\t' { 8 } else { 1 }).sum(),
+            blanks.len() == place.offset,
+        )
+    }
+
+    fn replacement(&self, repair: &Repair) -> Option<Spanned> {
+        let span = self.span(repair.range.start);
+        repair.with.map(|token| {
+            (span.start, token, if repair.range.is_empty() { span.start } else { span.end })
+        })
+    }
+
+    fn best_repair(&mut self, at: usize, expected: &[String]) -> Option<Repair> {
+        let mut best: Option<(usize, Repair)> = None;
+        for repair in self.candidates(at, expected) {
+            let (rest, replacement) = (repair.range.end, self.replacement(&repair));
+            let horizon = self.tokens.len().min(at + HORIZON);
+            let changed = self.tokens[..repair.range.start]
+                .iter()
+                .chain(&replacement)
+                .chain(&self.tokens[rest..horizon.max(rest)]);
+            let shift = |index: usize| {
+                (index + repair.range.len()).saturating_sub(replacement.iter().len())
+            };
+            let reach =
+                read(self.tree, changed.copied()).err().map_or(usize::MAX, |stop| shift(stop.0));
+            self.tokens_read += at;
+            let is_believed = reach >= self.tokens.len().min(at + CONVINCING)
+                && (reach > at || repair.with == Some(Token::End));
+            if is_believed && best.as_ref().is_none_or(|best| reach > best.0 && !best.1.is_certain)
+            {
+                best = Some((reach, repair));
+            }
+        }
+        best.map(|best| best.1)
+    }
+
+    /// The usual slips first, since the earlier of two equally good changes wins.
+    fn candidates(&self, at: usize, expected: &[String]) -> Vec<Repair> {
+        let (found, before) =
+            (self.token(at), at.checked_sub(1).and_then(|index| self.token(index)));
+        let mut repairs = Vec::new();
+        let mut offer = |range: std::ops::Range<usize>,
+                         with: Option<Token>,
+                         message: String,
+                         is_certain: bool| {
+            let after = self.span(range.start.saturating_sub(1)).end;
+            let span =
+                if range.is_empty() { Span::new(after, after) } else { self.span(range.start) };
+            let diagnostic = match with {
+                Some(Token::End) => self.missing_end(at),
+                _ => Diagnostic::error(span, message),
+            };
+            repairs.push(Repair { range, with, diagnostic, is_certain });
+        };
+        let mut replace =
+            |with: Token, message: &str| offer(at..at + 1, Some(with), message.into(), true);
+        match found {
+            Some(Token::Colon) => replace(Token::Colons, "bounds are separated by `::`, not `:`"),
+            Some(Token::Equal) => replace(Token::Becomes, "`:=` is needed here: `=` compares"),
+            Some(Token::Becomes) if !matches!(before, Some(Token::Name(_) | Token::Close)) => {
+                replace(Token::Equal, "`=` is needed here: `:=` assigns")
+            }
+            Some(Token::Do) => replace(Token::Then, "`then` is needed here, not `do`"),
+            Some(Token::Then) => replace(Token::Do, "`do` is needed here, not `then`"),
+            Some(Token::Name(name)) if &*self.tree.spellings[name] == "to" => {
+                replace(Token::Until, "a `for` statement runs `until` its limit, not `to` it")
+            }
+            Some(Token::Name(name)) if &*self.tree.spellings[name] == "mod" => {
+                replace(Token::Rem, "the remainder is written `rem`")
+            }
+            Some(Token::Semicolon) => {
+                offer(at..at + 1, Some(Token::Comma), "expected `,`, not `;`".into(), false)
+            }
+            _ => {}
+        }
+        match (before, found) {
+            (Some(Token::Semicolon), Some(Token::Else)) => {
+                offer(
+                    at - 1..at,
+                    None,
+                    "a `;` before `else` ends the `if` statement: remove it".into(),
+                    true,
+                );
+            }
+            (Some(Token::Comma), Some(next)) if next.opens_declaration() => {
+                offer(
+                    at - 1..at,
+                    Some(Token::Semicolon),
+                    "a new type must follow `;`, not `,`".into(),
+                    true,
+                );
+            }
+            _ => {}
+        }
+        let insertions = [
+            (";", Token::Semicolon),
+            ("then", Token::Then),
+            ("do", Token::Do),
+            ("of", Token::Of),
+            (")", Token::Close),
+            ("end", Token::End),
+            (",", Token::Comma),
+            (":=", Token::Becomes),
+        ];
+        let opens_line = found.is_some() && self.indentation(at).1;
+        for (word, token) in insertions.into_iter().filter(|(word, _)| offers(expected, word)) {
+            let is_plausible = match token {
+                Token::Semicolon => {
+                    found.is_some() && (opens_line || !matches!(before, Some(Token::Name(_))))
+                }
+                Token::End => found.is_none(),
+                _ => true,
+            };
+            if is_plausible {
+                let message = format!("expected `{word}` before {}", self.spelling(at));
+                offer(at..at, Some(token), message, token == Token::Semicolon && opens_line);
+            }
+        }
+        if matches!(found, Some(Token::End | Token::Close)) {
+            let opener = if found == Some(Token::End) { "begin" } else { "(" };
+            let is_unmatched =
+                self.tokens[..=at].iter().map(|token| token.1.nesting()).sum::<i32>() < 0;
+            if is_unmatched || found == Some(Token::Close) && !offers(expected, "Identifier") {
+                offer(
+                    at..at + 1,
+                    None,
+                    format!("this {} has no `{opener}`", self.spelling(at)),
+                    false,
+                );
+            }
+        }
+        repairs
+    }
+
+    /// Blames the first `begin` whose `end` is indented as if it belonged to an outer one.
+    fn missing_end(&self, at: usize) -> Diagnostic {
+        let (mut open, mut suspect) = (Vec::new(), None);
+        for (index, token) in self.tokens[..at].iter().enumerate() {
+            if token.1 == Token::Begin {
+                open.push(index);
+            } else if token.1 == Token::End
+                && let (Some(begin), None) = (open.pop(), suspect)
+            {
+                let ((inner, _), (here, is_first)) =
+                    (self.indentation(begin), self.indentation(index));
+                let fits_outer = open.iter().any(|&outer| self.indentation(outer).0 == here);
+                suspect =
+                    (is_first && here < inner && fits_outer && token.0 != token.2).then_some(begin);
+            }
+        }
+        let error = Diagnostic::error(self.span(at), "an `end` is missing");
+        match suspect.or(open.pop()) {
+            Some(begin) => error.with_note(self.span(begin), "this `begin` seems to have none"),
+            None => error,
+        }
+    }
+
+    fn plain_error(&self, at: usize, expected: &[String]) -> Diagnostic {
+        let closers = ["then", "do", "of", "until", "::", ")", ";", "end"]
+            .into_iter()
+            .filter(|word| offers(expected, word));
+        let closers: Vec<String> = closers.map(|word| format!("`{word}`")).collect();
+        let wanted = match () {
+            () if offers(expected, "while") && offers(expected, ";") => "a statement".into(),
+            () if offers(expected, "true") => "an expression".into(),
+            () if offers(expected, "Identifier") => "an identifier".into(),
+            () if offers(expected, "logical") => "a type".into(),
+            () if offers(expected, "Text") => "a string".into(),
+            () if offers(expected, "Integer") => "a number".into(),
+            () if !closers.is_empty() => closers.join(" or "),
+            () if offers(expected, "begin") => "`begin` or `(`".into(),
+            () if offers(expected, ":=") => "`:=`".into(),
+            () if offers(expected, "(") => "`(`".into(),
+            () => "`*`".into(),
+        };
+        let found = self.spelling(at);
+        let error = Diagnostic::error(self.span(at), format!("expected {wanted}, found {found}"));
+        let is_reserved = Token::reserved(&found.trim_matches('`').to_ascii_lowercase()).is_some();
+        match (at.checked_sub(1).and_then(|before| self.token(before)), self.token(at)) {
+            _ if is_reserved && wanted == "an identifier" => {
+                error.with_help(format!("{found} is a reserved word"))
+            }
+            (_, Some(Token::Else)) => error.with_help(
+                "no `if` is open here: several statements after `then` need `begin` and `end`",
+            ),
+            (Some(Token::Name(word)), Some(Token::Name(_)))
+                if let Some(near) = near_reserved(&self.tree.spellings[word]) =>
+            {
+                error.with_help(format!("did you mean `{near}` for {}?", self.spelling(at - 1)))
+            }
+            _ => error,
+        }
+    }
+
+    /// Removes the statement around a token. Gives whether it is worth reading on.
+    fn skip_statement(&mut self, at: usize) -> bool {
+        if at >= self.tokens.len() || self.tokens_read > PATIENCE {
+            return false;
+        }
+        let boundary =
+            |mut indices: &mut dyn Iterator<Item = usize>, inward: Token, outward: Token| {
+                let mut depth = 0;
+                (&mut indices).find(|&index| {
+                    let token = self.tokens[index].1;
+                    depth += i32::from(token == inward) - i32::from(token == outward);
+                    depth < 0 || depth == 0 && token == Token::Semicolon
+                })
+            };
+        let start =
+            boundary(&mut (0..at).rev(), Token::End, Token::Begin).map_or(0, |index| index + 1);
+        let end = boundary(&mut (at..self.tokens.len()), Token::Begin, Token::End)
+            .unwrap_or(self.tokens.len());
+        // A semicolon between parentheses ends no statement, and what follows it would mislead.
+        let is_inside_list = |range: std::ops::Range<usize>| {
+            self.tokens[range]
+                .iter()
+                .map(|token| i32::from(token.1 == Token::Open) - i32::from(token.1 == Token::Close))
+                .sum::<i32>()
+                > 0
+        };
+        let is_heading = self.tokens[start..end]
+            .iter()
+            .any(|token| matches!(token.1, Token::Procedure | Token::Record));
+        let is_safe =
+            start < end && !is_inside_list(0..start) && !(is_heading && is_inside_list(start..end));
+        self.tokens.drain(start..end);
+        is_safe
+    }
+}
+
+fn near_reserved(word: &str) -> Option<&'static str> {
+    const OPENERS: &[&str] = &[
+        "begin",
+        "integer",
+        "real",
+        "logical",
+        "string",
+        "procedure",
+        "record",
+        "while",
+        "comment",
+        "complex",
+    ];
+    match word {
+        "int" => Some("integer"),
+        "boolean" | "bool" => Some("logical"),
+        _ => OPENERS.iter().copied().find(|opener| strsim::damerau_levenshtein(word, opener) <= 1),
+    }
+}

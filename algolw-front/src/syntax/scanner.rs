@@ -1,0 +1,385 @@
+//! One file to tokens: comments, directive cards, constants, and symbols of two words.
+
+use super::ast::{Literal, Tree};
+use super::token::{Spanned, Token};
+use janus_ir::Decimal;
+use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources, Span, ebcdic};
+use logos::Logos;
+
+const LONGEST_STRING: usize = 256;
+const LONGEST_NAME: usize = 256;
+/// Bounds the memory of all later steps.
+const MOST_TOKENS: usize = 4_000_000;
+
+pub struct Scanned {
+    /// The period that ends the program, and with it the reading of this file.
+    pub period: Option<Span>,
+    /// Whether the tokens are worth parsing.
+    pub is_sound: bool,
+}
+
+struct Scanner<'a> {
+    text: &'a str,
+    base: u32,
+    is_card_deck: bool,
+    lexer: logos::Lexer<'a, Token>,
+    tree: &'a mut Tree,
+    tokens: &'a mut Vec<Spanned>,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    markers: Vec<(u32, String, u32)>,
+    is_sound: bool,
+}
+
+pub fn scan(
+    sources: &mut Sources,
+    file: FileId,
+    tree: &mut Tree,
+    tokens: &mut Vec<Spanned>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Scanned {
+    let (text, base, is_card_deck) =
+        (sources.text(file), sources.start(file), sources.is_card_deck(file));
+    let first = tokens.len();
+    let lexer = Token::lexer(text);
+    let mut scanner = Scanner {
+        text,
+        base,
+        is_card_deck,
+        lexer,
+        tree,
+        tokens,
+        diagnostics,
+        markers: Vec::new(),
+        is_sound: true,
+    };
+    let period = scanner.run();
+    scanner.tidy(first);
+    let Scanner { markers, is_sound, .. } = scanner;
+    for (offset, name, line) in markers {
+        sources.renumber(offset, &name, line);
+    }
+    Scanned { period, is_sound }
+}
+
+impl Scanner<'_> {
+    fn run(&mut self) -> Option<Span> {
+        while let Some(lexed) = self.lexer.next() {
+            let start = self.lexer.span().start;
+            let is_in_column_one = start == 0 || self.text.as_bytes()[start - 1] == b'\n';
+            let token = match lexed {
+                _ if self.tokens.len() > MOST_TOKENS => {
+                    self.refuse(start, format!("a program may have {MOST_TOKENS} symbols at most"));
+                    return None;
+                }
+                _ if self.diagnostics.len() >= MOST_ERRORS && !self.is_sound => return None,
+                Ok(Token::Period) => return Some(self.span(start)),
+                Ok(Token::Word) => self.word(start),
+                Ok(Token::Number) => Some(self.number(start)),
+                Ok(Token::Hash) if is_in_column_one && self.lexer.slice() == "#" => {
+                    self.line_marker(start)
+                }
+                Ok(Token::Hash) => Some(self.bits(start)),
+                Ok(Token::Quote) => self.string(start),
+                Ok(Token::Percent) => self.comment(start, &['%', ';']),
+                Ok(Token::At) if is_in_column_one => self.directive(start),
+                Ok(Token::At) => {
+                    self.rest_of_line();
+                    self.refuse(start, "a directive card must have its `@` in the first column")
+                }
+                Ok(token) => Some(token),
+                Err(()) => self.stray(start),
+            };
+            if let Some(token) = token {
+                let span = self.span(start);
+                self.tokens.push((span.start, token, span.end));
+            }
+        }
+        None
+    }
+
+    fn span(&self, start: usize) -> Span {
+        Span::new(self.base + start as u32, self.base + self.lexer.span().end as u32)
+    }
+
+    /// Reports a fault that leaves the tokens in order.
+    fn complain(&mut self, start: usize, message: impl Into<String>) {
+        if self.diagnostics.len() < 2 * MOST_ERRORS {
+            self.diagnostics.push(Diagnostic::error(self.span(start), message));
+        }
+    }
+
+    /// Reports a fault after which parsing would only mislead.
+    fn refuse(&mut self, start: usize, message: impl Into<String>) -> Option<Token> {
+        self.diagnostics.push(Diagnostic::error(self.span(start), message));
+        self.is_sound = false;
+        None
+    }
+
+    fn stray(&mut self, start: usize) -> Option<Token> {
+        let character = self.text[start..].chars().next()?;
+        let hint = match character {
+            '\'' => ": strings go between double quotes, and a scale factor needs digits",
+            '{' | '}' => ": blocks are written with `begin` and `end`",
+            '!' => ": `¬=` or `~=` is \"not equal\", and comments begin with `comment` or `%`",
+            '&' => ": write `and`",
+            '“' | '”' => ": strings go between plain double quotes",
+            _ => "",
+        };
+        self.refuse(start, format!("the character {character:?} is not a symbol of Algol W{hint}"))
+    }
+
+    fn word(&mut self, start: usize) -> Option<Token> {
+        let word = self.lexer.slice().to_ascii_lowercase();
+        if word.len() > LONGEST_NAME {
+            return self.refuse(
+                start,
+                format!("an identifier may have {LONGEST_NAME} characters at most"),
+            );
+        } else if word == "comment" {
+            return self.comment(start, &[';']);
+        }
+        Some(Token::reserved(&word).unwrap_or_else(|| Token::Name(self.tree.intern(&word))))
+    }
+
+    fn comment(&mut self, start: usize, closers: &[char]) -> Option<Token> {
+        let Some(length) = self.lexer.remainder().find(closers) else {
+            self.refuse(
+                start,
+                if closers.len() == 1 {
+                    "this comment is not closed by `;`"
+                } else {
+                    "this comment is not closed by `%` or `;`"
+                },
+            );
+            self.lexer.bump(self.lexer.remainder().len());
+            return None;
+        };
+        let (opener, body) = (self.span(start), &self.lexer.remainder()[..length]);
+        self.lexer.bump(length + 1);
+        if let Some((before, last)) = body.rsplit_once('\n')
+            && self.lexer.slice().ends_with(';')
+            && !before.trim().is_empty()
+            && !before.contains(":=")
+            && looks_like_code(last.trim())
+            && last.len() - last.trim_start().len()
+                <= start - self.text[..start].rfind('\n').map_or(0, |end| end + 1)
+            && self.diagnostics.len() < MOST_ERRORS
+        {
+            let end = self.span(start).end;
+            let swallowed = Span::new(end - 1 - last.trim_start().len() as u32, end);
+            let warning = Diagnostic::warning(swallowed, "this line is part of a comment");
+            self.diagnostics.push(
+                warning.with_note(opener, "the comment begins here, and runs to the next `;`"),
+            );
+        }
+        None
+    }
+
+    fn rest_of_line(&mut self) -> &str {
+        let rest = self.lexer.remainder();
+        let line = rest.split('\n').next().unwrap_or_default();
+        self.lexer.bump(line.len());
+        line
+    }
+
+    fn directive(&mut self, start: usize) -> Option<Token> {
+        let is = |line: &str, word: &str| {
+            line.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word))
+        };
+        if !is(self.rest_of_line(), "awe_text") {
+            return None;
+        }
+        let mut length = 0;
+        for line in
+            self.lexer.remainder().split_inclusive('\n').take_while(|line| !is(line, "@awe_text"))
+        {
+            length += line.len();
+            if is(line, "@awe_code") {
+                self.lexer.bump(length);
+                return None;
+            }
+        }
+        self.refuse(start, "this @awe_text is not closed by an @awe_code card");
+        self.lexer.bump(length);
+        None
+    }
+
+    /// `# 12 "file"`, as the C preprocessor writes it.
+    fn line_marker(&mut self, start: usize) -> Option<Token> {
+        let mut parts = self.rest_of_line().split('"');
+        match (parts.next().map(|number| number.trim().parse::<u32>()), parts.next(), parts.next())
+        {
+            (Some(Ok(line @ ..100_000_000)), Some(name), Some(_)) => {
+                let name = name.to_owned();
+                self.markers.push((self.base + start as u32, name, line));
+                None
+            }
+            _ => self.refuse(start, "a line marker has the form # 12 \"file\""),
+        }
+    }
+
+    fn bits(&mut self, start: usize) -> Token {
+        let digits = &self.lexer.slice()[1..];
+        let value = u32::from_str_radix(digits, 16).unwrap_or_else(|_| {
+            self.complain(
+                start,
+                if digits.is_empty() {
+                    "hexadecimal digits must follow `#`"
+                } else {
+                    "this constant has more than 32 bits"
+                },
+            );
+            0
+        });
+        Token::Literal(self.tree.literals.push(Literal::Bits(value)))
+    }
+
+    fn number(&mut self, start: usize) -> Token {
+        let text = self.lexer.slice();
+        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Token::Integer(text.parse().unwrap_or_else(|_| {
+                self.complain(start, "this integer is larger than maxinteger, 2147483647");
+                1
+            }));
+        }
+        let unsuffixed = text.trim_end_matches(char::is_alphabetic);
+        let (digits, scale) = unsuffixed.split_once('\'').unwrap_or((unsuffixed, "0"));
+        let digits = if digits.is_empty() { "1" } else { digits };
+        let scale =
+            scale.parse().unwrap_or(if scale.starts_with('-') { i32::MIN } else { i32::MAX });
+        let value = Decimal::new(
+            false,
+            digits,
+            digits.find('.').unwrap_or(digits.len()) as i64 + i64::from(scale),
+        );
+        if value.to_f64().is_infinite() {
+            self.complain(start, "this number is larger than maxreal");
+        }
+        let literal = if text.contains(['i', 'I']) {
+            Literal::Imaginary(value)
+        } else {
+            Literal::Real(value)
+        };
+        Token::Literal(self.tree.literals.push(literal))
+    }
+
+    fn string(&mut self, start: usize) -> Option<Token> {
+        let mut text = String::new();
+        loop {
+            let rest = self.lexer.remainder();
+            let length = rest.find(['"', '\n']).unwrap_or(rest.len());
+            text.push_str(&rest[..length]);
+            match rest.as_bytes()[length..] {
+                [b'"', b'"', ..] => text.push('"'),
+                [b'"', ..] => break self.lexer.bump(length + 1),
+                // On cards, column 1 follows column 72.
+                [b'\n', ..] if self.is_card_deck && text.len() < LONGEST_STRING => {}
+                _ => {
+                    self.lexer.bump(length);
+                    return self.refuse(start, "this string is not closed by `\"` on its line");
+                }
+            }
+            self.lexer.bump(length + if rest.as_bytes()[length] == b'"' { 2 } else { 1 });
+        }
+        let is_foreign = |character: &char| {
+            ebcdic::encode(*character).is_none() || character.is_control() && *character != '\t'
+        };
+        if let Some(foreign) = text.chars().find(is_foreign) {
+            self.complain(
+                start,
+                format!(
+                    "a string cannot hold {foreign:?}, which is not a printing character of EBCDIC"
+                ),
+            );
+        } else if text.chars().count() > LONGEST_STRING {
+            self.complain(start, format!("a string may have {LONGEST_STRING} characters at most"));
+        }
+        let text: String =
+            if text.is_empty() { " ".into() } else { text.chars().take(LONGEST_STRING).collect() };
+        Some(Token::Text(self.tree.literals.push(Literal::String(text.into()))))
+    }
+
+    /// Joins the symbols of two words, and drops the identifier after an `end`.
+    fn tidy(&mut self, first: usize) {
+        let [go, to, global, external] =
+            ["go", "to", "global", "external"].map(|word| Token::Name(self.tree.intern(word)));
+        let mut tokens = self.tokens.split_off(first).into_iter().peekable();
+        while let Some((start, token, end)) = tokens.next() {
+            let (before, next) =
+                (self.tokens.last().map(|before| before.1), tokens.peek().map(|next| next.1));
+            let opens_item = matches!(before, None | Some(Token::Begin | Token::Semicolon));
+            let opens_heading = opens_item && next.is_some_and(Token::opens_declaration);
+            let opens_body = opens_item
+                && matches!(
+                    next,
+                    Some(
+                        Token::Begin
+                            | Token::If
+                            | Token::Case
+                            | Token::For
+                            | Token::While
+                            | Token::Name(_)
+                    )
+                );
+            let joined = match (token, next) {
+                (Token::Not, Some(Token::Equal)) => Some(Token::Unequal),
+                (Token::Less, Some(Token::Equal)) => Some(Token::LessOrEqual),
+                (Token::Greater, Some(Token::Equal)) => Some(Token::GreaterOrEqual),
+                (Token::Colon, Some(Token::Equal)) => Some(Token::Becomes),
+                (Token::Colon, Some(Token::Colon)) => Some(Token::Colons),
+                _ => (token == go && next == Some(to)).then_some(Token::Goto),
+            };
+            self.tokens.push(match (joined, token) {
+                (Some(joined), _) => (start, joined, tokens.next().map_or(end, |second| second.2)),
+                // If it begins a statement, a semicolon is missing, and that should be said.
+                (_, Token::Name(_))
+                    if before == Some(Token::End)
+                        && !matches!(
+                            next,
+                            Some(Token::Becomes | Token::Open | Token::Colon | Token::Name(_))
+                        ) =>
+                {
+                    continue;
+                }
+                _ if token == global && (opens_heading || opens_body) => {
+                    (start, Token::Global, end)
+                }
+                _ if token == external && opens_heading => (start, Token::External, end),
+                _ => (start, token, end),
+            });
+        }
+    }
+}
+
+/// Whether a comment's last line is a whole assignment, transput statement or declaration.
+fn looks_like_code(line: &str) -> bool {
+    let tokens: Vec<(Token, String)> = Token::lexer(line)
+        .spanned()
+        .take(100)
+        .map(|(token, span)| {
+            (
+                token.unwrap_or(Token::Period),
+                line.get(span).unwrap_or_default().to_ascii_lowercase(),
+            )
+        })
+        .collect();
+    let is_word =
+        |token: &(Token, String)| token.0 == Token::Word && Token::reserved(&token.1).is_none();
+    let is_prose = tokens.windows(2).any(|pair| pair.iter().all(is_word)) && !line.contains('"');
+    match tokens.as_slice() {
+        _ if is_prose => false,
+        [(_, word)] => word == "end",
+        [(_, word), (Token::Open, _), .., (Token::Close, _)]
+            if word.starts_with("write") || word.starts_with("read") =>
+        {
+            true
+        }
+        [(_, word), second, rest @ ..]
+            if matches!(word.as_str(), "integer" | "real" | "logical") =>
+        {
+            is_word(second) && rest.iter().all(|token| is_word(token) || token.0 == Token::Comma)
+        }
+        [first, (Token::Becomes | Token::Open, _), ..] => is_word(first) && line.contains(":="),
+        _ => false,
+    }
+}
