@@ -1,0 +1,5 @@
+//! Algol W to Janus, as a filter.
+
+fn main() -> std::process::ExitCode {
+    janusc::filter("algolw-front")
+}

@@ -1,0 +1,90 @@
+//! Carries out the commands.
+
+use crate::cli::{Build, Check, Command, Dump, Emit, Language, Run, Settings, Target};
+use crate::failure::{self, Refused};
+use crate::input::{self, Input};
+use crate::output;
+use crate::targets::{self, Job};
+use anyhow::{Result, ensure};
+use clap::ValueEnum;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+pub fn perform(command: Command) -> Result<()> {
+    match command {
+        Command::Run(arguments) => run(arguments),
+        Command::Emit(arguments) => emit(arguments),
+        Command::Build(arguments) => build(arguments),
+        Command::Check(arguments) => check(arguments),
+        Command::Fmt(arguments) => format(&arguments.file),
+        Command::Doctor => doctor(),
+    }
+}
+
+fn job(files: &[PathBuf], settings: Settings) -> Result<Job> {
+    Ok(Job::new(Input::load(files, &settings.dump)?, settings))
+}
+
+fn run(Run { target, settings, stats, trace, files }: Run) -> Result<()> {
+    let target = target.unwrap_or(if trace { Target::Interp } else { targets::DEFAULT });
+    ensure!(!trace || target == Target::Interp, "--trace needs the target interp");
+    let mut job = job(&files.files, settings)?;
+    (job.wants_stats, job.wants_trace) = (stats, trace);
+    let ran = target.driver().run(job)?;
+    for (name, figure) in ran.figures.iter().filter(|_| stats) {
+        failure::tell(format_args!("{name}: {figure}"));
+    }
+    if ran.status == 0 { Ok(()) } else { Err(Refused::silently()) }
+}
+
+fn emit(Emit { target, text, files }: Emit) -> Result<()> {
+    text.output.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
+    let job = job(&files.files, text.settings)?;
+    let emitted = match target {
+        Language::Janus => {
+            job.input.check()?;
+            job.input.texts.iter().map(ToString::to_string).collect()
+        }
+        Language::Fortran => Target::Fortran.driver().emit(job)?,
+    };
+    output::write_text(text.output.as_deref(), &emitted)
+}
+
+fn build(Build { target, output, settings, files }: Build) -> Result<()> {
+    output::refuse_overwriting(&output, &files.files)?;
+    for artefact in target.driver().build(job(&files.files, settings)?, &output)? {
+        output::refuse_overwriting(&artefact.path, &files.files)?;
+        output::write_file(&artefact.path, &artefact.bytes, artefact.is_executable)?;
+    }
+    Ok(())
+}
+
+fn check(Check { settings, files }: Check) -> Result<()> {
+    let mut job = job(&files.files, settings)?;
+    if job.settings.dump.contains(&Dump::Lowered) {
+        job.link(false).map(|program| job.dump_neutrally(&program))
+    } else {
+        job.input.check()
+    }
+}
+
+fn format(path: &Path) -> Result<()> {
+    let mut sources = janus_source::Sources::new();
+    let file = input::read(&mut sources, path)?;
+    let text =
+        janus_ir::parse(&sources, file).map_err(|errors| Refused::for_errors(&errors, &sources))?;
+    output::print(&text.to_string())
+}
+
+fn doctor() -> Result<()> {
+    let mut report = String::new();
+    for target in Target::value_variants() {
+        let state = match target.driver().tool().map(|tool| tool.find()) {
+            None => "ready: built in".into(),
+            Some(Ok(path)) => format!("ready: {}", path.display()),
+            Some(Err(error)) => format!("missing: {error}"),
+        };
+        writeln!(report, "{:8} {state}", target.name())?;
+    }
+    output::print(&report)
+}

@@ -1,0 +1,5 @@
+//! The `janusc` command.
+
+fn main() -> std::process::ExitCode {
+    janusc::janusc()
+}

@@ -1,0 +1,7 @@
+use super::*;
+pub struct Fortran;
+impl Driver for Fortran {
+    fn run(&self, _: Job) -> Result<Ran> {
+        bail!("x")
+    }
+}

@@ -1,0 +1,31 @@
+//! Runs a program on the interpreter.
+
+use super::{Driver, Job, Ran};
+use crate::failure::Refused;
+use crate::host::ProcessHost;
+use anyhow::{Context, Result};
+use janus_interp::Error;
+
+const MEMORY: u32 = 256 << 20;
+
+pub struct Interp;
+
+impl Driver for Interp {
+    fn run(&self, mut job: Job) -> Result<Ran> {
+        let program = job.link_alone(job.wants_trace)?;
+        job.dump_neutrally(&program);
+        match janus_interp::run(
+            &program,
+            job.settings.memory.unwrap_or(MEMORY),
+            &mut ProcessHost::new(),
+        ) {
+            Ok(outcome) => Ok(Ran {
+                status: outcome.status,
+                figures: vec![("instructions", outcome.instructions)],
+            }),
+            Err(Error::Io(error)) => Err(error).context("the program's input or output has failed"),
+            Err(error @ Error::Reservation(_)) => Err(error).context("try a smaller --memory"),
+            Err(error) => Err(Refused::because(error)),
+        }
+    }
+}

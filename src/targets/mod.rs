@@ -1,0 +1,95 @@
+//! A driver for each target: it calls the back end, and starts whatever runs the result.
+
+mod fortran;
+mod interp;
+
+use crate::cli::{Dump, Settings, Target};
+use crate::input::Input;
+use crate::tools::Tool;
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+use janus_ir::program::Program;
+use std::path::{Path, PathBuf};
+
+/// The target of `run`, which needs no outside program.
+pub const DEFAULT: Target = Target::Interp;
+
+/// A program that has been read, and what is asked of its target.
+pub struct Job {
+    pub input: Input,
+    pub settings: Settings,
+    pub wants_stats: bool,
+    pub wants_trace: bool,
+}
+
+/// How a run ended.
+pub struct Ran {
+    pub status: i32,
+    /// For `--stats`.
+    pub figures: Vec<(&'static str, u64)>,
+}
+
+/// A file that `build` makes.
+pub struct Artefact {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+    pub is_executable: bool,
+}
+
+pub trait Driver {
+    /// The outside program that `run` needs.
+    fn tool(&self) -> Option<&'static Tool> {
+        None
+    }
+
+    /// Runs the program with this process's standard streams.
+    fn run(&self, job: Job) -> Result<Ran>;
+
+    fn emit(&self, _: Job) -> Result<String> {
+        bail!("this target has no text")
+    }
+
+    fn build(&self, _: Job, _output: &Path) -> Result<Vec<Artefact>> {
+        bail!("this target only runs programs: choose another with -t")
+    }
+}
+
+impl Target {
+    pub fn driver(self) -> &'static dyn Driver {
+        match self {
+            Self::Interp => &interp::Interp,
+            Self::Fortran => &fortran::Fortran,
+        }
+    }
+
+    pub fn name(self) -> String {
+        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+}
+
+impl Job {
+    pub fn new(input: Input, settings: Settings) -> Self {
+        Self { input, settings, wants_stats: false, wants_trace: false }
+    }
+
+    pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
+        self.input.link(is_for_listing)
+    }
+
+    /// Links for a target that can call no other language.
+    pub fn link_alone(&mut self, is_for_listing: bool) -> Result<Program> {
+        if let Some(file) = self.input.foreign.first() {
+            bail!(
+                "this target cannot link {}: Fortran needs -t fortran, and C needs -t native",
+                file.display()
+            );
+        }
+        let program = self.link(is_for_listing)?;
+        self.input.refuse_foreign(&program, "name the file that holds it as well")?;
+        Ok(program)
+    }
+
+    pub fn dump_neutrally(&self, _program: &Program) {
+        let _ = Dump::Lowered;
+    }
+}
