@@ -1,0 +1,44 @@
+//! What the lowering must know of a machine.
+
+/// A machine, as data. Begin with [`Target::new`] and set what differs.
+///
+/// On every target a BOOL or a CHAR takes one address unit, a REAL two words at a multiple of two
+/// words, a PROC two words, and anything else one word.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Target {
+    /// The address units in a word: 4 where bytes are addressed, 1 where words are.
+    pub word: u32,
+    /// Whether reals are IEEE doubles. Only then is their arithmetic folded, or moved to where it
+    /// might not have been done; otherwise it may be a [`janus_ir::Fault::RealOverflow`].
+    pub has_ieee_reals: bool,
+    /// Whether it does [`crate::tree::Unary::SquareRoot`], correctly rounded.
+    pub has_square_root: bool,
+    /// Whether it answers [`janus_ir::System::Where`] from its return addresses. Otherwise the
+    /// lowered program keeps the site in a static, and never asks.
+    pub traces_sites: bool,
+    /// Whether [`crate::tree::Action::Grab`] gives ever lower addresses.
+    pub stack_grows_down: bool,
+    /// Whether an [`crate::tree::Index`] may be scaled by the width of the access.
+    pub scales_indices: bool,
+    /// How many words can stay in registers through a loop.
+    pub registers: u32,
+    /// Whether code is scarce enough that it is copied only for the sake of a loop.
+    pub saves_space: bool,
+}
+
+impl Target {
+    /// A machine with IEEE reals and a stack that grows up.
+    pub const fn new(word: u32) -> Self {
+        Self {
+            word,
+            has_ieee_reals: true,
+            has_square_root: false,
+            traces_sites: false,
+            stack_grows_down: false,
+            scales_indices: false,
+            registers: 12,
+            saves_space: false,
+        }
+    }
+}

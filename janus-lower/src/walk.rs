@@ -1,0 +1,117 @@
+//! Questions about the lowered program that every back end asks.
+
+use crate::tree::{
+    Action, Address, Base, BlockId, Callee, Exit, Expression, Function, TempId, Test, Type,
+};
+
+/// Is shown each expression of a tree, an operation before its operands.
+type Visitor<'a, 'b> = &'b mut dyn FnMut(&'a Expression);
+
+impl Expression {
+    /// Its type.
+    pub fn value_type(&self, function: &Function) -> Type {
+        match self {
+            Self::Word(_) | Self::Address(_) | Self::Truth(_) => Type::Word,
+            Self::Real(_) => Type::Real,
+            Self::Temp(temp) => function.temps[*temp].of,
+            Self::Load(width, _) => width.value_type(),
+            Self::Unary(operation, _) => operation.result(),
+            Self::Binary(operation, ..) => operation.result(),
+        }
+    }
+
+    /// Visits itself and all within it.
+    pub fn walk<'a>(&'a self, visit: Visitor<'a, '_>) {
+        visit(self);
+        match self {
+            Self::Word(_) | Self::Real(_) | Self::Temp(_) => {}
+            Self::Address(address) | Self::Load(_, address) => address.walk(visit),
+            Self::Unary(_, operand) => operand.walk(visit),
+            Self::Binary(_, left, right) => [left, right].iter().for_each(|each| each.walk(visit)),
+            Self::Truth(test) => test.walk(visit),
+        }
+    }
+}
+
+impl Address {
+    /// Visits the expressions within it.
+    pub fn walk<'a>(&'a self, visit: Visitor<'a, '_>) {
+        if let Base::Pointer(pointer) = &self.base {
+            pointer.walk(visit);
+        }
+        self.index.iter().for_each(|index| index.value.walk(visit));
+    }
+}
+
+impl Test {
+    /// Visits the expressions within it.
+    pub fn walk<'a>(&'a self, visit: Visitor<'a, '_>) {
+        match self {
+            Self::Compare(_, _, left, right) => {
+                [left, right].iter().for_each(|each| each.walk(visit))
+            }
+            Self::Outside(value, low, high) => {
+                [value, low, high].iter().for_each(|each| each.walk(visit))
+            }
+            Self::Text(_, left, right, _) => [left, right].iter().for_each(|each| each.walk(visit)),
+        }
+    }
+}
+
+impl Action {
+    /// Visits the expressions within it, a guard's arguments too.
+    pub fn walk<'a>(&'a self, visit: Visitor<'a, '_>) {
+        match self {
+            Self::Assign(_, value) | Self::Grab(_, value) | Self::Release(value) => {
+                value.walk(visit)
+            }
+            Self::Store(_, address, value) => {
+                address.walk(visit);
+                value.walk(visit);
+            }
+            Self::Copy { to, from, .. } => [to, from].iter().for_each(|each| each.walk(visit)),
+            Self::Call(_, call) => {
+                if let Callee::Table(entry, _) = &call.callee {
+                    entry.walk(visit);
+                }
+                call.arguments.iter().for_each(|argument| argument.walk(visit));
+            }
+            Self::Guard(guard) => {
+                guard.test.walk(visit);
+                guard.arguments.iter().for_each(|argument| argument.walk(visit));
+            }
+            Self::Mark(_) => {}
+        }
+    }
+
+    /// The temporary that it sets.
+    pub fn assigned(&self) -> Option<TempId> {
+        match *self {
+            Self::Assign(temp, _) | Self::Grab(temp, _) | Self::Mark(temp) => Some(temp),
+            Self::Call(temp, _) => temp,
+            _ => None,
+        }
+    }
+}
+
+impl Exit {
+    /// Visits the expressions within it.
+    pub fn walk<'a>(&'a self, visit: Visitor<'a, '_>) {
+        match self {
+            Self::Branch(test, ..) => test.walk(visit),
+            Self::Switch { selector: value, .. } | Self::Return(Some(value)) => value.walk(visit),
+            _ => {}
+        }
+    }
+
+    /// The blocks that it may go to, with repeats.
+    pub fn successors(&self) -> impl Iterator<Item = BlockId> + '_ {
+        let (arms, others): (&[BlockId], _) = match self {
+            Self::Jump(target) => (&[], [Some(*target), None]),
+            Self::Branch(_, then, otherwise) => (&[], [Some(*then), Some(*otherwise)]),
+            Self::Switch { arms, otherwise, .. } => (arms, [*otherwise, None]),
+            Self::Return(_) | Self::Unreachable => (&[], [None, None]),
+        };
+        arms.iter().copied().chain(others.into_iter().flatten())
+    }
+}
