@@ -41,8 +41,14 @@ pub enum Command {
 pub enum Target {
     /// The Janus interpreter
     Interp,
+    /// This machine's own code
+    Native,
     /// FORTRAN 66, compiled by gfortran
     Fortran,
+    /// A System/360, emulated by Hercules
+    S360,
+    /// A VAX-11/780, emulated by SIMH
+    Vax,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -51,6 +57,10 @@ pub enum Language {
     Janus,
     /// The whole program as FORTRAN 66
     Fortran,
+    /// The whole program as System/360 assembler
+    S360,
+    /// The whole program as VAX MACRO-32
+    Vax,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -135,6 +145,9 @@ pub struct TextSettings {
     /// Write to a file, not to standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
+    /// Show addresses and object code beside the text (s360, vax)
+    #[arg(long)]
+    pub listing: bool,
     #[command(flatten)]
     pub settings: Settings,
 }
@@ -142,7 +155,7 @@ pub struct TextSettings {
 #[derive(Args)]
 pub struct Build {
     /// What to make it for
-    #[arg(short, long, value_enum, default_value = "fortran")]
+    #[arg(short, long, value_enum, default_value = "native")]
     pub target: Target,
     /// The file to make
     #[arg(short, long, value_name = "OUT")]
@@ -181,6 +194,8 @@ struct Filter {
 pub const FILTERS: &[(&str, Language, &str)] = &[
     ("algolw-front", Language::Janus, "Translate Algol W to Janus"),
     ("janus-to-fortran", Language::Fortran, "Translate Janus to FORTRAN 66"),
+    ("janus-to-s360", Language::S360, "Translate Janus to System/360 assembler"),
+    ("janus-to-vax", Language::Vax, "Translate Janus to VAX MACRO-32"),
 ];
 
 /// The command that a filter's arguments amount to.

@@ -39,13 +39,18 @@ fn run(Run { target, settings, stats, trace, files }: Run) -> Result<()> {
 
 fn emit(Emit { target, text, files }: Emit) -> Result<()> {
     text.output.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
-    let job = job(&files.files, text.settings)?;
+    let is_assembled = matches!(target, Language::S360 | Language::Vax);
+    ensure!(is_assembled || !text.listing, "--listing needs the target s360 or vax");
+    let mut job = job(&files.files, text.settings)?;
+    job.wants_listing = text.listing;
     let emitted = match target {
         Language::Janus => {
             job.input.check()?;
             job.input.texts.iter().map(ToString::to_string).collect()
         }
-        Language::Fortran => Target::Fortran.driver().emit(job)?,
+        Language::Fortran => Target::Fortran.driver().emit(job)?.as_str().to_owned(),
+        Language::S360 => Target::S360.driver().emit(job)?.as_str().to_owned(),
+        Language::Vax => Target::Vax.driver().emit(job)?.as_str().to_owned(),
     };
     output::write_text(text.output.as_deref(), &emitted)
 }
@@ -62,7 +67,7 @@ fn build(Build { target, output, settings, files }: Build) -> Result<()> {
 fn check(Check { settings, files }: Check) -> Result<()> {
     let mut job = job(&files.files, settings)?;
     if job.settings.dump.contains(&Dump::Lowered) {
-        job.link(false).map(|program| job.dump_neutrally(&program))
+        job.link(false).map(|program| job.dump(&program, &janus_lower::Target::new(4)))
     } else {
         job.input.check()
     }

@@ -2,6 +2,6 @@ use super::*;
 pub struct Fortran;
 impl Driver for Fortran {
     fn run(&self, _: Job) -> Result<Ran> {
-        bail!("x")
+        bail!("this back end is being written")
     }
 }

@@ -13,7 +13,7 @@ pub struct Interp;
 impl Driver for Interp {
     fn run(&self, mut job: Job) -> Result<Ran> {
         let program = job.link_alone(job.wants_trace)?;
-        job.dump_neutrally(&program);
+        job.dump(&program, &janus_lower::Target::new(4));
         match janus_interp::run(
             &program,
             job.settings.memory.unwrap_or(MEMORY),

@@ -2,6 +2,9 @@
 
 mod fortran;
 mod interp;
+mod native;
+mod s360;
+mod vax;
 
 use crate::cli::{Dump, Settings, Target};
 use crate::input::Input;
@@ -20,6 +23,7 @@ pub struct Job {
     pub settings: Settings,
     pub wants_stats: bool,
     pub wants_trace: bool,
+    pub wants_listing: bool,
 }
 
 /// How a run ended.
@@ -45,7 +49,7 @@ pub trait Driver {
     /// Runs the program with this process's standard streams.
     fn run(&self, job: Job) -> Result<Ran>;
 
-    fn emit(&self, _: Job) -> Result<String> {
+    fn emit(&self, _: Job) -> Result<janus_lower::Text> {
         bail!("this target has no text")
     }
 
@@ -59,6 +63,9 @@ impl Target {
         match self {
             Self::Interp => &interp::Interp,
             Self::Fortran => &fortran::Fortran,
+            Self::Native => &native::Native,
+            Self::S360 => &s360::S360,
+            Self::Vax => &vax::Vax,
         }
     }
 
@@ -69,7 +76,7 @@ impl Target {
 
 impl Job {
     pub fn new(input: Input, settings: Settings) -> Self {
-        Self { input, settings, wants_stats: false, wants_trace: false }
+        Self { input, settings, wants_stats: false, wants_trace: false, wants_listing: false }
     }
 
     pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
@@ -89,7 +96,10 @@ impl Job {
         Ok(program)
     }
 
-    pub fn dump_neutrally(&self, _program: &Program) {
-        let _ = Dump::Lowered;
+    /// Shows the lowered program, if that is asked for.
+    pub fn dump(&self, program: &Program, target: &janus_lower::Target) {
+        if self.settings.dump.contains(&Dump::Lowered) {
+            crate::failure::tell(janus_lower::lower(program, target, self.settings.optimises()));
+        }
     }
 }

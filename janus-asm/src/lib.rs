@@ -1,0 +1,1 @@
+//! What the S/360 and VAX back ends of Janus have in common.

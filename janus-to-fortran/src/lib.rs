@@ -1,0 +1,1 @@
+//! Translates Janus to FORTRAN 66.

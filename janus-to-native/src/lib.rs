@@ -1,0 +1,1 @@
+//! Translates Janus to native code with Cranelift.

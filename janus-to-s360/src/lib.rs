@@ -1,0 +1,1 @@
+//! Translates Janus to System/360 assembler, and assembles it.

@@ -1,0 +1,1 @@
+//! Translates Janus to VAX MACRO-32, and assembles it.
