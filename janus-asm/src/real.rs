@@ -1,0 +1,240 @@
+//! Decimal constants, correctly rounded to a machine's 8-byte format.
+
+use janus_ir::Decimal;
+use num_bigint::BigUint;
+use std::fmt;
+
+/// No number halfway between two reals has this many digits, so later ones can only break a tie.
+const DIGITS_THAT_COUNT: usize = 1200;
+
+/// A power of ten that is beyond every format, in either direction.
+const FAR_EXPONENT: i32 = 400;
+
+/// So many digits tell any two reals of a format apart.
+const DISTINGUISHING_DIGITS: usize = 19;
+
+/// A machine's 8-byte real. Neither has an infinity or gradual underflow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RealFormat {
+    /// The System/360's long format: 14 hexadecimal digits, and powers of 16 from -64 to 63.
+    Hexadecimal,
+    /// The VAX's G_floating: 53 bits, and powers of 2 from -1023 to 1023.
+    G,
+}
+
+/// A number in a machine's format. Its `Display` is a short decimal, such as `-1.25` or `1.0E30`,
+/// that [`RealFormat::parse`] turns into the same bytes.
+#[derive(Clone, Debug)]
+pub struct Real {
+    format: RealFormat,
+    bits: u64,
+    is_exact: bool,
+    decimal: Decimal,
+}
+
+impl RealFormat {
+    /// The nearest number, and the even one of two; zero for one that is too small, and `None` for
+    /// one that is too large.
+    pub fn round(self, decimal: &Decimal) -> Option<Real> {
+        let (bits, is_exact) = self.bits(decimal)?;
+        Some(Real { format: self, bits, is_exact, decimal: decimal.clone() })
+    }
+
+    /// Rounds a number as assemblers write it: a sign, digits with a point, and `E` with a power of
+    /// ten, of which only the digits are needed. `None` if it is malformed or too large.
+    pub fn parse(self, text: &str) -> Option<Real> {
+        let (number, power) = text.split_once(['E', 'e']).unwrap_or((text, "0"));
+        let size = number.strip_prefix(['+', '-']).unwrap_or(number);
+        let (whole, fraction) = size.split_once('.').unwrap_or((size, ""));
+        let digits = format!("{whole}{fraction}");
+        if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
+            return None;
+        }
+        let exponent = i64::from(power.parse::<i32>().ok()?) + whole.len() as i64;
+        self.round(&Decimal::new(number.starts_with('-'), &digits, exponent))
+    }
+
+    /// The largest number, roughly, for messages.
+    pub(crate) fn limit(self) -> &'static str {
+        match self {
+            Self::Hexadecimal => "7.2E75",
+            Self::G => "8.9E307",
+        }
+    }
+
+    /// The sign, exponent and fraction from the highest bit down, and whether nothing was lost.
+    fn bits(self, decimal: &Decimal) -> Option<(u64, bool)> {
+        if decimal.is_zero() || decimal.exponent() < -FAR_EXPONENT {
+            return Some((0, decimal.is_zero()));
+        }
+        if decimal.exponent() > FAR_EXPONENT {
+            return None;
+        }
+        let (digit_bits, precision, stored, excess, least) = match self {
+            Self::Hexadecimal => (4, 56, 56, 64, 0),
+            Self::G => (1, 53, 52, 1024, 1),
+        };
+        let (fraction, exponent, is_exact) = normalise(decimal, digit_bits, precision);
+        let biased = exponent + excess;
+        if biased < least {
+            return Some((0, false));
+        }
+        let sign = u64::from(decimal.is_negative()) << 63;
+        let bits = sign | (biased as u64) << stored | fraction & ((1 << stored) - 1);
+        (biased < 2 * excess).then_some((bits, is_exact))
+    }
+}
+
+/// The magnitude as a rounded fraction of `precision` bits whose first digit is not zero, and a
+/// power of the radix.
+fn normalise(decimal: &Decimal, digit_bits: i64, precision: i64) -> (u64, i64, bool) {
+    let digits = &decimal.digits()[..decimal.digits().len().min(DIGITS_THAT_COUNT)];
+    let is_cut = digits.len() < decimal.digits().len();
+    let power = decimal.exponent() - digits.len() as i32;
+    let ten = BigUint::from(10u8);
+    let number = digits.parse::<BigUint>().unwrap_or_default() * ten.pow(power.max(0) as u32);
+    let divisor = ten.pow((-power).max(0) as u32);
+    // The guess is never too high, and at most two too low.
+    let mut exponent = (number.bits() as i64 - divisor.bits() as i64).div_euclid(digit_bits);
+    loop {
+        let shift = precision - exponent * digit_bits;
+        let (number, divisor) = (&number << shift.max(0), &divisor << (-shift).max(0));
+        let quotient = u64::try_from(&number / &divisor).unwrap_or(u64::MAX);
+        if quotient >> precision != 0 {
+            exponent += 1;
+            continue;
+        }
+        let rest = (number % &divisor) << 1;
+        let goes_up = rest > divisor || rest == divisor && (is_cut || quotient % 2 == 1);
+        let fraction = quotient + u64::from(goes_up);
+        if fraction >> precision != 0 {
+            return (fraction >> digit_bits, exponent + 1, false);
+        }
+        return (fraction, exponent, rest == BigUint::ZERO && !is_cut);
+    }
+}
+
+impl Real {
+    /// The sign, the exponent and the fraction, from the highest bit down.
+    pub fn bits(&self) -> u64 {
+        self.bits
+    }
+
+    /// As it lies in storage.
+    pub fn bytes(&self) -> [u8; 8] {
+        let bytes = self.bits.to_be_bytes();
+        match self.format {
+            RealFormat::Hexadecimal => bytes,
+            RealFormat::G => std::array::from_fn(|index| bytes[index ^ 1]),
+        }
+    }
+
+    /// Whether it equals the decimal that it was made from.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    fn shortened(&self) -> Decimal {
+        let decimal = &self.decimal;
+        if self.bits == 0 {
+            return Decimal::from(0);
+        }
+        if decimal.digits().len() <= DISTINGUISHING_DIGITS {
+            return decimal.clone();
+        }
+        // Of the two short decimals around a long one, at least one rounds as it does.
+        let below: u64 = decimal.digits()[..DISTINGUISHING_DIGITS].parse().unwrap_or_default();
+        let [below, above] = [below, below + 1].map(|digits| {
+            let digits = digits.to_string();
+            let carry = (digits.len() - DISTINGUISHING_DIGITS) as i64;
+            Decimal::new(decimal.is_negative(), &digits, i64::from(decimal.exponent()) + carry)
+        });
+        if self.format.bits(&below).is_some_and(|(bits, _)| bits == self.bits) {
+            below
+        } else {
+            above
+        }
+    }
+}
+
+impl fmt::Display for Real {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&spell(&self.shortened()))
+    }
+}
+
+/// With a point, and at most [`DISTINGUISHING_DIGITS`] digits.
+pub(crate) fn spell(decimal: &Decimal) -> String {
+    let sign = if decimal.is_negative() { "-" } else { "" };
+    let digits = &decimal.digits()[..decimal.digits().len().min(DISTINGUISHING_DIGITS)];
+    let pointed = |place: usize| {
+        let (whole, fraction) = digits.split_at(place.min(digits.len()));
+        format!("{sign}{whole:0<place$}.{fraction:0<1}")
+    };
+    match decimal.exponent() {
+        place @ 1..=10 => pointed(place as usize),
+        place @ -3..=0 => format!("{sign}0.{}{digits}", "0".repeat(-place as usize)),
+        place => format!("{}E{}", pointed(1), place - 1),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::RealFormat::{G, Hexadecimal};
+
+    #[test]
+    fn hexadecimal_numbers_have_their_known_bits() {
+        for (text, bits) in [
+            ("0", Some(0)),
+            ("1", Some(0x4110_0000_0000_0000)),
+            ("-118.625", Some(0xC276_A000_0000_0000)),
+            ("0.1", Some(0x4019_9999_9999_999A)),
+            ("3.14159265358979323846", Some(0x4132_43F6_A888_5A31)),
+            ("15.99999999999999999", Some(0x4210_0000_0000_0000)),
+            ("7.2370055773322621E75", Some(0x7FFF_FFFF_FFFF_FFFF)),
+            ("7.2370055773322622E75", None),
+            ("5.397605346934027891E-79", Some(0x0010_0000_0000_0000)),
+            ("-5.3E-79", Some(0)),
+            ("1E-99999", Some(0)),
+            ("1E99999", None),
+            (".", None),
+            ("1.2.3", None),
+        ] {
+            assert_eq!(Hexadecimal.parse(text).map(|real| real.bits()), bits, "{text}");
+        }
+    }
+
+    #[test]
+    fn g_floating_is_an_ieee_double_with_another_excess() {
+        for power in (-300..=300).step_by(7) {
+            for digits in ["1", "-3.3", "9.007199254740993", "2.718281828459045235360287"] {
+                let text = format!("{digits}E{power}");
+                let real = G.parse(&text).unwrap();
+                assert_eq!(real.bits(), text.parse::<f64>().unwrap().to_bits() + (2 << 52));
+                assert_eq!(G.parse(&real.to_string()).unwrap().bits(), real.bits());
+            }
+        }
+        assert_eq!(G.parse("1").unwrap().bytes(), [0x10, 0x40, 0, 0, 0, 0, 0, 0]);
+        assert!(G.parse("8.9E307").is_some() && G.parse("9E307").is_none());
+        assert!(
+            G.parse("5.6E-309").unwrap().bits() > 0 && G.parse("5.5E-309").unwrap().bits() == 0
+        );
+    }
+
+    #[test]
+    fn a_far_digit_breaks_a_tie() {
+        let even = G.parse("9007199254740993").unwrap();
+        let above = G.parse(&format!("9007199254740993.{}1", "0".repeat(5000))).unwrap();
+        assert_eq!(above.bits(), even.bits() + 1);
+        assert_eq!(G.parse(&above.to_string()).unwrap().bits(), above.bits());
+    }
+
+    #[test]
+    fn spellings_are_short() {
+        for text in ["0.0", "1.0", "-12.5", "1000.0", "0.001", "1.0E30", "2.5E-7"] {
+            assert_eq!(G.parse(text).unwrap().to_string(), text);
+        }
+        assert!(G.parse("0.5").unwrap().is_exact() && !G.parse("0.1").unwrap().is_exact());
+    }
+}

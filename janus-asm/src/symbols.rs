@@ -1,0 +1,75 @@
+//! Legal and distinct symbols that recall the source's names.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The symbols of one assembly.
+pub struct Symbols {
+    longest: usize,
+    punctuation: &'static str,
+    is_reserved: fn(&str) -> bool,
+    taken: FxHashSet<String>,
+    /// The next number to try after a stem, for numbers of so many digits.
+    numbers: FxHashMap<(String, u32), u64>,
+}
+
+impl Symbols {
+    /// For symbols of at most `longest` characters, which is at least 8: a capital letter, then
+    /// capitals, digits and the ASCII `punctuation`. None is made for which `is_reserved` holds.
+    pub fn new(longest: usize, punctuation: &'static str, is_reserved: fn(&str) -> bool) -> Self {
+        let (taken, numbers) = Default::default();
+        Self { longest, punctuation, is_reserved, taken, numbers }
+    }
+
+    /// A new symbol: as much of the name as is legal, with a number if that is taken.
+    pub fn make(&mut self, name: &str) -> String {
+        let is_legal =
+            |each: &char| each.is_ascii_alphanumeric() || self.punctuation.contains(*each);
+        let mut stem: String = name.chars().filter(is_legal).take(self.longest).collect();
+        stem.make_ascii_uppercase();
+        if !stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
+            stem.insert(0, 'X');
+            stem.truncate(self.longest);
+        }
+        let mut symbol = stem.clone();
+        while (self.is_reserved)(&symbol) || !self.taken.insert(symbol.clone()) {
+            symbol = self.numbered(&stem);
+        }
+        symbol
+    }
+
+    /// Counting by the shortened stem keeps many alike names from trying the same numbers.
+    fn numbered(&mut self, stem: &str) -> String {
+        let mut digits = 1;
+        loop {
+            let room = self.longest.saturating_sub(digits as usize).max(1);
+            let stem = &stem[..stem.len().min(room)];
+            let next = self.numbers.entry((stem.into(), digits)).or_insert(10u64.pow(digits - 1));
+            if *next < 10u64.pow(digits) {
+                *next += 1;
+                return format!("{stem}{}", *next - 1);
+            }
+            digits += 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn odd_names_become_legal() {
+        let mut symbols = Symbols::new(8, "_", |symbol| symbol == "SP");
+        let made = ["sp", "_a$b", "9", "", "é", "x"].map(|name| symbols.make(name));
+        assert_eq!(made, ["SP1", "X_AB", "X9", "X", "X1", "X2"]);
+    }
+
+    #[test]
+    fn alike_names_stay_distinct_and_short() {
+        let mut symbols = Symbols::new(8, "", |_| false);
+        let names = (0..20_000).map(|number| format!("proc{}", number % 12_000 * 7));
+        let made: FxHashSet<String> = names.map(|name| symbols.make(&name)).collect();
+        assert_eq!(made.len(), 20_000);
+        assert!(made.iter().all(|symbol| symbol.len() <= 8));
+    }
+}
