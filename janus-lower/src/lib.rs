@@ -1,6 +1,7 @@
 //! What the back ends share: a checked program to blocks of expression trees.
 
 mod layout;
+pub mod registers;
 mod target;
 mod text;
 pub mod tree;

@@ -1,0 +1,108 @@
+//! Register allocation: one place for each temporary of a function, for its whole life.
+//!
+//! `lives` finds where each temporary is live, `wishes` how much it would gain from a register and
+//! which it would like, and `choice` serves them in the order of their gains. A [`Machine`] numbers
+//! its registers from 0 to 31, and a set of them is a word with those bits.
+
+mod choice;
+mod lives;
+#[cfg(test)]
+mod tests;
+mod wishes;
+
+use crate::tree::{Action, BlockId, Exit, Function, TempId, Type};
+use index_vec::IndexVec;
+
+/// What the allocator must know of a machine and of its back end's code for one function.
+pub trait Machine {
+    /// The registers that may hold a value of the type, the most welcome first.
+    fn registers(&self, of: Type) -> &[u8];
+
+    /// Whether a real also takes the register after its own.
+    fn pairs_reals(&self) -> bool {
+        false
+    }
+
+    /// The set of registers that a function pays to save if it uses them at all.
+    fn saved(&self) -> u32 {
+        0
+    }
+
+    /// Where a call leaves a result of the type, and a return expects it.
+    fn result(&self, of: Type) -> Option<u8>;
+
+    /// The register in which the parameter with this position arrives. A parameter without one
+    /// arrives in storage, where it may stay and be assigned.
+    fn parameter(&self, _position: usize) -> Option<u8> {
+        None
+    }
+
+    /// What an action's code destroys. A guard's handler does not return, and so destroys nothing.
+    fn action_clobbers(&self, action: &Action) -> Clobbers;
+
+    /// What an exit's code destroys.
+    fn exit_clobbers(&self, exit: &Exit) -> Clobbers;
+}
+
+/// Sets of registers that a statement destroys. The temporary that it assigns may be in either.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Clobbers {
+    /// While it still needs its operands, which therefore lie elsewhere.
+    pub early: u32,
+    /// Once it has read its operands, as a call does.
+    pub late: u32,
+}
+
+/// Where a temporary lives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// In a register, or in the pair that begins with it.
+    Register(u8),
+    /// In the frame, in the entry of [`Allocation::spills`] with this index.
+    Spill(u32),
+    /// In the storage where the parameter with this position arrives.
+    Argument(u32),
+    /// Nothing mentions it.
+    Unused,
+}
+
+/// The sets of registers that hold live temporaries at a statement. The rest are its to use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Occupied {
+    /// As it begins.
+    pub before: u32,
+    /// Those of them whose values are still needed after it.
+    pub across: u32,
+}
+
+/// The places of a function's temporaries.
+///
+/// The temporary that a statement assigns may share a place, or half a pair, with an operand that
+/// dies there. The parameters' places are distinct.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Allocation {
+    /// Each temporary's.
+    pub places: IndexVec<TempId, Place>,
+    /// The type of each spill place.
+    pub spills: Vec<Type>,
+    /// The set of registers that some temporary has.
+    pub used: u32,
+    first_steps: IndexVec<BlockId, u32>,
+    occupied: Vec<Occupied>,
+}
+
+impl Allocation {
+    /// What is occupied at a block's statement. Its exit counts as the one after the last.
+    pub fn occupied(&self, block: BlockId, statement: usize) -> Occupied {
+        self.occupied[self.first_steps[block] as usize + statement]
+    }
+}
+
+/// Places a function's temporaries, in time that is nearly proportional to its size.
+pub fn allocate(function: &Function, machine: &dyn Machine) -> Allocation {
+    let lives = lives::Lives::of(function);
+    let wishes = wishes::of(function, machine);
+    choice::choose(function, machine, lives, &wishes)
+}
