@@ -1,0 +1,123 @@
+//! Runs every program under `tests/programs/` and `examples/` on every target, at `-O0` and
+//! optimised.
+//!
+//! A program is a `.alw` or `.jan` file, or a folder of units that are taken in the order of their
+//! names. Beside it, under the same name:
+//!
+//! | File | Holds | If it is missing |
+//! | --- | --- | --- |
+//! | `.out` | the standard output | the test fails |
+//! | `.err` | the standard error | nothing |
+//! | `.status` | the exit status | 0 |
+//! | `.in` | the standard input | nothing |
+//! | `.flags` | further flags for `janusc run` | none |
+//!
+//! Tests are named `TARGET::LEVEL::GROUP/NAME`, so `cargo test --test programs vax::` runs one
+//! target. With `BLESS=1`, `interp::O0` writes what it finds as the expected results.
+
+use libtest_mimic::{Arguments, Failed, Trial};
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
+
+const TARGETS: [&str; 5] = ["interp", "native", "fortran", "s360", "vax"];
+const LEVELS: [&str; 2] = ["O0", "O2"];
+const SECONDS_ALLOWED: &str = "120";
+/// The status of `timeout` when the time is up.
+const TIMED_OUT: i32 = 124;
+
+#[derive(Clone)]
+struct Program {
+    /// Its file or its folder.
+    path: PathBuf,
+}
+
+impl Program {
+    fn beside(&self, extension: &str) -> PathBuf {
+        self.path.with_extension(extension)
+    }
+
+    fn text_beside(&self, extension: &str) -> io::Result<Option<String>> {
+        match fs::read_to_string(self.beside(extension)) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Runs in the folder of its sources, so that messages name them without a path.
+    fn command(&self, target: &str, level: &str) -> Result<Command, Failed> {
+        let units = if self.path.is_dir() { entries(&self.path)? } else { vec![self.path.clone()] };
+        let folder = units.first().and_then(|unit| unit.parent()).ok_or("there are no units")?;
+        let input = self.beside("in");
+        let mut command = Command::new("timeout");
+        command
+            .args([SECONDS_ALLOWED, env!("CARGO_BIN_EXE_janusc"), "run", "-t", target])
+            .arg(format!("-{level}"))
+            .args(self.text_beside("flags")?.unwrap_or_default().split_whitespace())
+            .args(units.iter().filter_map(|unit| unit.file_name()))
+            .current_dir(folder)
+            .env("NO_COLOR", "1")
+            .stdin(if input.exists() { File::open(input)?.into() } else { Stdio::null() });
+        Ok(command)
+    }
+
+    fn test(&self, target: &str, level: &str) -> Result<(), Failed> {
+        let output = self.command(target, level)?.output()?;
+        let status = output.status.code().ok_or("janusc was ended by a signal")?;
+        if status == TIMED_OUT {
+            return Err(format!("no end in {SECONDS_ALLOWED} seconds").into());
+        }
+        let results = [
+            ("status", format!("{status}\n"), Some("0\n")),
+            ("err", String::from_utf8(output.stderr)?, Some("")),
+            ("out", String::from_utf8(output.stdout)?, None),
+        ];
+        let blesses = (target, level) == ("interp", "O0") && std::env::var_os("BLESS").is_some();
+        let mut report = String::new();
+        for (extension, found, default) in results {
+            if blesses && default != Some(&found) {
+                fs::write(self.beside(extension), &found)?;
+            } else if blesses && self.beside(extension).exists() {
+                fs::remove_file(self.beside(extension))?;
+            }
+            let expected = self.text_beside(extension)?;
+            let expected = expected.as_deref().or(default).ok_or("there is no .out file")?;
+            if found != expected {
+                let difference = similar::TextDiff::from_lines(expected, &found);
+                let title = format!("expected .{extension}");
+                report += &difference.unified_diff().header(&title, "found").to_string();
+            }
+        }
+        if report.is_empty() { Ok(()) } else { Err(report.into()) }
+    }
+}
+
+fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths: Vec<PathBuf> =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
+    paths.sort();
+    Ok(paths)
+}
+
+fn is_program(path: &Path) -> bool {
+    path.is_dir() || path.extension().is_some_and(|found| found == "alw" || found == "jan")
+}
+
+fn main() -> io::Result<ExitCode> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut groups = entries(&root.join("tests/programs"))?;
+    groups.push(root.join("examples"));
+    let name = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let mut trials = Vec::new();
+    for group in groups.iter().filter(|group| group.is_dir()) {
+        for path in entries(group)?.into_iter().filter(|path| is_program(path)) {
+            for (target, level) in TARGETS.iter().flat_map(|target| LEVELS.map(|it| (target, it))) {
+                let title = format!("{target}::{level}::{}/{}", name(group), name(&path));
+                let program = Program { path: path.clone() };
+                trials.push(Trial::test(title, move || program.test(target, level)));
+            }
+        }
+    }
+    Ok(libtest_mimic::run(&Arguments::from_args(), trials).exit_code())
+}
