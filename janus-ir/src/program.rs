@@ -242,6 +242,8 @@ pub struct Foreign {
     pub signature: SignatureId,
     /// For each ADDR parameter, what it points to, where that is known.
     pub pointees: Vec<Option<Mode>>,
+    /// What `HEADING` says of it, in the source language's words.
+    pub heading: Option<Box<str>>,
     /// Its declaration, for a target that must refuse it.
     pub span: Span,
 }

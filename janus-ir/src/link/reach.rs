@@ -125,7 +125,8 @@ impl Reached {
         Callee::Foreign(*self.foreign_ids.entry(named).or_insert_with(|| {
             let (signature, span) =
                 (tables.procedures[named].signature, tables.headings[named].span);
-            self.foreign.push(Foreign { name: import.names[0].clone(), signature, pointees, span })
+            let (name, heading) = (import.names[0].clone(), tables.headings[named].text.clone());
+            self.foreign.push(Foreign { name, signature, pointees, heading, span })
         }))
     }
 
