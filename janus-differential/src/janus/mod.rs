@@ -1,0 +1,222 @@
+//! Random Janus, of kinds that no front end emits: values that wait on the stack across statements,
+//! registers that are set long before their use, variant records, and loops with two entries.
+//!
+//! Nothing checks Janus's addresses, so here every variable is set before it is read, every index
+//! is in range, and a pointer never outlives its object. Loops are short, a call that may recur
+//! spends fuel, and reals are small multiples of a quarter.
+
+mod control;
+mod procedures;
+mod statements;
+mod storage;
+mod values;
+
+use crate::dice::Dice;
+use crate::draft::optional;
+use crate::pack::Generated;
+use procedures::Procedure;
+
+/// Each handler shows that it has been called.
+const HANDLERS: &str = "GLOBAL OVERFLOW_$ ENTRY ON_OVERFLOW
+BEGIN DISP0 ON_OVERFLOW
+PAREND DISP0 ON_OVERFLOW
+RCALL R PUTINT_$
+RARG INT AINT 7001
+RCEND R PUTINT_$
+END DISP0 ON_OVERFLOW
+GLOBAL INTZERO_$ ENTRY ON_INTZERO
+BEGIN DISP0 ON_INTZERO
+PAREND DISP0 ON_INTZERO
+RCALL R PUTINT_$
+RARG INT AINT 7002
+RCEND R PUTINT_$
+END DISP0 ON_INTZERO
+GLOBAL REALZERO_$ ENTRY ON_REALZERO
+BEGIN REAL DISP0 ON_REALZERO
+PARAM REAL DISP0 DIVIDEND
+PAREND REAL DISP0 ON_REALZERO
+NEG REAL PARAM DIVIDEND
+END REAL DISP0 ON_REALZERO
+";
+
+/// The modes of values that can be computed and shown.
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Int,
+    Bool,
+    Char,
+    Real,
+    /// A COLLECT that is never null.
+    Node,
+}
+
+impl std::fmt::Display for Mode {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self {
+            Self::Int => "INT",
+            Self::Bool => "BOOL",
+            Self::Char => "CHAR",
+            Self::Real => "REAL",
+            Self::Node => "COLLECT",
+        })
+    }
+}
+
+/// What a variable holds.
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Scalar(Mode),
+    /// An INT that only its loop changes, and that is a valid index.
+    Counter,
+    /// [`storage::ROW`] values.
+    Row(Mode),
+    /// The address of one value.
+    Pointer(Mode),
+    /// The address of a row.
+    RowPointer(Mode),
+    Record,
+    /// A PROC of a label that lies ahead.
+    Exit,
+}
+
+#[derive(Clone)]
+struct Variable {
+    /// Its area and symbol.
+    operand: String,
+    shape: Shape,
+}
+
+/// What can be named at a place.
+#[derive(Clone, Default)]
+struct Scope {
+    variables: Vec<Variable>,
+    procedures: Vec<Procedure>,
+    /// Labels that lie ahead.
+    exits: Vec<(String, u32)>,
+    /// The display level of the procedure in hand.
+    level: u32,
+    /// The line that returns from it, and its result.
+    way_back: Option<(String, Option<Mode>)>,
+}
+
+struct Generator {
+    dice: Dice,
+    seed: u64,
+    scope: Scope,
+    /// The modes that this program favours, besides INT.
+    modes: Vec<Mode>,
+    names: u32,
+    /// The statements still to be written.
+    room: i32,
+    /// How often the code in hand runs in one call of its procedure.
+    repeats: i32,
+    /// An estimate of the statements that a call of that procedure executes.
+    cost: i32,
+    /// The chance, in percent, of each step that may end in a run-time error.
+    daring: i32,
+    recovers: bool,
+    churns: bool,
+}
+
+pub fn module(prelude: &str, blocks: &str, recovers: bool) -> String {
+    let handlers = if recovers { optional(HANDLERS) } else { String::new() };
+    format!(
+        "START RANDOM\n{}{handlers}{prelude}BEGIN MAIN PACK0\nPAREND MAIN PACK0\n{blocks}END MAIN PACK0\nFINISH\n",
+        storage::MODES
+    )
+}
+
+pub fn generate(seed: u64) -> Generated {
+    let dice = Dice::new(!seed);
+    let modes: Vec<Mode> = [Mode::Bool, Mode::Char, Mode::Real, Mode::Node]
+        .into_iter()
+        .filter(|_| dice.chance(45))
+        .collect();
+    let mut generator = Generator {
+        seed,
+        scope: Scope::default(),
+        names: 0,
+        room: dice.between(8, 22),
+        repeats: 1,
+        cost: 0,
+        daring: dice.pick(&[0, 0, 0, 4, 15]),
+        recovers: dice.chance(35),
+        churns: modes.contains(&Mode::Node) && dice.chance(50),
+        modes,
+        dice,
+    };
+    let (prelude, block) = generator.program();
+    Generated { seed, recovers: generator.recovers, prelude, block }
+}
+
+impl Generator {
+    fn program(&mut self) -> (String, String) {
+        let mut prelude = format!("SPACE INT STATIC {} AINT 10\n", self.own("FUEL"));
+        let mut block = String::new();
+        if self.modes.contains(&Mode::Node) {
+            prelude += &format!("SPACE COLLECT STATIC {}\n", self.own("ROOT"));
+            block += &format!("ALLOC NODE STATIC {}\n", self.own("ROOT"));
+        }
+        if self.churns {
+            prelude += &optional(&self.churn());
+        }
+        for _ in 0..self.dice.between(1, 3) {
+            prelude += &optional(&self.declare_static());
+        }
+        if self.dice.chance(50) {
+            // A procedure outside the main program is DISP0, or DISP1 and adopted by it.
+            let level = self.dice.below(2) as u32;
+            prelude += &optional(&self.declare_procedure(level, 2));
+        }
+        if self.dice.chance(50) {
+            return (prelude, block + &self.block(3));
+        }
+        let name = self.own("PROGRAM");
+        prelude += &format!(
+            "BEGIN DISP0 {name}\nPAREND DISP0 {name}\n{block}{}END DISP0 {name}\n",
+            self.block(3)
+        );
+        (prelude, format!("CALL R {name}\nCEND R {name}\n"))
+    }
+
+    fn dares(&self) -> bool {
+        self.dice.chance(self.daring)
+    }
+
+    /// A symbol that no other program of a pack has.
+    fn own(&self, stem: &str) -> String {
+        format!("{stem}_{}", self.seed)
+    }
+
+    fn name(&mut self, stem: &str) -> String {
+        self.names += 1;
+        self.own(&format!("{stem}{}", self.names))
+    }
+
+    fn any_mode(&self) -> Mode {
+        if self.modes.is_empty() || self.dice.chance(55) {
+            Mode::Int
+        } else {
+            self.dice.pick(&self.modes)
+        }
+    }
+
+    fn variable(&self, shape: Shape) -> Option<String> {
+        self.dice.find(&self.scope.variables, |each| each.shape == shape).map(|each| each.operand)
+    }
+
+    /// The area and symbol of a new variable of the procedure in hand.
+    fn local(&mut self, stem: &str) -> String {
+        let symbol = self.name(stem);
+        format!("DISP{} {symbol}", self.scope.level)
+    }
+
+    /// Writes something whose declarations end with it, and which runs so many times.
+    fn within<T>(&mut self, repeats: i32, write: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.scope.clone(), self.repeats);
+        self.repeats *= repeats;
+        let written = write(self);
+        (self.scope, self.repeats) = outer;
+        written
+    }
+}

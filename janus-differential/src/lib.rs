@@ -1,0 +1,26 @@
+//! Differential testing: seeds go in, and any target that departs from the interpreter comes out.
+//!
+//! `algolw` and `janus` turn a seed into a terminating program, with `dice` for the choices.
+//! `pack` joins programs into one source, `trial` runs that through `janusc`, and `batch` does both
+//! for a range of seeds. `draft` marks the parts of a program that may be left out, and `shrink`
+//! leaves them out while a disagreement lasts.
+//!
+//! ```
+//! use janus_differential::Kind;
+//!
+//! assert_eq!(Kind::Algolw.program(7), Kind::Algolw.program(7));
+//! assert!(Kind::Janus.program(7).starts_with("START"));
+//! ```
+
+mod algolw;
+mod batch;
+mod dice;
+mod draft;
+mod janus;
+mod pack;
+mod shrink;
+mod trial;
+
+pub use batch::{Batch, Failure, Tally};
+pub use pack::Kind;
+pub use trial::{Bench, Contender, TARGETS};
