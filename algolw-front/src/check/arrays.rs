@@ -6,6 +6,7 @@ use super::conversions::with_article;
 use super::names::Entity;
 use crate::syntax::ast::{self, Name, PhraseId};
 use crate::typed::{Declarations, Kind, NodeId, Type};
+use janus_ir::Condition;
 use janus_ir::Operation::{Add, Mpy, Sub};
 use std::rc::Rc;
 
@@ -149,6 +150,22 @@ impl Checker<'_> {
                 })),
             );
         }
+    }
+
+    /// The first element's address, for a routine that takes the others to follow it.
+    pub fn contiguous_origin(&mut self, array: &Array) -> NodeId {
+        let message = format!("Fortran cannot take this part of {}, whose elements lie apart", array.name);
+        let (one, mut phrases) = (self.integer(1), Vec::new());
+        let mut count = one;
+        for &Dimension { low, high, stride } in array.dimensions.iter().rev() {
+            let is_dense = self.add(Kind::Compare(Condition::Eq, stride, count), Type::Logical);
+            phrases.push(self.require(is_dense, &message));
+            let span = self.arithmetic(Sub, high, low);
+            let length = self.arithmetic(Add, span, one);
+            count = self.arithmetic(Mpy, stride, length);
+        }
+        phrases.push(array.origin);
+        self.sequence(phrases)
     }
 
     /// An element, and the dimensions that have `*` for a subscript.

@@ -54,6 +54,10 @@ impl Checker<'_> {
                             .next()
                             .map(|&label| this.unit.add(Kind::Label(label), Type::Void, name.span)),
                     ),
+                    // The fault is the semicolon after the value, which the empty phrase reports.
+                    Item::Phrase(phrase) if role == Role::Value && this.is_one_empty(&items[index + 1..]) => {
+                        phrases.push(this.phrase(*phrase))
+                    }
                     Item::Phrase(phrase) if index + 1 < items.len() => {
                         phrases.push(this.statement(*phrase))
                     }
@@ -66,6 +70,10 @@ impl Checker<'_> {
             }
             this.add(Kind::Block(Box::new(declared), phrases), of)
         })
+    }
+
+    fn is_one_empty(&self, items: &[Item]) -> bool {
+        matches!(items, [Item::Phrase(only)] if matches!(self.tree[*only].kind, ast::Kind::Empty))
     }
 
     fn check_order(&mut self, items: &[Item]) {
@@ -214,12 +222,17 @@ impl Checker<'_> {
                 "a global procedure must be declared in the program's outermost block",
             );
         }
+        let target = match procedure.body {
+            ast::Body::Fortran(_) => Target::Fortran(id),
+            _ if is_external => Target::External(id),
+            _ => Target::Procedure(id),
+        };
+        let routine = Routine { name: name.into(), result, formals: Some(formals), target };
         if is_external || procedure.is_global || is_unit {
-            self.unit.procedures[id].heading = Some(self.spell_heading(result, Some(&formals)));
+            let heading = self.spell_heading(result, Some(&routine.passed_formals()));
+            self.unit.procedures[id].heading = Some(heading);
             self.unit.watches_reals = true;
         }
-        let target = if is_external { Target::External(id) } else { Target::Procedure(id) };
-        let routine = Routine { name: name.into(), result, formals: Some(formals), target };
         self.declare(procedure.name, Entity::Routine(routine.clone()));
         (id, routine)
     }
@@ -227,12 +240,12 @@ impl Checker<'_> {
     fn external_names(&self, procedure: &ast::Procedure) -> Option<Vec<Rc<str>>> {
         let own = self.tree.spellings[procedure.name.symbol].clone();
         match procedure.body {
-            ast::Body::External(Some(name))
+            ast::Body::External(Some(name)) | ast::Body::Fortran(name)
                 if let Literal::String(name) = &self.tree.literals[name] =>
             {
                 Some(vec![name.trim().into(), own])
             }
-            ast::Body::External(_) => Some(vec![own]),
+            ast::Body::External(_) | ast::Body::Fortran(_) => Some(vec![own]),
             // Redding's `external` after the heading, unless the program has its own use for the word.
             ast::Body::Phrase(body) => match self.tree[body].kind {
                 ast::Kind::Name(word)
@@ -247,7 +260,7 @@ impl Checker<'_> {
     }
 
     fn procedure_body(&mut self, id: ProcedureId, routine: &Routine, procedure: &ast::Procedure) {
-        let formals = routine.formals.clone().unwrap_or_default();
+        let formals = routine.passed_formals();
         match (self.external_names(procedure), &procedure.body) {
             (None, &ast::Body::Phrase(body)) => self.at(procedure.name.span, |this| {
                 this.define(id, routine.result, &formals, |this, entities| {

@@ -29,6 +29,7 @@ pub struct Calling {
     pub arguments: Vec<NodeId>,
     /// The assignments of results.
     pub after: Vec<NodeId>,
+    is_fortran: bool,
 }
 
 impl Checker<'_> {
@@ -107,7 +108,8 @@ impl Checker<'_> {
                 format!("its heading is `{}`", self.spell_heading(routine.result, Some(formals))),
             );
         }
-        let mut calling = Calling::default();
+        let is_fortran = matches!(routine.target, Target::Fortran(_));
+        let mut calling = Calling { is_fortran, ..Calling::default() };
         for (formal, (actual, span)) in formals.iter().zip(actuals) {
             crate::deeper(|| self.at(span, |this| this.bind(formal, actual, &mut calling)));
         }
@@ -117,7 +119,7 @@ impl Checker<'_> {
                 let value = self.standard_call(function, calling.arguments, routine.result);
                 return self.with(calling.extras, value);
             }
-            Target::Procedure(id) | Target::External(id) => Callee::Procedure(id),
+            Target::Procedure(id) | Target::External(id) | Target::Fortran(id) => Callee::Procedure(id),
             Target::Formal(_) | Target::Argument(_) => Callee::Value(self.procedure_of(routine)),
         };
         let call = self.add(Kind::Call(callee, calling.arguments), routine.result);
@@ -138,6 +140,10 @@ impl Checker<'_> {
             }
             (Passing::Result | Passing::ValueResult, actual) => {
                 self.bind_result(formal, actual, calling)
+            }
+            (Passing::Name, actual) if calling.is_fortran => {
+                let value = self.operand(formal, actual, &mut calling.extras);
+                self.lasting_address(value, formal.of, true, &mut calling.extras)
             }
             (Passing::Name, Actual::Name(thunk, of)) if self.can_share(of, formal.of) => {
                 self.variable(thunk)
@@ -337,6 +343,9 @@ impl Checker<'_> {
             Actual::Described(argument) => self.described_array(argument, formal, rank),
             other => return calling.arguments.push(self.refuse_actual(formal, other)),
         };
+        if calling.is_fortran {
+            return calling.arguments.push(self.contiguous_origin(&array));
+        }
         calling.arguments.push(array.origin);
         calling.arguments.extend(array.shape());
     }
@@ -395,7 +404,7 @@ impl Checker<'_> {
 
     pub fn procedure_of(&mut self, routine: &Routine) -> NodeId {
         match routine.target {
-            Target::Procedure(id) | Target::External(id) => {
+            Target::Procedure(id) | Target::External(id) | Target::Fortran(id) => {
                 self.add(Kind::Closure(id), Type::Procedure)
             }
             Target::Formal(variable) => self.variable(variable),

@@ -40,6 +40,8 @@ pub struct Formal {
 pub enum Target {
     Procedure(ProcedureId),
     External(ProcedureId),
+    /// An external one that knows neither thunks nor bounds.
+    Fortran(ProcedureId),
     Formal(VariableId),
     Standard(Function),
     /// The procedure in the `Argument` at an address.
@@ -54,6 +56,19 @@ pub struct Routine {
     /// `None` if they are not known until the run.
     pub formals: Option<Rc<[Formal]>>,
     pub target: Target,
+}
+
+impl Routine {
+    /// Its formals as a call passes them. Fortran gets a name or an array as a plain address.
+    pub fn passed_formals(&self) -> Rc<[Formal]> {
+        let passed = |formal: &Formal| match (self.target, &formal.passing) {
+            (Target::Fortran(_), Passing::Name | Passing::Array(_)) => {
+                Formal { passing: Passing::Reference, ..formal.clone() }
+            }
+            _ => formal.clone(),
+        };
+        self.formals.as_deref().unwrap_or_default().iter().map(passed).collect()
+    }
 }
 
 /// The code around a procedure's body.

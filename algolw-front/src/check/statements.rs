@@ -10,7 +10,11 @@ impl Checker<'_> {
     pub fn assignment(&mut self, target: PhraseId, value: PhraseId, is_inner: bool) -> NodeId {
         let variable = self.variable_named(target);
         let (of, span) = (self.type_of(variable), self.tree[value].span);
-        let value = match self.tree[value].kind {
+        let mut bare = value;
+        while let ast::Kind::Parenthesised(inner) = self.tree[bare].kind {
+            bare = inner;
+        }
+        let value = match self.tree[bare].kind {
             ast::Kind::Assign(target, value) => {
                 crate::deeper(|| self.at(span, |this| this.assignment(target, value, true)))
             }
@@ -18,6 +22,7 @@ impl Checker<'_> {
         };
         let found = self.type_of(value);
         let value = match (found, of) {
+            (_, Type::Faulty) => return self.faulty(),
             (Type::Real, Type::Integer) => self.at(span, |this| this.convert(value, of)),
             _ if self.is_assignable(found, of) => self.convert(value, of),
             _ => self.refuse(

@@ -142,8 +142,9 @@ pub struct Procedure {
 
 pub enum Body {
     Phrase(PhraseId),
-    /// With the string of `algol "NAME"` or `fortran "NAME"`, if there is one.
+    /// With the string of `algol "NAME"`, if there is one.
     External(Option<LiteralId>),
+    Fortran(LiteralId),
 }
 
 pub struct Segment {

@@ -107,5 +107,18 @@ fn parse_units(
             return diagnostics.push(error.with_help("put `begin` and `end` around the program"));
         }
     }
-    parsed.units.extend(items);
+    let (procedures, program): (Vec<Item>, Vec<Item>) = items.into_iter().partition(is_procedure);
+    parsed.units.extend(module_of(procedures, &mut parsed.tree).into_iter().chain(program));
+}
+
+/// The procedures of one text are one unit, so that they can call each other.
+fn module_of(mut procedures: Vec<Item>, tree: &mut Tree) -> Option<Item> {
+    let [first, .., last] = &procedures[..] else { return procedures.pop() };
+    let (start, end) = (first.span(tree).start, last.span(tree).end);
+    for item in &mut procedures {
+        if let Item::Declaration(ast::Declaration::Procedure(procedure)) = item {
+            procedure.is_global = true;
+        }
+    }
+    Some(Item::Phrase(tree.add(start, Kind::Block(procedures), end)))
 }

@@ -217,6 +217,14 @@ impl Mender<'_> {
                     true,
                 );
             }
+            (Some(Token::Name(word)), Some(_))
+                if let Some(near) = near_reserved(&self.tree.spellings[word])
+                    && !self.tree.is_declared_anywhere(word)
+                    && near != "comment" =>
+            {
+                let message = format!("{} is no reserved word: did you mean `{near}`?", self.spelling(at - 1));
+                offer(at - 1..at, Token::reserved(near), message, true);
+            }
             _ => {}
         }
         let insertions = [
@@ -236,6 +244,7 @@ impl Mender<'_> {
                     found.is_some() && (opens_line || !matches!(before, Some(Token::Name(_))))
                 }
                 Token::End => found.is_none(),
+                Token::Becomes => self.token(at + 1) != Some(Token::Becomes),
                 _ => true,
             };
             if is_plausible {
@@ -275,7 +284,11 @@ impl Mender<'_> {
                     (is_first && here < inner && fits_outer && token.0 != token.2).then_some(begin);
             }
         }
-        let error = Diagnostic::error(self.span(at), "an `end` is missing");
+        let mut error = Diagnostic::error(self.span(at), "an `end` is missing");
+        let after = self.sources.place(self.ending.end);
+        if self.ending.start < self.ending.end && !after.text[after.offset..].trim().is_empty() {
+            error = error.with_help("a period ends the program; a record's field is written `field(record)`");
+        }
         match suspect.or(open.pop()) {
             Some(begin) => error.with_note(self.span(begin), "this `begin` seems to have none"),
             None => error,
@@ -306,6 +319,19 @@ impl Mender<'_> {
         match (at.checked_sub(1).and_then(|before| self.token(before)), self.token(at)) {
             _ if is_reserved && wanted == "an identifier" => {
                 error.with_help(format!("{found} is a reserved word"))
+            }
+            (Some(Token::Equal), Some(Token::Equal)) => error.with_help("one `=` compares"),
+            (_, Some(Token::Array)) if wanted == "a statement" => {
+                error.with_help("an array's type comes first, as in `real array`")
+            }
+            (Some(Token::Name(_)), Some(Token::Becomes)) if offers(expected, ",") && offers(expected, ";") => {
+                error.with_help("a declaration gives no value: assign it after the declarations")
+            }
+            (Some(Token::Name(_)), _) if wanted == "`(`" => {
+                error.with_help("an array has bounds, `a (1 :: n)`, or as a parameter stars, `a (*)`")
+            }
+            (_, Some(Token::Name(word))) if &*self.tree.spellings[word] == "downto" => {
+                error.with_help("to count down, write `step -1 until`")
             }
             (_, Some(Token::Else)) => error.with_help(
                 "no `if` is open here: several statements after `then` need `begin` and `end`",
@@ -370,7 +396,7 @@ fn near_reserved(word: &str) -> Option<&'static str> {
     ];
     match word {
         "int" => Some("integer"),
-        "boolean" | "bool" => Some("logical"),
+        "bool" => Some("logical"),
         _ => OPENERS.iter().copied().find(|opener| strsim::damerau_levenshtein(word, opener) <= 1),
     }
 }

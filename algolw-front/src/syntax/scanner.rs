@@ -75,6 +75,11 @@ impl Scanner<'_> {
                 Ok(Token::Period) => return Some(self.span(start)),
                 Ok(Token::Word) => self.word(start),
                 Ok(Token::Number) => Some(self.number(start)),
+                Ok(Token::ForeignNumber) => {
+                    let proper = self.lexer.slice().replace(['e', 'E'], "'");
+                    self.complain(start, format!("a scale factor follows `'`: write `{proper}`"));
+                    Some(Token::Literal(self.tree.literals.push(Literal::Real(1.into()))))
+                }
                 Ok(Token::Hash) if is_in_column_one && self.lexer.slice() == "#" => {
                     self.line_marker(start)
                 }
@@ -299,10 +304,26 @@ impl Scanner<'_> {
         Some(Token::Text(self.tree.literals.push(Literal::String(text.into()))))
     }
 
+    /// Awe has `boolean` for `logical`. Where no type can stand, it is an identifier.
+    fn find_booleans(&mut self, first: usize) {
+        use Token::{Array, Name, Procedure, Reference, Result, Value};
+        let boolean = Name(self.tree.intern("boolean"));
+        for index in first + 1..self.tokens.len() {
+            let follows_type = matches!(
+                self.tokens[index].1,
+                Name(_) | Array | Procedure | Value | Result | Reference
+            );
+            if follows_type && self.tokens[index - 1].1 == boolean {
+                self.tokens[index - 1].1 = Token::Logical;
+            }
+        }
+    }
+
     /// Joins the symbols of two words, and drops the identifier after an `end`.
     fn tidy(&mut self, first: usize) {
         let [go, to, global, external] =
             ["go", "to", "global", "external"].map(|word| Token::Name(self.tree.intern(word)));
+        self.find_booleans(first);
         let mut tokens = self.tokens.split_off(first).into_iter().peekable();
         while let Some((start, token, end)) = tokens.next() {
             let (before, next) =
@@ -327,6 +348,7 @@ impl Scanner<'_> {
                 (Token::Greater, Some(Token::Equal)) => Some(Token::GreaterOrEqual),
                 (Token::Colon, Some(Token::Equal)) => Some(Token::Becomes),
                 (Token::Colon, Some(Token::Colon)) => Some(Token::Colons),
+                (Token::Star, Some(Token::Star)) => Some(Token::Stars),
                 _ => (token == go && next == Some(to)).then_some(Token::Goto),
             };
             self.tokens.push(match (joined, token) {
@@ -351,7 +373,7 @@ impl Scanner<'_> {
     }
 }
 
-/// Whether a comment's last line is a whole assignment, transput statement or declaration.
+/// Whether a comment's last line is a whole statement or declaration.
 fn looks_like_code(line: &str) -> bool {
     let tokens: Vec<(Token, String)> = Token::lexer(line)
         .spanned()
@@ -378,6 +400,10 @@ fn looks_like_code(line: &str) -> bool {
             if matches!(word.as_str(), "integer" | "real" | "logical") =>
         {
             is_word(second) && rest.iter().all(|token| is_word(token) || token.0 == Token::Comma)
+        }
+        [(_, word), rest @ ..] if matches!(word.as_str(), "if" | "for" | "while") => {
+            let body = rest.iter().skip_while(|token| token.1 != "then" && token.1 != "do");
+            body.skip(1).any(|token| matches!(token.0, Token::Becomes | Token::Open))
         }
         [first, (Token::Becomes | Token::Open, _), ..] => is_word(first) && line.contains(":="),
         _ => false,

@@ -14,6 +14,9 @@ pub enum Token {
     #[regex(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)('[+-]?[0-9]+)?([iI][lL]?|[lL][iI]?)?")]
     #[regex(r"'[+-]?[0-9]+([iI][lL]?|[lL][iI]?)?")]
     Number,
+    /// A scale factor in the manner of other languages.
+    #[regex(r"([0-9]+(\.[0-9]*)?|\.[0-9]+)[eE][+-]?[0-9]+")]
+    ForeignNumber,
     #[regex(r"#[0-9A-Fa-f]*")]
     Hash,
     #[token("\"")]
