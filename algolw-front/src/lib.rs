@@ -38,7 +38,8 @@ pub fn compile(sources: &mut Sources, files: &[FileId]) -> Compiled {
 }
 
 /// Compiles a module of the run-time library: without checks or source lines, and with `_$` after
-/// each external name. A string constant passed by reference gets code 0 after it.
+/// each external name. A string constant passed by reference gets code 0 after it, and `code`
+/// takes the low eight bits.
 #[doc(hidden)]
 pub fn compile_library(sources: &mut Sources, file: FileId) -> Compiled {
     compile_as(sources, &[file], true)

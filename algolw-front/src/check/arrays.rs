@@ -154,7 +154,8 @@ impl Checker<'_> {
 
     /// The first element's address, for a routine that takes the others to follow it.
     pub fn contiguous_origin(&mut self, array: &Array) -> NodeId {
-        let message = format!("Fortran cannot take this part of {}, whose elements lie apart", array.name);
+        let message =
+            format!("Fortran cannot take this part of {}, whose elements lie apart", array.name);
         let (one, mut phrases) = (self.integer(1), Vec::new());
         let mut count = one;
         for &Dimension { low, high, stride } in array.dimensions.iter().rev() {

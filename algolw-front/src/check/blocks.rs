@@ -55,7 +55,9 @@ impl Checker<'_> {
                             .map(|&label| this.unit.add(Kind::Label(label), Type::Void, name.span)),
                     ),
                     // The fault is the semicolon after the value, which the empty phrase reports.
-                    Item::Phrase(phrase) if role == Role::Value && this.is_one_empty(&items[index + 1..]) => {
+                    Item::Phrase(phrase)
+                        if role == Role::Value && this.is_one_empty(&items[index + 1..]) =>
+                    {
                         phrases.push(this.phrase(*phrase))
                     }
                     Item::Phrase(phrase) if index + 1 < items.len() => {

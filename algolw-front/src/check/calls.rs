@@ -119,7 +119,9 @@ impl Checker<'_> {
                 let value = self.standard_call(function, calling.arguments, routine.result);
                 return self.with(calling.extras, value);
             }
-            Target::Procedure(id) | Target::External(id) | Target::Fortran(id) => Callee::Procedure(id),
+            Target::Procedure(id) | Target::External(id) | Target::Fortran(id) => {
+                Callee::Procedure(id)
+            }
             Target::Formal(_) | Target::Argument(_) => Callee::Value(self.procedure_of(routine)),
         };
         let call = self.add(Kind::Call(callee, calling.arguments), routine.result);

@@ -150,6 +150,7 @@ impl Checker<'_> {
         let kind = match function {
             Library(name) => return self.library(name, arguments, result),
             Recast => Kind::Convert(operand),
+            Function::Code if self.unit.is_library => Kind::Convert(operand),
             Function::Code => {
                 let codes = self.integer(256);
                 let signed = self.arithmetic(Operation::Mod, operand, codes);

@@ -72,7 +72,7 @@ impl Emitter<'_> {
         }
     }
 
-    pub fn address_argument(&mut self, node: NodeId) {
+    fn address_argument(&mut self, node: NodeId) {
         let place = match &self.unit[node].kind {
             Kind::Text(text) => Constant::String(text.as_ref().into()).into(),
             kind if kind.is_variable() => self.locate(node).into(),

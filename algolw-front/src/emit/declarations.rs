@@ -4,11 +4,14 @@ use super::{Emitter, integer, manifest, primitive};
 use crate::typed::{
     Body, Declarations, EXCEPTION, Kind, NodeId, Part, ProcedureId, Type, VariableId,
 };
+use janus_ir::Primitive;
 use janus_ir::syntax::{
     Area, AreaWord, Bracket, Constant, Declaration, Declarer, Expression, Extern, Instruction,
     Line, Location, Marker, Mode, Name, Packing, Value,
 };
-use janus_ir::{Flags, Operation, Primitive};
+
+/// The constant that strings are cleared and padded from.
+pub const BLANKS: &str = "BLANKS";
 
 /// The fields of the two records that the library shares with every module.
 pub const PARTS: &[(Part, Type, &str, Primitive)] = &[
@@ -86,6 +89,16 @@ impl Emitter<'_> {
                 ));
             }
             self.put(Instruction::Marker(Marker::CollEnd, self.classes[id.index()].clone()));
+        }
+        if self.blanks > 0 {
+            let declaration = Declaration {
+                mode: Primitive::Char.into(),
+                area: AreaWord::Const.into(),
+                symbol: Some(BLANKS.into()),
+                count: Some(Expression::Number(self.blanks.into())),
+                value: Some(Value::Constant(Constant::Char(' '))),
+            };
+            self.put(Instruction::Declare(Declarer::Space, Box::new(declaration)));
         }
         if self.uses_standard {
             self.put(Instruction::Section(
@@ -297,22 +310,7 @@ impl Emitter<'_> {
         let zero = || janus_ir::syntax::Operand::from(Constant::Real(0.into()));
         let value = match of {
             Type::Address => return,
-            Type::String(length @ 2..) => {
-                return self.call_library("BLANK", None, |this| {
-                    this.operate(
-                        Operation::RArgLoc,
-                        Flags::N,
-                        Primitive::Addr,
-                        Some(location.into()),
-                    );
-                    this.operate(
-                        Operation::RArg,
-                        Flags::N,
-                        Primitive::Int,
-                        Some(integer(length.into())),
-                    );
-                });
-            }
+            Type::String(length) => return self.blank(length, location),
             Type::Complex => {
                 for part in ["RE", "IM"] {
                     self.load(Primitive::Real, zero());
@@ -325,7 +323,6 @@ impl Emitter<'_> {
             }
             Type::Real => zero(),
             Type::Logical => manifest("FALSE"),
-            Type::String(_) => Constant::Char(' ').into(),
             Type::Reference(_) => manifest("NIL"),
             _ => integer(0),
         };

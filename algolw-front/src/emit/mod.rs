@@ -48,6 +48,8 @@ struct Emitter<'a> {
     labels: FxHashMap<LabelId, Name>,
     classes: Vec<Name>,
     fields: IndexVec<FieldId, Name>,
+    /// The most blanks that are copied at once.
+    blanks: u16,
     uses_standard: bool,
     uses_exceptions: bool,
 }
@@ -69,6 +71,7 @@ pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
         labels: FxHashMap::default(),
         classes: Vec::new(),
         fields: IndexVec::new(),
+        blanks: 0,
         uses_standard: false,
         uses_exceptions: false,
     };

@@ -1,6 +1,6 @@
 //! Variables: finding them, and assigning to them.
 
-use super::declarations::{PARTS, variable_location};
+use super::declarations::{BLANKS, PARTS, variable_location};
 use super::{Emitter, integer, manifest, primitive};
 use crate::typed::{EXCEPTION, FieldId, Kind, NodeId, Type, VariableId};
 use janus_ir::syntax::{
@@ -196,7 +196,8 @@ impl Emitter<'_> {
     pub fn assignment(&mut self, target: NodeId, value: NodeId, gives_value: bool) {
         let of = self.unit[target].of;
         if let (Kind::Pad(short), false) = (&self.unit[value].kind, gives_value) {
-            return self.pad(|this| this.address(target), of, *short);
+            self.address(target);
+            return self.pad(of, *short, !self.are_apart(target, *short));
         }
         let may_overlap = self.may_overlap(target, value);
         let location = if matches!(self.unit[target].kind, Kind::Variable(_))
@@ -236,10 +237,20 @@ impl Emitter<'_> {
     /// Whether two strings might share some characters but not all, which `MOVE` does not allow.
     fn may_overlap(&self, target: NodeId, value: NodeId) -> bool {
         let unit = self.unit;
+        // A whole string that is as long as the other cannot lie partly in it.
         let is_whole = |node: NodeId| match unit[node].kind {
             Kind::At(_, Some((_, element))) => element == unit[node].of,
             ref other => matches!(other, Kind::Variable(_) | Kind::Field { .. }),
         };
+        matches!(unit[target].of, Type::String(2..))
+            && !self.are_apart(target, value)
+            && !is_whole(target)
+            && !is_whole(value)
+    }
+
+    /// Whether two strings are known to share no character.
+    fn are_apart(&self, target: NodeId, value: NodeId) -> bool {
+        let unit = self.unit;
         let variable_under = |mut node: NodeId| loop {
             match unit[node].kind {
                 Kind::Variable(variable) => break Some(variable),
@@ -251,27 +262,36 @@ impl Emitter<'_> {
             unit[value].kind,
             Kind::Text(_) | Kind::Call(..) | Kind::Pad(_) | Kind::Copy(_) | Kind::Block(..)
         );
-        let are_apart = variable_under(target)
-            .zip(variable_under(value))
-            .is_some_and(|(one, other)| one != other);
-        // A whole string that is as long as the other cannot lie partly in it.
-        matches!(unit[target].of, Type::String(2..))
-            && !is_fresh
-            && !are_apart
-            && !is_whole(target)
-            && !is_whole(value)
+        is_fresh
+            || variable_under(target)
+                .zip(variable_under(value))
+                .is_some_and(|(one, other)| one != other)
     }
 
-    /// Copies a string to a longer one at the address that `target` pushes.
-    pub fn pad(&mut self, target: impl FnOnce(&mut Self), long: Type, short: NodeId) {
-        let length =
-            |of: Type| Some(integer(if let Type::String(length) = of { length.into() } else { 0 }));
-        self.call_library("PAD", None, |this| {
-            target(this);
-            this.operate(Operation::RArg, Flags::N, Primitive::Addr, None);
-            this.operate(Operation::RArg, Flags::N, Primitive::Int, length(long));
-            this.address_argument(short);
-            this.operate(Operation::RArg, Flags::N, Primitive::Int, length(this.unit[short].of));
-        });
+    /// Pops the address of a string, and copies a shorter one to it.
+    pub fn pad(&mut self, long: Type, short: NodeId, may_overlap: bool) {
+        let of = self.unit[short].of;
+        let (Type::String(room), Type::String(length)) = (long, of) else { return };
+        if may_overlap && of.is_bulky() {
+            self.copy(short)
+        } else {
+            self.value(short)
+        }
+        self.operate(Operation::Base, Flags::R, Primitive::Addr, None);
+        self.store(of, based());
+        let count = Expression::Number(length.into());
+        let rest = Index { mode: Primitive::Char.into(), count, indexing: Indexing::Fixed };
+        self.blank(room - length, Location { index: Some(Box::new(rest)), ..based() });
+    }
+
+    /// Fills a place with so many blanks.
+    pub fn blank(&mut self, length: u16, location: Location) {
+        if length == 1 {
+            self.load(Primitive::Char, Constant::Char(' '));
+        } else {
+            self.blanks = self.blanks.max(length);
+            self.address_of(variable_location(AreaWord::Const.into(), BLANKS.into()));
+        }
+        self.store(Type::String(length), location);
     }
 }

@@ -91,7 +91,8 @@ impl Emitter<'_> {
             }
             Kind::Pad(short) => {
                 let long = self.temporary("padded", node.of);
-                self.pad(|this| this.address_of(long.clone()), node.of, *short);
+                self.address_of(long.clone());
+                self.pad(node.of, *short, false);
                 self.address_of(long);
             }
             Kind::Copy(inner) => self.copy(*inner),

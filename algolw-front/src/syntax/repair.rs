@@ -222,7 +222,10 @@ impl Mender<'_> {
                     && !self.tree.is_declared_anywhere(word)
                     && near != "comment" =>
             {
-                let message = format!("{} is no reserved word: did you mean `{near}`?", self.spelling(at - 1));
+                let message = format!(
+                    "{} is no reserved word: did you mean `{near}`?",
+                    self.spelling(at - 1)
+                );
                 offer(at - 1..at, Token::reserved(near), message, true);
             }
             _ => {}
@@ -287,7 +290,9 @@ impl Mender<'_> {
         let mut error = Diagnostic::error(self.span(at), "an `end` is missing");
         let after = self.sources.place(self.ending.end);
         if self.ending.start < self.ending.end && !after.text[after.offset..].trim().is_empty() {
-            error = error.with_help("a period ends the program; a record's field is written `field(record)`");
+            error = error.with_help(
+                "a period ends the program; a record's field is written `field(record)`",
+            );
         }
         match suspect.or(open.pop()) {
             Some(begin) => error.with_note(self.span(begin), "this `begin` seems to have none"),
@@ -324,12 +329,13 @@ impl Mender<'_> {
             (_, Some(Token::Array)) if wanted == "a statement" => {
                 error.with_help("an array's type comes first, as in `real array`")
             }
-            (Some(Token::Name(_)), Some(Token::Becomes)) if offers(expected, ",") && offers(expected, ";") => {
+            (Some(Token::Name(_)), Some(Token::Becomes))
+                if offers(expected, ",") && offers(expected, ";") =>
+            {
                 error.with_help("a declaration gives no value: assign it after the declarations")
             }
-            (Some(Token::Name(_)), _) if wanted == "`(`" => {
-                error.with_help("an array has bounds, `a (1 :: n)`, or as a parameter stars, `a (*)`")
-            }
+            (Some(Token::Name(_)), _) if wanted == "`(`" => error
+                .with_help("an array has bounds, `a (1 :: n)`, or as a parameter stars, `a (*)`"),
             (_, Some(Token::Name(word))) if &*self.tree.spellings[word] == "downto" => {
                 error.with_help("to count down, write `step -1 until`")
             }
