@@ -115,9 +115,3 @@ impl Exit {
         arms.iter().copied().chain(others.into_iter().flatten())
     }
 }
-
-impl std::fmt::Display for crate::tree::Program {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{self:?}")
-    }
-}

@@ -1,0 +1,84 @@
+//! Gives each access an address of its own: a base, a displacement and an index.
+
+use crate::ssa::emitter::Emitter;
+use crate::ssa::{Body, Op, Value, World};
+use crate::tree::{Binary, BlockId, Overflow};
+use index_vec::IndexVec;
+
+struct Chooser {
+    homes: IndexVec<Value, BlockId>,
+    /// To look through the next value of a variable would keep its last one alive.
+    is_carried: IndexVec<Value, bool>,
+}
+
+pub fn choose_addresses(body: &mut Body, world: &World) {
+    let mut chooser = Chooser { homes: body.homes(), is_carried: body.table(false) };
+    for edge in body.blocks.iter().flat_map(|block| &block.edges) {
+        edge.arguments.iter().for_each(|&argument| chooser.is_carried[argument] = true);
+    }
+    for block in body.blocks.indices() {
+        let (mut out, code) = Emitter::reopen(body, world, block);
+        for value in code {
+            let (addresses, scale) = match out.body[value].op {
+                Op::Load(width, _) | Op::Store(width, _) if world.target.scales_indices => {
+                    (1, width.size(world.target.word))
+                }
+                Op::Load(..) | Op::Store(..) => (1, 1),
+                Op::Copy { .. } | Op::Text(..) => (2, 1),
+                _ => (0, 1),
+            };
+            out.site = out.body[value].site;
+            for index in 0..addresses {
+                let address = out.body[value].operands[index];
+                out.body[value].operands[index] = chooser.address(&mut out, address, scale);
+            }
+            out.place(value);
+        }
+    }
+}
+
+impl Chooser {
+    fn parts(
+        &self,
+        body: &Body,
+        value: Value,
+        operation: fn(Overflow) -> Binary,
+    ) -> Option<(Value, Value)> {
+        let (op, &[left, right]) = body.shape(value) else { return None };
+        let is_plain = [Overflow::Wraps, Overflow::Impossible]
+            .iter()
+            .any(|&overflow| op == Op::Binary(operation(overflow)));
+        (is_plain && !self.is_carried[value]).then_some((left, right))
+    }
+
+    /// Takes the constant terms off a sum.
+    fn peel(&self, body: &Body, mut value: Value, scale: u32, offset: &mut i32) -> Value {
+        while let Some((left, Some(term))) =
+            self.parts(body, value, Binary::Add).map(|(left, right)| (left, body.as_word(right)))
+        {
+            (value, *offset) = (left, offset.wrapping_add(term.wrapping_mul(scale as i32)));
+        }
+        value
+    }
+
+    fn address(&self, out: &mut Emitter, address: Value, scale: u32) -> Value {
+        let (body, mut offset) = (&*out.body, 0);
+        let sum = self.peel(body, address, 1, &mut offset);
+        // What was reckoned in another block was moved out of a loop, or is shared.
+        let near = |value: Value, operation| {
+            self.parts(body, value, operation).filter(|_| self.homes[value] == out.block)
+        };
+        let Some((base, index)) = near(sum, Binary::Add) else {
+            return out.act(Op::Address { offset, scale: 1 }, &[sum]);
+        };
+        let (index, scale) = match near(index, Binary::Multiply) {
+            Some((counted, factor)) if body.as_word(factor) == Some(scale as i32) => {
+                (counted, scale)
+            }
+            _ => (index, 1),
+        };
+        let operands =
+            [self.peel(body, base, 1, &mut offset), self.peel(body, index, scale, &mut offset)];
+        out.act(Op::Address { offset, scale }, &operands)
+    }
+}

@@ -1,0 +1,4 @@
+//! The machine-independent passes, and their order.
+
+pub mod dead;
+pub mod tidy;

@@ -1,0 +1,246 @@
+//! The lowered program as text, for people.
+
+use crate::tree::{
+    Action, Address, Base, Binary, Callee, Datum, Exit, Expression, Function, FunctionId,
+};
+use crate::tree::{Overflow, Program, Static, TempId, Test, Type, Unary};
+use janus_ir::Condition;
+use std::fmt;
+
+impl fmt::Display for Program {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (id, function) in self.functions.iter_enumerated() {
+            Printer { program: self, function }.function(id, out)?;
+        }
+        for (id, each) in self.statics.iter_enumerated() {
+            let kind = if each.is_constant { "constant" } else { "static" };
+            writeln!(
+                out,
+                "{kind} {}.{}: {} units{}",
+                each.name,
+                id.index(),
+                each.size,
+                contents(each)
+            )?;
+        }
+        self.table.iter().enumerate().try_for_each(|(entry, id)| {
+            writeln!(out, "table[{entry}] = {}.{}", self.functions[*id].name, id.index())
+        })
+    }
+}
+
+fn contents(of: &Static) -> String {
+    let part = |(offset, datum): &(u32, Datum)| match datum {
+        Datum::Bytes(bytes) => format!(", at {offset} {} bytes", bytes.len()),
+        Datum::Words(word, count) => format!(", at {offset} {count} x {word}"),
+        Datum::Reals(real, count) => format!(", at {offset} {count} x {:?}", real.to_f64()),
+    };
+    of.contents.iter().map(part).collect()
+}
+
+fn relation(condition: Condition) -> &'static str {
+    match condition {
+        Condition::Lt => "<",
+        Condition::Le => "<=",
+        Condition::Eq => "==",
+        Condition::Ne => "!=",
+        Condition::Ge => ">=",
+        Condition::Gt => ">",
+    }
+}
+
+/// `!` marks an operation that faults on overflow, and `%` one that wraps.
+fn mark(overflow: Overflow) -> &'static str {
+    match overflow {
+        Overflow::Wraps => "%",
+        Overflow::Faults => "!",
+        Overflow::Impossible => "",
+    }
+}
+
+fn operator(operation: Binary) -> String {
+    match operation {
+        Binary::Add(overflow) => format!("+{}", mark(overflow)),
+        Binary::Subtract(overflow) => format!("-{}", mark(overflow)),
+        Binary::Multiply(overflow) => format!("*{}", mark(overflow)),
+        Binary::RealAdd => "+.".into(),
+        Binary::RealSubtract => "-.".into(),
+        Binary::RealMultiply => "*.".into(),
+        Binary::RealDivide => "/.".into(),
+        other => word_for(other),
+    }
+}
+
+fn word_for(variant: impl fmt::Debug) -> String {
+    format!("{variant:?}").to_lowercase()
+}
+
+struct Printer<'a> {
+    program: &'a Program,
+    function: &'a Function,
+}
+
+impl Printer<'_> {
+    fn function(&self, id: FunctionId, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let function = self.function;
+        let typed = |&temp: &TempId| {
+            self.temp(temp) + if function.temps[temp].of == Type::Real { ": real" } else { "" }
+        };
+        let parameters: Vec<String> = function.parameters.iter().map(typed).collect();
+        let check = if function.checks_stack { ", checks the stack" } else { "" };
+        writeln!(out, "function {}({}){check}", self.name(id), parameters.join(", "))?;
+        for (id, slot) in function.slots.iter_enumerated() {
+            writeln!(out, "  slot {}.{}: {} units", slot.name, id.index(), slot.size)?;
+        }
+        for (id, block) in function.blocks.iter_enumerated() {
+            writeln!(out, "  b{}:{}", id.index(), if block.is_cold { " cold" } else { "" })?;
+            block.statements.iter().try_for_each(|statement| {
+                writeln!(out, "    {}", self.action(&statement.action))
+            })?;
+            writeln!(out, "    {}", self.exit(&block.exit))?;
+        }
+        writeln!(out)
+    }
+
+    fn name(&self, id: FunctionId) -> String {
+        format!("{}.{}", self.program.functions[id].name, id.index())
+    }
+
+    fn temp(&self, id: TempId) -> String {
+        self.function.temps[id].name.as_ref().map_or(format!("t{}", id.index()), |name| {
+            format!("{}.{}", name.to_lowercase(), id.index())
+        })
+    }
+
+    fn list(&self, values: &[Expression]) -> String {
+        values.iter().map(|value| self.expression(value)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn action(&self, action: &Action) -> String {
+        let done = match action {
+            Action::Assign(_, value) => self.expression(value),
+            Action::Store(width, address, value) => format!(
+                "{}[{}] = {}",
+                word_for(width),
+                self.address(address),
+                self.expression(value)
+            ),
+            Action::Copy { to, from, size, .. } => {
+                format!("copy {size} to [{}] from [{}]", self.address(to), self.address(from))
+            }
+            Action::Call(_, call) => {
+                let callee = match &call.callee {
+                    Callee::Function(id) => self.name(*id),
+                    Callee::Table(entry, _) => format!("table[{}]", self.expression(entry)),
+                    Callee::System(system) => format!("system {system}"),
+                    Callee::Foreign(id) => format!("foreign.{}", id.index()),
+                };
+                format!("{callee}({})", self.list(&call.arguments))
+            }
+            Action::Guard(guard) => {
+                let when = if guard.fails_if { "if" } else { "unless" };
+                format!(
+                    "{when} {} fail {}({})",
+                    self.test(&guard.test),
+                    self.name(guard.handler),
+                    self.list(&guard.arguments)
+                )
+            }
+            Action::Grab(_, size) => format!("grab {}", self.expression(size)),
+            Action::Mark(_) => "mark".into(),
+            Action::Release(edge) => format!("release {}", self.expression(edge)),
+        };
+        action.assigned().map_or(String::new(), |temp| self.temp(temp) + " = ") + &done
+    }
+
+    fn exit(&self, exit: &Exit) -> String {
+        let targets: Vec<String> =
+            exit.successors().map(|block| format!("b{}", block.index())).collect();
+        match exit {
+            Exit::Jump(_) => format!("goto {}", targets[0]),
+            Exit::Branch(test, ..) => {
+                format!("if {} goto {}", self.test(test), targets.join(" else "))
+            }
+            Exit::Switch { selector, otherwise, .. } => {
+                let rest = if otherwise.is_some() { " (the last for any other)" } else { "" };
+                format!("switch {} goto {}{rest}", self.expression(selector), targets.join(" "))
+            }
+            Exit::Return(None) => "return".into(),
+            Exit::Return(Some(result)) => format!("return {}", self.expression(result)),
+            Exit::Unreachable => "unreachable".into(),
+        }
+    }
+
+    fn test(&self, test: &Test) -> String {
+        match test {
+            Test::Compare(condition, _, left, right) => {
+                format!("{} {} {}", self.operand(left), relation(*condition), self.operand(right))
+            }
+            Test::Outside(value, low, high) => format!(
+                "{} outside {}..{}",
+                self.operand(value),
+                self.operand(low),
+                self.operand(high)
+            ),
+            Test::Text(condition, left, right, length) => {
+                format!(
+                    "text{length}[{}] {} [{}]",
+                    self.address(left),
+                    relation(*condition),
+                    self.address(right)
+                )
+            }
+        }
+    }
+
+    fn operand(&self, value: &Expression) -> String {
+        let text = self.expression(value);
+        if matches!(value, Expression::Binary(..) | Expression::Truth(_)) {
+            format!("({text})")
+        } else {
+            text
+        }
+    }
+
+    fn expression(&self, value: &Expression) -> String {
+        match value {
+            Expression::Word(word) => word.to_string(),
+            Expression::Real(real) => format!("{:?}", real.to_f64()),
+            Expression::Temp(temp) => self.temp(*temp),
+            Expression::Address(address) => format!("&[{}]", self.address(address)),
+            Expression::Load(width, address) => {
+                format!("{}[{}]", word_for(width), self.address(address))
+            }
+            Expression::Unary(Unary::Absolute(overflow), operand) => {
+                format!("absolute{}({})", mark(*overflow), self.expression(operand))
+            }
+            Expression::Unary(operation, operand) => {
+                format!("{}({})", word_for(operation), self.expression(operand))
+            }
+            Expression::Binary(operation, left, right) => {
+                format!("{} {} {}", self.operand(left), operator(*operation), self.operand(right))
+            }
+            Expression::Truth(test) => self.test(test),
+        }
+    }
+
+    fn address(&self, address: &Address) -> String {
+        let base = match &address.base {
+            Base::Static(id) => format!("{}.{}", self.program.statics[*id].name, id.index()),
+            Base::Slot(id) => format!("slot {}.{}", self.function.slots[*id].name, id.index()),
+            Base::Pointer(pointer) => self.operand(pointer),
+        };
+        let index = address.index.as_ref().map_or(String::new(), |index| match index.scale {
+            1 => format!(" + {}", self.operand(&index.value)),
+            scale => format!(" + {} * {scale}", self.operand(&index.value)),
+        });
+        match address.offset {
+            0 => base + &index,
+            offset => format!(
+                "{base}{index} {} {}",
+                if offset < 0 { '-' } else { '+' },
+                offset.unsigned_abs()
+            ),
+        }
+    }
+}

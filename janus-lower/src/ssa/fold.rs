@@ -1,0 +1,251 @@
+//! Constant folding and algebra, one instruction at a time. Nothing that would fault is folded.
+
+use super::emitter::Emitter;
+use super::{Op, Value, alias};
+use crate::tree::{Binary, Datum, Overflow, Type, Unary, Width};
+use janus_ir::{Condition, Decimal, System};
+
+impl Emitter<'_> {
+    /// A simpler value that equals the instruction's. It may add instructions.
+    pub fn fold(&mut self, op: Op, operands: &[Value]) -> Option<Value> {
+        match (op, operands) {
+            (Op::Unary(operation), &[operand]) => self.fold_unary(operation, operand),
+            (Op::Binary(operation), &[left, right]) => match operation.result() {
+                Type::Word => self.fold_words(operation, left, right),
+                Type::Real => self.fold_reals(operation, left, right),
+            },
+            (Op::Compare(condition), &[left, right]) => match self.body[left].of {
+                Type::Word => self.fold_comparison(condition, left, right),
+                Type::Real => self.fold_real_comparison(condition, left, right),
+            },
+            (Op::Outside, &[value, low, high]) => {
+                let [value, low, high] = [value, low, high].map(|each| self.body.as_word(each));
+                let is_outside = low? > high? || !(low?..=high?).contains(&value?);
+                Some(self.word(is_outside.into()))
+            }
+            (Op::Load(width, _), &[address]) => self.fold_load(width, address),
+            (Op::Call(super::Callee::System(system)), _) if self.world.target.has_ieee_reals => {
+                match system {
+                    System::MaxReal => self.ieee(f64::MAX),
+                    System::MinReal => self.ieee(f64::MIN_POSITIVE),
+                    System::Epsilon => self.ieee(f64::EPSILON),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
+    fn exact(&mut self, exact: i64, overflow: Overflow) -> Option<Value> {
+        (overflow != Overflow::Faults || i32::try_from(exact).is_ok())
+            .then(|| self.word(exact as i32))
+    }
+
+    fn as_ieee(&self, value: Value) -> Option<f64> {
+        self.body.as_real(value).filter(|_| self.world.target.has_ieee_reals).map(Decimal::to_f64)
+    }
+
+    /// A decimal has no infinity and no negative zero.
+    fn ieee(&mut self, real: f64) -> Option<Value> {
+        if !real.is_finite() || real == 0.0 && real.is_sign_negative() {
+            return None;
+        }
+        let shortest = format!("{real:e}");
+        let (digits, exponent) = shortest.split_once('e')?;
+        Some(self.body.real(&Decimal::new(real < 0.0, digits, exponent.parse::<i64>().ok()? + 1)))
+    }
+
+    fn fold_unary(&mut self, operation: Unary, operand: Value) -> Option<Value> {
+        let word = self.body.as_word(operand).map(i64::from);
+        match operation {
+            Unary::Absolute(overflow) => self.exact(word?.abs(), overflow),
+            Unary::Complement => self.exact(!word?, Overflow::Wraps),
+            Unary::Float => Some(self.body.real(&word?.into())),
+            Unary::RealNegate => {
+                let negated = self.body.as_real(operand).filter(|real| !real.is_zero())?.negated();
+                Some(self.body.real(&negated))
+            }
+            Unary::RealAbsolute => self.ieee(self.as_ieee(operand)?.abs()),
+            Unary::SquareRoot => self.ieee(self.as_ieee(operand)?.sqrt()),
+            Unary::Fix => self.exact(self.as_ieee(operand)? as i64, Overflow::Faults),
+            Unary::WholePart | Unary::Exponent => None,
+        }
+    }
+
+    fn fold_reals(&mut self, operation: Binary, left: Value, right: Value) -> Option<Value> {
+        if operation.commutes()
+            && self.body.as_real(left).is_some()
+            && self.body.as_real(right).is_none()
+        {
+            return Some(self.binary(operation, right, left));
+        }
+        let b = self.as_ieee(right)?;
+        match (operation, self.as_ieee(left)) {
+            (Binary::RealAdd, Some(a)) => self.ieee(a + b),
+            (Binary::RealSubtract, Some(a)) => self.ieee(a - b),
+            (Binary::RealMultiply, Some(a)) => self.ieee(a * b),
+            (Binary::RealDivide, Some(a)) => self.ieee(a / b),
+            (Binary::RealMultiply, None) if b == 2.0 => {
+                Some(self.binary(Binary::RealAdd, left, left))
+            }
+            // The reciprocal of a power of two is exact.
+            (Binary::RealDivide, None)
+                if b.is_normal() && (1.0 / b).is_normal() && b.to_bits() << 12 == 0 =>
+            {
+                let reciprocal = self.ieee(1.0 / b)?;
+                Some(self.binary(Binary::RealMultiply, left, reciprocal))
+            }
+            _ => None,
+        }
+    }
+
+    fn fold_words(&mut self, operation: Binary, left: Value, right: Value) -> Option<Value> {
+        match (self.body.as_word(left), self.body.as_word(right)) {
+            (Some(a), Some(b)) => self.fold_constants(operation, a.into(), b.into()),
+            (Some(_), None) if operation.commutes() => Some(self.binary(operation, right, left)),
+            (_, Some(constant)) => self.fold_with_constant(operation, left, constant),
+            _ => match operation {
+                Binary::Subtract(_) | Binary::Xor if left == right => Some(self.word(0)),
+                Binary::And | Binary::Or if left == right => Some(left),
+                _ => None,
+            },
+        }
+    }
+
+    fn fold_constants(&mut self, operation: Binary, a: i64, b: i64) -> Option<Value> {
+        let (exact, overflow) = match operation {
+            Binary::Add(overflow) => (a + b, overflow),
+            Binary::Subtract(overflow) => (a - b, overflow),
+            Binary::Multiply(overflow) => (a * b, overflow),
+            // A guard has ended the program before a division by zero.
+            Binary::Divide => (a.checked_div(b).unwrap_or(0), Overflow::Wraps),
+            Binary::Remainder => (a.checked_rem(b).unwrap_or(0), Overflow::Wraps),
+            Binary::And => (a & b, Overflow::Wraps),
+            Binary::Or => (a | b, Overflow::Wraps),
+            Binary::Xor => (a ^ b, Overflow::Wraps),
+            Binary::ShiftLeft => (a << (b & 31), Overflow::Wraps),
+            Binary::ShiftRight => ((a as u32 >> (b & 31)).into(), Overflow::Wraps),
+            _ => return None,
+        };
+        self.exact(exact, overflow)
+    }
+
+    fn fold_with_constant(
+        &mut self,
+        operation: Binary,
+        left: Value,
+        constant: i32,
+    ) -> Option<Value> {
+        use Binary::{
+            Add, And, Divide, Multiply, Or, Remainder, ShiftLeft, ShiftRight, Subtract, Xor,
+        };
+        let inner = match self.body.shape(left) {
+            (Op::Binary(inner), &[value, right]) => {
+                self.body.as_word(right).map(|word| (inner, value, word))
+            }
+            _ => None,
+        };
+        Some(match (operation, constant, inner) {
+            (Add(_) | Subtract(_) | Or | Xor | ShiftLeft | ShiftRight, 0, _)
+            | (Multiply(_) | Divide, 1, _)
+            | (And, -1, _) => left,
+            (Multiply(_) | And, 0, _) | (Remainder, 1, _) => self.word(0),
+            (Subtract(overflow), ..) => {
+                self.with_word(Add(overflow), left, constant.checked_neg()?)
+            }
+            (Add(Overflow::Wraps), _, Some((Add(Overflow::Wraps), value, first))) => {
+                self.offset(value, first.wrapping_add(constant))
+            }
+            (Multiply(Overflow::Wraps), _, Some((Multiply(Overflow::Wraps), value, first))) => {
+                self.times(value, first.wrapping_mul(constant))
+            }
+            (And, _, Some((And, value, first))) => self.with_word(And, value, first & constant),
+            (And, 255, _) if matches!(self.body[left].op, Op::Load(Width::Byte, _)) => left,
+            (Xor, 1, _) => return self.opposite(left),
+            _ => return None,
+        })
+    }
+
+    fn opposite(&mut self, test: Value) -> Option<Value> {
+        let (Op::Compare(condition), &[left, right]) = self.body.shape(test) else { return None };
+        let is_ordered =
+            self.body[left].of == Type::Word || matches!(condition, Condition::Eq | Condition::Ne);
+        is_ordered.then(|| self.compare(condition.negated(), left, right))
+    }
+
+    fn fold_comparison(
+        &mut self,
+        condition: Condition,
+        left: Value,
+        right: Value,
+    ) -> Option<Value> {
+        let constant = match (self.body.as_word(left), self.body.as_word(right)) {
+            (Some(a), Some(b)) => return Some(self.word(condition.holds(Some(a.cmp(&b))).into())),
+            _ if left == right => {
+                return Some(self.word(condition.holds(Some(std::cmp::Ordering::Equal)).into()));
+            }
+            (Some(_), None) => return Some(self.compare(condition.swapped(), right, left)),
+            (_, constant) => constant?,
+        };
+        match (self.body.shape(left), condition, constant) {
+            ((Op::Compare(_) | Op::Outside | Op::Text(..), _), Condition::Eq, 1)
+            | ((Op::Compare(_) | Op::Outside | Op::Text(..), _), Condition::Ne, 0) => Some(left),
+            ((Op::Compare(_), _), Condition::Eq, 0) | ((Op::Compare(_), _), Condition::Ne, 1) => {
+                self.opposite(left)
+            }
+            ((Op::Binary(Binary::Xor), &[value, mask]), Condition::Eq | Condition::Ne, _) => {
+                Some(self.compare_with(condition, value, self.body.as_word(mask)? ^ constant))
+            }
+            _ => None,
+        }
+    }
+
+    fn fold_real_comparison(
+        &mut self,
+        condition: Condition,
+        left: Value,
+        right: Value,
+    ) -> Option<Value> {
+        let (a, b) = (self.body.as_real(left)?, self.body.as_real(right)?);
+        // Every format tells a moderate number from zero.
+        let is_plain =
+            (a.is_zero() || b.is_zero()) && a.exponent().abs() < 70 && b.exponent().abs() < 70;
+        let order = a.to_f64().partial_cmp(&b.to_f64());
+        (self.world.target.has_ieee_reals || is_plain)
+            .then(|| self.word(condition.holds(order).into()))
+    }
+
+    fn fold_load(&mut self, width: Width, address: Value) -> Option<Value> {
+        let (root, Some(offset)) = alias::locate(self.body, address) else { return None };
+        let Op::Static(id) = self.body[root].op else { return None };
+        self.world.statics[id].is_constant.then(|| self.first_value(id, offset, width))?
+    }
+
+    /// What a part of a static holds at the start.
+    pub fn first_value(
+        &mut self,
+        id: crate::tree::StaticId,
+        offset: i32,
+        width: Width,
+    ) -> Option<Value> {
+        let (found, word) = (&self.world.statics[id], self.world.target.word);
+        let (offset, size) = (u32::try_from(offset).ok()?, width.size(word));
+        if offset + size > found.size {
+            return None;
+        }
+        let before =
+            &found.contents[..found.contents.partition_point(|part| part.0 < offset + size)];
+        let Some((start, datum)) =
+            before.last().filter(|(start, datum)| start + datum.size(word) > offset)
+        else {
+            return Some(self.body.zero(width.value_type()));
+        };
+        let within = offset.checked_sub(*start).filter(|within| within % size == 0)?;
+        match (datum, width) {
+            (Datum::Bytes(bytes), Width::Byte) => Some(self.word(bytes[within as usize].into())),
+            (Datum::Words(word, _), Width::Word) => Some(self.word(*word)),
+            (Datum::Reals(real, _), Width::Real) => Some(self.body.real(real)),
+            _ => None,
+        }
+    }
+}

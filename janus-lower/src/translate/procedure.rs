@@ -1,0 +1,468 @@
+//! Steps through one procedure, with values in the place of its operand stack and registers.
+
+use super::control::Labels;
+use super::storage::{Residence, outer, takes_link};
+use super::{Context, function_of, type_of};
+use crate::ssa::emitter::Emitter;
+use crate::ssa::{self, Body, ENTRY, Region, Value, World};
+use crate::tree::{Binary, Type, Unary, Width};
+use janus_ir::program::{
+    Composite, Constant, Index, Mode, Op, Place, ProcedureId, Step, VariableId,
+};
+use janus_ir::syntax::Indexing;
+use janus_ir::{Condition, Fault, Primitive, Routine};
+use rustc_hash::FxHashMap;
+
+/// The most that one `GRAB STACK` may ask for.
+const LARGEST_GRAB: i64 = 0x7FFF_FFF0;
+
+/// An object of no more values than this is moved value by value, so that it can leave storage.
+const MOST_PARTS: usize = 4;
+
+/// An entry of the operand stack.
+#[derive(Clone, Copy)]
+pub struct Item {
+    pub value: Value,
+    /// A PROC's second word.
+    pub link: Option<Value>,
+}
+
+impl From<Value> for Item {
+    fn from(value: Value) -> Self {
+        Self { value, link: None }
+    }
+}
+
+impl Item {
+    pub fn words(self) -> impl Iterator<Item = Value> {
+        [self.value].into_iter().chain(self.link)
+    }
+}
+
+enum ConditionCode {
+    Values(Value, Value),
+    /// Storage may change, so each test that follows has been made already.
+    Tests(Vec<(Condition, Value)>),
+}
+
+pub struct Translator<'a> {
+    pub context: &'a Context<'a>,
+    pub out: Emitter<'a>,
+    pub id: ProcedureId,
+    pub stack: Vec<Item>,
+    pub labels: Labels,
+    base: Value,
+    index: Value,
+    condition: ConditionCode,
+    link: Value,
+    environment: Option<Value>,
+    slots: FxHashMap<VariableId, Value>,
+}
+
+pub fn translate(context: &Context, world: &World, id: ProcedureId) -> Body {
+    let (program, procedure) = (context.program, &context.program.procedures[id]);
+    let mut body = Body::new(
+        procedure.name.clone(),
+        program.signature(id).result.map(type_of),
+        procedure.site,
+        procedure.is_library,
+    );
+    let (entry, zero) = (body.add_block(), body.word(0));
+    let link = if takes_link(program, id) { body.add_parameter(entry, Type::Word) } else { zero };
+    let mut this = Translator {
+        context,
+        out: Emitter { body: &mut body, world, block: entry, site: procedure.site },
+        id,
+        stack: Vec::new(),
+        labels: Labels::new(program, id),
+        base: zero,
+        index: zero,
+        condition: ConditionCode::Values(zero, zero),
+        link,
+        environment: None,
+        slots: FxHashMap::default(),
+    };
+    for (&parameter, &mode) in procedure.parameters.iter().zip(&program.signature(id).parameters) {
+        let item =
+            if id == program.main { this.zero(mode) } else { this.add_parameter(ENTRY, mode) };
+        this.out.body[item.value].variable = Some(parameter);
+        this.store(mode, &parameter.into(), item);
+    }
+    let start = this.out.body.add_block();
+    this.out.jump(start);
+    this.out.block = start;
+    for (position, step) in procedure.code.iter().enumerate() {
+        this.out.site = step.site;
+        this.step(&step.op, &procedure.code[position + 1..]);
+    }
+    this.finish_unwinding();
+    if let (Some(environment), Some(_)) = (this.environment, outer(program, id)) {
+        this.out.block = ENTRY;
+        this.out.store(Width::Word, this.link_region(id), environment, link);
+    }
+    body
+}
+
+fn width_of(mode: Primitive) -> Width {
+    match mode {
+        Primitive::Bool | Primitive::Char => Width::Byte,
+        Primitive::Real => Width::Real,
+        _ => Width::Word,
+    }
+}
+
+impl Translator<'_> {
+    fn step(&mut self, op: &Op, rest: &[Step]) {
+        match op {
+            Op::Comment(_) => {}
+            Op::Constant(mode, constant) => {
+                let item = Item { value: self.constant(constant), ..self.zero(*mode) };
+                self.stack.push(item);
+            }
+            Op::Load(mode, place) => {
+                let (address, region) = (self.address(place), self.region(place));
+                let item = self.load_at(*mode, region, address);
+                self.stack.push(item);
+            }
+            Op::Address(place) => self.push(|this| this.address(place)),
+            Op::Store(mode, place) => {
+                let item = self.pop_item();
+                self.store(*mode, place, item);
+            }
+            Op::Duplicate => self.stack.push(self.stack[self.stack.len() - 1]),
+            Op::Drop(count) => self.stack.truncate(self.stack.len() - *count as usize),
+            Op::Move(mode, place) => self.copy(*mode, place),
+            Op::SetBase(is_under) => self.base = self.take(*is_under),
+            Op::SetIndex(is_under) => self.index = self.take(*is_under),
+            Op::IndexValue => self.stack.push(self.index.into()),
+            Op::Unary { operation, mode, checked } => {
+                let operand = self.pop();
+                self.push(|this| this.unary(*operation, *mode, *checked, operand));
+            }
+            Op::Binary { operation, checked, reversed, .. } => {
+                let (right, left) = (self.pop(), self.pop());
+                let (left, right) = if *reversed { (right, left) } else { (left, right) };
+                self.push(|this| this.binary(*operation, *checked, left, right));
+            }
+            Op::Convert(to, _) => self.convert(*to),
+            Op::Relation(_, condition) => {
+                let (right, left) = (self.pop(), self.pop());
+                self.push(|this| this.out.compare(*condition, left, right));
+            }
+            Op::Compare(_, keeps) | Op::SameSign(_, keeps) => {
+                let (right, left) = (self.pop(), self.pop());
+                self.stack.extend(keeps.then_some(Item::from(left)));
+                self.condition = match op {
+                    Op::Compare(..) => ConditionCode::Values(left, right),
+                    _ => ConditionCode::Values(self.sign_difference(left, right), self.out.word(0)),
+                };
+            }
+            Op::CompareText(length, place) => self.compare_text(*length, place, rest),
+            Op::Test(condition) => self.push(|this| this.test(Some(*condition))),
+            Op::Check(text) => {
+                let (high, low, value) = (self.pop(), self.pop(), self.pop());
+                let (test, text) =
+                    (self.out.act(ssa::Op::Outside, &[value, low, high]), self.variable(*text));
+                self.out.guard(
+                    test,
+                    true,
+                    function_of(self.routine(Routine::Range)),
+                    &[text, value, low, high],
+                );
+                self.stack.push(value.into());
+            }
+            Op::Trap(condition, text) => {
+                let (test, text) = (self.test(*condition), self.variable(*text));
+                self.out.guard(test, true, function_of(self.routine(Routine::Trap)), &[text]);
+            }
+            Op::Label(label) => self.label(*label),
+            Op::Jump(condition, label) => self.jump(*condition, *label),
+            Op::Select(cases) => self.select(cases),
+            Op::ProcedureValue(procedure) => {
+                let (value, link) = (
+                    self.out.body.constant(ssa::Op::Code(function_of(*procedure))),
+                    self.link_for(*procedure),
+                );
+                self.stack.push(Item { value, link: Some(link) });
+            }
+            Op::LabelValue(label) => self.label_value(*label),
+            Op::JumpOut(condition) => self.jump_out(*condition),
+            Op::Call(callee) => self.call(*callee),
+            Op::Return => self.leave(),
+            Op::Unreachable => {
+                let always = self.out.word(1);
+                self.out.fault_if(always, true, Fault::Procedure);
+                self.out.block = self.out.body.add_block();
+            }
+            Op::GrabStack(size) => self.push(|this| this.grab(size)),
+            Op::FreeStack(size) => {
+                let size = if self.out.world.target.stack_grows_down {
+                    self.grabbed_size(size)
+                } else {
+                    self.out.word(0)
+                };
+                let edge = self.out.add(self.base, size);
+                self.out.act(ssa::Op::Release, &[edge]);
+            }
+            Op::StackMark => self.push(|this| this.out.act(ssa::Op::Mark, &[])),
+            Op::StackRelease => {
+                let edge = self.pop();
+                self.out.act(ssa::Op::Release, &[edge]);
+            }
+        }
+    }
+
+    fn push(&mut self, make: impl FnOnce(&mut Self) -> Value) {
+        let value = make(self);
+        self.stack.push(value.into());
+    }
+
+    pub fn pop_item(&mut self) -> Item {
+        self.stack.pop().expect("the checker rules out underflow")
+    }
+
+    pub fn pop(&mut self) -> Value {
+        self.pop_item().value
+    }
+
+    fn take(&mut self, is_under: bool) -> Value {
+        self.stack.swap_remove(self.stack.len() - 1 - usize::from(is_under)).value
+    }
+
+    pub fn routine(&self, routine: Routine) -> ProcedureId {
+        self.context.program.routine(routine).expect("the linker adds what an instruction needs")
+    }
+
+    pub fn constant(&mut self, constant: &Constant) -> Value {
+        match constant {
+            Constant::Real(real) => self.out.body.real(real),
+            _ => self.out.word(self.context.layout.word(constant).unwrap_or(0)),
+        }
+    }
+
+    /// A value of a mode, whose words `make` gives.
+    pub fn item(
+        &mut self,
+        mode: Primitive,
+        mut make: impl FnMut(&mut Self, usize) -> Value,
+    ) -> Item {
+        let value = make(self, 0);
+        self.out.body[value].is_pointer |= matches!(mode, Primitive::Addr | Primitive::Collect);
+        Item { value, link: (mode == Primitive::Proc).then(|| make(self, 1)) }
+    }
+
+    fn zero(&mut self, mode: Primitive) -> Item {
+        self.item(mode, |this, _| this.out.body.zero(type_of(mode)))
+    }
+
+    pub fn add_parameter(&mut self, block: crate::tree::BlockId, mode: Primitive) -> Item {
+        self.item(mode, |this, _| this.out.body.add_parameter(block, type_of(mode)))
+    }
+
+    fn convert(&mut self, to: Primitive) {
+        let item = self.pop_item();
+        let converted = self.item(to, |this, part| match to {
+            Primitive::Real => this.out.unary(Unary::Float, item.value),
+            Primitive::Bool => this.out.compare_with(Condition::Eq, item.value, 1),
+            Primitive::Char => this.out.with_word(Binary::And, item.value, 255),
+            _ => item.words().nth(part).unwrap_or(item.value),
+        });
+        self.stack.push(converted);
+    }
+
+    /// Whether the condition holds, or there is none.
+    pub fn test(&mut self, condition: Option<Condition>) -> Value {
+        match (condition, &self.condition) {
+            (Some(condition), &ConditionCode::Values(left, right)) => {
+                self.out.compare(condition, left, right)
+            }
+            (Some(condition), ConditionCode::Tests(tests))
+                if let Some(test) = tests.iter().find(|test| test.0 == condition) =>
+            {
+                test.1
+            }
+            _ => self.out.word(1),
+        }
+    }
+
+    fn compare_text(&mut self, length: u32, place: &Place, rest: &[Step]) {
+        let (left, right) = (self.pop(), self.address(place));
+        let mut tests: Vec<(Condition, Value)> = Vec::new();
+        for step in rest {
+            let condition = match step.op {
+                Op::Label(_) | Op::Compare(..) | Op::SameSign(..) | Op::CompareText(..) => break,
+                Op::Test(condition) => Some(condition),
+                Op::Jump(condition, _) | Op::JumpOut(condition) | Op::Trap(condition, _) => {
+                    condition
+                }
+                _ => None,
+            };
+            if let Some(condition) = condition.filter(|&new| tests.iter().all(|test| test.0 != new))
+            {
+                let test = match length {
+                    0 => self.out.compare(condition, left, left),
+                    _ => self.out.act(ssa::Op::Text(condition, length), &[left, right]),
+                };
+                tests.push((condition, test));
+            }
+        }
+        self.condition = ConditionCode::Tests(tests);
+    }
+
+    fn link_region(&self, procedure: ProcedureId) -> Region {
+        Region::Private((self.context.program.variables.len() + procedure.index()) as u32)
+    }
+
+    /// The address of the environment of this procedure or of one around it.
+    pub fn environment(&mut self, owner: ProcedureId) -> Value {
+        let program = self.context.program;
+        if owner == program.main {
+            return self.out.word(0);
+        } else if owner == self.id {
+            let (size, alignment) =
+                (self.context.storage.environment_sizes[owner], 2 * self.out.world.target.word);
+            return *self.environment.get_or_insert_with(|| {
+                self.out.body.add_slot("ENVIRONMENT".into(), size, alignment)
+            });
+        }
+        let (mut address, mut at) = (self.link, outer(program, self.id));
+        while let Some(procedure) = at.filter(|&at| at != owner) {
+            address = self.out.load(Width::Word, self.link_region(procedure), address);
+            at = outer(program, procedure);
+        }
+        address
+    }
+
+    pub fn link_for(&mut self, procedure: ProcedureId) -> Value {
+        self.environment(
+            outer(self.context.program, procedure).unwrap_or(self.context.program.main),
+        )
+    }
+
+    fn variable(&mut self, id: VariableId) -> Value {
+        let (variable, layout) = (&self.context.program.variables[id], &self.context.layout);
+        match self.context.storage.residences[id] {
+            Residence::Static(id) => self.out.body.constant(ssa::Op::Static(id)),
+            Residence::Slot => *self.slots.entry(id).or_insert_with(|| {
+                self.out.body.add_slot(
+                    variable.name.clone(),
+                    layout.size(variable.mode),
+                    layout.alignment(variable.mode),
+                )
+            }),
+            Residence::Environment(owner, offset) => {
+                let environment = self.environment(owner);
+                self.out.offset(environment, offset as i32)
+            }
+        }
+    }
+
+    fn region(&self, place: &Place) -> Region {
+        place.variable.map_or(Region::Shared, |variable| self.context.storage.region(variable))
+    }
+
+    /// The constant part of an amount, and the units for each count of the index register.
+    fn amount(&self, index: &Index) -> (i64, i32) {
+        let size = self.context.layout.size(index.mode) as i32;
+        let unit = match index.indexing {
+            Indexing::Fixed => 0,
+            Indexing::Scaled => size,
+            Indexing::Units => 1,
+        };
+        (i64::from(index.count) * i64::from(size), unit)
+    }
+
+    fn address(&mut self, place: &Place) -> Value {
+        let start = place.variable.map_or(self.base, |variable| self.variable(variable));
+        let Some(path) = &place.path else { return start };
+        let (fixed, unit) = path.index.as_ref().map_or((0, 0), |index| self.amount(index));
+        let fields: i64 =
+            path.fields.iter().map(|&field| i64::from(self.context.layout.offset(field))).sum();
+        let indexed = self.out.times(self.index, unit);
+        let sum = self.out.add(start, indexed);
+        self.out.offset(sum, (fixed + fields) as i32)
+    }
+
+    fn load_at(&mut self, mode: Primitive, region: Region, address: Value) -> Item {
+        self.item(mode, |this, part| {
+            let address = this.out.offset(address, part as i32 * this.out.world.target.word as i32);
+            this.out.load(width_of(mode), region, address)
+        })
+    }
+
+    fn store_at(&mut self, mode: Primitive, region: Region, address: Value, item: Item) {
+        for (value, part) in item.words().zip(0..) {
+            let address = self.out.offset(address, part * self.out.world.target.word as i32);
+            self.out.store(width_of(mode), region, address, value);
+        }
+    }
+
+    fn store(&mut self, mode: Primitive, place: &Place, item: Item) {
+        let address = self.address(place);
+        self.store_at(mode, self.region(place), address, item);
+    }
+
+    fn copy(&mut self, mode: Mode, place: &Place) {
+        let (from, to, layout) = (self.pop(), self.address(place), &self.context.layout);
+        if let Some(parts) = self.few_parts(mode).filter(|_| self.context.optimises) {
+            for (offset, mode) in parts {
+                let (from, to) = (self.out.offset(from, offset), self.out.offset(to, offset));
+                let item = self.load_at(mode, Region::Shared, from);
+                self.store_at(mode, Region::Shared, to, item);
+            }
+        } else if layout.size(mode) > 0 {
+            self.out.act(
+                ssa::Op::Copy { size: layout.size(mode), alignment: layout.alignment(mode) },
+                &[to, from],
+            );
+        }
+    }
+
+    /// The offsets and modes of a primitive, or of a small record of them without variants.
+    fn few_parts(&self, mode: Mode) -> Option<Vec<(i32, Primitive)>> {
+        let program = self.context.program;
+        let fields = match mode {
+            Mode::Primitive(primitive) => return Some(vec![(0, primitive)]),
+            Mode::Composite(id) if let Composite::Record(fields) = &program.composites[id] => {
+                fields
+            }
+            Mode::Composite(_) => return None,
+        };
+        let is_plain = fields.len() <= MOST_PARTS
+            && fields.windows(2).all(|pair| program.fields[pair[1]].after == Some(pair[0]));
+        let parts = fields.iter().map(|&field| match program.fields[field].mode {
+            Mode::Primitive(primitive) if is_plain => {
+                Some((self.context.layout.offset(field) as i32, primitive))
+            }
+            _ => None,
+        });
+        parts.collect()
+    }
+
+    fn grabbed_size(&mut self, size: &Index) -> Value {
+        let ((fixed, unit), alignment) = (self.amount(size), 2 * self.out.world.target.word as i32);
+        let counted = self.out.times(self.index, unit);
+        if unit % alignment == 0 && fixed % i64::from(alignment) == 0 {
+            return self.out.offset(counted, fixed as i32);
+        }
+        let padded = self.out.offset(counted, (fixed as i32).wrapping_add(alignment - 1));
+        self.out.with_word(Binary::And, padded, -alignment)
+    }
+
+    fn grab(&mut self, size: &Index) -> Value {
+        let (fixed, unit) = self.amount(size);
+        let is_absurd = if unit == 0 {
+            self.out.word((!(0..=LARGEST_GRAB).contains(&fixed)).into())
+        } else {
+            let clamp = |count: i64| count.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+            let (low, high) =
+                (-fixed.div_euclid(unit.into()), (LARGEST_GRAB - fixed).div_euclid(unit.into()));
+            self.out.outside(self.index, clamp(low), clamp(high))
+        };
+        self.out.fault_if(is_absurd, true, Fault::Grab);
+        let holds_pointers =
+            size.indexing == Indexing::Units || self.context.layout.holds_pointers(size.mode);
+        let size = self.grabbed_size(size);
+        self.out.act(ssa::Op::Grab { holds_pointers }, &[size])
+    }
+}
