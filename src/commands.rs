@@ -2,9 +2,9 @@
 
 use crate::cli::{Build, Check, Command, Dump, Emit, Language, Run, Settings, Target};
 use crate::failure::{self, Refused};
-use crate::input::{self, Input};
-use crate::output;
+use crate::input::{File, Input};
 use crate::targets::{self, Job};
+use crate::{compare, json, manual, output};
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use std::fmt::Write;
@@ -17,12 +17,16 @@ pub fn perform(command: Command) -> Result<()> {
         Command::Build(arguments) => build(arguments),
         Command::Check(arguments) => check(arguments),
         Command::Fmt(arguments) => format(&arguments.file),
+        Command::Compare(arguments) => compare::compare(arguments),
+        Command::CompareOne(arguments) => compare::run_one(arguments),
         Command::Doctor => doctor(),
+        Command::Completions(arguments) => manual::completions(arguments.shell),
+        Command::Man(arguments) => manual::pages(arguments.output.as_deref()),
     }
 }
 
 fn job(files: &[PathBuf], settings: Settings) -> Result<Job> {
-    Ok(Job::new(Input::load(files, &settings.dump)?, settings))
+    Ok(Job::new(Input::load(File::read_all(files)?, &settings.dump)?, settings))
 }
 
 fn run(Run { target, settings, stats, trace, files }: Run) -> Result<()> {
@@ -64,7 +68,10 @@ fn build(Build { target, output, settings, files }: Build) -> Result<()> {
     Ok(())
 }
 
-fn check(Check { settings, files }: Check) -> Result<()> {
+fn check(Check { json, settings, files }: Check) -> Result<()> {
+    if json {
+        return json::check(File::read_all(&files.files)?);
+    }
     let mut job = job(&files.files, settings)?;
     if job.settings.dump.contains(&Dump::Lowered) {
         job.link(false).map(|program| job.dump(&program, &janus_lower::Target::new(4)))
@@ -75,7 +82,7 @@ fn check(Check { settings, files }: Check) -> Result<()> {
 
 fn format(path: &Path) -> Result<()> {
     let mut sources = janus_source::Sources::new();
-    let file = input::read(&mut sources, path)?;
+    let file = File::read(path)?.add_to(&mut sources)?;
     let text =
         janus_ir::parse(&sources, file).map_err(|errors| Refused::for_errors(&errors, &sources))?;
     output::print(&text.to_string())

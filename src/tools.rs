@@ -1,11 +1,16 @@
 //! Outside programs: finding them, and leaving neither processes nor files behind, even on Ctrl-C.
 
 use anyhow::{Context, Result};
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::Pid;
 use shared_child::SharedChild;
+use shared_child::unix::SharedChildExt;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError, Weak};
+use std::time::{Duration, Instant};
 
 /// A program that a target needs.
 pub struct Tool {
@@ -28,7 +33,7 @@ impl Tool {
 
 /// What a signal must clear away.
 struct Leftovers {
-    children: Vec<Weak<SharedChild>>,
+    children: Vec<(Weak<SharedChild>, Ending)>,
     folders: Vec<PathBuf>,
 }
 
@@ -49,15 +54,37 @@ fn leftovers() -> MutexGuard<'static, Leftovers> {
 /// Keeps the lock, so that nothing new is started and no other thread reports the child's death.
 fn clear_and_die(signal: i32) {
     let leftovers = leftovers();
-    leftovers.children.iter().filter_map(Weak::upgrade).for_each(|child| end(&child));
+    for (child, ending) in &leftovers.children {
+        child.upgrade().iter().for_each(|child| end(child, *ending));
+    }
     for folder in &leftovers.folders {
         let _ = std::fs::remove_dir_all(folder);
     }
     let _ = signal_hook::low_level::emulate_default_handler(signal);
 }
 
-fn end(child: &SharedChild) {
-    // It may have ended by itself.
+/// How a process is made to end.
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    Killed,
+    /// With the processes that it has started, which are a group of their own.
+    KilledWithGroup,
+    /// It is asked first, because it has leftovers of its own.
+    Asked,
+}
+
+/// The errors are those of a process that has ended by itself.
+fn end(child: &SharedChild, ending: Ending) {
+    let is_running = || matches!(child.try_wait(), Ok(None));
+    if ending == Ending::KilledWithGroup && is_running() {
+        let _ = killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL);
+    }
+    if ending == Ending::Asked && child.send_signal(SIGTERM).is_ok() {
+        let deadline = Instant::now() + Duration::from_secs(5);
+        while is_running() && Instant::now() < deadline {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+    }
     let _ = child.kill().and_then(|()| child.wait());
 }
 
@@ -89,17 +116,30 @@ impl Folder {
 }
 
 /// A process that is ended when this is dropped.
-pub struct Child(Arc<SharedChild>);
+pub struct Child(Arc<SharedChild>, Ending);
 
 impl Child {
     pub fn start(command: &mut Command) -> Result<Self> {
+        Self::start_with(command, Ending::Killed)
+    }
+
+    /// Starts another `janusc`.
+    pub fn start_own(command: &mut Command) -> Result<Self> {
+        Self::start_with(command, Ending::Asked)
+    }
+
+    fn start_with(command: &mut Command, ending: Ending) -> Result<Self> {
         let mut leftovers = leftovers();
         let child = Arc::new(
             SharedChild::spawn(command)
                 .with_context(|| format!("cannot start {}", command.get_program().display()))?,
         );
-        leftovers.children.push(Arc::downgrade(&child));
-        Ok(Self(child))
+        leftovers.children.push((Arc::downgrade(&child), ending));
+        Ok(Self(child, ending))
+    }
+
+    pub fn end(&self) {
+        end(&self.0, self.1);
     }
 }
 
@@ -114,7 +154,7 @@ impl std::ops::Deref for Child {
 impl Drop for Child {
     fn drop(&mut self) {
         let _unless_signalled = leftovers();
-        end(&self.0);
+        self.end();
     }
 }
 
@@ -127,6 +167,6 @@ pub fn compile(command: &mut Command, folder: &Folder) -> Result<Output> {
         .stdin(Stdio::null())
         .stdout(messages.try_clone()?)
         .stderr(messages);
-    let status = Child::start(command)?.wait()?;
+    let status = Child::start_with(command.process_group(0), Ending::KilledWithGroup)?.wait()?;
     Ok(Output { status, stdout: Vec::new(), stderr: std::fs::read(log)? })
 }

@@ -2,20 +2,13 @@
 
 use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
+use std::time::Duration;
 
-const EXAMPLES: &str = "\
-Examples:
-  janusc run queens.alw                  compile and run
-  janusc run -t fortran queens.alw       the same, through gfortran
-  janusc emit -t janus queens.alw        show the Janus
-  janusc build -t fortran -o queens queens.alw
-
-Exit status: 0 success; 1 the program is refused or fails; 2 wrong usage, an unreadable file or a
-missing tool.";
+mod examples;
 
 /// A toolchain for Algol W and for the Janus intermediate language
 #[derive(Parser)]
-#[command(name = "janusc", version, after_help = EXAMPLES)]
+#[command(name = "janusc", version, after_help = examples::JANUSC)]
 pub struct Janusc {
     #[command(subcommand)]
     pub command: Command,
@@ -24,17 +17,34 @@ pub struct Janusc {
 #[derive(Subcommand)]
 pub enum Command {
     /// Compile a program and run it with this command's standard streams
+    #[command(after_help = examples::RUN)]
     Run(Run),
     /// Print a program as Janus or as a target's text
+    #[command(after_help = examples::EMIT)]
     Emit(Emit),
     /// Make a program that runs without janusc
+    #[command(after_help = examples::BUILD)]
     Build(Build),
     /// Report a program's errors, and nothing else
+    #[command(after_help = examples::CHECK)]
     Check(Check),
     /// Print Janus in its canonical spelling
+    #[command(after_help = examples::FMT)]
     Fmt(Fmt),
+    /// Run a program on every target, and compare what they do
+    #[command(after_help = examples::COMPARE)]
+    Compare(Compare),
+    /// One of the runs that `compare` starts
+    #[command(hide = true)]
+    CompareOne(CompareOne),
     /// Say which targets can run here, and what to install for the rest
     Doctor,
+    /// Print a shell's script for completing janusc's arguments
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions(Completions),
+    /// Print the manual page, or write the pages of all the commands
+    #[command(after_help = examples::MAN)]
+    Man(Man),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -103,6 +113,16 @@ impl Settings {
     pub fn optimises(&self) -> bool {
         self.level > 0
     }
+
+    /// The flags that give another `janusc` the same program.
+    pub fn flags(&self) -> Vec<String> {
+        let mut flags = vec![format!("-O{}", self.level)];
+        flags.extend(self.memory.map(|bytes| format!("--memory={bytes}")));
+        flags.extend(
+            self.dialect.to_possible_value().map(|it| format!("--dialect={}", it.get_name())),
+        );
+        flags
+    }
 }
 
 #[derive(Args)]
@@ -114,7 +134,7 @@ pub struct Files {
 
 #[derive(Args)]
 pub struct Run {
-    /// Where to run it
+    /// Where to run it; the default needs no outside program
     #[arg(short, long, value_enum)]
     pub target: Option<Target>,
     #[command(flatten)]
@@ -168,6 +188,9 @@ pub struct Build {
 
 #[derive(Args)]
 pub struct Check {
+    /// Print the messages as JSON on standard output, for an editor
+    #[arg(long, conflicts_with = "dump")]
+    pub json: bool,
     #[command(flatten)]
     pub settings: Settings,
     #[command(flatten)]
@@ -180,6 +203,53 @@ pub struct Fmt {
     pub file: PathBuf,
 }
 
+#[derive(Args)]
+pub struct Compare {
+    /// The targets to hold against the interpreter [default: all]
+    #[arg(short, long, value_enum, value_name = "TARGETS", value_delimiter = ',')]
+    pub targets: Vec<Target>,
+    /// Count a difference in a real's last digit as a disagreement
+    #[arg(long)]
+    pub exact: bool,
+    /// The time that each target may take, to compile and to run
+    #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
+    pub timeout: Duration,
+    /// Print the results as JSON, not as a table
+    #[arg(long)]
+    pub json: bool,
+    /// Also write a page that shows each source line's code on every target
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+    #[command(flatten)]
+    pub settings: Settings,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Args)]
+pub struct CompareOne {
+    pub target: Target,
+    /// Where the files' contents are, and the figures go
+    pub folder: PathBuf,
+    #[command(flatten)]
+    pub settings: Settings,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Args)]
+pub struct Completions {
+    /// The shell
+    pub shell: clap_complete::Shell,
+}
+
+#[derive(Args)]
+pub struct Man {
+    /// Write a page for each command and filter into this folder
+    #[arg(short, long, value_name = "FOLDER")]
+    pub output: Option<PathBuf>,
+}
+
 #[derive(Parser)]
 #[command(version)]
 struct Filter {
@@ -190,22 +260,47 @@ struct Filter {
     files: Vec<PathBuf>,
 }
 
-/// Each filter's name, what it prints, and its description.
-pub const FILTERS: &[(&str, Language, &str)] = &[
-    ("algolw-front", Language::Janus, "Translate Algol W to Janus"),
-    ("janus-to-fortran", Language::Fortran, "Translate Janus to FORTRAN 66"),
-    ("janus-to-s360", Language::S360, "Translate Janus to System/360 assembler"),
-    ("janus-to-vax", Language::Vax, "Translate Janus to VAX MACRO-32"),
+/// Each filter's name, what it prints, its description and its examples.
+const FILTERS: &[(&str, Language, &str, &str)] = &[
+    ("algolw-front", Language::Janus, "Translate Algol W to Janus", examples::TO_JANUS),
+    ("janus-to-fortran", Language::Fortran, "Translate Janus to FORTRAN 66", examples::TO_FORTRAN),
+    ("janus-to-s360", Language::S360, "Translate Janus to System/360 assembler", examples::TO_S360),
+    ("janus-to-vax", Language::Vax, "Translate Janus to VAX MACRO-32", examples::TO_VAX),
 ];
 
+/// Each filter's arguments, and what it prints. Flags that do nothing for it are not shown.
+pub fn filters() -> impl Iterator<Item = (clap::Command, Language)> {
+    FILTERS.iter().map(|&(name, target, about, examples)| {
+        let command =
+            Filter::command().name(name).about(about).after_help(examples).mut_args(|flag| {
+                let is_idle = match flag.get_id().as_str() {
+                    "listing" => matches!(target, Language::Janus | Language::Fortran),
+                    "dialect" => target != Language::Fortran,
+                    "level" | "memory" => target == Language::Janus,
+                    _ => false,
+                };
+                flag.hide(is_idle)
+            });
+        (command, target)
+    })
+}
+
+/// The command that this process's arguments ask for.
+pub fn janusc() -> Result<Command, clap::Error> {
+    Janusc::try_parse().map(|arguments| arguments.command)
+}
+
 /// The command that a filter's arguments amount to.
-pub fn filter(name: &'static str) -> Command {
-    let &(_, target, about) =
-        FILTERS.iter().find(|filter| filter.0 == name).expect("each filter is in the table");
-    let matches = Filter::command().name(name).about(about).get_matches();
-    let Filter { text, files } =
-        Filter::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    Command::Emit(Emit { target, text, files: Files { files } })
+pub fn filter(name: &str) -> Result<Command, clap::Error> {
+    let (command, target) =
+        filters().find(|filter| filter.0.get_name() == name).expect("each filter is in the table");
+    let Filter { text, files } = Filter::from_arg_matches(&command.try_get_matches()?)?;
+    Ok(Command::Emit(Emit { target, text, files: Files { files } }))
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or("a time is a number of seconds above zero")
 }
 
 fn parse_size(text: &str) -> Result<u32, String> {

@@ -1,0 +1,71 @@
+//! `janusc compare`. `runs` starts a process for each target, `verdict` holds what each did against
+//! the interpreter, `report` prints that, and `page` adds every target's code to it in HTML.
+
+mod columns;
+mod page;
+mod report;
+mod runs;
+mod verdict;
+
+pub use runs::run_one;
+
+use crate::cli::{Compare, Target};
+use crate::failure::Refused;
+use crate::input::{File, Input};
+use crate::output;
+use crate::targets::Job;
+use anyhow::{Result, bail, ensure};
+use clap::ValueEnum;
+use runs::{End, Run};
+use std::path::Path;
+use verdict::Verdict;
+
+/// One line of the table.
+struct Row {
+    run: Run,
+    verdict: Verdict,
+}
+
+pub fn compare(arguments: Compare) -> Result<()> {
+    let Compare { targets: named, exact, timeout, json, html, settings, files } = arguments;
+    let html_is_output = html.as_deref() == Some(Path::new("-"));
+    ensure!(!(json && html_is_output), "--json and --html - cannot share the standard output");
+    html.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
+    let files = File::read_all(&files.files)?;
+    let mut job = Job::new(Input::load(files.clone(), &settings.dump)?, settings.clone());
+    let program = job.link_alone(false)?;
+    job.dump(&program, &janus_lower::Target::new(4));
+
+    let is_wanted =
+        |target: &Target| named.is_empty() || *target == Target::Interp || named.contains(target);
+    let targets: Vec<Target> = Target::value_variants().iter().copied().filter(is_wanted).collect();
+    let runs = runs::run_all(&targets, &files, &settings, &program, timeout)?;
+    let verdicts: Vec<Verdict> = runs.iter().map(|run| Verdict::of(run, &runs[0])).collect();
+    let rows: Vec<Row> =
+        runs.into_iter().zip(verdicts).map(|(run, verdict)| Row { run, verdict }).collect();
+    let agree = rows.iter().all(|row| row.verdict.passes(exact));
+
+    let printed = if html_is_output {
+        Ok(())
+    } else if json {
+        output::print(&report::json(&rows, agree))
+    } else {
+        output::print_styled(&report::table(&rows, exact))
+    };
+    if let Some(path) = html {
+        let columns = columns::gather(&files, &settings, &program.lines, &targets)?;
+        output::write_text(Some(&path), &page::render(&files, &rows, exact, &columns))?;
+    }
+    // A reader that has left early does not change the answer.
+    printed.or_else(
+        |error| if crate::failure::is_closed_pipe(&error) { Ok(()) } else { Err(error) },
+    )?;
+    for Row { run, .. } in &rows {
+        match &run.end {
+            End::NotRun(why) if named.contains(&run.target) => bail!("{why}"),
+            End::Broken => bail!("the target {} could not be run", run.target.name()),
+            _ => {}
+        }
+    }
+    if agree { Ok(()) } else { Err(Refused::silently()) }
+}
