@@ -1,0 +1,203 @@
+//! A two-pass assembler for the part of Assembler F that we emit.
+//!
+//! `card` splits a line into its fields, `expression` evaluates them, `constants` knows DC, DS and
+//! literals, and `encode` the instructions. Hercules runs later machines' instructions and
+//! misaligned operands without complaint, so they are refused here.
+
+mod card;
+mod constants;
+mod encode;
+mod expression;
+#[cfg(test)]
+mod tests;
+
+use crate::ADDRESSES;
+use crate::opcode::Opcode;
+use card::Card;
+use constants::Constant;
+use expression::{Scope, Value};
+use janus_asm::{Error, Image};
+use rustc_hash::FxHashMap;
+
+/// Why a card is refused.
+#[derive(Debug)]
+struct Refusal(String);
+
+type Outcome<T = ()> = Result<T, Refusal>;
+
+macro_rules! refuse {
+    ($($reason:tt)*) => { return Err($crate::assembler::Refusal(format!($($reason)*))) };
+}
+use refuse;
+
+/// The literals before one LTORG, each with its address, in the order of their first use.
+#[derive(Default)]
+struct Pool<'a> {
+    literals: Vec<Constant<'a>>,
+    addresses: FxHashMap<&'a str, u32>,
+}
+
+#[derive(Default)]
+struct Assembler<'a> {
+    scope: Scope<'a>,
+    pools: Vec<Pool<'a>>,
+    /// The pool that the next LTORG places.
+    pool: usize,
+    /// What USING has said of each register.
+    bases: [Option<i64>; 16],
+    has_ended: bool,
+    image: Image,
+}
+
+/// Assembles a text as one control section at address 0.
+pub fn assemble(text: &str) -> Result<Image, Error> {
+    let mut assembler = Assembler { pools: vec![Pool::default()], ..Assembler::default() };
+    assembler.pass(text, |assembler, _, card| assembler.measure(card))?;
+    assembler.pass(text, Assembler::translate)?;
+    Ok(assembler.image)
+}
+
+impl<'a> Assembler<'a> {
+    fn pass(
+        &mut self,
+        text: &'a str,
+        step: impl Fn(&mut Self, usize, Card<'a>) -> Outcome,
+    ) -> Result<(), Error> {
+        (self.scope.here, self.pool, self.has_ended) = (0, 0, false);
+        let mut last = (0, "");
+        for (index, line) in text.lines().enumerate() {
+            last = (index, line);
+            let outcome = Card::read(line).and_then(|card| match card {
+                None => Ok(()),
+                Some(_) if self.has_ended => refuse!("nothing may follow END"),
+                Some(card) => step(self, index, card),
+            });
+            outcome.map_err(|refusal| Error::assembly(index, line, refusal.0))?;
+        }
+        if self.has_ended { Ok(()) } else { Err(Error::assembly(last.0, last.1, "END is missing")) }
+    }
+
+    /// Takes room, and gives its address.
+    fn advance(&mut self, alignment: u32, size: u64) -> Outcome<u32> {
+        let address = self.scope.here.next_multiple_of(alignment);
+        if u64::from(address) + size > u64::from(ADDRESSES) {
+            refuse!("the program is beyond the 16 MB that 24 bits can address");
+        }
+        self.scope.here = address + size as u32;
+        Ok(address)
+    }
+
+    /// The first pass: gives symbols and literals their addresses.
+    fn measure(&mut self, card: Card<'a>) -> Outcome {
+        let address = match card.operation {
+            "EQU" => return self.scope.define(card.name, self.scope.evaluate(card.operands)?),
+            "START" if card.operands == "0" && self.scope.here == 0 => 0,
+            "START" => refuse!("START must come first, and its operand must be 0"),
+            "USING" | "DROP" | "LTORG" | "END" if !card.name.is_empty() => {
+                refuse!("{} takes no name", card.operation)
+            }
+            "USING" | "DROP" => return Ok(()),
+            "LTORG" => return self.place_pool(),
+            "END" if !self.pools[self.pool].literals.is_empty() => refuse!("an LTORG is missing"),
+            "END" => {
+                self.has_ended = true;
+                return Ok(());
+            }
+            "DC" | "DS" => {
+                let mut first = None;
+                for operand in card::split(card.operands) {
+                    let constant = Constant::read(operand, card.operation == "DC")?;
+                    first = first.or(Some(self.advance(constant.alignment, constant.size())?));
+                }
+                first.unwrap_or_default()
+            }
+            mnemonic => {
+                let size = opcode(mnemonic)?.size();
+                for operand in card::split(card.operands) {
+                    operand.strip_prefix('=').map(|text| self.note_literal(text)).transpose()?;
+                }
+                self.advance(2, size.into())?
+            }
+        };
+        if card.name.is_empty() { Ok(()) } else { self.scope.define(card.name, Value::at(address)) }
+    }
+
+    fn note_literal(&mut self, text: &'a str) -> Outcome {
+        let pool = &mut self.pools[self.pool];
+        if pool.addresses.insert(text, 0).is_none() {
+            pool.literals.push(Constant::read(text, true)?);
+        }
+        Ok(())
+    }
+
+    /// A pool begins on a doubleword, with the literals whose sizes keep the strictest boundary.
+    fn place_pool(&mut self) -> Outcome {
+        let mut pool = std::mem::take(&mut self.pools[self.pool]);
+        pool.literals.sort_by_key(|literal| 3 - literal.size().trailing_zeros().min(3));
+        self.advance(8, 0)?;
+        for literal in &pool.literals {
+            pool.addresses.insert(literal.text, self.advance(1, literal.size())?);
+        }
+        self.pools[self.pool] = pool;
+        self.pools.push(Pool::default());
+        self.pool += 1;
+        Ok(())
+    }
+
+    /// The second pass: makes the bytes.
+    fn translate(&mut self, line: usize, card: Card<'a>) -> Outcome {
+        match card.operation {
+            "EQU" | "START" => {}
+            "END" => {
+                self.has_ended = true;
+                if !card.operands.is_empty() && !self.scope.evaluate(card.operands)?.is_address {
+                    refuse!("the entry point is not an address");
+                }
+            }
+            "USING" => {
+                let [base, register] = card::exactly(card.operands)?;
+                let (base, register) =
+                    (self.scope.evaluate(base)?, self.scope.number(register, 15)?);
+                if !base.is_address || register == 0 {
+                    refuse!("USING needs an address and a register other than 0");
+                }
+                self.bases[register as usize] = Some(base.number);
+            }
+            "DROP" => self.bases[self.scope.number(card.operands, 15)? as usize] = None,
+            "LTORG" => {
+                self.advance(8, 0)?;
+                for literal in std::mem::take(&mut self.pools[self.pool].literals) {
+                    let address = self.advance(1, literal.size())?;
+                    self.image.add_data(line, address, &literal.bytes(&self.scope)?);
+                }
+                self.pool += 1;
+            }
+            "DC" | "DS" => {
+                for operand in card::split(card.operands) {
+                    let constant = Constant::read(operand, card.operation == "DC")?;
+                    let address = self.advance(constant.alignment, constant.size())?;
+                    if card.operation == "DC" {
+                        self.image.add_data(line, address, &constant.bytes(&self.scope)?);
+                    } else {
+                        self.image.reserve(line, address, constant.size() as u32);
+                    }
+                }
+            }
+            mnemonic => {
+                let opcode = opcode(mnemonic)?;
+                let address = self.advance(2, 0)?;
+                let bytes = self.encode(opcode, card.operands)?;
+                self.image.add_code(line, address, &bytes[..opcode.size() as usize]);
+                self.advance(2, opcode.size().into())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn opcode(mnemonic: &str) -> Outcome<Opcode> {
+    let Some(opcode) = Opcode::from_mnemonic(mnemonic) else {
+        refuse!("{mnemonic} is not one of the System/360 instructions that this assembler knows")
+    };
+    Ok(opcode)
+}

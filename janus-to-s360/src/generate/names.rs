@@ -1,0 +1,172 @@
+//! How symbols, literals and operands are spelled.
+
+use crate::SYMBOL_LENGTH;
+use crate::instruction::{Instruction, Label, Literal, Location, Operand, Supervisor, Symbol};
+use crate::opcode::Format;
+use index_vec::IndexVec;
+use janus_asm::{Error, RealFormat, Symbols};
+use janus_ir::program::{Site, SourceLines};
+use janus_ir::{Decimal, System};
+use janus_lower::tree::{FunctionId, Program, StaticId};
+use rustc_hash::FxHashMap;
+
+/// The names that all functions share. Labels begin with `@` and the supervisor's names with `$`,
+/// which no name from the source has.
+pub struct Names<'a> {
+    pub lines: &'a SourceLines,
+    functions: IndexVec<FunctionId, String>,
+    statics: IndexVec<StaticId, String>,
+    labels: u32,
+    reals: Vec<String>,
+    real_indices: FxHashMap<Decimal, u32>,
+    /// For the first constant that the machine cannot hold.
+    pub refusal: Option<Error>,
+}
+
+/// A name without the front end's numbering or the library's mark.
+pub fn stem(name: &str) -> &str {
+    match name.rsplit_once('_') {
+        Some((stem, end)) if end == "$" || end.parse::<u32>().is_ok() => stem,
+        _ => name,
+    }
+}
+
+fn is_register(symbol: &str) -> bool {
+    symbol.strip_prefix(['R', 'F']).is_some_and(|number| matches!(number.parse(), Ok(0u8..16)))
+}
+
+impl<'a> Names<'a> {
+    pub fn new(program: &Program, lines: &'a SourceLines) -> Self {
+        let mut symbols = Symbols::new(SYMBOL_LENGTH, "", is_register);
+        Self {
+            lines,
+            functions: program
+                .functions
+                .iter()
+                .map(|each| symbols.make(stem(&each.name)))
+                .collect(),
+            statics: program.statics.iter().map(|each| symbols.make(stem(&each.name))).collect(),
+            labels: 0,
+            reals: Vec::new(),
+            real_indices: FxHashMap::default(),
+            refusal: None,
+        }
+    }
+
+    pub fn label(&mut self) -> Label {
+        self.labels += 1;
+        Label(self.labels)
+    }
+
+    pub fn real(&mut self, value: &Decimal, site: Site) -> Literal {
+        if let Some(index) = self.real_indices.get(value) {
+            return Literal::Real(*index);
+        }
+        let (spelled, index) = (self.spell_real(value, site), self.reals.len() as u32);
+        self.reals.push(spelled);
+        self.real_indices.insert(value.clone(), index);
+        Literal::Real(index)
+    }
+
+    pub fn spell_real(&mut self, value: &Decimal, site: Site) -> String {
+        let format = RealFormat::Hexadecimal;
+        format.round(value).map(|real| real.to_string()).unwrap_or_else(|| {
+            self.refusal.get_or_insert(Error::real_too_large(format, value, self.lines, site));
+            String::new()
+        })
+    }
+
+    pub fn symbol(&self, symbol: Symbol) -> String {
+        match symbol {
+            Symbol::Function(function) => self.functions[function].clone(),
+            Symbol::Static(id) => self.statics[id].clone(),
+            Symbol::Label(label) => format!("@{}", label.0),
+            Symbol::Supervisor(entry) => supervisor_name(entry).into(),
+            Symbol::Procedures => "$PROCS".into(),
+        }
+    }
+
+    fn past(&self, symbol: Symbol, offset: i32) -> String {
+        let symbol = self.symbol(symbol);
+        if offset == 0 { symbol } else { format!("{symbol}{offset:+}") }
+    }
+
+    fn literal(&self, literal: Literal) -> String {
+        match literal {
+            Literal::Half(half) => format!("=H'{half}'"),
+            Literal::Word(word) => format!("=F'{word}'"),
+            Literal::Address(symbol, offset) => format!("=A({})", self.past(symbol, offset)),
+            Literal::Real(index) => format!("=D'{}'", self.reals[index as usize]),
+            Literal::Unnormalised(high, low) => format!("=X'{high:08X}{low:08X}'"),
+        }
+    }
+
+    /// `extra` is the index or the length, in the formats that have a place for one.
+    fn location(&self, location: Location, extra: Option<&str>) -> String {
+        let implicit = match location {
+            Location::Based(base, displacement) => {
+                return match extra {
+                    Some(extra) => format!("{displacement}({extra},{base})"),
+                    None => format!("{displacement}({base})"),
+                };
+            }
+            Location::Named(symbol, offset) => self.past(symbol, offset),
+            Location::Literal(literal) => self.literal(literal),
+            Location::Ahead(bytes) => format!("*+{bytes}"),
+        };
+        match extra {
+            None | Some("") => implicit,
+            Some(extra) => format!("{implicit}({extra})"),
+        }
+    }
+
+    pub fn operands(&self, instruction: &Instruction) -> String {
+        let is_indexed =
+            matches!(instruction.opcode.format(), Format::Indexed(..) | Format::Branch(_));
+        let spell = |operand: Operand| match operand {
+            Operand::Register(register) => register.to_string(),
+            Operand::Range(first, last) => format!("{first},{last}"),
+            Operand::Number(number) => number.to_string(),
+            Operand::Storage(storage) => {
+                let index = storage.index.map(|index| index.to_string());
+                self.location(storage.location, index.as_deref().or(is_indexed.then_some("")))
+            }
+            Operand::Field(location, length) => self.location(location, Some(&length.to_string())),
+        };
+        let first = spell(instruction.first);
+        match instruction.second {
+            Some(second) => first + "," + &spell(second),
+            None => first,
+        }
+    }
+}
+
+fn supervisor_name(entry: Supervisor) -> &'static str {
+    match entry {
+        Supervisor::Primitive(system) => match system {
+            System::Read => "$READ",
+            System::Write => "$WRITE",
+            System::Terminal => "$WATCHED",
+            System::Clock => "$CLOCK",
+            System::Exit => "$EXIT",
+            System::Where => "$WHERE",
+            System::MaxReal => "$MAXREAL",
+            System::MinReal => "$MINREAL",
+            System::Epsilon => "$EPSILON",
+            System::StaticLow => "$ROOTS0",
+            System::StaticHigh => "$ROOTS1",
+            System::StackLow => "$STACK0",
+            System::StackHigh => "$STACK1",
+            System::Room => "$ROOM",
+            System::Grow => "$GROW",
+        },
+        Supervisor::Full => "$FULL",
+        Supervisor::Grab => "$GRAB",
+        Supervisor::Exponent => "$EXPO",
+        Supervisor::Scale => "$SCALE",
+        Supervisor::Limit => "$LIMIT",
+        Supervisor::Work => "$WORK",
+        Supervisor::Float => "$FLOAT",
+        Supervisor::Spills => "$SPILLS",
+    }
+}

@@ -1,7 +1,0 @@
-use super::*;
-pub struct S360;
-impl Driver for S360 {
-    fn run(&self, _: Job) -> Result<Ran> {
-        bail!("this back end is being written")
-    }
-}

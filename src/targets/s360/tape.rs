@@ -1,0 +1,72 @@
+//! Tapes as AWS files: each block or tape mark follows a header of six bytes.
+
+use anyhow::{Result, ensure};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::unix::fs::FileExt;
+use std::path::Path;
+
+/// The supervisor reads blocks of at most this size.
+const BLOCK: u64 = 4096;
+
+/// Stops an endless input before it fills the disk.
+const LONGEST: u64 = 1 << 30;
+
+const HEADER: usize = 6;
+const DATA: u8 = 0xA0;
+const MARK: u8 = 0x40;
+
+/// Copies all of the input to a tape, and ends it with a mark.
+pub fn write(input: &mut impl Read, tape: &mut impl Write) -> Result<()> {
+    let (mut block, mut previous, mut total) = (Vec::new(), 0u16, 0);
+    loop {
+        block.clear();
+        let size = input.take(BLOCK).read_to_end(&mut block)? as u16;
+        total += u64::from(size);
+        ensure!(total <= LONGEST, "the input is longer than the 1 GB that a tape takes");
+        let flags = [if size == 0 { MARK } else { DATA }, 0];
+        tape.write_all(
+            &[&size.to_le_bytes()[..], &previous.to_le_bytes(), &flags, &block].concat(),
+        )?;
+        if size == 0 {
+            return Ok(());
+        }
+        previous = size;
+    }
+}
+
+pub enum Record {
+    Block(Vec<u8>),
+    Mark,
+}
+
+/// Follows a tape that is being written.
+pub struct Reader {
+    file: File,
+    position: u64,
+}
+
+impl Reader {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self { file: File::open(path)?, position: 0 })
+    }
+
+    /// `None` until the next record is there whole.
+    pub fn next(&mut self) -> io::Result<Option<Record>> {
+        let read = || {
+            let mut header = [0; HEADER];
+            self.file.read_exact_at(&mut header, self.position)?;
+            let mut block = vec![0; u16::from_le_bytes([header[0], header[1]]).into()];
+            self.file.read_exact_at(&mut block, self.position + HEADER as u64)?;
+            io::Result::Ok((header[4], block))
+        };
+        match read() {
+            Ok((flags, block)) => {
+                self.position += (HEADER + block.len()) as u64;
+                Ok(Some(if flags & MARK == 0 { Record::Block(block) } else { Record::Mark }))
+            }
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+}
