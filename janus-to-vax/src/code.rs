@@ -1,0 +1,233 @@
+//! A procedure's instructions, as the generator makes them and the printer reads them.
+
+use crate::opcodes::{Opcode, Slot, displacement_size};
+use janus_asm::Real;
+use janus_ir::System;
+use janus_ir::program::Site;
+use janus_lower::tree::{FunctionId, StaticId, TempId};
+
+pub const AP: u8 = 12;
+pub const FP: u8 = 13;
+pub const SP: u8 = 14;
+pub const PC: u8 = 15;
+pub const REGISTER_NAMES: [&str; 16] = [
+    "R0", "R1", "R2", "R3", "R4", "R5", "R6", "R7", "R8", "R9", "R10", "R11", "AP", "FP", "SP",
+    "PC",
+];
+
+/// The bit of an entry mask that makes integer overflow a trap.
+pub const IV: u16 = 1 << 14;
+
+index_vec::define_index_type! {
+    /// A place in a procedure's code.
+    pub struct Label = u32;
+}
+
+/// An address that has a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Function(FunctionId),
+    Static(StaticId),
+    System(System),
+    /// The lowest address that a frame may take.
+    Limit,
+    /// The procedures that are called by number.
+    Table,
+    Grab,
+    Scale,
+    StackFull,
+}
+
+/// What an operand's offset is added to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Anchor {
+    Register(u8),
+    /// AP or FP, with the entry of [`Procedure::offsets`] that the offset is written from.
+    Named(u8, u32),
+    Symbol(Symbol),
+    SymbolAndRegister(Symbol, u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Memory {
+    pub anchor: Anchor,
+    pub offset: i32,
+    /// Whether the anchor and offset lead to a pointer, which is followed before indexing.
+    pub is_deferred: bool,
+    /// A register, and the size of operand that its instruction must have.
+    pub index: Option<(u8, u8)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Register(u8),
+    Literal(i32),
+    /// An entry of [`Procedure::reals`], and whether it is a short literal.
+    Real(u32, bool),
+    /// An address as a literal.
+    AddressOf(Symbol, i32),
+    /// A set of registers as a literal.
+    Mask(u16),
+    Memory(Memory),
+    Push,
+    Pop,
+    Label(Label),
+}
+
+/// What the supervisor must know of an instruction that traps or calls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trap {
+    Never,
+    /// Its site is needed.
+    Reported,
+    /// An integer overflow is a fault at its site.
+    Overflows,
+    /// An integer overflow is ignored.
+    Wraps,
+    /// A subscript out of range goes on there.
+    Range(Label),
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub opcode: Opcode,
+    pub operands: Vec<Operand>,
+    pub trap: Trap,
+    /// The temporary whose register it sets, for a comment.
+    pub sets: Option<TempId>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    Label(Label),
+    Instruction(Instruction),
+    /// The table that follows a CASEL.
+    Cases(Vec<Label>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub item: Item,
+    pub site: Site,
+}
+
+#[derive(Default)]
+pub struct Procedure {
+    pub mask: u16,
+    pub lines: Vec<Line>,
+    pub labels: usize,
+    pub reals: Vec<Real>,
+    /// The source's names for offsets from AP and FP.
+    pub offsets: Vec<(janus_ir::syntax::Name, i32)>,
+}
+
+impl Procedure {
+    pub fn new_label(&mut self) -> Label {
+        self.labels += 1;
+        Label::new(self.labels - 1)
+    }
+}
+
+impl Memory {
+    pub fn at(anchor: Anchor, offset: i32) -> Self {
+        Self { anchor, offset, is_deferred: false, index: None }
+    }
+
+    /// Whether an offset can be added to it, or a pointer in it followed.
+    pub fn is_plain(self) -> bool {
+        !self.is_deferred && self.index.is_none()
+    }
+
+    pub fn plus(self, offset: i32) -> Self {
+        Self { offset: self.offset.wrapping_add(offset), ..self }
+    }
+}
+
+impl From<Memory> for Operand {
+    fn from(memory: Memory) -> Self {
+        Self::Memory(memory)
+    }
+}
+
+impl From<Symbol> for Operand {
+    fn from(symbol: Symbol) -> Self {
+        Memory::at(Anchor::Symbol(symbol), 0).into()
+    }
+}
+
+impl Operand {
+    pub fn scale(self) -> Option<u32> {
+        let Self::Memory(memory) = self else { return None };
+        memory.index.map(|index| index.1.into())
+    }
+
+    /// The most bytes that the assembler can make of it.
+    fn size(self, slot: Slot) -> u32 {
+        match self {
+            Self::Register(_) | Self::Push | Self::Pop => 1,
+            Self::Literal(0..64) | Self::Real(_, true) | Self::Mask(0..64) => 1,
+            Self::Literal(_) | Self::Real(..) | Self::AddressOf(..) | Self::Mask(_) => {
+                1 + slot.size
+            }
+            Self::Label(_) => slot.size,
+            Self::Memory(memory) => {
+                let displacement = match memory.anchor {
+                    Anchor::Register(_) if memory.offset == 0 && !memory.is_deferred => 0,
+                    Anchor::Register(_) | Anchor::Named(..) => displacement_size(memory.offset),
+                    Anchor::Symbol(_) | Anchor::SymbolAndRegister(..) => 4,
+                };
+                u32::from(memory.index.is_some()) + 1 + displacement
+            }
+        }
+    }
+}
+
+impl Instruction {
+    pub fn new(opcode: Opcode, operands: &[Operand], trap: Trap) -> Self {
+        debug_assert_eq!(opcode.slots().len(), operands.len(), "{opcode:?}");
+        debug_assert!(
+            (opcode.slots().zip(operands))
+                .all(|(slot, operand)| operand.scale().is_none_or(|scale| scale == slot.size)),
+            "{opcode:?} would scale an index of {operands:?} wrongly"
+        );
+        Self { opcode, operands: operands.to_vec(), trap, sets: None }
+    }
+
+    /// Where it may branch to.
+    pub fn target(&self) -> Option<Label> {
+        let Operand::Label(label) = self.operands.last()? else { return None };
+        Some(*label)
+    }
+
+    pub fn retarget(&mut self, label: Label) {
+        self.operands.pop();
+        self.operands.push(Operand::Label(label));
+    }
+
+    /// The most bytes that the assembler can make of it.
+    pub fn size(&self) -> u32 {
+        if self.opcode == Opcode::JMP {
+            return 6;
+        }
+        let operands = self.opcode.slots().zip(&self.operands);
+        self.opcode.bytes().len() as u32 + operands.map(|(slot, it)| it.size(slot)).sum::<u32>()
+    }
+}
+
+impl Line {
+    pub fn instruction(&self) -> Option<&Instruction> {
+        let Item::Instruction(instruction) = &self.item else { return None };
+        Some(instruction)
+    }
+
+    /// The labels that it refers to.
+    pub fn references(&self) -> impl Iterator<Item = Label> {
+        let (table, single): (&[Label], _) = match &self.item {
+            Item::Cases(table) => (table, None),
+            Item::Instruction(Instruction { trap: Trap::Range(label), .. }) => (&[], Some(*label)),
+            Item::Instruction(instruction) => (&[], instruction.target()),
+            Item::Label(_) => (&[], None),
+        };
+        table.iter().copied().chain(single)
+    }
+}

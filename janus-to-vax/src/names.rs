@@ -1,0 +1,52 @@
+//! The symbols of a program. Those of the supervisor hold a `$`, and no others do.
+
+use crate::code::{REGISTER_NAMES, Symbol};
+use index_vec::IndexVec;
+use janus_asm::Symbols;
+use janus_lower::tree::{FunctionId, Program, StaticId};
+use std::borrow::Cow;
+
+pub const LONGEST_SYMBOL: usize = 31;
+
+/// So much of a procedure's symbol begins the symbols of its variables.
+const LONGEST_PREFIX: usize = 12;
+
+/// Whether MACRO-32 keeps the symbol for itself.
+pub fn is_reserved(symbol: &str) -> bool {
+    REGISTER_NAMES.contains(&symbol) || ["R12", "R13", "R14", "R15", "IV", "DV"].contains(&symbol)
+}
+
+pub struct Names {
+    symbols: Symbols,
+    functions: IndexVec<FunctionId, String>,
+    statics: IndexVec<StaticId, String>,
+}
+
+impl Names {
+    pub fn new(program: &Program) -> Self {
+        let mut symbols = Symbols::new(LONGEST_SYMBOL, "_.", is_reserved);
+        let mut make = |name: &str| symbols.make(name.trim_end_matches("_$"));
+        let functions = program.functions.iter().map(|function| make(&function.name)).collect();
+        let statics = program.statics.iter().map(|each| make(&each.name)).collect();
+        Self { symbols, functions, statics }
+    }
+
+    pub fn of(&self, symbol: Symbol) -> Cow<'_, str> {
+        Cow::Borrowed(match symbol {
+            Symbol::Function(function) => &self.functions[function],
+            Symbol::Static(id) => &self.statics[id],
+            Symbol::System(system) => return format!("JAN${system}").into(),
+            Symbol::Limit => "JAN$LIMIT",
+            Symbol::Table => "JAN$TABLE",
+            Symbol::Grab => "JAN$GRAB",
+            Symbol::Scale => "JAN$SCALE",
+            Symbol::StackFull => "JAN$STACK_FULL",
+        })
+    }
+
+    /// A new symbol for a variable's offset in a frame.
+    pub fn offset(&mut self, function: FunctionId, variable: &str) -> String {
+        let owner = &self.functions[function];
+        self.symbols.make(&format!("{owner:.LONGEST_PREFIX$}.{variable}"))
+    }
+}

@@ -1,0 +1,103 @@
+//! Translates a program for the VAX, and runs it on SIMH.
+
+mod simh;
+
+use super::{Artefact, Driver, Job, Ran};
+use crate::failure::Refused;
+use crate::host::ProcessHost;
+use crate::tools::Tool;
+use anyhow::Result;
+use janus_lower::Text;
+use janus_to_vax::{Assembled, MOST_MEMORY, ORIGIN, Options};
+use std::path::Path;
+
+const SIMH: Tool = Tool { command: "vax780", package: "simh", setting: "JANUSC_VAX780" };
+
+/// The sizes of memory that SIMH offers, in megabytes.
+const MEMORIES: [u32; 6] = [8, 16, 32, 48, 64, 128];
+
+pub struct Vax;
+
+impl Driver for Vax {
+    fn tool(&self) -> Option<&'static Tool> {
+        Some(&SIMH)
+    }
+
+    fn run(&self, job: Job) -> Result<Ran> {
+        let (_, assembled) = compile(job)?;
+        let outcome = simh::run(&SIMH.find()?, &assembled, &mut ProcessHost::new())?;
+        let code_bytes = assembled.image.code_bytes().into();
+        let figures = vec![("instructions", outcome.instructions), ("code bytes", code_bytes)];
+        Ok(Ran { status: outcome.status, figures })
+    }
+
+    fn emit(&self, job: Job) -> Result<Text> {
+        let wants_listing = job.wants_listing;
+        let (text, assembled) = compile(job)?;
+        Ok(if wants_listing { assembled.image.listing(&text) } else { text })
+    }
+
+    fn build(&self, job: Job, output: &Path) -> Result<Vec<Artefact>> {
+        let (_, assembled) = compile(job)?;
+        let image = assembled.bytes();
+        let script = script(&assembled, &image, output).into_bytes();
+        Ok(vec![
+            Artefact { path: output.to_owned(), bytes: image, is_executable: false },
+            Artefact {
+                path: output.with_added_extension("simh"),
+                bytes: script,
+                is_executable: false,
+            },
+        ])
+    }
+}
+
+/// Even a text that is only shown is assembled, which proves that it is legal and that it fits.
+fn compile(mut job: Job) -> Result<(Text, Assembled)> {
+    let program = job.link_alone(false)?;
+    job.dump(&program, &janus_to_vax::TARGET);
+    let mut options = Options::default();
+    options.optimises = job.settings.optimises();
+    options.memory = job.settings.memory.unwrap_or(options.memory);
+    drop(job);
+    let text = janus_to_vax::translate(&program, &options).map_err(Refused::because)?;
+    drop(program);
+    let assembled = janus_to_vax::assemble(text.as_str()).map_err(Refused::because)?;
+    Ok((text, assembled))
+}
+
+/// The commands that give the machine enough memory and a fast console.
+fn preparation(assembled: &Assembled) -> String {
+    let needed = assembled.memory.unwrap_or(MOST_MEMORY);
+    let megabytes =
+        MEMORIES.into_iter().find(|size| size << 20 >= needed).unwrap_or(MOST_MEMORY >> 20);
+    format!("set cpu {megabytes}m\ndeposit tto time 1\n")
+}
+
+/// SIMH cannot quote a file's name, so an image with an awkward one is deposited instead.
+fn script(assembled: &Assembled, image: &[u8], output: &Path) -> String {
+    let is_plain = |name: &&str| {
+        !name.starts_with('-')
+            && name.bytes().all(|it| it.is_ascii_alphanumeric() || b"._-+".contains(&it))
+    };
+    let loading: String = match output.file_name().and_then(|name| name.to_str()).filter(is_plain) {
+        Some(name) => format!("load -o {name} {ORIGIN:X}\n"),
+        None => (ORIGIN..).step_by(4).zip(image.chunks(4)).map(deposit).collect(),
+    };
+    let (preparation, start) = (preparation(assembled), assembled.start);
+    format!(
+        "; Give this script to vax780, in this folder.\n{preparation}{loading}go {start:X}\nexit\n"
+    )
+}
+
+fn deposit((address, bytes): (u32, &[u8])) -> String {
+    match longword(bytes) {
+        0 => String::new(),
+        word => format!("deposit -l {address:X} {word:X}\n"),
+    }
+}
+
+/// Of up to four bytes, the lowest first.
+fn longword(bytes: &[u8]) -> u32 {
+    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte))
+}

@@ -1,0 +1,200 @@
+//! The conversation with SIMH: commands go in through one pipe, and the console comes out of another.
+//!
+//! The supervisor's frames each begin with a byte of 128 or more, and SIMH's own messages, which
+//! may come between them, are ASCII.
+
+use super::{longword, preparation};
+use crate::tools::{Child, Folder};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use command_fds::{CommandFdExt, FdMapping};
+use janus_ir::Host;
+use janus_to_vax::{Assembled, ORIGIN};
+use std::io::{BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// The tags of the supervisor's frames.
+const OUTPUT: u8 = 129;
+const ERRORS: u8 = 130;
+const READ: u8 = 131;
+const CLOCK: u8 = 132;
+const EXIT: u8 = 133;
+
+/// SIMH holds its messages back, but writes to a named file at once. The registers take more than
+/// the longest frame, so that a frame that was cut short cannot swallow the whole report.
+const REPORT_STOP: &str = "examine @/dev/stdout r0-sp\nexamine @/dev/stdout pc\n";
+
+/// The beginnings of the lines that SIMH writes when all is well.
+const USUAL_LINES: [&str; 5] =
+    ["VAX780 simulator", "HALT instruction", "Time:", "Goodbye", "PC:\t"];
+
+/// More messages than this between two frames are a flood.
+const MOST_MESSAGES: usize = 1 << 16;
+const MOST_COMPLAINTS: usize = 4;
+const LARGEST_READ: u32 = 1 << 16;
+
+pub struct Outcome {
+    pub status: i32,
+    pub instructions: u64,
+}
+
+enum Event {
+    Frame(u8, Vec<u8>),
+    /// The processor has stopped at this address.
+    Stop(String),
+    End,
+}
+
+struct Simh {
+    _child: Child,
+    commands: PipeWriter,
+    console: BufReader<PipeReader>,
+    /// SIMH's last line so far.
+    line: Vec<u8>,
+    /// Its lines that tell of trouble.
+    complaints: Vec<String>,
+    instructions: Option<u64>,
+}
+
+pub fn run(tool: &Path, assembled: &Assembled, host: &mut dyn Host) -> Result<Outcome> {
+    let folder = Folder::new()?;
+    folder.write("image", assembled.bytes())?;
+    let mode = assembled.host.context("the program has no supervisor")?;
+    let mut simh = Simh::start(tool, &folder)?;
+    simh.send(&preparation(assembled));
+    let watched = u8::from(host.is_terminal());
+    simh.send(&format!("load -o image {ORIGIN:X}\ndeposit -b {mode:X} {}\n", 1 + watched));
+    simh.send(&format!("go {:X}\n{REPORT_STOP}", assembled.start));
+    let mut request = None;
+    loop {
+        match simh.next_event()? {
+            Event::Frame(tag @ (OUTPUT | ERRORS), bytes) => {
+                host.write(if tag == ERRORS { 2 } else { 1 }, &bytes)
+                    .context("cannot write the output")?;
+            }
+            Event::Frame(tag, bytes) => {
+                request = Some((tag, bytes.chunks(4).map(longword).collect::<Vec<_>>()))
+            }
+            Event::Stop(address) => {
+                let (tag, arguments) = request.take().unwrap_or_default();
+                let answer = match (tag, &arguments[..]) {
+                    (READ, &[buffer, size]) => simh.deliver_input(host, &folder, buffer, size)?,
+                    (CLOCK, &[which]) => host.clock(which as i32) as u32,
+                    (EXIT, &[status]) => {
+                        return Ok(Outcome { status: status as i32, instructions: simh.finish()? });
+                    }
+                    _ => {
+                        let _only_for_its_complaints = simh.finish();
+                        return Err(simh.failure(&format!(
+                            "the VAX has stopped unexpectedly at address {address}"
+                        )));
+                    }
+                };
+                simh.send(&format!("deposit r0 {answer:X}\ncont\n{REPORT_STOP}"));
+            }
+            Event::End => return Err(simh.failure("SIMH has ended before the program")),
+        }
+    }
+}
+
+impl Simh {
+    fn start(tool: &Path, folder: &Folder) -> Result<Self> {
+        let (script, commands) = std::io::pipe()?;
+        let (console, output) = std::io::pipe()?;
+        let mut command = Command::new(std::path::absolute(tool)?);
+        command.args(["-q", "/dev/fd/3"]).current_dir(folder.path());
+        command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
+        command.fd_mappings(vec![FdMapping { parent_fd: script.into(), child_fd: 3 }])?;
+        Ok(Self {
+            _child: Child::start(&mut command)?,
+            commands,
+            console: BufReader::new(console),
+            line: Vec::new(),
+            complaints: Vec::new(),
+            instructions: None,
+        })
+    }
+
+    /// If SIMH has gone, the end of its output says so.
+    fn send(&mut self, commands: &str) {
+        let _ = self.commands.write_all(commands.as_bytes());
+    }
+
+    /// Gives the count of bytes.
+    fn deliver_input(
+        &mut self,
+        host: &mut dyn Host,
+        folder: &Folder,
+        buffer: u32,
+        size: u32,
+    ) -> Result<u32> {
+        let mut bytes = vec![0; size.min(LARGEST_READ) as usize];
+        let count = host.read(&mut bytes).context("cannot read the input")?;
+        folder.write("input", &bytes[..count])?;
+        self.send(&format!("load -o input {buffer:X}\n"));
+        Ok(count as u32)
+    }
+
+    fn next_byte(&mut self) -> Result<Option<u8>> {
+        let byte = self.console.fill_buf().context("cannot read from SIMH")?.first().copied();
+        self.console.consume(usize::from(byte.is_some()));
+        Ok(byte)
+    }
+
+    fn next_event(&mut self) -> Result<Event> {
+        for _ in 0..MOST_MESSAGES {
+            match self.next_byte()? {
+                None => {
+                    self.end_line();
+                    return Ok(Event::End);
+                }
+                Some(b'\n') => {
+                    if let Some(address) = self.end_line() {
+                        return Ok(Event::Stop(address));
+                    }
+                }
+                Some(byte @ ..128) => self.line.push(byte),
+                Some(tag) => {
+                    let length = self.next_byte()?.unwrap_or_default() & 127;
+                    let mut bytes = Vec::new();
+                    self.console.by_ref().take(length.into()).read_to_end(&mut bytes)?;
+                    return Ok(Event::Frame(tag, bytes));
+                }
+            }
+        }
+        Err(self.failure("SIMH writes without end"))
+    }
+
+    /// Notes what a line says, and gives the address if it reports a stop.
+    fn end_line(&mut self) -> Option<String> {
+        let line = String::from_utf8_lossy(&std::mem::take(&mut self.line)).into_owned();
+        let line = line.trim();
+        if let Some(count) = line.strip_prefix("Time:") {
+            self.instructions = count.trim().parse().ok();
+        }
+        let is_usual = line.is_empty()
+            || line.contains(":\t")
+            || USUAL_LINES.iter().any(|it| line.starts_with(it));
+        if !is_usual && self.complaints.len() < MOST_COMPLAINTS {
+            self.complaints.push(janus_asm::comment(line, 100));
+        }
+        line.strip_prefix("PC:\t").map(str::to_owned)
+    }
+
+    /// Gives the count of instructions. Only now are all of SIMH's messages to be had.
+    fn finish(&mut self) -> Result<u64> {
+        self.send("show time\nexit\n");
+        ensure!(matches!(self.next_event()?, Event::End), self.failure("SIMH does not end"));
+        if !self.complaints.is_empty() {
+            bail!(self.failure("SIMH has refused a command"));
+        }
+        self.instructions.context("SIMH has not counted the instructions")
+    }
+
+    fn failure(&self, what: &str) -> anyhow::Error {
+        match &self.complaints[..] {
+            [] => anyhow!("{what}"),
+            complaints => anyhow!("{what}; it said: {}", complaints.join(" / ")),
+        }
+    }
+}
