@@ -38,5 +38,8 @@ pub fn lower(
     optimises: bool,
 ) -> tree::Program {
     let mut module = translate::translate(program, target, optimises);
-    finish::finish(module, program)
+    if optimises {
+        passes::optimise(&mut module);
+    }
+    finish::finish(module)
 }

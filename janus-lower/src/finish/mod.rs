@@ -15,7 +15,7 @@ use crate::ssa::calls::{CallGraph, Effects};
 use crate::tree::Program;
 use index_vec::IndexVec;
 
-pub fn finish(mut module: Module, checked: &janus_ir::program::Program) -> Program {
+pub fn finish(mut module: Module) -> Program {
     dead::remove_dead_functions(&mut module);
     let table = table::make_table(&mut module);
     sites::keep_sites(&mut module, &table);
@@ -31,7 +31,7 @@ pub fn finish(mut module: Module, checked: &janus_ir::program::Program) -> Progr
         roots::keep_roots(&mut body, world, &effects);
         modes::choose_addresses(&mut body, world);
         dead::remove_dead_code(&mut body, world);
-        functions.push(trees::grow(body, world, checked, &mut numbering));
+        functions.push(trees::grow(body, world, &mut numbering));
     }
     stack::choose_checks(&mut functions, &graph, &numbering, module.world.target.word);
     let renumber = |id| numbering.function(id);

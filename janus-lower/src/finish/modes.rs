@@ -7,15 +7,11 @@ use index_vec::IndexVec;
 
 struct Chooser {
     homes: IndexVec<Value, BlockId>,
-    /// To look through the next value of a variable would keep its last one alive.
     is_carried: IndexVec<Value, bool>,
 }
 
 pub fn choose_addresses(body: &mut Body, world: &World) {
-    let mut chooser = Chooser { homes: body.homes(), is_carried: body.table(false) };
-    for edge in body.blocks.iter().flat_map(|block| &block.edges) {
-        edge.arguments.iter().for_each(|&argument| chooser.is_carried[argument] = true);
-    }
+    let chooser = Chooser { homes: body.homes(), is_carried: body.carried_values() };
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {

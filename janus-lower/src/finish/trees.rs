@@ -11,7 +11,7 @@ use crate::tree::{
 use crate::tree::{Guard, Index, SlotId, Statement, StaticId, Temp, TempId, Test, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
-use janus_ir::program::{Program, Site};
+use janus_ir::program::Site;
 use rustc_hash::FxHashMap;
 
 /// The new numbers of the functions and statics that are kept.
@@ -38,7 +38,7 @@ impl Numbering {
 
 struct Grower<'a> {
     body: &'a Body,
-    checked: &'a Program,
+    world: &'a World,
     numbering: &'a mut Numbering,
     function: Function,
     is_inner: IndexVec<Value, bool>,
@@ -48,12 +48,7 @@ struct Grower<'a> {
     slots: FxHashMap<SlotId, SlotId>,
 }
 
-pub fn grow(
-    mut body: Body,
-    world: &World,
-    checked: &Program,
-    numbering: &mut Numbering,
-) -> Function {
+pub fn grow(mut body: Body, world: &World, numbering: &mut Numbering) -> Function {
     let is_inner = schedule::schedule(&mut body, world);
     let flow = Flow::new(&body);
     let loops = Loops::new(&body, &flow);
@@ -77,17 +72,8 @@ pub fn grow(
         is_library: body.is_library,
     };
     let (counts, temps, slots) = (body.use_counts(), body.table(None), FxHashMap::default());
-    let mut grower = Grower {
-        body: &body,
-        checked,
-        numbering,
-        function,
-        is_inner,
-        counts,
-        classes,
-        temps,
-        slots,
-    };
+    let mut grower =
+        Grower { body: &body, world, numbering, function, is_inner, counts, classes, temps, slots };
     grower.function.parameters =
         body.blocks[ENTRY].parameters.iter().map(|&parameter| grower.temp(parameter)).collect();
     for id in order {
@@ -231,7 +217,7 @@ impl Grower<'_> {
         let temp = *self.temps[self.classes[value]]
             .get_or_insert_with(|| temps.push(Temp { name: None, of: instruction.of }));
         if let (None, Some(variable)) = (&temps[temp].name, instruction.variable) {
-            temps[temp].name = Some(self.checked.variables[variable].name.clone());
+            temps[temp].name = Some(self.world.names[variable].clone());
         }
         temp
     }

@@ -23,6 +23,12 @@ impl Emitter<'_> {
                 let is_outside = low? > high? || !(low?..=high?).contains(&value?);
                 Some(self.word(is_outside.into()))
             }
+            (Op::Call(super::Callee::Value(signature)), &[code, ..]) => {
+                let Op::Code(callee) = self.body[code].op else { return None };
+                let heading = self.world.headings[callee];
+                (heading.signature == Some(signature))
+                    .then(|| self.call(callee, &operands[1..], heading.result))
+            }
             (Op::Load(width, _), &[address]) => self.fold_load(width, address),
             (Op::Call(super::Callee::System(system)), _) if self.world.target.has_ieee_reals => {
                 match system {

@@ -1,7 +1,7 @@
 //! Natural loops. A cycle with several ways in is not taken for one.
 
 use super::flow::Flow;
-use super::{Body, Edge, Exit, Value};
+use super::{Block, Body, Edge, Exit, Op, Value};
 use crate::tree::BlockId;
 use index_vec::IndexVec;
 
@@ -129,6 +129,26 @@ impl Nest {
             .iter()
             .position(|edge| edge.target == header)
             .unwrap_or(0)
+    }
+
+    /// The loop's own blocks that call something, and are not cold.
+    fn calling<'a>(&'a self, body: &'a Body, index: usize) -> impl Iterator<Item = BlockId> + 'a {
+        let calls = |block: &Block| {
+            !block.is_cold && block.code.iter().any(|&value| matches!(body[value].op, Op::Call(_)))
+        };
+        self.loops.all[index]
+            .blocks
+            .iter()
+            .copied()
+            .filter(move |&block| calls(&body.blocks[block]))
+    }
+
+    pub fn calls(&self, body: &Body, index: usize) -> bool {
+        self.calling(body, index).next().is_some()
+    }
+
+    pub fn calls_each_turn(&self, body: &Body, index: usize) -> bool {
+        self.calling(body, index).any(|block| self.flow.dominates(block, self.latch(index)))
     }
 
     /// Each parameter of the header, with its first value and its next.

@@ -45,7 +45,8 @@ pub struct World {
     pub fail: FunctionId,
     /// The library's `FAULT_$`.
     pub fault: FunctionId,
-    /// Regions are numbered by variables up to here, and by statics from here on.
+    pub names: IndexVec<VariableId, Name>,
+    /// Private regions are numbered by variables, then by procedures' links, and from here by statics.
     pub first_static_region: u32,
     /// Whether `FREE STACK` turns the result of a `Grab` into an edge of the stack.
     pub frees_stack: bool,
@@ -55,6 +56,8 @@ pub struct World {
 pub struct Heading {
     /// Present if a PROC may be made of it.
     pub signature: Option<SignatureId>,
+    /// `Word` if it has none.
+    pub result: Type,
     pub returns: bool,
 }
 
@@ -424,6 +427,15 @@ impl Body {
         counts
     }
 
+    /// Whether an edge passes each value on. To look through such a value to its operands would
+    /// keep a variable's last value alive beside its next.
+    pub fn carried_values(&self) -> IndexVec<Value, bool> {
+        let mut is_carried = self.table(false);
+        let edges = self.blocks.iter().flat_map(|block| &block.edges);
+        edges.flat_map(|edge| &edge.arguments).for_each(|&argument| is_carried[argument] = true);
+        is_carried
+    }
+
     /// The block that defines each value. Constants count as the entry's.
     pub fn homes(&self) -> IndexVec<Value, BlockId> {
         let mut homes = self.table(ENTRY);
@@ -464,7 +476,7 @@ impl Module {
     }
 
     pub fn add_function(&mut self, body: Body, returns: bool) -> FunctionId {
-        self.world.headings.push(Heading { signature: None, returns });
+        self.world.headings.push(Heading { signature: None, result: Type::Word, returns });
         self.bodies.push(body)
     }
 }
@@ -481,6 +493,11 @@ impl World {
             holds_pointers: false,
             is_constant: false,
         })
+    }
+
+    pub fn variable_of(&self, region: Region) -> Option<VariableId> {
+        let Region::Private(number) = region else { return None };
+        Some(VariableId::from_raw(number)).filter(|&variable| variable < self.names.len())
     }
 
     pub fn region_of(&self, id: StaticId) -> Region {

@@ -51,6 +51,7 @@ fn type_of(mode: Primitive) -> Type {
 pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module {
     let headings = program.procedures.iter().map(|procedure| Heading {
         signature: procedure.is_value.then_some(procedure.signature),
+        result: program.signatures[procedure.signature].result.map_or(Type::Word, type_of),
         returns: true,
     });
     let mut steps = program.procedures.iter().flat_map(|procedure| &procedure.code);
@@ -61,6 +62,7 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
         main: function_of(program.main),
         fail: FunctionId::new(program.procedures.len()),
         fault: function_of(program.routine(Routine::Fault).expect("FAULT_$ is always linked")),
+        names: program.variables.iter().map(|variable| variable.name.clone()).collect(),
         first_static_region: (program.variables.len() + program.procedures.len()) as u32,
         frees_stack: steps.any(|step| matches!(step.op, Op::FreeStack(_))),
     };

@@ -398,7 +398,8 @@ impl Translator<'_> {
     }
 
     fn store(&mut self, mode: Primitive, place: &Place, item: Item) {
-        let address = self.address(place);
+        let (address, stored) = (self.address(place), &mut self.out.body[item.value]);
+        stored.variable = stored.variable.or(place.variable.filter(|_| place.path.is_none()));
         self.store_at(mode, self.region(place), address, item);
     }
 

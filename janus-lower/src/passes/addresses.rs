@@ -1,0 +1,284 @@
+//! Rearranges each address as a sum: the constants together, what a loop does not change before
+//! the loop, and multiples of a counter as counters of their own. It is all modulo 2^32, so it is
+//! exact whatever overflows. Needs `number` and `dead` after.
+
+use crate::ssa::calls::Effects;
+use crate::ssa::emitter::Emitter;
+use crate::ssa::loops::Nest;
+use crate::ssa::{Body, Op, Value, World};
+use crate::tree::{Binary, BlockId, Overflow, Type};
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+const DEEPEST_SUM: u32 = 10;
+
+/// A value, times perhaps another that the loop does not change, times a constant.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Term {
+    value: Value,
+    stride: Option<Value>,
+    factor: i32,
+}
+
+#[derive(Default)]
+struct Sum {
+    terms: Vec<Term>,
+    constant: i32,
+}
+
+/// What is known of the loop in hand.
+struct Circuit {
+    index: usize,
+    /// Each counter's first value and step.
+    counters: FxHashMap<Value, (Value, Value)>,
+    made: FxHashMap<(Term, Option<Value>, Vec<Term>), Value>,
+}
+
+struct Rearranger<'a> {
+    nest: &'a Nest,
+    homes: IndexVec<Value, BlockId>,
+    counts: IndexVec<Value, u32>,
+    is_carried: IndexVec<Value, bool>,
+}
+
+pub fn rearrange(body: &mut Body, world: &World, effects: &Effects) {
+    let nest = Nest::new(body);
+    let this = Rearranger {
+        nest: &nest,
+        homes: body.homes(),
+        counts: body.use_counts(),
+        is_carried: body.carried_values(),
+    };
+    let mut circuits: Vec<Option<Circuit>> =
+        (0..nest.loops.all.len()).map(|index| this.circuit(body, effects, index)).collect();
+    let mut increments = Vec::new();
+    for &block in &nest.flow.order {
+        let mut circuit = nest.loops.of[block]
+            .filter(|_| !body.blocks[block].is_cold)
+            .and_then(|index| circuits[index].as_mut());
+        let (mut out, code) = Emitter::reopen(body, world, block);
+        for value in code {
+            let (addresses, size) = match out.body[value].op {
+                Op::Load(width, _) | Op::Store(width, _) => (1, width.size(world.target.word)),
+                Op::Copy { .. } | Op::Text(..) => (2, 1),
+                _ => (0, 1),
+            };
+            out.site = out.body[value].site;
+            for position in 0..addresses {
+                let address = out.body[value].operands[position];
+                out.body[value].operands[position] = this.address(
+                    &mut out,
+                    address,
+                    size as i32,
+                    circuit.as_deref_mut(),
+                    &mut increments,
+                );
+            }
+            out.place(value);
+        }
+    }
+    for (index, counter, step) in increments {
+        let (latch, edge) = (nest.latch(index), nest.back_edge(body, index));
+        let next = Emitter::new(body, world, latch).add(counter, step);
+        body.blocks[latch].edges[edge].arguments.push(next);
+    }
+}
+
+impl Rearranger<'_> {
+    /// Nothing for a loop where registers are better spent, or where the collector may run.
+    fn circuit(&self, body: &Body, effects: &Effects, index: usize) -> Option<Circuit> {
+        let each = &self.nest.loops.all[index];
+        let collects = each
+            .blocks
+            .iter()
+            .flat_map(|&block| &body.blocks[block].code)
+            .any(|&value| effects.collects(body[value].op));
+        if !each.is_innermost || collects || self.nest.calls(body, index) {
+            return None;
+        }
+        let counters =
+            self.nest.carried(body, index).into_iter().filter_map(|[counter, first, next]| {
+                match body.shape(next) {
+                    (Op::Binary(Binary::Add(_)), &[left, step])
+                        if left == counter && self.is_fixed(Some(index), step) =>
+                    {
+                        Some((counter, (first, step)))
+                    }
+                    _ => None,
+                }
+            });
+        Some(Circuit { index, counters: counters.collect(), made: FxHashMap::default() })
+    }
+
+    fn is_fixed(&self, index: Option<usize>, value: Value) -> bool {
+        index.is_some_and(|index| !self.nest.loops.holds(index, self.homes[value]))
+    }
+
+    /// Adds a term to a sum, taking it apart as far as that pays.
+    fn gather(&self, body: &Body, index: Option<usize>, term: Term, depth: u32, sum: &mut Sum) {
+        let mut part = |value: Value, stride: Option<Value>, factor: i32| {
+            self.gather(
+                body,
+                index,
+                Term { value, stride, factor: term.factor.wrapping_mul(factor) },
+                depth + 1,
+                sum,
+            );
+        };
+        let is_fixed = |value: Value| self.is_fixed(index, value);
+        match (body.shape(term.value), term.stride) {
+            ((Op::Word(word), _), None) => {
+                return sum.constant = sum.constant.wrapping_add(word.wrapping_mul(term.factor));
+            }
+            ((Op::Word(word), _), Some(stride)) => return part(stride, None, word),
+            ((Op::Binary(operation), &[left, right]), stride)
+                if depth < DEEPEST_SUM && !self.is_carried[term.value] =>
+            {
+                let is_checked = Op::Binary(operation).overflow() == Some(Overflow::Faults);
+                let is_mixed = !is_fixed(term.value) && (is_fixed(left) || is_fixed(right));
+                let is_alone =
+                    !is_fixed(term.value) && self.counts[term.value] == 1 && stride.is_none();
+                match (operation, body.as_word(right)) {
+                    (Binary::Add(_) | Binary::Subtract(_), constant)
+                        if constant.is_some() && (stride.is_none() || is_mixed)
+                            || !is_checked && (is_mixed || is_alone) =>
+                    {
+                        part(left, stride, 1);
+                        return part(
+                            right,
+                            stride,
+                            if let Binary::Add(_) = operation { 1 } else { -1 },
+                        );
+                    }
+                    (Binary::Multiply(_), Some(factor)) if !is_checked => {
+                        return part(left, stride, factor);
+                    }
+                    (Binary::Multiply(_), None) if !is_checked && is_mixed && stride.is_none() => {
+                        return if is_fixed(right) {
+                            part(left, Some(right), 1)
+                        } else {
+                            part(right, Some(left), 1)
+                        };
+                    }
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        match sum
+            .terms
+            .iter_mut()
+            .find(|like| (like.value, like.stride) == (term.value, term.stride))
+        {
+            Some(like) => like.factor = like.factor.wrapping_add(term.factor),
+            None => sum.terms.push(term),
+        }
+    }
+
+    fn address(
+        &self,
+        out: &mut Emitter,
+        address: Value,
+        size: i32,
+        circuit: Option<&mut Circuit>,
+        increments: &mut Vec<(usize, Value, Value)>,
+    ) -> Value {
+        let (index, mut sum, mut base) =
+            (circuit.as_ref().map(|circuit| circuit.index), Sum::default(), address);
+        for _ in 0..DEEPEST_SUM {
+            let (Op::Binary(Binary::Add(Overflow::Wraps | Overflow::Impossible)), &[left, right]) =
+                out.body.shape(base)
+            else {
+                break;
+            };
+            if out.body[base].is_pointer
+                || self.is_carried[base]
+                || self.is_fixed(index, base) && out.body.as_word(right).is_none()
+            {
+                break;
+            }
+            self.gather(
+                out.body,
+                index,
+                Term { value: right, stride: None, factor: 1 },
+                0,
+                &mut sum,
+            );
+            base = left;
+        }
+        let (fixed, mut moving): (Vec<Term>, Vec<Term>) =
+            sum.terms.into_iter().partition(|term| self.is_fixed(index, term.value));
+        if let Some(circuit) = circuit {
+            let (is_base_fixed, preheader) =
+                (self.is_fixed(index, base), self.nest.preheader(circuit.index));
+            let is_sure = self.nest.flow.dominates(out.block, self.nest.latch(circuit.index));
+            let is_free = |term: &Term| {
+                term.stride.is_none()
+                    && (term.factor == 1 || out.world.target.scales_indices && term.factor == size)
+            };
+            let counted = moving.iter().position(|term| {
+                is_sure && !is_free(term) && circuit.counters.contains_key(&term.value)
+            });
+            let counted = counted
+                .filter(|_| circuit.made.len() as u32 <= out.world.target.registers / 3)
+                .map(|position| moving.remove(position));
+            // A counter with a stride of its own may as well be the pointer.
+            let is_pointer = is_base_fixed
+                && counted.is_some_and(|term| term.stride.is_some() || term.factor != size);
+            let mut before = Emitter { block: preheader, body: out.body, ..*out };
+            let start = add_terms(&mut before, is_base_fixed.then_some(base), &fixed, 1);
+            let counter = counted.map(|term| {
+                let key =
+                    if is_pointer { (term, Some(base), fixed) } else { (term, None, Vec::new()) };
+                *circuit.made.entry(key).or_insert_with(|| {
+                    let (first, step) = circuit.counters[&term.value];
+                    let first = add_terms(
+                        &mut before,
+                        start.filter(|_| is_pointer),
+                        &[Term { value: first, ..term }],
+                        1,
+                    );
+                    let step = product(&mut before, Term { value: step, ..term });
+                    let counter = before
+                        .body
+                        .add_parameter(self.nest.loops.all[circuit.index].header, Type::Word);
+                    before.body.blocks[preheader].edges[0].arguments.extend(first);
+                    increments.push((circuit.index, counter, step));
+                    counter
+                })
+            });
+            let pieces = [(!is_base_fixed).then_some(base), start.filter(|_| !is_pointer), counter];
+            base = pieces
+                .into_iter()
+                .flatten()
+                .reduce(|sum, piece| out.add(sum, piece))
+                .unwrap_or(base);
+        }
+        let unit = if moving.iter().all(|term| term.factor % size == 0) { size } else { 1 };
+        let indexed =
+            add_terms(out, None, &moving, unit).map_or(base, |index| out.add(base, index));
+        out.offset(indexed, sum.constant)
+    }
+}
+
+fn product(out: &mut Emitter, term: Term) -> Value {
+    let value = term.stride.map_or(term.value, |stride| {
+        out.binary(Binary::Multiply(Overflow::Wraps), term.value, stride)
+    });
+    out.times(value, term.factor)
+}
+
+/// Adds terms to a start. A `unit` that divides all their factors is applied last.
+fn add_terms(out: &mut Emitter, start: Option<Value>, terms: &[Term], unit: i32) -> Option<Value> {
+    let (mut sum, mut terms) = (start, terms.to_vec());
+    terms.sort_by_key(|term| term.factor < 0);
+    for term in terms {
+        let is_taken = sum.is_some() && term.factor == -unit && start.is_none();
+        let product =
+            product(out, Term { factor: if is_taken { 1 } else { term.factor / unit }, ..term });
+        sum = Some(sum.map_or(product, |sum| {
+            if is_taken { out.subtract(sum, product) } else { out.add(sum, product) }
+        }));
+    }
+    sum.map(|sum| out.times(sum, unit))
+}
