@@ -1,0 +1,187 @@
+//! Compiles the functions side by side, and hands their code to a Cranelift module.
+
+use crate::symbols::{Symbol, Whole};
+use crate::{Error, translate};
+use cranelift_codegen::Context;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::{DataDescription, FuncId, Linkage, Module, ModuleReloc};
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The weight of code that repays the start of a thread.
+const WEIGHT_PER_THREAD: usize = 500;
+/// Each thread takes address space, of which there may be little.
+const MOST_THREADS: usize = 8;
+
+/// How hard Cranelift works on a function.
+#[derive(Clone, Copy)]
+enum Effort {
+    /// Allocates registers in one pass.
+    Quick,
+    /// Allocates them well.
+    Plain,
+    /// Runs its own optimiser as well.
+    Full,
+}
+
+/// This machine, at each [`Effort`].
+pub struct Generator {
+    machines: [OwnedTargetIsa; 3],
+    optimises: bool,
+}
+
+/// A function's code.
+pub struct Compiled {
+    id: FuncId,
+    alignment: u64,
+    bytes: Vec<u8>,
+    relocations: Vec<ModuleReloc>,
+}
+
+impl Compiled {
+    pub fn size(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
+    /// The most that it takes with its padding, and with a veneer for each call.
+    pub fn room(&self) -> u64 {
+        self.size() + self.alignment + 32 * self.relocations.len() as u64
+    }
+}
+
+impl Generator {
+    pub fn new(optimises: bool, is_relocatable: bool) -> Result<Self, Error> {
+        let host = cranelift_native::builder().map_err(Error::generation)?;
+        let machine = |level, allocator| {
+            let mut flags = settings::builder();
+            let truth = |holds| if holds { "true" } else { "false" };
+            for (name, value) in [
+                ("opt_level", level),
+                ("regalloc_algorithm", allocator),
+                ("enable_verifier", truth(cfg!(debug_assertions))),
+                ("is_pic", truth(is_relocatable)),
+                ("unwind_info", "false"),
+            ] {
+                flags.set(name, value).map_err(Error::generation)?;
+            }
+            host.finish(settings::Flags::new(flags)).map_err(Error::generation)
+        };
+        let machines = [
+            machine("none", "single_pass")?,
+            machine("none", "backtracking")?,
+            machine("speed", "backtracking")?,
+        ];
+        if machines[0].pointer_bits() != 64 {
+            return Err(Error::generation("its addresses do not have 64 bits"));
+        }
+        Ok(Self { machines, optimises })
+    }
+
+    pub fn machine(&self) -> OwnedTargetIsa {
+        self.machines[0].clone()
+    }
+
+    /// Gives the code in the order of the symbols, however the threads share the work.
+    pub fn compile(&self, whole: &Whole) -> Result<Vec<Compiled>, Error> {
+        let weight = |symbol: &Symbol| match *symbol {
+            Symbol::Function(id) if whole.cuts[id].is_whole() => whole.cuts[id].pieces[0].weight,
+            Symbol::Piece(id, piece) => whole.cuts[id].pieces[piece].weight,
+            _ => 0,
+        };
+        let mut queue = whole.symbols.clone();
+        queue.retain(|symbol| symbol.linkage() != Linkage::Import);
+        queue.sort_by_key(|symbol| Reverse(weight(symbol)));
+
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let mut contexts = (Context::new(), FunctionBuilderContext::new());
+            std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)))
+                .map(|&symbol| self.compile_one(whole, symbol, &mut contexts))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let useful =
+            (queue.iter().map(weight).sum::<usize>() / WEIGHT_PER_THREAD).min(MOST_THREADS);
+        let processors = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = if useful > 1 { useful.min(processors()) } else { 1 };
+        std::thread::scope(|scope| {
+            // A thread that cannot be started leaves its share to the others.
+            let others: Vec<_> = (1..threads)
+                .flat_map(|_| std::thread::Builder::new().spawn_scoped(scope, work))
+                .collect();
+            let mut all = work()?;
+            for other in others {
+                all.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+            }
+            all.sort_by_key(|compiled| compiled.id);
+            Ok(all)
+        })
+    }
+
+    fn effort(&self, whole: &Whole, symbol: Symbol) -> Effort {
+        match symbol {
+            Symbol::Function(id) if self.optimises && whole.cuts[id].is_whole() => Effort::Full,
+            Symbol::Function(_) | Symbol::Piece(..) => Effort::Plain,
+            _ => Effort::Quick,
+        }
+    }
+
+    fn compile_one(
+        &self,
+        whole: &Whole,
+        symbol: Symbol,
+        (context, builder): &mut (Context, FunctionBuilderContext),
+    ) -> Result<Compiled, Error> {
+        let machine = &*self.machines[self.effort(whole, symbol) as usize];
+        context.clear();
+        translate::translate(whole, symbol, machine, &mut context.func, builder);
+        if let Err(error) = context.compile(machine, &mut Default::default()) {
+            return Err(Error::Generation(format!("{}: {:?}", whole.name(symbol), error.inner)));
+        }
+        let code = context.take_compiled_code().expect("it has been compiled");
+        let id = FuncId::from_u32(whole.numbers[&symbol]);
+        let relocations = code.buffer.relocs().iter();
+        Ok(Compiled {
+            id,
+            alignment: code.buffer.alignment.max(machine.function_alignment().preferred).into(),
+            bytes: code.code_buffer().to_vec(),
+            relocations: relocations
+                .map(|each| ModuleReloc::from_mach_reloc(each, &context.func, id))
+                .collect(),
+        })
+    }
+}
+
+/// Fills an empty module. Its first data object is the program's table of functions.
+pub fn link(whole: &Whole, code: Vec<Compiled>, module: &mut dyn Module) -> Result<(), Error> {
+    let call_conv = module.isa().default_call_conv();
+    for &symbol in &whole.symbols {
+        let (name, signature) = (whole.name(symbol), whole.signature(symbol, call_conv));
+        module.declare_function(&name, symbol.linkage(), &signature).map_err(Error::generation)?;
+    }
+    for Compiled { id, alignment, bytes, relocations } in code {
+        module
+            .define_function_bytes(id, alignment, &bytes, &relocations)
+            .map_err(Error::generation)?;
+    }
+    let mut table = DataDescription::new();
+    table.define(vec![0; 8 * whole.program.table.len().max(1)].into());
+    for (&function, offset) in whole.program.table.iter().zip((0..).step_by(8)) {
+        let id = FuncId::from_u32(whole.numbers[&Symbol::Function(function)]);
+        let reference = module.declare_func_in_data(id, &mut table);
+        table.write_function_addr(offset, reference);
+    }
+    define_constant(module, "janus_table", Linkage::Local, table)
+}
+
+pub fn define_constant(
+    module: &mut dyn Module,
+    name: &str,
+    linkage: Linkage,
+    mut data: DataDescription,
+) -> Result<(), Error> {
+    data.set_align(8);
+    let id = module.declare_data(name, linkage, false, false).map_err(Error::generation)?;
+    module.define_data(id, &data).map_err(Error::generation)
+}

@@ -1,0 +1,126 @@
+//! Runs a program inside this process.
+
+use crate::compile::{self, Compiled, Generator};
+use crate::machine::{self, Event, Machine, Memory, Reservation};
+use crate::map::{DEFAULT_MEMORY, Fence, Map};
+use crate::pieces::Cut;
+use crate::symbols::{Request, Symbol, Whole};
+use crate::{Error, Options, Outcome, TARGET};
+use corosensei::stack::DefaultStack;
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
+use cranelift_module::{FuncId, default_libcall_names};
+use index_vec::IndexVec;
+use janus_ir::{Fault, Host};
+use janus_lower::tree::{FunctionId, Program};
+
+/// The address space that the program's memory must leave for the compiler.
+const COMPILER_ROOM: u64 = 96 << 20;
+/// The default memory is halved until it can be reserved, or is this.
+const LEAST_MEMORY: u32 = 4 << 20;
+
+/// Compiles a program and runs it to its end.
+///
+/// No program can read or change the host's memory. To turn a wild address into a fault, the first
+/// call installs handlers for SIGSEGV, SIGBUS, SIGILL and SIGFPE, which step aside for the earlier
+/// ones at a signal that does not come from a program. Several threads may run programs at once.
+pub fn run(
+    checked: &janus_ir::program::Program,
+    options: &Options,
+    host: &mut dyn Host,
+) -> Result<Outcome, Error> {
+    let (mut machine, code_bytes) = load(checked, options)?;
+    Ok(Outcome { status: serve(&mut machine, host)?, code_bytes })
+}
+
+struct Storage {
+    map: Map,
+    fence: Fence,
+    memory: Memory,
+    stack: DefaultStack,
+}
+
+fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Machine, u64), Error> {
+    if let Some(foreign) = checked.foreign.first() {
+        return Err(Error::Foreign(foreign.name.to_string()));
+    }
+    let generator = Generator::new(options.optimises, false)?;
+    let program = janus_lower::lower(checked, &TARGET, options.optimises);
+    let cuts = program.functions.iter().map(Cut::new).collect();
+    let Storage { map, fence, memory, stack } = reserve(&program, &cuts, options.memory)?;
+    let whole = Whole::new(checked, &program, &cuts, &map, (memory.base(), fence));
+    let code = generator.compile(&whole)?;
+    let code_bytes = code.iter().map(Compiled::size).sum();
+
+    // In one arena every function is within reach of every call.
+    let room = code.iter().map(Compiled::room).sum::<u64>() + 8 * program.table.len() as u64;
+    let room = 2 * room + (1 << 20);
+    let arena = ArenaMemoryProvider::new_with_size(room as usize);
+    let mut builder = JITBuilder::with_isa(generator.machine(), default_libcall_names());
+    builder.memory_provider(Box::new(arena.map_err(|_| Error::Reservation(room))?));
+    for (symbol, address) in [
+        (Symbol::Request, machine::request as *const u8),
+        (Symbol::Move, libc::memmove as *const u8),
+        (Symbol::Fill, libc::memset as *const u8),
+        (Symbol::Compare, libc::memcmp as *const u8),
+        (Symbol::Scale, scale as *const u8),
+    ] {
+        builder.symbol(whole.name(symbol), address);
+    }
+    let mut module = JITModule::new(builder);
+    compile::link(&whole, code, &mut module)?;
+    module.finalize_definitions().map_err(Error::generation)?;
+    let start = FuncId::from_u32(whole.numbers[&Symbol::Start]);
+    Ok((Machine::new(module, start, memory, stack), code_bytes))
+}
+
+extern "C" fn scale(real: f64, power: i32) -> f64 {
+    libm::ldexp(real, power)
+}
+
+fn reserve(
+    program: &Program,
+    cuts: &IndexVec<FunctionId, Cut>,
+    wanted: Option<u32>,
+) -> Result<Storage, Error> {
+    let _held_back = Reservation::new(0, COMPILER_ROOM);
+    let mut size = wanted.unwrap_or(DEFAULT_MEMORY);
+    let mut map = Map::new(program, size)?;
+    loop {
+        for fence in [Fence::Reach, Fence::Mask] {
+            if let Some(memory) = Memory::new(&map, map.span(fence), map.first_values(program))
+                && let Ok(stack) = DefaultStack::new(Whole::stack_size(cuts, &map) as usize)
+            {
+                return Ok(Storage { map, fence, memory, stack });
+            }
+        }
+        match Map::new(program, size / 2) {
+            Ok(half) if wanted.is_none() && size > LEAST_MEMORY => (map, size) = (half, size / 2),
+            _ => return Err(Error::Reservation(size.into())),
+        }
+    }
+}
+
+/// Gives the program's status.
+fn serve(machine: &mut Machine, host: &mut dyn Host) -> Result<i32, Error> {
+    let mut answer = 0;
+    loop {
+        let Event::Request([request, first, second, third]) = machine.resume(answer) else {
+            answer = Fault::Address as i32;
+            continue;
+        };
+        answer = match Request::ALL[request as usize] {
+            Request::Read => match machine.memory.bytes_mut(first as u32, second as u32) {
+                Some(buffer) => host.read(buffer)? as i32,
+                None => -1,
+            },
+            Request::Write => match machine.memory.bytes(second as u32, third as u32) {
+                Some(bytes) => host.write(first, bytes).map(|()| 0)?,
+                None => -1,
+            },
+            Request::Terminal => host.is_terminal().into(),
+            Request::Clock => host.clock(first),
+            Request::Exit => return Ok(first),
+            Request::Damaged => return Err(Error::Damaged),
+        };
+    }
+}

@@ -1,0 +1,69 @@
+//! A program as an object file.
+
+use crate::compile::{self, Compiled, Generator};
+use crate::map::{BELOW, DEFAULT_MEMORY, Fence, GAP, Map, PREFERRED_BASE};
+use crate::pieces::Cut;
+use crate::symbols::Whole;
+use crate::{Error, Options, TARGET};
+use cranelift_module::{DataDescription, Linkage, default_libcall_names};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use janus_ir::program::Program;
+
+/// The C source of the `main` that runs an [`object`]. It needs `-pthread` and `-lm`.
+pub const RUNTIME: &str = include_str!("runtime.c");
+
+/// A compiled program.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Object {
+    /// The object file.
+    pub bytes: Vec<u8>,
+    /// The size of its machine code, the library's included.
+    pub code_bytes: u64,
+}
+
+/// Compiles a program to an object file for this machine, to be linked with [`RUNTIME`] as a
+/// position-independent executable.
+///
+/// Entry N of [`Program::foreign`] is called as the C function `janus_foreign_N`. It takes and
+/// gives a `double` for a REAL, two `int`s for a PROC and one for anything else. An address is an
+/// unsigned offset from `unsigned char *janus_memory`.
+pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
+    let generator = Generator::new(options.optimises, true)?;
+    let program = janus_lower::lower(checked, &TARGET, options.optimises);
+    let cuts = program.functions.iter().map(Cut::new).collect();
+    let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;
+    let whole = Whole::new(checked, &program, &cuts, &map, (PREFERRED_BASE, Fence::Reach));
+
+    let builder = ObjectBuilder::new(generator.machine(), "janus", default_libcall_names());
+    let mut module = ObjectModule::new(builder.map_err(Error::generation)?);
+    let code = generator.compile(&whole)?;
+    let code_bytes = code.iter().map(Compiled::size).sum();
+    compile::link(&whole, code, &mut module)?;
+    let mut data = DataDescription::new();
+    data.define(plan(&whole).into());
+    compile::define_constant(&mut module, "janus_plan", Linkage::Export, data)?;
+    Ok(Object { bytes: module.finish().emit().map_err(Error::generation)?, code_bytes })
+}
+
+/// `struct plan` of `runtime.c`.
+fn plan(whole: &Whole) -> Vec<u8> {
+    let map = whole.map;
+    let figures = [
+        whole.base,
+        BELOW.into(),
+        GAP.into(),
+        map.writable.into(),
+        map.end.into(),
+        map.span(whole.fence),
+        Whole::stack_size(whole.cuts, map),
+        (!whole.checked.foreign.is_empty()).into(),
+    ];
+    let mut plan: Vec<u8> = figures.into_iter().flat_map(u64::to_ne_bytes).collect();
+    for run in map.first_values(whole.program) {
+        let heading = [run.address, run.bytes.len() as u32, run.copies];
+        plan.extend(heading.into_iter().flat_map(u32::to_ne_bytes).chain(run.bytes));
+    }
+    plan.extend([0; 12]);
+    plan
+}

@@ -1,0 +1,161 @@
+//! The functions of the machine code, and what it asks of the run-time system.
+
+use crate::map::{Fence, Map};
+use crate::pieces::Cut;
+use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::{self, AbiParam, Signature};
+use cranelift_codegen::isa::CallConv;
+use cranelift_module::Linkage;
+use index_vec::IndexVec;
+use janus_ir::Primitive;
+use janus_ir::program::ForeignId;
+use janus_lower::tree::{FunctionId, Program, Type};
+use rustc_hash::FxHashMap;
+
+/// The first argument of [`Symbol::Request`]. `runtime.c` has the same numbers.
+#[derive(Clone, Copy)]
+pub enum Request {
+    /// (buffer, size) → the count, or -1 for a buffer outside the program's storage.
+    Read,
+    /// (stream, buffer, count) → 0, or -1 likewise.
+    Write,
+    Terminal,
+    /// (which)
+    Clock,
+    /// (status)
+    Exit,
+    /// A fault has happened while one was being reported.
+    Damaged,
+}
+
+impl Request {
+    pub const ALL: [Self; 6] =
+        [Self::Read, Self::Write, Self::Terminal, Self::Clock, Self::Exit, Self::Damaged];
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    /// (0) runs the program, and (a fault's number) reports that fault.
+    Start,
+    /// (fault, site) reports a fault, unless one is being reported.
+    Fault,
+    Function(FunctionId),
+    /// (frame, homes, entry) → the next entry, or -1 to return.
+    Piece(FunctionId, usize),
+    /// (a [`Request`], three words) → a word.
+    Request,
+    Move,
+    Fill,
+    Compare,
+    Scale,
+    Foreign(ForeignId),
+}
+
+/// A program, with all that its functions' code depends on.
+pub struct Whole<'a> {
+    pub checked: &'a janus_ir::program::Program,
+    pub program: &'a Program,
+    pub cuts: &'a IndexVec<FunctionId, Cut<'a>>,
+    pub map: &'a Map,
+    pub base: u64,
+    pub fence: Fence,
+    /// In the order of their declaration to Cranelift, which numbers them so.
+    pub symbols: Vec<Symbol>,
+    pub numbers: FxHashMap<Symbol, u32>,
+}
+
+pub fn machine_type(of: Type) -> ir::Type {
+    if of == Type::Real { F64 } else { I32 }
+}
+
+impl Symbol {
+    pub fn linkage(self) -> Linkage {
+        match self {
+            Self::Start => Linkage::Export,
+            Self::Fault | Self::Function(_) | Self::Piece(..) => Linkage::Local,
+            _ => Linkage::Import,
+        }
+    }
+}
+
+impl<'a> Whole<'a> {
+    pub fn new(
+        checked: &'a janus_ir::program::Program,
+        program: &'a Program,
+        cuts: &'a IndexVec<FunctionId, Cut<'a>>,
+        map: &'a Map,
+        (base, fence): (u64, Fence),
+    ) -> Self {
+        use Symbol::{Compare, Fault, Fill, Move, Request, Scale, Start};
+        let mut symbols = vec![Start, Fault, Request, Move, Fill, Compare, Scale];
+        symbols.extend(checked.foreign.indices().map(Symbol::Foreign));
+        for (id, cut) in cuts.iter_enumerated() {
+            symbols.push(Symbol::Function(id));
+            if !cut.is_whole() {
+                symbols.extend((0..cut.pieces.len()).map(|piece| Symbol::Piece(id, piece)));
+            }
+        }
+        let numbers = symbols.iter().copied().zip(0..).collect();
+        Self { checked, program, cuts, map, base, fence, symbols, numbers }
+    }
+
+    /// What a debugger or a profiler shows.
+    pub fn name(&self, symbol: Symbol) -> String {
+        let own = |id: FunctionId| format!("{}.{}", self.program.functions[id].name, id.raw());
+        match symbol {
+            Symbol::Start => "janus_start".into(),
+            Symbol::Fault => "janus_fault".into(),
+            Symbol::Function(id) => own(id),
+            Symbol::Piece(id, piece) => format!("{}.{piece}", own(id)),
+            Symbol::Request => "janus_request".into(),
+            Symbol::Move => "memmove".into(),
+            Symbol::Fill => "memset".into(),
+            Symbol::Compare => "memcmp".into(),
+            Symbol::Scale => "ldexp".into(),
+            Symbol::Foreign(id) => format!("janus_foreign_{}", id.raw()),
+        }
+    }
+
+    pub fn signature(&self, symbol: Symbol, call_conv: CallConv) -> Signature {
+        let (parameters, result) = match symbol {
+            Symbol::Start => (vec![I32], None),
+            Symbol::Fault => (vec![I32, I32], None),
+            Symbol::Function(id) => {
+                let function = &self.program.functions[id];
+                let types = function.parameters.iter().map(|&temp| function.temps[temp].of);
+                (types.map(machine_type).collect(), function.result.map(machine_type))
+            }
+            Symbol::Piece(..) => (vec![I64, I64, I32], Some(I32)),
+            Symbol::Request => (vec![I32; 4], Some(I32)),
+            Symbol::Move => (vec![I64; 3], None),
+            Symbol::Fill => (vec![I64, I32, I64], None),
+            Symbol::Compare => (vec![I64; 3], Some(I32)),
+            Symbol::Scale => (vec![F64, I32], Some(F64)),
+            Symbol::Foreign(id) => {
+                let heading = &self.checked.signatures[self.checked.foreign[id].signature];
+                let types = |mode: &Primitive| match mode {
+                    Primitive::Real => [F64].as_slice(),
+                    Primitive::Proc => &[I32, I32],
+                    _ => &[I32],
+                };
+                let parameters = heading.parameters.iter().flat_map(types).copied().collect();
+                (parameters, heading.result.map(|mode| types(&mode)[0]))
+            }
+        };
+        // Some machines pass a C `int` extended to 64 bits.
+        let is_for_c = symbol.linkage() != Linkage::Local;
+        let passed =
+            |of| if is_for_c && of == I32 { AbiParam::new(of).sext() } else { AbiParam::new(of) };
+        Signature {
+            params: parameters.into_iter().map(passed).collect(),
+            returns: result.into_iter().map(passed).collect(),
+            call_conv,
+        }
+    }
+
+    /// The size of the machine stack.
+    pub fn stack_size(cuts: &IndexVec<FunctionId, Cut>, map: &Map) -> u64 {
+        let homes: u64 = cuts.iter().map(|cut| u64::from(cut.homes_size())).sum();
+        (u64::from(map.end) + crate::map::STACK_SLACK + homes).next_multiple_of(1 << 20)
+    }
+}

@@ -1,0 +1,238 @@
+//! Frames, the storage taken from the stack, and the primitives of `janus_ir::System`.
+
+use super::{ACCESS, Translator};
+use crate::map::Register;
+use crate::symbols::{Request, Symbol};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
+use index_vec::IndexVec;
+use janus_ir::{Fault, STACK_RESERVE, System};
+use janus_lower::tree::{Action, Expression, Function, SlotId};
+
+/// A function's slots in Janus memory.
+pub struct Frame {
+    pub offsets: IndexVec<SlotId, u32>,
+    /// One that no memory can hold is given as 2^31.
+    pub size: i64,
+    /// In 64 bits, if the function has slots or takes storage.
+    pub address: Option<Value>,
+}
+
+impl Frame {
+    pub fn new(function: &Function) -> Self {
+        let mut end = 0_u64;
+        let offsets = function.slots.iter().map(|slot| {
+            let offset = end.next_multiple_of(slot.alignment.max(1).into()).min(1 << 31);
+            end = offset + u64::from(slot.size);
+            offset as u32
+        });
+        let offsets = offsets.collect();
+        Self { offsets, size: end.next_multiple_of(8).min(1 << 31) as i64, address: None }
+    }
+}
+
+impl Translator<'_> {
+    fn register(&mut self, register: Register) -> Value {
+        let base = self.base();
+        self.ins().load(I64, ACCESS, base, register.offset())
+    }
+
+    fn set_register(&mut self, register: Register, value: Value) {
+        let base = self.base();
+        self.ins().store(ACCESS, value, base, register.offset());
+    }
+
+    fn add_to_register(&mut self, register: Register, amount: Value) -> Value {
+        let old = self.register(register);
+        let new = self.ins().iadd(old, amount);
+        self.set_register(register, new);
+        new
+    }
+
+    /// The end of the frames, in 64 bits, given the floor.
+    fn top_at(&mut self, floor: Value) -> Value {
+        let bias = self.register(Register::Bias);
+        self.ins().isub(floor, bias)
+    }
+
+    fn set_top(&mut self, top: Value) {
+        let bias = self.register(Register::Bias);
+        let floor = self.ins().iadd(bias, top);
+        self.set_register(Register::Floor, floor);
+    }
+
+    fn require_stack_above(&mut self, floor: Value, fault: Fault) {
+        let pointer = self.ins().get_stack_pointer(I64);
+        let is_full = self.ins().icmp(IntCC::SignedLessThan, pointer, floor);
+        self.fail_if(is_full, fault);
+    }
+
+    pub fn open_frame(&mut self) {
+        let function = self.function;
+        self.site = function.site;
+        let mut statements = function.blocks.iter().flat_map(|block| &block.statements);
+        let has_frame = !function.slots.is_empty()
+            || statements.any(|each| matches!(each.action, Action::Grab(..) | Action::Release(_)));
+        // The others may use the reserve, but a program that has damaged the library must not
+        // drive them beyond it.
+        let is_bounded = !function.is_recursive && self.frame.size < (STACK_RESERVE / 2).into();
+        if !has_frame && !function.checks_stack && is_bounded {
+            return;
+        }
+        let (size, mut floor) = (self.frame.size, self.register(Register::Floor));
+        if has_frame {
+            self.frame.address = Some(self.top_at(floor));
+            floor = self.ins().iadd_imm_u(floor, size);
+        }
+        if function.checks_stack {
+            self.require_stack_above(floor, Fault::Stack);
+        } else if !is_bounded {
+            let lowest = self.ins().iadd_imm_s(floor, -i64::from(STACK_RESERVE));
+            self.require_stack_above(lowest, Fault::Stack);
+        }
+        if size > 0 {
+            self.set_register(Register::Floor, floor);
+        }
+    }
+
+    pub fn close_frame(&mut self) {
+        if let Some(frame) = self.frame.address {
+            self.set_top(frame);
+        }
+    }
+
+    pub fn frame_address(&mut self) -> Value {
+        self.frame.address.unwrap_or_else(|| self.ins().iconst(I64, 0))
+    }
+
+    pub fn stack_top(&mut self) -> Value {
+        let floor = self.register(Register::Floor);
+        let top = self.top_at(floor);
+        self.ins().ireduce(I32, top)
+    }
+
+    /// Raises the floor by an unsigned word if there is room. Gives the old floor and the amount.
+    fn take_room(&mut self, amount: Value, fault: Fault) -> (Value, Value) {
+        let amount = self.ins().uextend(I64, amount);
+        let old = self.register(Register::Floor);
+        let new = self.ins().iadd(old, amount);
+        self.require_stack_above(new, fault);
+        self.set_register(Register::Floor, new);
+        (old, amount)
+    }
+
+    pub fn grab(&mut self, size: &Expression) -> Value {
+        let size = self.value(size);
+        let (floor, size) = self.take_room(size, Fault::Grab);
+        let address = self.top_at(floor);
+        let (pointer, zero) = (self.pointer(address), self.word(0));
+        self.call(Symbol::Fill, &[pointer, zero, size]);
+        self.ins().ireduce(I32, address)
+    }
+
+    /// The mark must be aligned, and lie between the function's slots and the heap.
+    pub fn release(&mut self, mark: &Expression) {
+        let mark = self.value(mark);
+        let mark = self.ins().uextend(I64, mark);
+        let (frame, size) = (self.frame_address(), self.frame.size);
+        let lowest = self.ins().iadd_imm_u(frame, size);
+        let is_below = self.ins().icmp(IntCC::SignedLessThan, mark, lowest);
+        self.fail_if(is_below, Fault::Address);
+        let edge = self.register(Register::Edge);
+        let highest = self.ins().iadd_imm_s(edge, -i64::from(STACK_RESERVE / 2));
+        let is_above = self.ins().icmp(IntCC::SignedGreaterThan, mark, highest);
+        self.fail_if(is_above, Fault::Address);
+        let misalignment = self.ins().band_imm_u(mark, 7);
+        self.fail_if(misalignment, Fault::Address);
+        self.set_top(mark);
+    }
+
+    pub fn system(&mut self, system: System, arguments: &[Value]) -> Option<Value> {
+        let map = self.whole.map;
+        Some(match system {
+            System::Read => self.transfer(Request::Read, arguments),
+            System::Write => self.transfer(Request::Write, arguments),
+            System::Terminal => self.request(Request::Terminal, arguments),
+            System::Clock => self.request(Request::Clock, arguments),
+            System::Exit => self.request(Request::Exit, arguments),
+            System::Where => self.word(self.site.0 as i32),
+            System::MaxReal => self.ins().f64const(f64::MAX),
+            System::MinReal => self.ins().f64const(f64::MIN_POSITIVE),
+            System::Epsilon => self.ins().f64const(f64::EPSILON),
+            System::StaticLow => self.word(map.roots as i32),
+            System::StaticHigh | System::StackLow => self.word(map.stack as i32),
+            System::StackHigh => self.stack_top(),
+            System::Room => self.room(),
+            System::Grow => self.grow(arguments[0]),
+        })
+    }
+
+    fn request(&mut self, request: Request, arguments: &[Value]) -> Value {
+        let mut words = [self.word(request as i32); 4];
+        words[1..=arguments.len()].copy_from_slice(arguments);
+        self.call(Symbol::Request, &words).expect("a request has an answer")
+    }
+
+    fn transfer(&mut self, request: Request, arguments: &[Value]) -> Value {
+        let count = self.request(request, arguments);
+        let is_wild = self.ins().icmp_imm_s(IntCC::SignedLessThan, count, 0);
+        self.fail_if(is_wild, Fault::Address);
+        count
+    }
+
+    /// The heap may take all but a margin, since `Grow` may be asked from a deeper call.
+    fn room(&mut self) -> Value {
+        let (pointer, floor) = (self.ins().get_stack_pointer(I64), self.register(Register::Floor));
+        let room = self.ins().isub(pointer, floor);
+        let room = self.ins().iadd_imm_s(room, -i64::from(STACK_RESERVE / 8));
+        let none = self.ins().iconst(I64, 0);
+        let room = self.ins().smax(room, none);
+        self.ins().ireduce(I32, room)
+    }
+
+    fn grow(&mut self, size: Value) -> Value {
+        let (_, size) = self.take_room(size, Fault::Address);
+        self.add_to_register(Register::Bias, size);
+        let less = self.ins().ineg(size);
+        let edge = self.add_to_register(Register::Edge, less);
+        self.ins().ireduce(I32, edge)
+    }
+
+    /// The body of [`Symbol::Start`].
+    pub fn start(&mut self, fault: Value) {
+        let (again, first) = (self.cold_block(), self.builder.create_block());
+        self.ins().brif(fault, again, &[], first, &[]);
+        self.enter(again);
+        let site = self.word(0);
+        self.call(Symbol::Fault, &[fault, site]);
+        self.unreachable();
+
+        self.enter(first);
+        let map = self.whole.map;
+        let pointer = self.ins().get_stack_pointer(I64);
+        let bias = self.ins().iadd_imm_s(pointer, -i64::from(map.end - STACK_RESERVE));
+        self.set_register(Register::Bias, bias);
+        let [top, edge] = [map.stack, map.end].map(|at| self.ins().iconst(I64, i64::from(at)));
+        self.set_top(top);
+        self.set_register(Register::Edge, edge);
+        self.call(Symbol::Function(self.whole.program.main), &[]);
+        self.unreachable();
+    }
+
+    /// The body of [`Symbol::Fault`].
+    pub fn report_once(&mut self, arguments: &[Value]) {
+        let (again, first) = (self.cold_block(), self.builder.create_block());
+        let is_failing = self.register(Register::Failing);
+        self.ins().brif(is_failing, again, &[], first, &[]);
+        self.enter(first);
+        let truth = self.ins().iconst(I64, 1);
+        self.set_register(Register::Failing, truth);
+        self.call(Symbol::Function(self.whole.program.fail), arguments);
+        self.unreachable();
+
+        self.enter(again);
+        self.request(Request::Damaged, &[]);
+        self.unreachable();
+    }
+}

@@ -1,0 +1,353 @@
+//! What is peculiar to the native target: executables, procedures in C, the fence around Janus
+//! memory, and the instructions that are chosen by a constant or a size.
+
+use std::fmt::Write;
+use std::process::Command;
+use tempfile::TempDir;
+
+const STACK_IS_FULL: &str =
+    "the stack is exhausted: the recursion is endless, or needs more memory";
+const WILD: &str = "an address is outside the program's storage";
+/// `run` and an executable, each with the whole reservation and under a cap on address space.
+const WAYS: [&str; 4] = [
+    "\"$JANUSC\" run -t native $FILES",
+    "ulimit -v 2000000; \"$JANUSC\" run -t native $FILES",
+    "\"$JANUSC\" build -o p $FILES && ./p",
+    "\"$JANUSC\" build -o p $FILES && ulimit -v 2000000 && ./p",
+];
+
+struct Scene {
+    folder: TempDir,
+    files: String,
+}
+
+#[derive(Debug, PartialEq)]
+struct Ended {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+impl Scene {
+    fn new(files: &[(&str, &str)]) -> Self {
+        let folder = tempfile::Builder::new().prefix("with blanks ").tempdir().unwrap();
+        for (name, text) in files {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        Self { folder, files: files.iter().map(|file| file.0).collect::<Vec<_>>().join(" ") }
+    }
+
+    fn algol(text: &str) -> Self {
+        Self::new(&[("p.alw", text)])
+    }
+
+    fn janus(body: &str) -> Self {
+        let text = format!(
+            "START P\nARRAY CHAR PACK LONG(100000)\nBEGIN MAIN M\nPAREND MAIN M\n\
+             SPACE INT DISP0 I\nSPACE LONG DISP0 TEXT\n{}\nEND MAIN M\nFINISH",
+            body.replace("; ", "\n")
+        );
+        Self::new(&[("p.jan", &text)])
+    }
+
+    fn shell(&self, script: &str) -> Ended {
+        let output = Command::new("timeout")
+            .args(["120", "bash", "-o", "pipefail", "-c", script])
+            .current_dir(self.folder.path())
+            .env("JANUSC", env!("CARGO_BIN_EXE_janusc"))
+            .env("FILES", &self.files)
+            .env("NO_COLOR", "1")
+            .output()
+            .unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Ended { status: output.status.code().expect("no signal ends it"), out, err }
+    }
+
+    fn run(&self, flags: &str) -> Ended {
+        self.shell(&format!("{} {flags}", WAYS[0]))
+    }
+
+    #[track_caller]
+    fn agrees_with_interpreter(&self) -> Ended {
+        let expected = self.shell("\"$JANUSC\" run -t interp $FILES");
+        assert_eq!(self.run("-O0"), expected);
+        assert_eq!(self.run(""), expected);
+        expected
+    }
+}
+
+impl Ended {
+    #[track_caller]
+    fn prints(&self, words: &str) {
+        let found = self.out.split_whitespace().collect::<Vec<_>>().join(" ");
+        assert_eq!((self.status, &*found, &*self.err), (0, words, ""));
+    }
+
+    #[track_caller]
+    fn fails(&self, status: i32, message: &str) {
+        assert!(self.status == status && self.err.contains(message), "{self:?}");
+    }
+}
+
+#[test]
+fn an_executable_stands_alone() {
+    let scene = Scene::algol(
+        "begin integer n; integer array a (1 :: 3); read(n);
+         write(\"é\", longsqrt(2), time(1) >= 0);
+         a(n) := 1 end.",
+    );
+    scene.shell("\"$JANUSC\" build -o p p.alw").prints("");
+    scene.shell("cd / && echo 2 | env -i \"$OLDPWD/p\"").prints("é 1.414214 TRUE");
+    let failed = scene.shell("echo 4 | ./p");
+    failed.fails(1, "p.alw:3: ");
+    assert_eq!(failed, scene.shell("echo 4 | \"$JANUSC\" run -t interp p.alw"));
+}
+
+#[test]
+fn only_building_needs_a_compiler() {
+    let scene = Scene::algol("begin write(1) end.");
+    scene.shell("PATH= \"$JANUSC\" run -t native p.alw").prints("1");
+    scene.shell("PATH= \"$JANUSC\" build -o p p.alw").fails(2, "cc is not on PATH");
+}
+
+#[test]
+fn stats_give_the_size_of_the_code() {
+    let size = |text| {
+        let ended = Scene::algol(text).run("--stats");
+        ended.err.trim().strip_prefix("code bytes: ").unwrap().parse::<u32>().unwrap()
+    };
+    assert!(size("begin end.") < size("begin write(time(1) / 3) end."));
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_a_full_disk_is_not() {
+    let scene = Scene::algol("begin while true do write(1) end.");
+    for way in [WAYS[0], WAYS[2]] {
+        scene.shell(&format!("{way} | head -1")).prints("1");
+        scene.shell(&format!("{way} > /dev/full")).fails(2, "No space left");
+    }
+}
+
+#[test]
+fn man_or_boy_reaches_twenty() {
+    let scene = Scene::algol(
+        "begin
+            integer procedure a (integer value k; integer x1, x2, x3, x4, x5);
+            begin
+                integer procedure b; begin k := k - 1; a(k, b, x1, x2, x3, x4) end;
+                if k <= 0 then x4 + x5 else b
+            end;
+            write(a(20, 1, -1, -1, 1, 0))
+        end.",
+    );
+    WAYS.iter().for_each(|way| scene.shell(way).prints("-175416"));
+    scene.run("-O0").prints("-175416");
+    scene.run("--memory 1M").fails(1, STACK_IS_FULL);
+}
+
+#[test]
+fn the_stack_and_the_heap_share_the_memory() {
+    let scene = Scene::algol(
+        "begin record cell (reference(cell) next); reference(cell) list; integer cells, depth;
+         integer procedure down (integer value n); if n = 0 then 0 else down(n - 1) rem 7 + n rem 2;
+         read(cells, depth);
+         for i := 1 until cells do list := cell(list);
+         write(down(depth) >= 0, list = null) end.",
+    );
+    for way in [WAYS[0], WAYS[2]] {
+        let way = way.replace("$FILES", "--memory 8M $FILES");
+        let run = |input| scene.shell(&format!("echo {input} | ({way})"));
+        run("0 50000").prints("TRUE TRUE");
+        run("980000 0").prints("TRUE FALSE");
+        run("980000 500000").fails(1, &format!("p.alw:2: {STACK_IS_FULL}"));
+        run("1100000 0").fails(1, "the heap is exhausted");
+    }
+}
+
+#[test]
+fn memory_that_cannot_be_reserved_is_reported() {
+    let scene = Scene::algol("begin write(1) end.");
+    scene.shell(&format!("ulimit -v 300000; {}", WAYS[0])).prints("1");
+    for way in [WAYS[1], WAYS[3]] {
+        scene.shell(&way.replace("$FILES", "--memory 2G $FILES")).fails(2, "could not reserve");
+    }
+}
+
+#[test]
+fn wild_addresses_are_faults() {
+    for address in ["0", "-4", "2147483644"] {
+        let at = format!("ADDR INT AINT {address}");
+        for body in [
+            format!("{at}; BASE ADDR; LOAD INT AINT 1; STORE(N) INT BASED"),
+            format!("RCALL Y EXIT; {at}; BASE ADDR; LOAD INT BASED; RARG(N) INT; RCEND Y EXIT"),
+            format!("{at}; BASE ADDR; SETLOC ADDR DISP0 TEXT; MOVE(N) LONG BASED"),
+            format!("{at}; BASE ADDR; FREE STACK INT(1)"),
+            format!("RCALL INT Y READ; {at}; RARG(N) ADDR; RARG(N) INT AINT 8; RCEND INT Y READ"),
+            format!(
+                "RCALL Y WRITE; RARG(N) INT AINT 1; {at}; RARG(N) ADDR; RARG(N) INT AINT 8; RCEND Y WRITE"
+            ),
+        ] {
+            let scene = Scene::janus(&body);
+            let ways = if address == "-4" { &WAYS[..3] } else { &WAYS[..2] };
+            ways.iter().for_each(|way| scene.shell(way).fails(1, WILD));
+        }
+    }
+}
+
+#[test]
+fn a_program_that_overwrites_everything_ends_with_a_message() {
+    let scene = Scene::janus(
+        "RCALL ADDR Y STACKHIGH; RCEND ADDR Y STACKHIGH; INT ADDR; STORE(N) INT DISP0 I; \
+         LOC AGAIN; LOAD INT DISP0 I; SUB INT AINT 4; STORE INT DISP0 I; ADDR INT; BASE ADDR; \
+         LOAD INT AINT 2000000000; STORE(N) INT BASED; JMP R AGAIN",
+    );
+    for way in WAYS {
+        let ended = scene.shell(way);
+        assert!(ended.status == 1 && !ended.err.is_empty(), "{ended:?}");
+    }
+}
+
+#[test]
+fn arithmetic_with_constants_is_exact() {
+    let mut text = String::from(
+        "begin integer array edge (1 :: 10); integer x;
+         for i := 1 until 10 do edge(i) := case i of
+            (0, 1, 6, 7, 8, 65535, 1000002, 1000003, 1073741824, maxinteger);
+         for i := 1 until 10 do for side := 0 until 2 do begin
+            x := case side + 1 of (edge(i), -edge(i), -edge(i) - 1);\n",
+    );
+    for divisor in [2, 3, 4, 7, 10, 641, 65536, 1_000_003, 1 << 30, (1 << 30) + 1, i32::MAX] {
+        writeln!(text, "write(x div {divisor}, x rem {divisor}, x div (-{divisor}));").unwrap();
+    }
+    assert_eq!(Scene::algol(&(text + "end end.")).agrees_with_interpreter().status, 0);
+
+    for (operation, last, first_beyond) in [
+        ("x + 5", 2_147_483_642, 2_147_483_643),
+        ("x - 5", -2_147_483_643, -2_147_483_644),
+        ("x * 3", 715_827_882, 715_827_883),
+        ("x * 3", -715_827_882, -715_827_883),
+        ("x * 4", -536_870_912, -536_870_913),
+    ] {
+        let text =
+            format!("begin integer x; while true do begin read(x); write({operation}) end end.");
+        let ended = Scene::algol(&text)
+            .shell(&format!("printf '%s\\n' {last} {first_beyond} | {}", WAYS[0]));
+        ended.fails(1, "p.alw:1: Integer overflow.");
+        assert_eq!(ended.out.lines().count(), 1, "{operation}");
+    }
+}
+
+#[test]
+fn strings_of_every_size_are_copied_and_compared() {
+    let mut text = String::from("begin string(256) a, b;\n");
+    for size in (2..=18).chain([24, 31, 32, 33, 127, 128, 129, 255]) {
+        writeln!(
+            text,
+            "for i := 0 until 255 do begin a(i | 1) := code(65 + i rem 150); b(i | 1) := \"*\" end;
+             b(1 | {size}) := a(0 | {size}); writecard(b);
+             for i := 0 until {size} - 1 do begin
+                string({size}) c; c := a(0 | {size}); c(i | 1) := code(255);
+                if i < {size} - 1 then c(i + 1 | 1) := code(0);
+                assert c > a(0 | {size}) and c ¬= a(0 | {size}) and b(1 | {size}) <= c;
+                assert b(1 | {size}) = a(0 | {size})
+             end;"
+        )
+        .unwrap();
+    }
+    assert_eq!(Scene::algol(&(text + "end.")).agrees_with_interpreter().status, 0);
+}
+
+/// Values, a frame, a loop, jumps, a case and a recursive call all pass between the pieces.
+#[test]
+fn a_procedure_in_pieces_runs_as_a_whole_one() {
+    let mut text = String::from(
+        "begin real procedure p (integer value depth; real value x);
+         begin integer s, t; string(8) word; integer array a (0 :: 9); word := \"abcdefgh\";
+         for turn := 1 until 3 do begin\n",
+    );
+    for line in 1..1500 {
+        let (slot, ahead) = (line % 10, (line + 300) / 100 * 100);
+        write!(text, "s := (s * 3 + t + {line}) rem 9973; a({slot}) := a(s rem 10) + 1;").unwrap();
+        match line % 100 {
+            0 => write!(text, "l{line}: t := s div 7; x := x / 2 + t;"),
+            50 if ahead < 1500 => write!(text, "if s rem 5 = turn then goto l{ahead};"),
+            70 => write!(text, "word(s rem 8 | 1) := case s rem 3 + 1 of (\"x\", \"y\", \"z\");"),
+            _ => writeln!(text),
+        }
+        .unwrap();
+    }
+    text += "end; write(s, t, word, a(3)); if depth > 0 then p(depth - 1, x) + x else x end;
+             write(p(2, 0.5)) end.";
+    assert_eq!(Scene::algol(&text).agrees_with_interpreter().out.lines().count(), 3);
+}
+
+#[test]
+fn procedures_in_c_take_and_give_simple_values() {
+    let program = r#"begin
+        integer procedure split (bits value w; integer result low; integer value result high); algol "Split";
+        procedure shout (string(5) value quiet; string(6) result loud; string(1) value result mark); algol "shout";
+        string(8) procedure hex (integer value n); algol "hex";
+        logical procedure flip (logical value a; logical value result b); algol "flip";
+        string(1) procedure after (string(1) value c); algol "after";
+        complex procedure turn (complex value z; real value x; real result size); algol "turn";
+        real procedure cube_root (real value x); algol "cbrt";
+        procedure say (integer value n); algol "say";
+        integer low, high; string(5) quiet; string(6) loud; string(1) mark; logical b; real size;
+        high := 1; write(split(#00020003, low, high), low, high);
+        quiet := "hello"; mark := "?"; shout(quiet, loud, mark); write(quiet, " ", loud, mark);
+        shout("again", loud, mark); write(loud, " ", hex(255), after("è"));
+        write(flip(false, b), b, imagpart(turn(3 + 4i, 2, size)), size, cube_root(27));
+        write("before "); say(1); writeon("after");
+        say(-1)
+    end."#;
+    let c = r#"#include <awe.h>
+        #include <complex.h>
+        #include <ctype.h>
+        #include "p.awe.h"
+        int Split(unsigned w, int *low, int *high) { *low = w & 0xFFFF; *high += w >> 16; return -7; }
+        void shout(_awe_str quiet, _awe_str loud, unsigned char *mark) {
+            for (int i = 0; i < 5; i++) loud[i] = quiet[i] = toupper(quiet[i]);
+            loud[5] = *mark; *mark = '!';
+        }
+        _awe_str hex(int n) { char text[9]; return _awe_str_cast(text, sprintf(text, "%X", n), 8); }
+        int flip(int a, int *b) { *b = *b ? 0 : 256; return a ? 0 : 512; }
+        unsigned char after(unsigned char c) { return c + 1; }
+        double complex turn(double complex z, double x, double *size) { *size = cabs(z); return z * I * x; }
+        void say(int n) { if (n < 0) _awe_error(_awe_HERE, "%d is negative", n); printf(" C "); }
+    "#;
+    let scene = Scene::new(&[("p.alw", program), ("own.c", c)]);
+    for way in [WAYS[0], WAYS[2]] {
+        let ended = scene.shell(way);
+        ended.fails(1, "own.c:14: -1 is negative");
+        assert_eq!(
+            ended.out.split_whitespace().collect::<Vec<_>>().join(" "),
+            "-7 3 3 hello HELLO?! AGAIN! FF é TRUE TRUE 6 5 3 before C after"
+        );
+    }
+}
+
+#[test]
+fn what_c_cannot_supply_is_refused_at_its_declaration() {
+    let refused = |declaration: &str, call: &str, c: &str, message: &str| {
+        let program = format!("begin integer array a (1 :: 2);\n{declaration};\n{call} end.");
+        let ended = Scene::new(&[("p.alw", &program), ("own.c", c)]).run("");
+        ended.fails(1, message);
+        ended
+    };
+    for (declaration, call, message) in [
+        ("procedure p; algol \"absent\"", "p", "no unit or C file defines"),
+        ("procedure p; algol \"a(); b\"", "p", "it is not a name in C"),
+        ("procedure p (integer n); algol \"p\"", "p(1)", "cannot have"),
+        ("procedure p (integer array b (*)); algol \"p\"", "p(a)", "cannot have"),
+    ] {
+        refused(declaration, call, "int unused;", message).fails(1, "p.alw:2:");
+    }
+    refused("procedure p; algol \"p\"", "p", "void p(void) { wrong }", "own.c:1:");
+    refused(
+        "procedure p; algol \"p\"",
+        "p",
+        "#include <stdlib.h>\nvoid p(void) { abort(); }",
+        "SIGABRT",
+    );
+    Scene::algol("begin procedure p; algol \"p\"; p end.").run("").fails(1, "no unit defines");
+}
