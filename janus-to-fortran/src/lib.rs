@@ -1,1 +1,109 @@
-//! Translates Janus to FORTRAN 66.
+//! Translates Janus to FORTRAN 66, after E. de Jong's *A proposal for the translation of Janus into
+//! Standard Fortran* (Mathematisch Centrum, IW 93/77).
+//!
+//! A checked program goes in, and the text of a whole Fortran program comes out. `literal` is the
+//! paper's translation of the stack code, and `tuned` translates the lowered program. Both gather
+//! statements (`syntax`) through `code`, under `names` of six characters, and hand each unit to
+//! `assembly`, which has it tidied (`tidy`), cut if it is large (`split`) and printed (`print`).
+//! `image` fills the memory at the start, `system` and `foreign` make the calls that leave the
+//! program, and `routines` has what is written in Fortran.
+//!
+//! ```
+//! use janus_to_fortran::{Dialect, Options, translate};
+//!
+//! let mut sources = janus_source::Sources::new();
+//! let file = sources.add("p.jan", b"START P\nBEGIN MAIN M\nPAREND MAIN M\nEND MAIN M\nFINISH")?;
+//! let text = janus_ir::parse(&sources, file).expect("the syntax is right");
+//! let program = janus_ir::link_for_listing(&[text], &sources, janus_lib::module).expect("valid");
+//! let mut options = Options::default();
+//! (options.optimises, options.dialect) = (false, Dialect::Standard);
+//! assert!(translate(&program, &options)?.as_str().contains("      SUBROUTINE P2\n"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod assembly;
+mod code;
+mod foreign;
+mod image;
+mod literal;
+mod names;
+mod print;
+mod routines;
+mod split;
+mod syntax;
+mod system;
+mod tidy;
+mod tuned;
+
+use janus_ir::program::Program;
+use janus_lower::{Target, Text};
+use janus_source::Span;
+
+/// The machine that the Fortran program is: its memory is an array of words.
+pub const TARGET: Target = {
+    let mut target = Target::new(1);
+    target.has_square_root = true;
+    target.scales_indices = true;
+    target
+};
+
+/// The edition of the routines that FORTRAN 66 cannot express.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// With gfortran's byte streams, bit operations and clock.
+    #[default]
+    Gfortran,
+    /// With A1 formats and arithmetic only.
+    Standard,
+}
+
+/// How to translate. Begin with the default and set what differs.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether to give the tuned translation and not the paper's. The paper's shows each Janus
+    /// instruction as a comment if the program was linked by [`janus_ir::link_for_listing`].
+    pub optimises: bool,
+    /// The edition of the machine-dependent routines.
+    pub dialect: Dialect,
+    /// The bytes of memory, at four to a word.
+    pub memory: u32,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { optimises: true, dialect: Dialect::default(), memory: 256 << 20 }
+    }
+}
+
+/// Why a program cannot be translated.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The statics and the main program's frame do not fit.
+    #[error("the program needs at least {0} bytes of memory")]
+    TooSmall(u64),
+    /// A procedure that no module defines cannot be a Fortran routine.
+    #[error("\"{name}\" cannot be called as a Fortran routine: {reason}")]
+    #[non_exhaustive]
+    Foreign {
+        /// Its name.
+        name: String,
+        /// Its declaration.
+        span: Span,
+        /// What stands in the way.
+        reason: &'static str,
+    },
+}
+
+/// Gives the whole Fortran program: the user's procedures, the library's, the main program, and
+/// last the machine-dependent routines.
+pub fn translate(program: &Program, options: &Options) -> Result<Text, Error> {
+    let assembly = assembly::Assembly::new(program, options)?;
+    if options.optimises {
+        tuned::translate(program, &janus_lower::lower(program, &TARGET, true), assembly)
+    } else {
+        literal::translate(program, assembly)
+    }
+}

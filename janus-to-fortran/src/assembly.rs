@@ -1,0 +1,133 @@
+//! What both translations share: the program's names, its COMMON blocks, and its growing text.
+
+use crate::code::Code;
+use crate::names::{Name, Names};
+use crate::syntax::{Block, Commons, Expression, LIMIT, LINE, MP, Statement, Type, Unit, Variable};
+use crate::{Dialect, Error, Options, print, routines, split, tidy};
+use janus_ir::STACK_RESERVE;
+use janus_ir::program::Program;
+use janus_lower::{Origin, Text};
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+/// A unit that uses one variable of a block must declare them all.
+const LARGEST_BLOCK: usize = 12;
+/// The heap begins at a multiple of this.
+const PAGE: u32 = 4096;
+
+pub struct Assembly {
+    pub names: Names<'static>,
+    pub dialect: Dialect,
+    /// The words of memory.
+    pub size: i32,
+    /// The name of the memory's block.
+    pub memory: Name,
+    /// The name of the block of `LIMIT` and `LINE`.
+    pub state: Name,
+    /// The variables of the whole program.
+    pub commons: Commons,
+    /// Their blocks, which the main program must declare.
+    pub blocks: Vec<Rc<Block>>,
+    /// The subprograms that the text calls.
+    pub called: FxHashSet<Name>,
+    pub text: Text,
+}
+
+impl Assembly {
+    pub fn new(program: &Program, options: &Options) -> Result<Self, Error> {
+        let mut names = Names::for_program();
+        routines::reserve_names(&mut names);
+        crate::foreign::reserve_names(program, options.dialect, &mut names)?;
+        let (memory, state) = (names.like("H"), names.like("S"));
+        let block = Rc::new(Block { name: state, variables: vec![LIMIT, LINE] });
+        Ok(Self {
+            names,
+            dialect: options.dialect,
+            // The reserve is counted in words here, so it is not taken from a small memory.
+            size: ((options.memory.min(i32::MAX as u32) / 4 + STACK_RESERVE) / PAGE * PAGE) as i32,
+            memory,
+            state,
+            commons: [LIMIT, LINE].iter().map(|each| (each.name, block.clone())).collect(),
+            blocks: vec![block],
+            called: FxHashSet::default(),
+            text: Text::default(),
+        })
+    }
+
+    /// Refuses a memory that has no room beyond so many words.
+    pub fn require(&self, words: u64) -> Result<(), Error> {
+        let needed = words + u64::from(STACK_RESERVE + PAGE);
+        let bytes = 4 * (words + u64::from(PAGE)).next_multiple_of(PAGE.into());
+        if needed > self.size as u64 { Err(Error::TooSmall(bytes)) } else { Ok(()) }
+    }
+
+    pub fn code(&self, origin: Origin) -> Code<'_> {
+        Code::new(&self.names, self.size, origin)
+    }
+
+    pub fn is_common(&self, variable: Variable) -> bool {
+        variable == MP || self.commons.contains_key(&variable.name)
+    }
+
+    /// A block has variables of one type, so that all are aligned.
+    pub fn make_blocks(&mut self, variables: &[Variable]) -> (Commons, Vec<Rc<Block>>) {
+        let (mut commons, mut blocks) = (Commons::default(), Vec::new());
+        for of in [Type::Integer, Type::Double, Type::Logical] {
+            let alike: Vec<Variable> =
+                variables.iter().copied().filter(|each| each.of == of).collect();
+            for variables in alike.chunks(LARGEST_BLOCK) {
+                let block =
+                    Rc::new(Block { name: self.names.anonymous(), variables: variables.to_vec() });
+                commons.extend(variables.iter().map(|variable| (variable.name, block.clone())));
+                blocks.push(block);
+            }
+        }
+        (commons, blocks)
+    }
+
+    /// Makes variables known to every unit.
+    pub fn share(&mut self, variables: &[Variable]) {
+        let (commons, blocks) = self.make_blocks(variables);
+        self.commons.extend(commons);
+        self.blocks.extend(blocks);
+    }
+
+    /// `MEM(2)` follows two words, so a real at an even address is aligned.
+    pub fn memory_declarations(&self, has_reals: bool, has_logicals: bool) -> Vec<String> {
+        let Self { size, memory, .. } = self;
+        let declarations = [
+            (has_logicals, format!("LOGICAL BM({size})")),
+            (has_reals, format!("DOUBLE PRECISION DM({})", size / 2 - 1)),
+            (true, format!("COMMON/{memory}/MP,MEM({size})")),
+            (has_logicals, "EQUIVALENCE (MEM(1),BM(1))".to_owned()),
+            (has_reals, "EQUIVALENCE (MEM(2),DM(1))".to_owned()),
+        ];
+        declarations.into_iter().filter(|each| each.0).map(|each| each.1).collect()
+    }
+
+    /// Adds a unit to the text.
+    pub fn add(&mut self, mut unit: Unit) {
+        tidy::tidy(&mut unit);
+        let mut units = split::split(unit, self);
+        if units.len() > 1 {
+            units.iter_mut().for_each(tidy::tidy);
+        }
+        let mut text = std::mem::take(&mut self.text);
+        for unit in units {
+            unit.lines.iter().for_each(|line| self.note_calls(&line.statement));
+            print::unit(&mut text, &unit, self);
+        }
+        self.text = text;
+    }
+
+    fn note_calls(&mut self, statement: &Statement) {
+        if let Statement::Call(name, _) = statement.governed() {
+            self.called.insert(*name);
+        }
+        statement.walk(&mut |expression| {
+            if let Expression::Function(function, _) = expression {
+                self.called.insert(function.name);
+            }
+        });
+    }
+}

@@ -1,0 +1,253 @@
+//! Calls of Fortran routines that the program does not define. Each goes through a routine that
+//! takes words and reals, and passes them on as Fortran expects them.
+
+use crate::assembly::Assembly;
+use crate::names::{Name, Names};
+use crate::print::{self, List};
+use crate::syntax::{Expression, Statement, Type, Variable};
+use crate::{Dialect, Error};
+use index_vec::IndexVec;
+use janus_ir::Primitive;
+use janus_ir::program::{Composite, Foreign, ForeignId, Mode, Program};
+use janus_lower::Origin;
+use janus_source::ebcdic;
+
+/// So many arguments fit in a statement.
+const MOST_PARAMETERS: usize = 40;
+/// Of a name in gfortran.
+const LONGEST_NAME: usize = 63;
+
+pub fn reserve_names(program: &Program, dialect: Dialect, names: &mut Names) -> Result<(), Error> {
+    let mut reserved = Vec::new();
+    for foreign in &program.foreign {
+        let refuse = |reason: &'static str| {
+            Err(Error::Foreign { name: foreign.name.to_string(), span: foreign.span, reason })
+        };
+        let upper = foreign.name.to_ascii_uppercase();
+        let is_name = upper.len() <= LONGEST_NAME
+            && upper.starts_with(|first: char| first.is_ascii_alphabetic())
+            && upper.bytes().all(|each| each.is_ascii_alphanumeric() || each == b'_');
+        let parameters = &program.signatures[foreign.signature].parameters;
+        let result = program.signatures[foreign.signature].result;
+        match Name::parse(&upper) {
+            _ if !is_name => return refuse("that is not a Fortran name"),
+            None if dialect == Dialect::Standard => {
+                return refuse("a name in FORTRAN 66 has at most six letters and digits");
+            }
+            Some(name) if is_ours(name) => return refuse("the translation itself uses that name"),
+            name => reserved.extend(name),
+        }
+        if parameters.contains(&Primitive::Proc) || result == Some(Primitive::Proc) {
+            return refuse("Fortran takes no procedure, label or parameter by name");
+        }
+        if parameters.len() > MOST_PARAMETERS {
+            return refuse("it has more than 40 parameters");
+        }
+    }
+    reserved.into_iter().for_each(|name| _ = names.reserve(name));
+    Ok(())
+}
+
+fn is_ours(name: Name) -> bool {
+    let mut routines = Names::default();
+    crate::routines::reserve_names(&mut routines);
+    ["MEM", "BM", "DM", "MP"].contains(&name.as_str()) || !routines.reserve(name)
+}
+
+/// The routine that stands for each foreign one.
+pub struct Adapters(IndexVec<ForeignId, Name>);
+
+pub fn type_of(mode: Primitive) -> Type {
+    if mode == Primitive::Real { Type::Double } else { Type::Integer }
+}
+
+impl Adapters {
+    pub fn new(program: &Program, names: &mut Names) -> Self {
+        Self(program.foreign.iter().map(|foreign| names.numbered(&foreign.name)).collect())
+    }
+
+    /// An adapter is a subroutine. Any result, an integer or a real, is a last argument.
+    pub fn call(
+        &self,
+        id: ForeignId,
+        arguments: Vec<Expression>,
+        result: Option<Variable>,
+    ) -> Statement {
+        let arguments = arguments.into_iter().map(Expression::by_value);
+        Statement::Call(self.0[id], arguments.chain(result.map(Into::into)).collect())
+    }
+
+    pub fn write(&self, program: &Program, assembly: &mut Assembly) {
+        for (foreign, &name) in program.foreign.iter().zip(&self.0) {
+            if assembly.called.contains(&name) {
+                let cards = Adapter::new(program, assembly).write(foreign, name);
+                let title = format!("Passes the arguments of {}.", foreign.name);
+                print::comment(&mut assembly.text, Origin::Library, &title);
+                cards
+                    .iter()
+                    .for_each(|each| print::card(&mut assembly.text, Origin::Library, None, each));
+            }
+        }
+    }
+}
+
+/// The parts of an adapter. They are text, since gfortran's edition goes beyond FORTRAN 66.
+struct Adapter<'a> {
+    program: &'a Program,
+    assembly: &'a Assembly,
+    names: Names<'a>,
+    declarations: Vec<String>,
+    before: Vec<String>,
+    after: Vec<String>,
+    /// The names of the tables to and from Latin-1, once they are needed.
+    tables: Option<[Name; 2]>,
+    has_reals: bool,
+}
+
+impl<'a> Adapter<'a> {
+    fn new(program: &'a Program, assembly: &'a Assembly) -> Self {
+        Self {
+            program,
+            assembly,
+            names: Names::for_unit(&assembly.names),
+            declarations: Vec::new(),
+            before: Vec::new(),
+            after: Vec::new(),
+            tables: None,
+            has_reals: false,
+        }
+    }
+
+    fn declare(&mut self, stem: &str, of: impl std::fmt::Display) -> Name {
+        let name = self.names.numbered(stem);
+        self.declarations.push(format!("{of} {name}"));
+        name
+    }
+
+    fn write(mut self, foreign: &Foreign, own: Name) -> Vec<String> {
+        let signature = &self.program.signatures[foreign.signature];
+        let name = foreign.name.to_ascii_uppercase();
+        let mut dummies: Vec<Name> =
+            signature.parameters.iter().map(|&mode| self.declare("A", type_of(mode))).collect();
+        let arguments: Vec<String> = (signature.parameters.iter().zip(&dummies).enumerate())
+            .map(|(index, (&mode, &dummy))| match foreign.pointees.get(index).copied().flatten() {
+                Some(pointee) => self.by_reference(dummy, pointee),
+                None => self.by_value(dummy, mode),
+            })
+            .collect();
+        // A COMPLEX FUNCTION with the conventions of f2c takes its result's address first.
+        let list = List(&arguments);
+        let call = match signature.result {
+            None if arguments.is_empty() => format!("CALL {name}"),
+            None => format!("CALL {name}({list})"),
+            Some(mode) => {
+                let result = self.declare("R", type_of(mode));
+                dummies.push(result);
+                self.keep_result(&name, &format!("{name}({list})"), result, mode)
+            }
+        };
+        let mut cards = vec![match dummies.as_slice() {
+            [] => format!("SUBROUTINE {own}"),
+            dummies => format!("SUBROUTINE {own}({})", List(dummies)),
+        }];
+        cards.append(&mut self.declarations);
+        cards.push(format!("EXTERNAL {name}"));
+        if foreign.pointees.iter().any(Option::is_some) {
+            cards.extend(self.assembly.memory_declarations(self.has_reals, false));
+        }
+        if let Some([latin, codes]) = self.tables {
+            let table = |translate: fn(u8) -> u8| (0..=255).map(translate).collect::<Vec<u8>>();
+            let from_latin = table(|code| ebcdic::encode(code.into()).unwrap_or(0));
+            cards.push(format!("INTEGER {latin}(0:255),{codes}(0:255)"));
+            cards
+                .push(format!("DATA {latin}/{}/", List(&table(|code| ebcdic::decode(code) as u8))));
+            cards.push(format!("DATA {codes}/{}/", List(&from_latin)));
+        }
+        cards.extend(self.before.into_iter().chain([call]).chain(self.after));
+        cards.extend(["RETURN", "END"].map(String::from));
+        cards
+    }
+
+    /// The tables, if characters go as CHARACTER. In FORTRAN 66 they go as their integer codes.
+    fn tables(&mut self) -> Option<[Name; 2]> {
+        if self.tables.is_none() && self.assembly.dialect == Dialect::Gfortran {
+            self.tables = Some(["LATIN", "KODE"].map(|stem| self.names.numbered(stem)));
+        }
+        self.tables
+    }
+
+    fn keep_result(&mut self, function: &str, call: &str, result: Name, mode: Primitive) -> String {
+        let (of, statement) = match mode {
+            Primitive::Bool => {
+                self.before.push(format!("{result}=0"));
+                ("LOGICAL".into(), format!("IF ({call}) {result}=1"))
+            }
+            Primitive::Char if let Some([_, codes]) = self.tables() => {
+                ("CHARACTER".into(), format!("{result}={codes}(ICHAR({call}))"))
+            }
+            _ => (type_of(mode).to_string(), format!("{result}={call}")),
+        };
+        self.declarations.push(format!("{of} {function}"));
+        statement
+    }
+
+    /// The routine gets a copy, which it may change.
+    fn by_value(&mut self, dummy: Name, mode: Primitive) -> String {
+        let (of, value) = match mode {
+            Primitive::Bool => ("LOGICAL".into(), format!("{dummy}.NE.0")),
+            Primitive::Char if let Some([latin, _]) = self.tables() => {
+                ("CHARACTER".into(), format!("CHAR({latin}({dummy}))"))
+            }
+            _ => (type_of(mode).to_string(), dummy.to_string()),
+        };
+        let copy = self.declare("V", of);
+        self.before.push(format!("{copy}={value}"));
+        copy.to_string()
+    }
+
+    fn by_reference(&mut self, address: Name, pointee: Mode) -> String {
+        let (element, count) = self.first_element(pointee);
+        match element {
+            Primitive::Real => {
+                let half = self.declare("K", Type::Integer);
+                self.before.push(format!("{half}={address}/2"));
+                self.has_reals = true;
+                format!("DM({half})")
+            }
+            Primitive::Char if let Some([latin, codes]) = self.tables() => {
+                let text = self.declare("V", format_args!("CHARACTER*{count}"));
+                let at = self.declare("K", Type::Integer);
+                let (word, letter) =
+                    (format!("MEM({address}+{at}-1)"), format!("{text}({at}:{at})"));
+                let each = |statement| [format!("DO {at}=1,{count}"), statement, "END DO".into()];
+                self.before.extend(each(format!("{letter}=CHAR({latin}({word}))")));
+                self.after.extend(each(format!("{word}={codes}(ICHAR({letter}))")));
+                text.to_string()
+            }
+            // A logical is a word that is 0 or 1, here as in gfortran and f2c.
+            _ => format!("MEM({address})"),
+        }
+    }
+
+    /// The mode that an object begins with, and for an array how many it has.
+    fn first_element(&self, mut mode: Mode) -> (Primitive, u32) {
+        let mut count: u32 = 1;
+        loop {
+            mode = match mode {
+                Mode::Primitive(primitive) => return (primitive, count),
+                Mode::Composite(id) => match &self.program.composites[id] {
+                    Composite::Array(element, length) => {
+                        count = count.saturating_mul(*length);
+                        *element
+                    }
+                    Composite::Record(fields) => {
+                        match fields.first().map(|&first| self.program.fields[first].mode) {
+                            Some(Mode::Primitive(Primitive::Real)) => Primitive::Real.into(),
+                            _ => Primitive::Int.into(),
+                        }
+                    }
+                },
+            }
+        }
+    }
+}

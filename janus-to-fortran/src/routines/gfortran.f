@@ -1,0 +1,115 @@
+C Whether I+J overflows.
+      LOGICAL FUNCTION JOVADD(I,J)
+      JOVADD=INT(I,8)+J.NE.INT(INT(I,8)+J,4)
+      END
+C Whether I-J overflows.
+      LOGICAL FUNCTION JOVSUB(I,J)
+      JOVSUB=INT(I,8)-J.NE.INT(INT(I,8)-J,4)
+      END
+C Whether I*J overflows.
+      LOGICAL FUNCTION JOVMPY(I,J)
+      JOVMPY=INT(I,8)*J.NE.INT(INT(I,8)*J,4)
+      END
+      FUNCTION JAND(I,J)
+      JAND=IAND(I,J)
+      END
+      FUNCTION JOR(I,J)
+      JOR=IOR(I,J)
+      END
+      FUNCTION JXOR(I,J)
+      JXOR=IEOR(I,J)
+      END
+C The shifts are by 0 to 31 places, and bring in zeros.
+      FUNCTION JSHL(I,N)
+      JSHL=SHIFTL(I,IAND(N,31))
+      END
+      FUNCTION JSHR(I,N)
+      JSHR=SHIFTR(I,IAND(N,31))
+      END
+C X without its fraction.
+      DOUBLE PRECISION FUNCTION JWHOLE(X)
+      DOUBLE PRECISION X
+      JWHOLE=DINT(X)
+      END
+C The E for which X is from 2**(E-1) to below 2**E in size, or else 0.
+      FUNCTION JEXPO(X)
+      DOUBLE PRECISION X
+      JEXPO=0
+      IF (DABS(X).LE.HUGE(X)) JEXPO=EXPONENT(X)
+      END
+C X times 2**N.
+      DOUBLE PRECISION FUNCTION JSCALE(X,N)
+      DOUBLE PRECISION X
+      JSCALE=SCALE(X,N)
+      END
+C The largest real (1), the smallest (2), or their spacing at one (3).
+      DOUBLE PRECISION FUNCTION JREAL(K)
+      JREAL=HUGE(JREAL)
+      IF (K.EQ.2) JREAL=TINY(JREAL)
+      IF (K.EQ.3) JREAL=EPSILON(JREAL)
+      END
+C Reads up to N bytes to the words at I. Gives how many: 0 at the end.
+      FUNCTION JREAD(I,N)
+      $MEMORY
+      CHARACTER BYTES(4096)
+      INTERFACE
+        INTEGER(8) FUNCTION CREAD(IFILE,BYTES,N) BIND(C,NAME='read')
+        INTEGER(4), VALUE :: IFILE
+        CHARACTER BYTES(*)
+        INTEGER(8), VALUE :: N
+        END FUNCTION
+      END INTERFACE
+      JREAD=INT(CREAD(0,BYTES,INT(MAX(0,MIN(N,4096)),8)))
+      IF (JREAD.LT.0) CALL JBROKE
+      DO K=1,JREAD
+        MEM(I+K-1)=ICHAR(BYTES(K))
+      END DO
+      END
+C Writes the N words at I as bytes: to the error stream if IOUT is 2.
+C What other routines have written to unit 6 goes first.
+      SUBROUTINE JWRITE(IOUT,I,N)
+      $MEMORY
+      CHARACTER BYTES(4096)
+      INTERFACE
+        INTEGER(8) FUNCTION CWRITE(IFILE,BYTES,N) BIND(C,NAME='write')
+        INTEGER(4), VALUE :: IFILE
+        CHARACTER BYTES(*)
+        INTEGER(8), VALUE :: N
+        END FUNCTION
+      END INTERFACE
+      FLUSH(6)
+      J=0
+      DO WHILE (J.LT.N)
+        M=MIN(N-J,4096)
+        DO K=1,M
+          BYTES(K)=CHAR(MEM(I+J+K-1))
+        END DO
+        M=INT(CWRITE(MERGE(2,1,IOUT.EQ.2),BYTES,INT(M,8)))
+        IF (M.LT.0) CALL JBROKE
+        J=J+M
+      END DO
+      END
+      SUBROUTINE JBROKE
+      CALL PERROR('error: the program''s input or output has failed')
+      CALL EXIT(2)
+      END
+C 1 if K is 1 or the output goes to a terminal, and otherwise 0.
+      FUNCTION JTERM(K)
+      SAVE KNOWN
+      DATA KNOWN/-1/
+      IF (KNOWN.LT.0) KNOWN=MERGE(1,0,ISATTY(6))
+      JTERM=MAX(K,KNOWN)
+      END
+C Milliseconds of running time (0), or since midnight (1).
+      FUNCTION JCLOCK(K)
+      DOUBLE PRECISION USED
+      DIMENSION NOW(8)
+      CALL CPU_TIME(USED)
+      CALL DATE_AND_TIME(VALUES=NOW)
+      JCLOCK=((NOW(5)*60+NOW(6))*60+NOW(7))*1000+NOW(8)
+      IF (K.EQ.0) JCLOCK=INT(1000*USED)
+      END
+      SUBROUTINE JEXIT(K)
+      CALL EXIT(K)
+      STOP
+      END

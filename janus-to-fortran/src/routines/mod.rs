@@ -1,0 +1,142 @@
+//! The routines that are written in Fortran, of which a program gets those that it calls.
+//!
+//! `portable.f` is FORTRAN 66, and so is `supervisor.f`, which only de Jong's scheme uses. What
+//! the standard cannot say is in two editions: `gfortran.f` and `standard.f`. In all four, `$NAME`
+//! stands for something that depends on the program.
+
+use crate::Dialect;
+use crate::assembly::Assembly;
+use crate::names::{Name, Names};
+use crate::print;
+use crate::syntax::Type::{Double, Integer, Logical};
+use crate::syntax::Variable;
+use janus_ir::STACK_RESERVE;
+use janus_lower::{Origin, Text};
+
+pub const ABSOLUTE: Variable = Variable::new("IABS", Integer);
+pub const REAL_ABSOLUTE: Variable = Variable::new("DABS", Double);
+pub const MOD: Variable = Variable::new("MOD", Integer);
+pub const MAXIMUM: Variable = Variable::new("MAX0", Integer);
+pub const FIX: Variable = Variable::new("IDINT", Integer);
+pub const SQUARE_ROOT: Variable = Variable::new("DSQRT", Double);
+
+pub fn is_intrinsic(function: Variable) -> bool {
+    [ABSOLUTE, REAL_ABSOLUTE, MOD, MAXIMUM, FIX, SQUARE_ROOT].contains(&function)
+}
+
+pub const MOVE: Name = Name::new("JMOVE");
+pub const COMPARE: Variable = Variable::new("JCMPM", Integer);
+pub const CLEAR: Name = Name::new("JCLEAR");
+pub const FILL: Name = Name::new("JFILL");
+pub const FILL_REALS: Name = Name::new("JDFILL");
+pub const LOAD: Name = Name::new("JLOAD");
+pub const GROW: Variable = Variable::new("JGROW", Integer);
+
+pub const ENTER: Name = Name::new("JENTER");
+pub const RAISE: Name = Name::new("JRAISE");
+pub const FAIL: Name = Name::new("JFAIL");
+pub const RANGE: Name = Name::new("JRANGE");
+pub const JUMP: Name = Name::new("JUMPTO");
+pub const IS_WRONG: Variable = Variable::new("JWRONG", Logical);
+pub const LINK: Variable = Variable::new("JLINK", Integer);
+pub const GRAB: Variable = Variable::new("JGRAB", Integer);
+pub const QUOTIENT: Variable = Variable::new("JDIV", Integer);
+pub const REMAINDER: Variable = Variable::new("JREM", Integer);
+pub const FLOOR: Variable = Variable::new("JFLOOR", Double);
+pub const ROUND: Variable = Variable::new("JROUND", Double);
+
+pub const SUM_OVERFLOWS: Variable = Variable::new("JOVADD", Logical);
+pub const DIFFERENCE_OVERFLOWS: Variable = Variable::new("JOVSUB", Logical);
+pub const PRODUCT_OVERFLOWS: Variable = Variable::new("JOVMPY", Logical);
+pub const AND: Variable = Variable::new("JAND", Integer);
+pub const OR: Variable = Variable::new("JOR", Integer);
+pub const XOR: Variable = Variable::new("JXOR", Integer);
+pub const SHIFT_LEFT: Variable = Variable::new("JSHL", Integer);
+pub const SHIFT_RIGHT: Variable = Variable::new("JSHR", Integer);
+pub const WHOLE_PART: Variable = Variable::new("JWHOLE", Double);
+pub const EXPONENT: Variable = Variable::new("JEXPO", Integer);
+pub const SCALE: Variable = Variable::new("JSCALE", Double);
+pub const REAL_LIMIT: Variable = Variable::new("JREAL", Double);
+pub const OPEN: Name = Name::new("JOPEN");
+pub const READ: Variable = Variable::new("JREAD", Integer);
+pub const WRITE: Name = Name::new("JWRITE");
+pub const IS_TERMINAL: Variable = Variable::new("JTERM", Integer);
+pub const CLOCK: Variable = Variable::new("JCLOCK", Integer);
+pub const EXIT: Name = Name::new("JEXIT");
+
+const PORTABLE: &str = include_str!("portable.f");
+const SUPERVISOR: &str = include_str!("supervisor.f");
+const GFORTRAN: &str = include_str!("gfortran.f");
+const STANDARD: &str = include_str!("standard.f");
+
+/// The block of the buffers in `standard.f`.
+const CARDS: Name = Name::new("JCARDS");
+/// The main program declares it too, so that it stays defined.
+pub const CARDS_DECLARATION: &str =
+    "COMMON/JCARDS/KODE(256),KARD(1025),NXT,LST,KOUT(1024,2),NOUT(2)";
+const CARDS_NAMES: [&str; 6] = ["KODE", "KARD", "NXT", "LST", "KOUT", "NOUT"];
+
+struct Routine {
+    name: Name,
+    text: &'static str,
+}
+
+impl Routine {
+    fn names(&self) -> impl Iterator<Item = Name> {
+        let statements = self.text.lines().filter(|line| !line.starts_with('C'));
+        statements
+            .flat_map(|line| line.split(|each: char| !each.is_ascii_alphanumeric()))
+            .filter_map(Name::parse)
+    }
+}
+
+fn routines(file: &'static str) -> impl Iterator<Item = Routine> {
+    file.split_inclusive("\n      END\n").filter_map(|text| {
+        let heading = text.lines().find(|line| !line.starts_with('C'))?;
+        let name = Name::parse(heading.split('(').next()?.rsplit(' ').next()?)?;
+        Some(Routine { name, text })
+    })
+}
+
+pub fn reserve_names(names: &mut Names) {
+    let all = [PORTABLE, SUPERVISOR, GFORTRAN, STANDARD].into_iter().flat_map(routines);
+    for name in all.map(|routine| routine.name).chain([CARDS]).chain(CARDS_NAMES.map(Name::new)) {
+        names.reserve(name);
+    }
+}
+
+/// Ends the text with the routines that it calls. `values` has what `supervisor.f` must know.
+pub fn finish(mut assembly: Assembly, values: &[(&str, i32)]) -> Text {
+    let (edition, title) = match assembly.dialect {
+        Dialect::Gfortran => (GFORTRAN, "The machine-dependent routines, for gfortran."),
+        Dialect::Standard => (STANDARD, "The machine-dependent routines, by A1 and arithmetic."),
+    };
+    let groups = [
+        (routines(SUPERVISOR).chain(routines(PORTABLE)).collect(), "Routines in FORTRAN 66."),
+        (routines(edition).collect::<Vec<_>>(), title),
+    ];
+    let mut substitutes: Vec<(String, String)> =
+        values.iter().map(|(name, value)| (format!("${name}"), value.to_string())).collect();
+    let cards = |declarations: Vec<String>| declarations.join("\n      ");
+    substitutes.extend([
+        ("$MEMORY".into(), cards(assembly.memory_declarations(false, false))),
+        ("$REALS".into(), cards(assembly.memory_declarations(true, false))),
+        ("$STATE".into(), format!("COMMON/{}/LIMIT,LINE", assembly.state)),
+        ("$CARDS".into(), CARDS_DECLARATION.into()),
+        ("$RESERVE".into(), STACK_RESERVE.to_string()),
+    ]);
+    // A routine calls only those that follow it.
+    for (routines, title) in groups {
+        print::comment(&mut assembly.text, Origin::Library, title);
+        for routine in routines {
+            if assembly.called.contains(&routine.name) {
+                assembly.called.extend(routine.names());
+                let substitute =
+                    |text: String, (name, value): &(String, String)| text.replace(name, value);
+                let text = substitutes.iter().fold(routine.text.to_owned(), substitute);
+                text.lines().for_each(|line| assembly.text.push(Origin::Library, line));
+            }
+        }
+    }
+    assembly.text
+}

@@ -1,0 +1,59 @@
+//! The `Y` locations that both translations carry out alike.
+
+use crate::code::Code;
+use crate::routines;
+use crate::syntax::{Expression, LIMIT, LINE, Operator};
+use janus_ir::System;
+
+/// Where things lie in memory.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    /// The start of the statics that may hold pointers.
+    pub roots: i32,
+    /// Their end.
+    pub roots_end: i32,
+    pub stack: i32,
+}
+
+pub fn needs_top(system: System) -> bool {
+    matches!(system, System::StackHigh | System::Room)
+}
+
+/// Gives any result as an integer or a real, which must then be assigned at once.
+///
+/// A program that calls other Fortran counts as watched, so that the lines of both keep their order.
+pub fn call(
+    code: &mut Code,
+    system: System,
+    arguments: Vec<Expression>,
+    top: Expression,
+    bounds: Bounds,
+    has_foreign: bool,
+) -> Option<Expression> {
+    let arguments: Vec<Expression> = arguments.into_iter().map(Expression::by_value).collect();
+    Some(match system {
+        System::Write | System::Exit => {
+            code.call(
+                if system == System::Exit { routines::EXIT } else { routines::WRITE },
+                arguments,
+            );
+            return None;
+        }
+        System::Read => Expression::Function(routines::READ, arguments),
+        System::Clock => Expression::Function(routines::CLOCK, arguments),
+        System::Grow => Expression::Function(routines::GROW, arguments),
+        System::Terminal => code.apply(routines::IS_TERMINAL, [i32::from(has_foreign).into()]),
+        System::Where => LINE.into(),
+        System::MaxReal => code.apply(routines::REAL_LIMIT, [1.into()]),
+        System::MinReal => code.apply(routines::REAL_LIMIT, [2.into()]),
+        System::Epsilon => code.apply(routines::REAL_LIMIT, [3.into()]),
+        System::StaticLow => bounds.roots.into(),
+        System::StaticHigh => bounds.roots_end.into(),
+        System::StackLow => bounds.stack.into(),
+        System::StackHigh => top,
+        System::Room => {
+            let room = code.compute(LIMIT.into(), Operator::Subtract, top);
+            Expression::Function(routines::MAXIMUM, vec![room, 0.into()])
+        }
+    })
+}
