@@ -1,9 +1,10 @@
 //! Chooses the values that become parts of their one user's tree, and moves them up to it.
 
 use crate::ssa::{Block, Body, Op, Value, World};
-use crate::tree::DEEPEST;
+use crate::tree::{BlockId, DEEPEST};
 use index_vec::IndexVec;
 use janus_ir::program::Site;
+use rustc_hash::FxHashMap;
 
 /// How many instructions of each kind precede a place in a block.
 #[derive(Clone, Copy, Default)]
@@ -27,6 +28,7 @@ pub fn schedule(body: &mut Body, world: &World) -> IndexVec<Value, bool> {
     let (counts, homes) = (body.use_counts(), body.homes());
     let (mut is_inner, mut destinations) = (body.table(false), body.table(None));
     for id in body.blocks.indices() {
+        sink_next_values(body, world, id, &counts);
         let block = &body.blocks[id];
         let barriers = count_barriers(body, world, block);
         let offer = |destinations: &mut IndexVec<Value, Option<Destination>>,
@@ -73,6 +75,46 @@ pub fn schedule(body: &mut Body, world: &World) -> IndexVec<Value, bool> {
         body.blocks[id].code = order.into_iter().map(|each| each.2).collect();
     }
     is_inner
+}
+
+/// Delays a parameter's next value until its present one is dead, so that they share a temporary.
+fn sink_next_values(body: &mut Body, world: &World, id: BlockId, counts: &IndexVec<Value, u32>) {
+    let block = &body.blocks[id];
+    if block.edges.iter().all(|edge| edge.arguments.is_empty()) {
+        return;
+    }
+    let mut last_uses: FxHashMap<Value, usize> = FxHashMap::default();
+    for (position, &value) in block.code.iter().enumerate() {
+        last_uses.extend(body[value].operands.iter().map(|&operand| (operand, position)));
+    }
+    let mut delays: FxHashMap<Value, usize> = FxHashMap::default();
+    for edge in &block.edges {
+        for (&next, parameter) in edge.arguments.iter().zip(&body.blocks[edge.target].parameters) {
+            let is_free = matches!(body[next].op, Op::Unary(_) | Op::Binary(_))
+                && !body[next].op.may_fault(&world.target);
+            if let Some(&last) =
+                last_uses.get(parameter).filter(|_| is_free && !last_uses.contains_key(&next))
+            {
+                delays.insert(next, last);
+            }
+        }
+    }
+    // The tree that uses the present value ends at the next instruction that must stand alone.
+    let ends = |value: &Value| counts[*value] != 1 || !last_uses.contains_key(value);
+    let place = |(position, value): (usize, &Value)| match delays
+        .get(value)
+        .filter(|&&last| last > position)
+    {
+        Some(&last) => (
+            last + block.code[last..].iter().take(DEEPEST as usize * 4).position(ends).unwrap_or(0),
+            1,
+            *value,
+        ),
+        None => (position, 0, *value),
+    };
+    let mut order: Vec<(usize, u8, Value)> = block.code.iter().enumerate().map(place).collect();
+    order.sort_unstable();
+    body.blocks[id].code = order.into_iter().map(|each| each.2).collect();
 }
 
 fn count_barriers(body: &Body, world: &World, block: &Block) -> Vec<Barriers> {

@@ -226,28 +226,39 @@ impl Rearranger<'_> {
             let is_pointer = is_base_fixed
                 && counted.is_some_and(|term| term.stride.is_some() || term.factor != size);
             let mut before = Emitter { block: preheader, body: out.body, ..*out };
-            let start = add_terms(&mut before, is_base_fixed.then_some(base), &fixed, 1);
+            let start = (!is_pointer)
+                .then(|| add_terms(&mut before, is_base_fixed.then_some(base), &fixed, 1))
+                .flatten();
             let counter = counted.map(|term| {
-                let key =
-                    if is_pointer { (term, Some(base), fixed) } else { (term, None, Vec::new()) };
+                let key = if is_pointer {
+                    (term, Some(base), fixed.clone())
+                } else {
+                    (term, None, Vec::new())
+                };
                 *circuit.made.entry(key).or_insert_with(|| {
                     let (first, step) = circuit.counters[&term.value];
-                    let first = add_terms(
-                        &mut before,
-                        start.filter(|_| is_pointer),
-                        &[Term { value: first, ..term }],
-                        1,
+                    let mut sum =
+                        Sum { terms: if is_pointer { fixed } else { Vec::new() }, constant: 0 };
+                    self.gather(
+                        before.body,
+                        None,
+                        Term { value: first, ..term },
+                        DEEPEST_SUM - 1,
+                        &mut sum,
                     );
+                    let first = add_terms(&mut before, is_pointer.then_some(base), &sum.terms, 1)
+                        .unwrap_or_else(|| before.word(0));
+                    let first = before.offset(first, sum.constant);
                     let step = product(&mut before, Term { value: step, ..term });
                     let counter = before
                         .body
                         .add_parameter(self.nest.loops.all[circuit.index].header, Type::Word);
-                    before.body.blocks[preheader].edges[0].arguments.extend(first);
+                    before.body.blocks[preheader].edges[0].arguments.push(first);
                     increments.push((circuit.index, counter, step));
                     counter
                 })
             });
-            let pieces = [(!is_base_fixed).then_some(base), start.filter(|_| !is_pointer), counter];
+            let pieces = [(!is_base_fixed).then_some(base), start, counter];
             base = pieces
                 .into_iter()
                 .flatten()
@@ -271,6 +282,7 @@ fn product(out: &mut Emitter, term: Term) -> Value {
 /// Adds terms to a start. A `unit` that divides all their factors is applied last.
 fn add_terms(out: &mut Emitter, start: Option<Value>, terms: &[Term], unit: i32) -> Option<Value> {
     let (mut sum, mut terms) = (start, terms.to_vec());
+    terms.retain(|term| term.factor != 0);
     terms.sort_by_key(|term| term.factor < 0);
     for term in terms {
         let is_taken = sum.is_some() && term.factor == -unit && start.is_none();

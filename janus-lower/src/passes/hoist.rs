@@ -1,10 +1,10 @@
 //! Moves what a loop does not change to before the loop. What may fault is moved only from the
 //! very start of the loop, so that it still faults at the same point.
 
-use crate::ssa::alias::{Access, locate};
+use crate::ssa::alias::Access;
 use crate::ssa::calls::Effects;
 use crate::ssa::loops::Nest;
-use crate::ssa::{Body, Op, Region, Value, World};
+use crate::ssa::{Body, Op, Value, World};
 use crate::tree::{Binary, BlockId, Overflow, Type, Unary};
 use index_vec::IndexVec;
 
@@ -98,14 +98,10 @@ impl Hoister<'_> {
             ) => is_first,
             (Op::Unary(_) | Op::Binary(_), _) => true,
             (Op::Load(..), _) if let Some(access) = Access::of(body, value) => {
-                let (root, offset) = locate(body, access.address);
-                let is_safe = offset.is_some()
-                    && (access.region != Region::Shared
-                        || matches!(body[root].op, Op::Static(_) | Op::Slot(_)));
                 let is_changed = |&writer: &Value| {
                     access.is_changed_by(body, writer, self.effects, self.world.target.word)
                 };
-                (is_first || is_safe)
+                (is_first || access.is_safe(body))
                     && writers.len() <= MOST_WRITERS
                     && !writers.iter().any(is_changed)
             }

@@ -4,6 +4,7 @@
 
 mod addresses;
 mod branches;
+mod cache;
 pub mod dead;
 mod hoist;
 mod inline;
@@ -102,12 +103,15 @@ fn improve(body: &mut Body, world: &World, effects: &Effects) {
         .iter_enumerated()
         .any(|(id, block)| block.edges.iter().any(|edge| edge.target <= id));
     if has_loops {
+        Flow::new(body).spread_cold(body);
+        cache::cache(body, world, effects);
         rotate::rotate(body, world);
         simplify(body, world, effects);
         ranges::use_ranges(body, world, false);
         simplify(body, world, effects);
         Flow::new(body).spread_cold(body);
         hoist::hoist(body, world, effects);
+        number::number(body, world, effects);
         let ranges = ranges::use_ranges(body, world, false);
         if version::version(body, world, &ranges) {
             simplify(body, world, effects);

@@ -3,7 +3,7 @@
 use crate::ssa::flow::reverse_postorder;
 use crate::ssa::{Body, Callee, ENTRY, Exit, Module, Op, Value, World};
 use crate::tree::{BlockId, FunctionId};
-use janus_ir::System;
+use janus_ir::{Condition, System};
 
 pub fn tidy(body: &mut Body, world: &World) {
     body.blocks.indices().for_each(|block| decide(body, world, block));
@@ -31,6 +31,9 @@ fn decide(body: &mut Body, world: &World, id: BlockId) {
             return false;
         }
         if let (Op::Guard { fails_if, handler }, &[test, ..]) = body.shape(value) {
+            let (test, is_inverted) = innermost_test(body, test);
+            let fails_if = fails_if != is_inverted;
+            (body[value].op, body[value].operands[0]) = (Op::Guard { fails_if, handler }, test);
             match body.as_word(test) {
                 None => return true,
                 Some(truth) if (truth != 0) != fails_if => return false,
@@ -47,6 +50,13 @@ fn decide(body: &mut Body, world: &World, id: BlockId) {
         };
         true
     });
+    if let Exit::Branch(test) = &mut block.exit {
+        let (inner, is_inverted) = innermost_test(body, *test);
+        *test = inner;
+        if is_inverted {
+            block.edges.swap(0, 1);
+        }
+    }
     let taken = match block.exit {
         Exit::Branch(_) if block.edges[0] == block.edges[1] => Some(0),
         Exit::Branch(test) => body.as_word(test).map(|truth| usize::from(truth == 0)),
@@ -61,6 +71,19 @@ fn decide(body: &mut Body, world: &World, id: BlockId) {
         block.jump(block.edges[taken].clone());
     }
     body.blocks[id] = block;
+}
+
+/// Sees through a comparison of a truth value with 0 or 1, and tells whether it inverts.
+fn innermost_test(body: &Body, test: Value) -> (Value, bool) {
+    match body.shape(test) {
+        (Op::Compare(condition @ (Condition::Eq | Condition::Ne)), &[inner, constant])
+            if let (Op::Compare(_) | Op::Outside | Op::Text(..), Some(truth @ (0 | 1))) =
+                (body[inner].op, body.as_word(constant)) =>
+        {
+            (inner, (condition == Condition::Eq) != (truth == 1))
+        }
+        _ => (test, false),
+    }
 }
 
 fn skip_empty_blocks(body: &mut Body) {

@@ -59,7 +59,7 @@ pub fn version(body: &mut Body, world: &World, ranges: &Ranges) -> bool {
         let copy = duplicate(body, &nest.loops.all[index].blocks, true);
         body.blocks[copy..].iter_mut().for_each(|block| block.is_cold = true);
         body.blocks[fallback].edges[0].target = copy;
-        guards.into_iter().for_each(|guard| body[guard].operands[0] = body.word(0));
+        guards.into_iter().for_each(|guard| body.pass_guard(guard));
     }
     true
 }

@@ -49,6 +49,14 @@ impl Access {
         Some(Self { address: operands[0], width, region })
     }
 
+    /// Whether it is of a variable, which can be loaded at any time.
+    pub fn is_safe(self, body: &Body) -> bool {
+        let (root, offset) = locate(body, self.address);
+        offset.is_some()
+            && (self.region != Region::Shared
+                || matches!(body[root].op, Op::Static(_) | Op::Slot(_)))
+    }
+
     pub fn is_changed_by(self, body: &Body, value: Value, effects: &Effects, word: u32) -> bool {
         match body.shape(value) {
             (Op::Store(width, region), &[address, _]) => {

@@ -91,6 +91,7 @@ impl Emitter<'_> {
             (Binary::RealSubtract, Some(a)) => self.ieee(a - b),
             (Binary::RealMultiply, Some(a)) => self.ieee(a * b),
             (Binary::RealDivide, Some(a)) => self.ieee(a / b),
+            (Binary::RealMultiply, None) if b == 1.0 => Some(left),
             (Binary::RealMultiply, None) if b == 2.0 => {
                 Some(self.binary(Binary::RealAdd, left, left))
             }
@@ -156,6 +157,10 @@ impl Emitter<'_> {
             | (Multiply(_) | Divide, 1, _)
             | (And, -1, _) => left,
             (Multiply(_) | And, 0, _) | (Remainder, 1, _) => self.word(0),
+            (Multiply(overflow), -1, None) => {
+                let zero = self.word(0);
+                self.binary(Subtract(overflow), zero, left)
+            }
             (Subtract(overflow), ..) => {
                 self.with_word(Add(overflow), left, constant.checked_neg()?)
             }

@@ -369,6 +369,12 @@ impl Body {
         (self[old].op, self[old].operands) = (Op::Alias, smallvec::smallvec![new]);
     }
 
+    /// Leaves a guard for `tidy` to remove.
+    pub fn pass_guard(&mut self, guard: Value) {
+        self[guard].operands[0] =
+            self.word(matches!(self[guard].op, Op::Guard { fails_if: false, .. }).into());
+    }
+
     pub fn resolve(&mut self, mut value: Value) -> Value {
         let mut end = value;
         while self[end].op == Op::Alias {

@@ -51,7 +51,7 @@ impl Interval {
 
 enum Change {
     Interval(Value, Interval),
-    Ceiling(Value),
+    Difference(Value, Value),
     Unequal(Value, Value),
 }
 
@@ -60,6 +60,8 @@ pub struct Facts<'a> {
     intervals: IndexVec<Value, Interval>,
     /// For each value, others and constants whose sums it does not exceed.
     ceilings: FxHashMap<Value, Vec<(Value, i64)>>,
+    /// The same differences, by their upper values.
+    floors: FxHashMap<Value, Vec<(Value, i64)>>,
     unequal: rustc_hash::FxHashSet<(Value, Value)>,
     changes: Vec<Change>,
 }
@@ -74,6 +76,7 @@ impl<'a> Facts<'a> {
             body,
             intervals: body.values.indices().map(first).collect(),
             ceilings: Default::default(),
+            floors: Default::default(),
             unequal: Default::default(),
             changes: Vec::new(),
         }
@@ -88,7 +91,10 @@ impl<'a> Facts<'a> {
         for change in self.changes.drain(mark..).rev() {
             match change {
                 Change::Interval(value, interval) => self.intervals[value] = interval,
-                Change::Ceiling(value) => _ = self.ceilings.entry(value).or_default().pop(),
+                Change::Difference(lower, upper) => {
+                    self.ceilings.entry(lower).or_default().pop();
+                    self.floors.entry(upper).or_default().pop();
+                }
                 Change::Unequal(one, other) => _ = self.unequal.remove(&(one, other)),
             }
         }
@@ -143,8 +149,23 @@ impl<'a> Facts<'a> {
             && self.body.as_word(upper).is_none()
         {
             self.ceilings.entry(lower).or_default().push((upper, slack + above - below));
-            self.changes.push(Change::Ceiling(lower));
+            self.floors.entry(upper).or_default().push((lower, slack + above - below));
+            self.changes.push(Change::Difference(lower, upper));
         }
+    }
+
+    /// The latest values known to lie above or below this one, with the slack of `is_at_most`.
+    pub fn neighbours(&self, value: Value, is_upper: bool) -> impl Iterator<Item = (Value, i64)> {
+        let (base, constant) = self.split(value);
+        let (known, shift) =
+            if is_upper { (&self.ceilings, constant) } else { (&self.floors, -constant) };
+        known
+            .get(&base)
+            .into_iter()
+            .flatten()
+            .rev()
+            .take(WIDEST_PROOF)
+            .map(move |&(other, slack)| (other, slack + shift))
     }
 
     pub fn is_at_most(&self, lower: Value, upper: Value, slack: i64) -> bool {

@@ -1,11 +1,13 @@
 //! Finds the ranges of words, and removes the checks and branches that they decide.
 //!
 //! One walk down the dominator tree gathers `facts` from branches, guards and each operation's
-//! `transfer`. It is repeated until all the `guesses` about loops that it assumes are proved.
+//! `transfer`, and merges them at `joins`.
+//! It is repeated until all the `guesses` about loops that it assumes are proved.
 //! Needs `tidy` after.
 
 mod facts;
 mod guesses;
+mod joins;
 mod transfer;
 
 use crate::ssa::alias::displaced;
@@ -15,7 +17,9 @@ use crate::ssa::{Body, Exit, Op, Value, World};
 use crate::tree::{Binary, BlockId, Overflow, Type, Unary};
 use facts::{Facts, Interval};
 use guesses::{Guess, Limit};
+use index_vec::IndexVec;
 use janus_ir::Condition;
+use joins::Joins;
 
 /// After so many walks, the guesses that are left are given up.
 const MOST_WALKS: usize = 10;
@@ -44,7 +48,7 @@ pub fn use_ranges(body: &mut Body, world: &World, is_last: bool) -> Ranges {
         (0..nest.loops.all.len()).map(|index| guesses::guess(body, &nest, index, &homes)).collect();
     let mut ranges = Ranges { nest, proved };
     for walks in 1.. {
-        if let Some(findings) = ranges.walk(body) {
+        if let Some(findings) = ranges.walk(body, &homes) {
             apply(body, findings, is_last);
             break;
         } else if walks == MOST_WALKS {
@@ -71,13 +75,13 @@ impl Ranges {
     }
 
     /// Gives nothing if a guess that it relied on has failed.
-    fn walk(&mut self, body: &Body) -> Option<Vec<Finding>> {
+    fn walk(&mut self, body: &Body, homes: &IndexVec<Value, BlockId>) -> Option<Vec<Finding>> {
         let (flow, loops) = (&self.nest.flow, &self.nest.loops);
         let heading =
             |block: BlockId| loops.of[block].filter(|&index| loops.all[index].header == block);
         let (mut facts, mut findings, mut is_sound) = (Facts::new(body), Vec::new(), true);
-        let (mut scopes, mut hulls, mut arrivals) =
-            (Vec::<(BlockId, usize)>::new(), body.table(Interval::EMPTY), body.block_table(0));
+        let (mut scopes, mut joins) =
+            (Vec::<(BlockId, usize)>::new(), Joins::new(body, flow, homes));
         for &id in &flow.descent {
             while let Some((_, mark)) = scopes.pop_if(|scope| !flow.dominates(scope.0, id)) {
                 facts.undo(mark);
@@ -92,16 +96,13 @@ impl Ranges {
             if let Some(index) = heading(id) {
                 self.proved[index].retain_mut(|guess| guess.prepare(&facts));
                 self.proved[index].iter().for_each(|guess| guess.assume(&mut facts));
-            } else if arrivals[id] > 0 && arrivals[id] == flow.predecessors[id].len() {
-                block
-                    .parameters
-                    .iter()
-                    .for_each(|&parameter| facts.define(parameter, hulls[parameter]));
+            } else {
+                joins.enter(&mut facts, id);
             }
             block.code.iter().for_each(|&value| examine(body, &mut facts, value, &mut findings));
             let outcome = examine_exit(body, &facts, id, &mut findings);
             for (position, edge) in block.edges.iter().enumerate() {
-                arrivals[edge.target] += 1;
+                joins.arrivals[edge.target] += 1;
                 if edge.arguments.is_empty()
                     || outcome.is_some_and(|holds| holds != (position == 0))
                 {
@@ -118,10 +119,8 @@ impl Ranges {
                     self.proved[index].retain(|guess| guess.holds_of(&facts, guess.next));
                     is_sound &= self.proved[index].len() == before;
                 }
-                for (&argument, &parameter) in
-                    edge.arguments.iter().zip(&body.blocks[edge.target].parameters)
-                {
-                    hulls[parameter] = hulls[parameter].hull(facts.interval(argument));
+                if heading(edge.target).is_none() {
+                    joins.arrive(&facts, edge);
                 }
                 facts.undo(mark);
             }
@@ -230,10 +229,7 @@ fn apply(body: &mut Body, findings: Vec<Finding>, is_last: bool) {
                 body[value].op = body[value].op.with_overflow(Overflow::Impossible)
             }
             Finding::IsNotNegative(value) if is_last => without_sign(body, value),
-            Finding::Passes(guard) => {
-                body[guard].operands[0] =
-                    body.word(matches!(body[guard].op, Op::Guard { fails_if: false, .. }).into())
-            }
+            Finding::Passes(guard) => body.pass_guard(guard),
             Finding::PassesSide(guard, is_low) if is_last => {
                 let test = body[guard].operands[0];
                 if let (Op::Outside, &[word, low, high], 1) =
