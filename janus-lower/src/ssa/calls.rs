@@ -39,7 +39,7 @@ impl CallGraph {
         let mut successors = vec![Vec::new(); module.bodies.len()];
         let mut indirect = FxHashMap::default();
         for (caller, body) in module.bodies.iter().enumerate() {
-            for value in body.code().filter(|&value| counts(&body[value])) {
+            for value in body.code() {
                 let callee = match body[value].op {
                     Op::Call(Callee::Function(callee)) => callee.index(),
                     Op::Call(callee @ (Callee::Value(_) | Callee::Table(..))) => {
@@ -55,7 +55,7 @@ impl CallGraph {
                     }
                     _ => continue,
                 };
-                successors[caller].push(callee);
+                successors[caller].extend(counts(&body[value]).then_some(callee));
             }
             successors[caller].sort_unstable();
             successors[caller].dedup();
