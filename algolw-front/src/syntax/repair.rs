@@ -151,7 +151,9 @@ impl Mender<'_> {
             let reach =
                 read(self.tree, changed.copied()).err().map_or(usize::MAX, |stop| shift(stop.0));
             self.tokens_read += at;
-            let is_believed = reach >= self.tokens.len().min(at + CONVINCING)
+            // A usual slip needs less proof, since another often follows it closely.
+            let proof = CONVINCING - usize::from(repair.is_certain);
+            let is_believed = reach >= self.tokens.len().min(at + proof)
                 && (reach > at || repair.with == Some(Token::End));
             if is_believed && best.as_ref().is_none_or(|best| reach > best.0 && !best.1.is_certain)
             {
