@@ -97,6 +97,9 @@ impl Translator<'_> {
     }
 
     pub fn place_failures(&mut self) {
+        if !self.failures.is_empty() {
+            self.code.comment("(The checks above end here when they fail.)");
+        }
         for (label, Line { statement, origin }) in std::mem::take(&mut self.failures) {
             let statements = [Statement::Label(label), statement, Statement::Return(None)];
             self.code.append(statements.map(|statement| Line { statement, origin }));

@@ -217,7 +217,12 @@ impl<'a> Translator<'a> {
 
     fn instruction(&mut self, op: &Op) {
         match op {
-            Op::Comment(text) => self.code.comment(text.clone()),
+            Op::Comment(text) => {
+                self.code.comment(text.clone());
+                if text.starts_with("LINE ") {
+                    self.code.quote(&self.plan.program.lines, self.site);
+                }
+            }
             Op::Constant(mode, constant) => self.constant(*mode, constant),
             Op::Load(mode, place) => self.load(*mode, place),
             Op::Address(place) => {
