@@ -10,7 +10,7 @@ pub fn remove_dead_code(body: &mut Body, world: &World) {
     let mut pending: Vec<Value> = Vec::new();
     let grabs = body.code().any(|value| matches!(body[value].op, Op::Grab { .. }));
     let is_needed =
-        |op: Op| op.acts(&world.target) && (grabs || world.frees_stack || op != Op::Release);
+        |op: Op| op.acts(&world.target) && (grabs || world.inspects_stack || op != Op::Release);
     for (id, block) in body.blocks.iter_enumerated() {
         block
             .edges

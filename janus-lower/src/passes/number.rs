@@ -40,7 +40,13 @@ pub fn number(body: &mut Body, world: &World, effects: &Effects) {
             out.body.resolve_operands(value);
             out.site = out.body[value].site;
             let (op, operands) = (out.body[value].op, out.body[value].operands.clone());
-            match out.fold(op, &operands).or_else(|| this.reuse(&out, value, &mut known)) {
+            let placed = out.body.blocks[id].code.len();
+            let folded = out.fold(op, &operands);
+            // A call through a PROC may have become a direct one.
+            out.body.blocks[id].code[placed..]
+                .iter()
+                .for_each(|&new| this.forget(out.body, world, new, &mut known));
+            match folded.or_else(|| this.reuse(&out, value, &mut known)) {
                 Some(equal) => out.body.replace(value, equal),
                 None => out.place(value),
             }

@@ -114,7 +114,7 @@ fn fix_arrays(module: &mut Module, spine: &IndexVec<BlockId, bool>) -> bool {
     let (body, world) = (&mut module.bodies[module.world.main], &mut module.world);
     let (word, before) = (world.target.word, world.statics.len());
     let mut taken: u64 = world.statics.iter().map(|each| u64::from(each.size)).sum();
-    for id in body.blocks.indices().filter(|&id| spine[id] && !world.frees_stack) {
+    for id in body.blocks.indices().filter(|&id| spine[id] && !world.inspects_stack) {
         let mut code = std::mem::take(&mut body.blocks[id].code);
         code.retain(|&value| {
             let (Op::Grab { holds_pointers }, &[size]) = body.shape(value) else { return true };

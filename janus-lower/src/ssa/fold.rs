@@ -204,6 +204,9 @@ impl Emitter<'_> {
             ((Op::Compare(_), _), Condition::Eq, 0) | ((Op::Compare(_), _), Condition::Ne, 1) => {
                 self.opposite(left)
             }
+            ((Op::Static(_) | Op::Slot(_), _), Condition::Eq | Condition::Ne, 0) => {
+                Some(self.word((condition == Condition::Ne).into()))
+            }
             ((Op::Binary(Binary::Xor), &[value, mask]), Condition::Eq | Condition::Ne, _) => {
                 Some(self.compare_with(condition, value, self.body.as_word(mask)? ^ constant))
             }

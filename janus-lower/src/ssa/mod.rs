@@ -48,8 +48,8 @@ pub struct World {
     pub names: IndexVec<VariableId, Name>,
     /// Private regions are numbered by variables, then by procedures' links, and from here by statics.
     pub first_static_region: u32,
-    /// Whether `FREE STACK` turns the result of a `Grab` into an edge of the stack.
-    pub frees_stack: bool,
+    /// Whether the user's code can tell that a `Grab` is on the stack, by `FREE STACK` or by asking.
+    pub inspects_stack: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -17,7 +17,7 @@ use crate::tree::{FunctionId, StaticId, Type};
 use crate::{Layout, Target};
 use index_vec::IndexVec;
 use janus_ir::program::{Callee, Op, ProcedureId, Program, Site};
-use janus_ir::{Primitive, Routine};
+use janus_ir::{Primitive, Routine, System};
 use storage::Storage;
 
 /// What the translation of each procedure needs.
@@ -54,7 +54,11 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
         result: program.signatures[procedure.signature].result.map_or(Type::Word, type_of),
         returns: true,
     });
-    let mut steps = program.procedures.iter().flat_map(|procedure| &procedure.code);
+    let mut steps = program
+        .procedures
+        .iter()
+        .filter(|procedure| !procedure.is_library)
+        .flat_map(|procedure| &procedure.code);
     let mut world = World {
         target: *target,
         statics: IndexVec::new(),
@@ -64,7 +68,12 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
         fault: function_of(program.routine(Routine::Fault).expect("FAULT_$ is always linked")),
         names: program.variables.iter().map(|variable| variable.name.clone()).collect(),
         first_static_region: (program.variables.len() + program.procedures.len()) as u32,
-        frees_stack: steps.any(|step| matches!(step.op, Op::FreeStack(_))),
+        inspects_stack: steps.any(|step| {
+            matches!(
+                step.op,
+                Op::FreeStack(_) | Op::Call(Callee::System(System::StackLow | System::StackHigh))
+            )
+        }),
     };
     let layout = Layout::new(program, target.word);
     let storage = Storage::new(program, &layout, &mut world);
