@@ -98,6 +98,7 @@ const FORMS: &[(&str, &str, &str)] = &[
     ("STM LM", "5,6,T+4", "%r5,%r6,4(%r12)"),
     ("TM MVI NI CLI OI", "4095(9),X'C1'", "4095(%r9),193"),
     ("TM MVI NI CLI OI", "T+3,7", "3(%r12),7"),
+    ("BXH BXLE", "9,6,T+2", "%r9,%r6,2(%r12)"),
     ("LPSW", "T+16", "16(%r12)"),
     ("MVC CLC XC", "1(256,2),4095(3)", "1(256,%r2),4095(%r3)"),
     ("MVC CLC XC", "T+5(1),T+9", "5(1,%r12),9(%r12)"),
@@ -157,7 +158,8 @@ fn reals_overflow_at_their_line_and_underflow_to_zero() {
         assert_eq!(String::from_utf8_lossy(&output.stdout).trim(), "TRUE");
         assert_eq!(String::from_utf8_lossy(&output.stderr), "p.alw:3: Floating-point overflow.\n");
     }
-    let program = "begin real x; read(x); ovfl := null; write(x * x = maxreal) end.";
+    let program = "begin real x; read(x); ovfl := exception(false, 1, 1, false, \"\");\n\
+                   write(x * x = maxreal) end.";
     case.write("p.alw", program);
     case.assert_prints("TRUE");
 }

@@ -137,7 +137,7 @@ impl From<Location> for Storage {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
     Register(Register),
-    /// The registers of LM or STM, from the first to the second.
+    /// The two register fields of an RS instruction.
     Range(Register, Register),
     Number(u32),
     Storage(Storage),

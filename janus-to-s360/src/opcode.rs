@@ -135,6 +135,8 @@ opcodes! {
     DD 0x6D Indexed(Floating, 8);
     AW 0x6E Indexed(Floating, 8);
     LPSW 0x82 Control(8);
+    BXH 0x86 Multiple(2);
+    BXLE 0x87 Multiple(2);
     SRL 0x88 Shift(General);
     SLL 0x89 Shift(General);
     SLA 0x8B Shift(General);

@@ -6,7 +6,7 @@ use super::scratch::Wish;
 use crate::REACH;
 use crate::instruction::{Literal, Location, Register, Storage, Symbol};
 use crate::opcode::Opcode::{AL, ALR, L, LA};
-use janus_lower::tree::{Address, Base, Expression};
+use janus_lower::tree::{Address, Base, Expression, StaticId};
 
 /// Something in storage.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ fn displacement(offset: i32) -> Option<u16> {
 }
 
 /// An offset as a large part and a displacement. Neighbours share the first, and so a literal.
-fn split(offset: i32) -> (i32, u16) {
+pub fn split(offset: i32) -> (i32, u16) {
     // The machine keeps 24 bits of an address, and Assembler F 24 bits of a term.
     let offset = offset << 8 >> 8;
     let low = if offset < 0 { 0 } else { offset % REACH as i32 };
@@ -44,7 +44,7 @@ impl Coder<'_, '_> {
             }
         };
         let location = match &address.base {
-            Base::Static(id) => self.statics.near(*id, address.offset)?,
+            Base::Static(id) => self.static_at_hand(*id, address.offset)?,
             Base::Slot(slot) => {
                 let offset = address.offset.wrapping_add_unsigned(self.frame.slots[*slot]);
                 Location::Based(Register::FRAME, displacement(offset)?)
@@ -59,6 +59,13 @@ impl Coder<'_, '_> {
         }
     }
 
+    fn static_at_hand(&self, id: StaticId, offset: i32) -> Option<Location> {
+        let (high, low) = split(offset);
+        let kept =
+            || Some(Location::Based(self.kept(Literal::Address(Symbol::Static(id), high))?, low));
+        self.statics.near(id, offset).or_else(kept)
+    }
+
     /// For an RX instruction. At most two scratch registers are then busy.
     pub fn storage(&mut self, spot: Spot) -> Storage {
         let address = match spot {
@@ -67,7 +74,7 @@ impl Coder<'_, '_> {
         };
         let index = address.index.as_ref().map(|index| self.register(&index.value, Wish::Address));
         match &address.base {
-            Base::Static(id) => match self.statics.near(*id, address.offset) {
+            Base::Static(id) => match self.static_at_hand(*id, address.offset) {
                 Some(location) => Storage { location, index },
                 None => {
                     let (base, (high, low)) = (self.acquire(Wish::Address), split(address.offset));
@@ -96,7 +103,9 @@ impl Coder<'_, '_> {
         offset: i32,
     ) -> Storage {
         let (high, low) = split(offset);
-        if high != 0 {
+        if let (None, Some(kept)) = (index, self.kept(Literal::Word(high))) {
+            index = Some(kept);
+        } else if high != 0 {
             match index.into_iter().chain([base]).find(|register| register.is_scratch()) {
                 Some(register) => self.emit(AL, register, Literal::Word(high)),
                 None => {

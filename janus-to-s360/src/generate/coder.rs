@@ -1,6 +1,7 @@
 //! One function's instructions: its entry, its blocks and their exits.
 
 use super::frame::{Frame, Home, result_register};
+use super::loops::{Counting, Loop};
 use super::names::Names;
 use super::scratch::{Scratch, Wish};
 use super::statics::Statics;
@@ -12,7 +13,7 @@ use crate::instruction::{
 use crate::opcode::Opcode::{self, *};
 use index_vec::IndexVec;
 use janus_ir::program::Site;
-use janus_lower::tree::{BlockId, Exit, Expression, Function};
+use janus_lower::tree::{Block, BlockId, Exit, Expression, Function};
 use rustc_hash::FxHashMap;
 
 /// A table of branches must leave room in its segment for a far jump to each arm.
@@ -30,6 +31,10 @@ pub struct Coder<'a, 'b> {
     pub statics: &'a Statics,
     pub names: &'a mut Names<'b>,
     pub frame: Frame,
+    /// What the present loop keeps in registers.
+    pub constants: Vec<(Literal, Register)>,
+    /// That loop's first block, and its label past the loading of those registers.
+    again: Option<(BlockId, Label)>,
     pub scratch: Scratch,
     pub site: Site,
     pub items: Vec<Item>,
@@ -42,11 +47,14 @@ pub struct Coder<'a, 'b> {
 }
 
 pub fn code(function: &Function, statics: &Statics, names: &mut Names) -> Code {
+    let (frame, loops) = Frame::of(function, statics);
     let mut coder = Coder {
         function,
         statics,
         names,
-        frame: Frame::of(function),
+        frame,
+        constants: Vec::new(),
+        again: None,
         scratch: Scratch::default(),
         site: function.site,
         items: Vec::new(),
@@ -56,7 +64,7 @@ pub fn code(function: &Function, statics: &Statics, names: &mut Names) -> Code {
         block_labels: function.blocks.iter().map(|_| None).collect(),
     };
     coder.enter();
-    coder.blocks();
+    coder.blocks(&loops);
     coder.items.append(&mut coder.failures);
     Code { frame: coder.frame, items: coder.items, tables: coder.tables }
 }
@@ -105,21 +113,25 @@ impl Coder<'_, '_> {
     }
 
     /// Loads a register, and gives the operand's other registers back.
-    pub fn load(&mut self, register: Register, mut operand: Operand) {
+    pub fn load(&mut self, register: Register, operand: Operand) {
         let (load, store) = if register.is_floating() { (LD, STD) } else { (L, ST) };
-        if let Some(Step { instruction, .. }) = self.last()
-            && (instruction.opcode, instruction.second) == (store, Some(operand))
-            && matches!(operand, Operand::Storage(storage) if !storage.registers().any(Register::is_scratch))
-        {
-            let stored = instruction.first;
-            if stored != register.into() {
-                self.emit(load.between_registers(), register, stored);
+        let copy = load.between_registers();
+        // The last instruction may have set the operand from a register.
+        let source = match self.last().map(|step| step.instruction) {
+            Some(last) if (last.opcode, last.second) == (store, Some(operand)) => last.first,
+            Some(last)
+                if operand != register.into()
+                    && last == Instruction::new(copy, operand, register) =>
+            {
+                register.into()
             }
-            operand = register.into();
+            _ => operand,
+        };
+        if source != register.into() {
+            let is_copy = matches!(source, Operand::Register(_));
+            self.emit(if is_copy { copy } else { load }, register, source);
         }
-        if operand != register.into() {
-            self.operate(load, register, operand);
-        }
+        self.release_but(operand, register);
     }
 
     pub fn store(&mut self, register: Register, storage: impl Into<Operand>) {
@@ -167,31 +179,59 @@ impl Coder<'_, '_> {
         }
     }
 
-    fn blocks(&mut self) {
+    fn blocks(&mut self, loops: &[Loop]) {
         let blocks = &self.function.blocks;
         for (id, block) in blocks.iter_enumerated() {
-            block.exit.successors().filter(|target| *target <= id).for_each(|target| {
+            let is_planned = |first| loops.binary_search_by_key(&first, |each| each.first).is_ok();
+            for target in block.exit.successors().filter(|it| *it <= id && !is_planned(*it)) {
                 self.label_of(target);
-            });
+            }
         }
+        let mut loops = loops.iter().peekable();
         for (id, block) in blocks.iter_enumerated() {
             if id > 0 && block.depth > blocks[id - 1].depth {
                 self.items.push(Item::Loop);
             }
             self.block_labels[id].into_iter().for_each(|label| self.place(label));
-            for statement in &block.statements {
+            if let Some(entered) = loops.peek().filter(|each| each.first == id) {
+                self.site = blocks[entered.last].site;
+                self.enter_loop(entered);
+                let again = self.names.label();
+                self.place(again);
+                self.again = Some((id, again));
+            }
+            let ended = loops.next_if(|each| each.last == id);
+            self.block(block, id + 1, ended.and_then(|ended| ended.counting.as_ref()));
+            if ended.is_some() {
+                (self.again, self.constants) = (None, Vec::new());
+            }
+        }
+    }
+
+    fn block(&mut self, block: &Block, next: BlockId, counting: Option<&Counting>) {
+        for (position, statement) in block.statements.iter().enumerate() {
+            if counting.is_none_or(|counting| counting.statement != position) {
                 self.site = statement.site;
                 self.act(&statement.action);
                 self.scratch.assert_free();
             }
-            self.site = block.site;
-            self.exit(&block.exit, id + 1);
-            self.scratch.assert_free();
         }
+        self.site = block.site;
+        if let (Some(counting), Some((first, again))) = (counting, self.again) {
+            self.emit(counting.opcode, Operand::Range(counting.counter, counting.pair), again);
+            let after = block.exit.successors().find(|target| *target != first);
+            self.jump(after.unwrap_or(first), next);
+        } else {
+            self.exit(&block.exit, next);
+        }
+        self.scratch.assert_free();
     }
 
     fn label_of(&mut self, block: BlockId) -> Label {
-        *self.block_labels[block].get_or_insert_with(|| self.names.label())
+        match self.again {
+            Some((first, again)) if first == block => again,
+            _ => *self.block_labels[block].get_or_insert_with(|| self.names.label()),
+        }
     }
 
     fn jump(&mut self, target: BlockId, next: BlockId) {

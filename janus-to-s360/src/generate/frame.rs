@@ -4,6 +4,8 @@
 //! Arguments that come in storage follow at a fixed offset; then come the temporaries that have no
 //! register, and the slots, the smallest first so that most are within a displacement's reach.
 
+use super::loops::{self, Loop};
+use super::statics::Statics;
 use crate::ADDRESSES;
 use crate::instruction::Register;
 use index_vec::IndexVec;
@@ -64,12 +66,15 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn of(function: &Function) -> Self {
+    /// Also the loops that use the registers which the temporaries leave.
+    pub fn of(function: &Function, statics: &Statics) -> (Self, Vec<Loop>) {
         let types = || function.parameters.iter().map(|temp| function.temps[*temp].of);
         let linkage = Linkage { arrivals: argument_homes(types()) };
         let allocation = registers::allocate(function, &linkage);
         let Linkage { arrivals } = linkage;
-        let first_saved = (allocation.used.trailing_zeros() as u8).min(Register::TOP.0);
+        let loops = loops::plan(function, &allocation, statics, set_of(&WORD_REGISTERS));
+        let used = loops.iter().fold(allocation.used, |used, each| used | each.registers());
+        let first_saved = (used.trailing_zeros() as u8).min(Register::TOP.0);
         let mut end = 4 * u32::from(Register::LINK.0 + 1 - first_saved);
         for (home, of) in arrivals.iter().zip(types()) {
             if let Home::Frame(offset) = home {
@@ -91,13 +96,8 @@ impl Frame {
         for id in by_size {
             slots[id] = take(&mut end, function.slots[id].size, function.slots[id].alignment);
         }
-        Self {
-            homes,
-            arrivals,
-            slots,
-            first_saved: Register(first_saved),
-            size: end.next_multiple_of(8),
-        }
+        let (first_saved, size) = (Register(first_saved), end.next_multiple_of(8));
+        (Self { homes, arrivals, slots, first_saved, size }, loops)
     }
 
     /// Where the caller's R13 and R14 are saved.

@@ -1,15 +1,18 @@
 //! The lowered program to assembler text.
 //!
-//! A [`coder::Coder`] makes one function's instructions: `frame` places its temporaries, `scratch`
-//! lends registers to `words`, `reals`, `addresses` and `conditions`, and `statements`, `calls`
-//! and `strings` use those. `segments` cuts the code into pieces that one base register can reach,
-//! and `printer` writes it. `statics` lays out and writes the data.
+//! A [`coder::Coder`] makes one function's instructions: `frame` places its temporaries and `loops`
+//! uses the registers that are left; `scratch` lends registers to `words`, `reals`, `addresses` and
+//! `conditions`, and `statements`, `calls` and `strings` use those. `segments` cuts the code into
+//! pieces that one base register can reach, and `printer` writes it with the `names`. `statics` lays
+//! out and writes the data.
 
+mod accesses;
 mod addresses;
 mod calls;
 mod coder;
 mod conditions;
 mod frame;
+mod loops;
 mod names;
 mod printer;
 mod reals;

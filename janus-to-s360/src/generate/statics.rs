@@ -4,6 +4,7 @@
 //! Those that hold pointers lie together at the page's end and beyond it.
 
 use super::SUPERVISOR_SIZE;
+use super::accesses::each_address;
 use super::names::{Names, stem};
 use super::printer::Printer;
 use crate::REACH;
@@ -11,9 +12,7 @@ use crate::instruction::{Location, Symbol};
 use index_vec::IndexVec;
 use janus_ir::program::Site;
 use janus_lower::Origin;
-use janus_lower::tree::{
-    Action, Address, Base, Datum, Exit, Expression, Program, Static, StaticId, Test,
-};
+use janus_lower::tree::{Base, Datum, Program, Static, StaticId};
 use janus_source::ebcdic;
 
 /// The bytes of the page that are left for statics.
@@ -181,48 +180,15 @@ fn usage(program: &Program) -> IndexVec<StaticId, Usage> {
     for function in &program.functions {
         for block in &function.blocks {
             let weight = if block.is_cold { 1 } else { 8 << (3 * block.depth.min(5)) };
-            // Taking a static's address is one instruction wherever it lies.
-            let mut note = |address: &Address, is_access: bool, site: Site| {
+            each_address(block, &mut |address, is_access, site| {
                 let Base::Static(id) = address.base else { return };
+                // Taking a static's address is one instruction wherever it lies.
                 usage[id].weight += if is_access { weight } else { 0 };
                 if !function.is_library && !usage[id].is_the_users {
                     (usage[id].is_the_users, usage[id].site) = (true, site);
                 }
-            };
-            for statement in &block.statements {
-                let mut note =
-                    |address: &Address, is_access| note(address, is_access, statement.site);
-                statement.action.walk(&mut |part| in_expression(part, &mut note));
-                match &statement.action {
-                    Action::Store(_, address, _) => note(address, true),
-                    Action::Copy { to, from, .. } => {
-                        [to, from].iter().for_each(|it| note(it, true))
-                    }
-                    Action::Guard(guard) => in_test(&guard.test, &mut note),
-                    _ => {}
-                }
-            }
-            let mut note = |address: &Address, is_access| note(address, is_access, block.site);
-            block.exit.walk(&mut |part| in_expression(part, &mut note));
-            if let Exit::Branch(test, ..) = &block.exit {
-                in_test(test, &mut note);
-            }
+            });
         }
     }
     usage
-}
-
-fn in_expression(part: &Expression, note: &mut impl FnMut(&Address, bool)) {
-    match part {
-        Expression::Load(_, address) => note(address, true),
-        Expression::Address(address) => note(address, false),
-        Expression::Truth(test) => in_test(test, note),
-        _ => {}
-    }
-}
-
-fn in_test(test: &Test, note: &mut impl FnMut(&Address, bool)) {
-    if let Test::Text(_, left, right, _) = test {
-        [left, right].iter().for_each(|address| note(address, true));
-    }
 }
