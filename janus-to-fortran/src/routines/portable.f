@@ -6,7 +6,8 @@ C Copies N words from IFROM to ITO.
       K=ITO
       DO 1 I=IFROM,LAST
       MEM(K)=MEM(I)
-    1 K=K+1
+      K=K+1
+    1 CONTINUE
       RETURN
       END
 C Has the sign of the first difference between N words at I and at J.
@@ -19,7 +20,8 @@ C Has the sign of the first difference between N words at I and at J.
       DO 1 K=I,LAST
       JCMPM=MEM(K)-MEM(L)
       IF (JCMPM.NE.0) RETURN
-    1 L=L+1
+      L=L+1
+    1 CONTINUE
       RETURN
       END
 C Clears N words at I.
@@ -28,7 +30,8 @@ C Clears N words at I.
       IF (N.LE.0) RETURN
       LAST=I+N-1
       DO 1 K=I,LAST
-    1 MEM(K)=0
+      MEM(K)=0
+    1 CONTINUE
       RETURN
       END
 C Sets N words at I.
@@ -37,7 +40,8 @@ C Sets N words at I.
       IF (N.LE.0) RETURN
       LAST=I+N-1
       DO 1 K=I,LAST
-    1 MEM(K)=IVALUE
+      MEM(K)=IVALUE
+    1 CONTINUE
       RETURN
       END
 C Sets N reals at I.
@@ -48,7 +52,8 @@ C Sets N reals at I.
       J=I/2
       LAST=J+N-1
       DO 1 K=J,LAST
-    1 DM(K)=VALUE
+      DM(K)=VALUE
+    1 CONTINUE
       RETURN
       END
 C Copies runs into memory. Each is an address, a count and the words.

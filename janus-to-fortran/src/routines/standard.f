@@ -47,7 +47,8 @@ C The shifts are by 0 to 31 places, and bring in zeros.
       DO 1 K=1,N
       IF (JSHL.LT.-1073741824) JSHL=(JSHL+2147483647)+1
       IF (JSHL.GE.1073741824) JSHL=(JSHL-2147483647)-1
-    1 JSHL=2*JSHL
+      JSHL=2*JSHL
+    1 CONTINUE
       RETURN
       END
       FUNCTION JSHR(I,N)
@@ -192,11 +193,14 @@ C are reckoned as in ASCII, from the step between two digits.
      +1HZ/
       DATA KBLANK/1H /
       DO 1 I=1,256
-    1 KODE(I)=K(9)+(I-49)*(K(10)-K(9))
+      KODE(I)=K(9)+(I-49)*(K(10)-K(9))
+    1 CONTINUE
       DO 2 I=1,18
-    2 KODE(I+40)=K(I)
+      KODE(I+40)=K(I)
+    2 CONTINUE
       DO 3 I=20,45
-    3 KODE(I+46)=K(I)
+      KODE(I+46)=K(I)
+    3 CONTINUE
       KODE(33)=KBLANK
       KODE(62)=K(19)
       NXT=1

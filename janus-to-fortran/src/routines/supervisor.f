@@ -31,7 +31,8 @@ C Follows N static links.
       $MEMORY
       I=MP
       DO 1 K=1,N
-    1 I=MEM(I)
+      I=MEM(I)
+    1 CONTINUE
       JLINK=I
       RETURN
       END
