@@ -21,6 +21,8 @@ pub struct Target {
     pub stack_grows_down: bool,
     /// Whether an [`crate::tree::Index`] may be scaled by the width of the access.
     pub scales_indices: bool,
+    /// Whether a negative offset in an [`crate::tree::Address`] costs no more than a positive one.
+    pub has_signed_offsets: bool,
     /// How many words can stay in registers through a loop.
     pub registers: u32,
     /// Whether code is scarce enough that it is copied only for the sake of a loop.
@@ -37,6 +39,7 @@ impl Target {
             traces_sites: false,
             stack_grows_down: false,
             scales_indices: false,
+            has_signed_offsets: true,
             registers: 12,
             saves_space: false,
         }

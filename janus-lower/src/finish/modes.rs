@@ -7,11 +7,12 @@ use index_vec::IndexVec;
 
 struct Chooser {
     homes: IndexVec<Value, BlockId>,
-    is_carried: IndexVec<Value, bool>,
+    /// The values that are not looked through.
+    is_opaque: IndexVec<Value, bool>,
 }
 
 pub fn choose_addresses(body: &mut Body, world: &World) {
-    let chooser = Chooser { homes: body.homes(), is_carried: body.carried_values() };
+    let chooser = Chooser { homes: body.homes(), is_opaque: body.carried_values() };
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {
@@ -44,14 +45,20 @@ impl Chooser {
         let is_plain = [Overflow::Wraps, Overflow::Impossible]
             .iter()
             .any(|&overflow| op == Op::Binary(operation(overflow)));
-        (is_plain && !self.is_carried[value]).then_some((left, right))
+        (is_plain && !self.is_opaque[value]).then_some((left, right))
     }
 
     /// Takes the constant terms off a sum.
-    fn peel(&self, body: &Body, mut value: Value, scale: u32, offset: &mut i32) -> Value {
+    fn peel(&self, out: &Emitter, mut value: Value, scale: u32, offset: &mut i32) -> Value {
+        let body = &*out.body;
         while let Some((left, Some(term))) =
             self.parts(body, value, Binary::Add).map(|(left, right)| (left, body.as_word(right)))
         {
+            let is_bias =
+                term < 0 && self.homes[value] != out.block && !body[left].op.is_constant();
+            if is_bias && !out.world.target.has_signed_offsets {
+                break;
+            }
             (value, *offset) = (left, offset.wrapping_add(term.wrapping_mul(scale as i32)));
         }
         value
@@ -59,7 +66,7 @@ impl Chooser {
 
     fn address(&self, out: &mut Emitter, address: Value, scale: u32) -> Value {
         let (body, mut offset) = (&*out.body, 0);
-        let sum = self.peel(body, address, 1, &mut offset);
+        let sum = self.peel(out, address, 1, &mut offset);
         // What was reckoned in another block was moved out of a loop, or is shared.
         let near = |value: Value, operation| {
             self.parts(body, value, operation).filter(|_| self.homes[value] == out.block)
@@ -74,7 +81,7 @@ impl Chooser {
             _ => (index, 1),
         };
         let operands =
-            [self.peel(body, base, 1, &mut offset), self.peel(body, index, scale, &mut offset)];
+            [self.peel(out, base, 1, &mut offset), self.peel(out, index, scale, &mut offset)];
         out.act(Op::Address { offset, scale }, &operands)
     }
 }

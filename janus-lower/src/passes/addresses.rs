@@ -11,6 +11,8 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 const DEEPEST_SUM: u32 = 10;
+/// Where offsets must be positive, bases are lowered by multiples of this, so that neighbours share one.
+const BIAS: i32 = 256;
 
 /// A value, times perhaps another that the loop does not change, times a constant.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -206,7 +208,7 @@ impl Rearranger<'_> {
             );
             base = left;
         }
-        let (fixed, mut moving): (Vec<Term>, Vec<Term>) =
+        let (mut fixed, mut moving): (Vec<Term>, Vec<Term>) =
             sum.terms.into_iter().partition(|term| self.is_fixed(index, term.value));
         if let Some(circuit) = circuit {
             let (is_base_fixed, preheader) =
@@ -225,6 +227,15 @@ impl Rearranger<'_> {
             // A counter with a stride of its own may as well be the pointer.
             let is_pointer = is_base_fixed
                 && counted.is_some_and(|term| term.stride.is_some() || term.factor != size);
+            if is_base_fixed
+                && sum.constant < 0
+                && !out.world.target.has_signed_offsets
+                && !matches!(out.body[base].op, Op::Static(_) | Op::Slot(_))
+            {
+                let bias = sum.constant & -BIAS;
+                fixed.push(Term { value: out.word(bias), stride: None, factor: 1 });
+                sum.constant -= bias;
+            }
             let mut before = Emitter { block: preheader, body: out.body, ..*out };
             let start = (!is_pointer)
                 .then(|| add_terms(&mut before, is_base_fixed.then_some(base), &fixed, 1))

@@ -137,16 +137,18 @@ impl Inliner {
     ) -> bool {
         let (summary, heading, target) =
             (self.summaries[callee], module.world.headings[callee], &module.world.target);
+        let is_library = module.bodies[callee].is_library;
+        let tiny =
+            if target.saves_space && is_library && !caller.is_library { TINY / 2 } else { TINY };
         let fits_frame = summary.slots <= MOST_SLOTS * target.word
             || id == module.world.main && summary.calls == 1;
         if summary.is_recursive || !heading.returns || summary.size == 0 || !fits_frame {
             return false;
-        } else if summary.size <= TINY + caller[call].operands.len() / 2 {
+        } else if summary.size <= tiny + caller[call].operands.len() / 2 {
             return true;
         } else if setting.is_cold || caller_size > FULL << usize::from(setting.is_in_loop) {
             return false;
         }
-        let is_library = module.bodies[callee].is_library;
         // A small function that many call should stay small enough for them.
         let spoils_caller = setting.is_conditional
             && !setting.is_in_loop

@@ -271,6 +271,8 @@ pub struct Body {
     pub reals: Vec<Decimal>,
     real_indices: FxHashMap<Decimal, u32>,
     constants: FxHashMap<Op, Value>,
+    /// Whether any use may be of an alias.
+    has_aliases: bool,
 }
 
 impl std::ops::Index<Value> for Body {
@@ -363,6 +365,7 @@ impl Body {
 
     /// Makes all uses of `old` mean `new`. The caller takes `old` out of its block.
     pub fn replace(&mut self, old: Value, new: Value) {
+        self.has_aliases = true;
         let (is_pointer, variable) = (self[old].is_pointer, self[old].variable);
         self[new].is_pointer |= is_pointer;
         self[new].variable = self[new].variable.or(variable);
@@ -393,6 +396,9 @@ impl Body {
     }
 
     pub fn resolve_all(&mut self) {
+        if !std::mem::take(&mut self.has_aliases) {
+            return;
+        }
         let mut blocks = std::mem::take(&mut self.blocks);
         for block in &mut blocks {
             block.code.iter().for_each(|&value| self.resolve_operands(value));
