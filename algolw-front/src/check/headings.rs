@@ -142,15 +142,15 @@ impl Checker<'_> {
 
     /// Whether a procedure with one list can be called as one with the other.
     pub fn are_equivalent(&mut self, one: &[Formal], other: &[Formal]) -> bool {
-        let mut last: Option<(&Rc<[Formal]>, &Rc<[Formal]>)> = None;
+        let mut last: Option<[&Rc<[Formal]>; 2]> = None;
         one.len() == other.len()
             && one.iter().zip(other).all(|(one, other)| {
                 self.can_share(one.of, other.of)
                     && match (&one.passing, &other.passing) {
                         (Passing::Array(one), Passing::Array(other)) => one == other,
                         (Passing::Procedure(Some(one)), Passing::Procedure(Some(other))) => {
-                            let is_repeated = last.replace((one, other)).is_some_and(|last| {
-                                Rc::ptr_eq(last.0, one) && Rc::ptr_eq(last.1, other)
+                            let is_repeated = last.replace([one, other]).is_some_and(|last| {
+                                Rc::ptr_eq(last[0], one) && Rc::ptr_eq(last[1], other)
                             });
                             is_repeated || crate::deeper(|| self.are_equivalent(one, other))
                         }

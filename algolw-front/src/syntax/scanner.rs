@@ -74,7 +74,13 @@ impl Scanner<'_> {
                 _ if self.diagnostics.len() >= MOST_ERRORS && !self.is_sound => return None,
                 Ok(Token::Period) => return Some(self.span(start)),
                 Ok(Token::Word) => self.word(start),
-                Ok(Token::Number) => Some(self.number(start)),
+                Ok(Token::Number) if self.ends_with_period() => {
+                    let Span { start: from, end } = self.span(start);
+                    let integer = self.number(start, self.lexer.slice().trim_end_matches('.'));
+                    self.tokens.push((from, integer, end - 1));
+                    return Some(Span::new(end - 1, end));
+                }
+                Ok(Token::Number) => Some(self.number(start, self.lexer.slice())),
                 Ok(Token::ForeignNumber) => {
                     let proper = self.lexer.slice().replace(['e', 'E'], "'");
                     self.complain(start, format!("a scale factor follows `'`: write `{proper}`"));
@@ -239,8 +245,14 @@ impl Scanner<'_> {
         Token::Literal(self.tree.literals.push(Literal::Bits(value)))
     }
 
-    fn number(&mut self, start: usize) -> Token {
-        let text = self.lexer.slice();
+    /// Whether the point of the number in hand is the unit's final period, as in `n := n + 1.`
+    fn ends_with_period(&self) -> bool {
+        self.lexer.slice().ends_with('.')
+            && self.lexer.remainder().trim_start().is_empty()
+            && self.tokens.iter().map(|token| token.1.nesting()).sum::<i32>() == 0
+    }
+
+    fn number(&mut self, start: usize, text: &str) -> Token {
         if text.bytes().all(|byte| byte.is_ascii_digit()) {
             return Token::Integer(text.parse().unwrap_or_else(|_| {
                 self.complain(start, "this integer is larger than maxinteger, 2147483647");
