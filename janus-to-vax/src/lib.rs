@@ -1,9 +1,9 @@
 //! Checked Janus to VAX MACRO-32, and that text to an image for a bare VAX-11/780.
 //!
 //! [`translate`] lowers the program, and for each function chooses instructions (`generate`, from
-//! the table in `opcodes`), tidies them (`peephole`), makes the branches reach (`relax`) and prints
-//! them (`print`). `module` joins them with the statics (`data`) and with `supervisor.mar`.
-//! [`assemble`] (`assembler`) reads nothing but that text.
+//! the table in `opcodes`), tidies them (`peephole`, `loops`), makes the branches reach (`relax`)
+//! and prints them (`print`). `module` joins them with the statics (`data`) and with
+//! `supervisor.mar`. [`assemble`] (`assembler`) reads nothing but that text.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
@@ -21,6 +21,7 @@ mod assembler;
 mod code;
 mod data;
 mod generate;
+mod loops;
 mod module;
 mod names;
 mod opcodes;

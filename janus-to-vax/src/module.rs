@@ -3,7 +3,7 @@
 use crate::code::Symbol;
 use crate::names::Names;
 use crate::print::{self, Entry, Printer, statement};
-use crate::{Options, data, generate, peephole, relax};
+use crate::{Options, data, generate, loops, peephole, relax};
 use index_vec::{IndexVec, index_vec};
 use janus_asm::Error;
 use janus_ir::STACK_RESERVE;
@@ -28,6 +28,7 @@ pub fn text(checked: &Checked, options: &Options) -> Result<Text, Error> {
     for (id, function) in std::mem::take(&mut program.functions).into_iter_enumerated() {
         let mut code = generate::procedure(&function, checked)?;
         peephole::improve(&mut code);
+        loops::prepare(&mut code);
         size += 2 + relax::relax(&mut code);
         printer.procedure(id, &function, code);
     }

@@ -16,6 +16,12 @@ pub fn is_reserved(symbol: &str) -> bool {
     REGISTER_NAMES.contains(&symbol) || ["R12", "R13", "R14", "R15", "IV", "DV"].contains(&symbol)
 }
 
+/// A name without the ending that made it unique in Janus, since symbols are made unique anew.
+pub fn stem(name: &str) -> &str {
+    let is_mark = |ending: &str| ending == "$" || ending.parse::<u32>().is_ok();
+    name.rsplit_once('_').filter(|parts| is_mark(parts.1)).map_or(name, |parts| parts.0)
+}
+
 pub struct Names {
     symbols: Symbols,
     functions: IndexVec<FunctionId, String>,
@@ -25,7 +31,7 @@ pub struct Names {
 impl Names {
     pub fn new(program: &Program) -> Self {
         let mut symbols = Symbols::new(LONGEST_SYMBOL, "_.", is_reserved);
-        let mut make = |name: &str| symbols.make(name.trim_end_matches("_$"));
+        let mut make = |name: &str| symbols.make(stem(name));
         let functions = program.functions.iter().map(|function| make(&function.name)).collect();
         let statics = program.statics.iter().map(|each| make(&each.name)).collect();
         Self { symbols, functions, statics }
@@ -47,6 +53,6 @@ impl Names {
     /// A new symbol for a variable's offset in a frame.
     pub fn offset(&mut self, function: FunctionId, variable: &str) -> String {
         let owner = &self.functions[function];
-        self.symbols.make(&format!("{owner:.LONGEST_PREFIX$}.{variable}"))
+        self.symbols.make(&format!("{owner:.LONGEST_PREFIX$}.{}", stem(variable)))
     }
 }

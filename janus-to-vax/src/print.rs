@@ -4,7 +4,7 @@ use crate::code::{
     Anchor, IV, Instruction, Item, Label, Line, Memory, Operand, Procedure, REGISTER_NAMES, Symbol,
     Trap,
 };
-use crate::names::Names;
+use crate::names::{Names, stem};
 use index_vec::{IndexVec, index_vec};
 use janus_ir::program::{Site, SourceLines};
 use janus_lower::tree::{Function, FunctionId};
@@ -197,7 +197,7 @@ impl Spelling<'_> {
             Item::Instruction(Instruction { opcode, operands, sets, .. }) => {
                 let operands: Vec<String> = operands.iter().map(|&it| self.operand(it)).collect();
                 let name = sets.and_then(|temp| function.temps[temp].name.as_deref());
-                let comment = janus_asm::comment(name.unwrap_or_default(), 40);
+                let comment = janus_asm::comment(name.map_or("", stem), 40);
                 statement(text, origin, label, opcode.mnemonic(), &operands.join(","), &comment);
             }
             Item::Cases(table) => {

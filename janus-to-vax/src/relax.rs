@@ -1,19 +1,20 @@
-//! Gives each branch a form that reaches its target, and closes loops with the loop instructions.
+//! Gives each branch a form that reaches its target.
 //!
 //! All branches begin in their longest form and only shrink, so every round leaves valid code.
 
-use crate::code::{Anchor, Instruction, Item, Label, Line, Operand, Procedure, Trap};
+use crate::code::{Instruction, Item, Label, Line, Operand, Procedure, Trap};
+use crate::loops::Closer;
 use crate::opcodes::Opcode::{self, *};
 use crate::opcodes::displacement_size;
 use index_vec::{IndexVec, index_vec};
 use janus_ir::program::Site;
 
 const ROUNDS: usize = 5;
-const BRW_SIZE: u32 = 3;
+pub const BRW_SIZE: u32 = 3;
 const JMP_SIZE: u32 = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
+pub enum Reach {
     Byte,
     Word,
     Long,
@@ -29,11 +30,15 @@ pub fn relax(code: &mut Procedure) -> u64 {
             break;
         }
     }
+    let closer = Closer::new(code);
     let lines = std::mem::take(&mut code.lines);
     let sizes = lines.iter().zip(&reaches).map(|(line, &reach)| u64::from(size(line, reach))).sum();
     for (line, reach) in lines.into_iter().zip(reaches) {
-        expand(code, line, reach);
+        if line.instruction().and_then(|it| closer.close(&mut code.lines, it, reach)).is_none() {
+            expand(code, line, reach);
+        }
     }
+    crate::loops::mark_heads(code);
     sizes
 }
 
@@ -113,7 +118,6 @@ fn expand(code: &mut Procedure, line: Line, reach: Reach) {
             }
             code.lines.push(Line { item: Item::Label(past), site });
         }
-        Item::Instruction(ref branch) if close_loop(&mut code.lines, branch, reach).is_some() => {}
         Item::Instruction(mut branch) if reach != Reach::Byte => {
             let target = branch.target().expect("only branches are relaxed");
             let past = branch.opcode.opposite().map(|opposite| {
@@ -127,66 +131,5 @@ fn expand(code: &mut Procedure, line: Line, reach: Reach) {
             code.lines.extend(past.map(|past| Line { item: Item::Label(past), site }));
         }
         item => code.lines.push(Line { item, site }),
-    }
-}
-
-/// Makes one instruction of a step, a comparison and a branch. It is never longer than they were.
-fn close_loop(lines: &mut Vec<Line>, branch: &Instruction, reach: Reach) -> Option<()> {
-    use Operand::Literal;
-    let target = Operand::Label(branch.target()?);
-    let last = lines.last()?.instruction()?;
-    let (position, compared) = match (last.opcode, &last.operands[..]) {
-        (CMPL, &[counter, limit]) => (lines.len().checked_sub(2)?, Some((counter, limit))),
-        _ => (lines.len() - 1, None),
-    };
-    let stepping = lines[position].instruction()?;
-    let (step, counter) = match (stepping.opcode, &stepping.operands[..]) {
-        (INCL, &[counter]) => (1, counter),
-        (DECL, &[counter]) => (-1, counter),
-        (ADDL2, &[Literal(step), counter]) => (step, counter),
-        (SUBL2, &[Literal(step @ 1..), counter]) if compared.is_some() => (-step, counter),
-        _ => return None,
-    };
-    let limit = match compared {
-        Some((left, limit)) if left == counter && is_unmoved_by(limit, counter) => limit,
-        None if step == -1 && reach == Reach::Byte => Literal(0),
-        _ => return None,
-    };
-    let (opcode, operands) = match (branch.opcode, step, limit, reach) {
-        (_, _, _, Reach::Long) => return None,
-        (BLEQ, 1, _, Reach::Byte) => (AOBLEQ, vec![limit, counter, target]),
-        (BLSS, 1, _, Reach::Byte) => (AOBLSS, vec![limit, counter, target]),
-        (BGEQ, -1, Literal(0), Reach::Byte) => (SOBGEQ, vec![counter, target]),
-        (BGTR, -1, Literal(0), Reach::Byte) | (BGEQ, -1, Literal(1), Reach::Byte) => {
-            (SOBGTR, vec![counter, target])
-        }
-        (BLEQ, 1.., ..) | (BGEQ, ..0, ..) => (ACBL, vec![limit, Literal(step), counter, target]),
-        (BLSS, 1.., Literal(limit), _) => {
-            (ACBL, vec![Literal(limit.checked_sub(1)?), Literal(step), counter, target])
-        }
-        _ => return None,
-    };
-    let closing =
-        Instruction { sets: stepping.sets, ..Instruction::new(opcode, &operands, stepping.trap) };
-    let apart: u32 = lines[position..].iter().map(|line| size(line, Reach::Byte)).sum();
-    let far = if reach == Reach::Word { BRW_SIZE } else { 0 };
-    if closing.size() > apart + branch.size() + far {
-        return None;
-    }
-    lines.truncate(position + 1);
-    lines[position].item = Item::Instruction(closing);
-    Some(())
-}
-
-/// A loop instruction reads its limit before it steps its counter.
-fn is_unmoved_by(limit: Operand, counter: Operand) -> bool {
-    match (limit, counter) {
-        (Operand::Literal(_), _) => true,
-        (Operand::Register(_), _) => limit != counter,
-        (Operand::Memory(limit), Operand::Register(counter)) => {
-            limit.index.is_none_or(|index| index.0 != counter)
-                && !matches!(limit.anchor, Anchor::Register(base) | Anchor::SymbolAndRegister(_, base) if base == counter)
-        }
-        _ => false,
     }
 }
