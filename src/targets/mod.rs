@@ -15,7 +15,7 @@ use janus_ir::program::Program;
 use std::path::{Path, PathBuf};
 
 /// The target of `run`, which needs no outside program.
-pub const DEFAULT: Target = Target::Interp;
+pub const DEFAULT: Target = Target::Native;
 
 /// A program that has been read, and what is asked of its target.
 pub struct Job {
