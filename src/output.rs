@@ -6,7 +6,14 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 pub fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
-    if inputs.iter().any(|input| same_file::is_same_file(input, output).unwrap_or(false)) {
+    let is_output = |input: &PathBuf| {
+        let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+        // Opening anything but a file, such as a named pipe, could wait for ever.
+        input.is_file()
+            && output.is_file()
+            && same_file::is_same_file(input, output).unwrap_or(false)
+    };
+    if inputs.iter().any(is_output) {
         bail!("{} is an input, and would be overwritten", output.display());
     }
     Ok(())

@@ -22,12 +22,11 @@ function reveal(pane, piece) {
   }
 }
 
-// Optimised code is scattered, and the longest piece says the most.
+// Optimised code is scattered: scraps are hoisted before the main piece, and error paths follow it.
 function revealLit(pane) {
   const pieces = piecesOf(pane, litLine);
-  if (pieces.length > 0) {
-    reveal(pane, pieces.reduce((best, piece) => (piece.offsetHeight > best.offsetHeight ? piece : best)));
-  }
+  const tallest = pieces.reduce((most, piece) => Math.max(most, piece.offsetHeight), 0);
+  if (pieces.length > 0) reveal(pane, pieces.find((piece) => piece.offsetHeight >= tallest * 0.4));
 }
 
 function light(line, from) {
