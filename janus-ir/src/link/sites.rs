@@ -17,7 +17,13 @@ pub struct Sites {
 impl Sites {
     /// The site of each line: its own place, until `SOURCE` and `LINE` say otherwise.
     pub fn number(&mut self, lines: &[Line], sources: &Sources) -> Result<Vec<Site>, Diagnostic> {
-        let mut declared: Option<(&str, u32)> = None;
+        // If all code follows a `SOURCE`, the name of the Janus file leaves no trace in the program.
+        let first = lines.iter().find_map(|line| match &line.instruction {
+            Some(Instruction::Source(file)) => Some(Some((&**file, 0))),
+            Some(Instruction::Line(_) | Instruction::Bracket(..)) => Some(None),
+            _ => None,
+        });
+        let mut declared: Option<(&str, u32)> = first.flatten();
         let (mut places, mut files) = (Vec::with_capacity(lines.len()), Vec::new());
         let mut longest: FxHashMap<&str, u32> = FxHashMap::default();
         for line in lines {
