@@ -3,6 +3,7 @@
 use super::addresses::Spot;
 use super::coder::Coder;
 use super::scratch::Wish;
+use super::strings::can_pair;
 use crate::instruction::{Literal, Operand, Register, Storage};
 use crate::opcode::Opcode::{self, *};
 use janus_ir::Condition;
@@ -143,7 +144,8 @@ impl Coder<'_, '_> {
             && of == Type::Word
             && self.spot_of(left).is_some()
             && let Some(Operand::Storage(Storage { location, index: None })) = self.at_hand(left)
-            && let Some(other @ Operand::Storage(Storage { index: None, .. })) = self.at_hand(right)
+            && let Some(Operand::Storage(other @ Storage { index: None, .. })) = self.at_hand(right)
+            && can_pair(location, other.location)
         {
             return self.emit(CLC, Operand::Field(location, 4), other);
         }

@@ -4,6 +4,7 @@ use super::addresses::Spot;
 use super::coder::Coder;
 use super::frame::Home;
 use super::scratch::Wish;
+use super::strings::can_pair;
 use crate::instruction::{Operand, Register, Storage, Supervisor};
 use crate::opcode::Opcode::*;
 use janus_lower::tree::{Action, Expression, TempId, Type, Width};
@@ -119,6 +120,7 @@ impl Coder<'_, '_> {
             Expression::Word(0) => self.emit(XC, field, to),
             Expression::Real(real) if real.is_zero() => self.emit(XC, field, to),
             _ if from == to => {}
+            _ if !can_pair(to.location, from.location) => return false,
             _ => self.emit(MVC, field, from),
         }
         true

@@ -13,6 +13,12 @@ const PIECE: u32 = 256;
 /// So many pieces are shorter written out than as a loop.
 const MOST_PIECES: u32 = 4;
 
+/// Whether one instruction may have both operands. Assemblers differ on the order of a pool when a
+/// literal follows a symbol that is not yet defined, as a static's is.
+pub fn can_pair(first: Location, second: Location) -> bool {
+    !matches!((first, second), (Location::Named(..), Location::Literal(_)))
+}
+
 impl Coder<'_, '_> {
     /// MVC, or CLC, which stops at the first piece that differs.
     pub fn characters(&mut self, opcode: Opcode, first: &Address, second: &Address, size: u32) {
