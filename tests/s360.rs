@@ -241,6 +241,50 @@ fn hungry_expressions_are_spilled() {
     case.assert_prints(&format!("{value} {value}"));
 }
 
+/// Each size is moved, and compared with a difference at each place.
+#[test]
+fn moves_and_comparisons_go_past_256_bytes() {
+    let sizes = [256, 257, 512, 1024, 1025, 1280, 5000];
+    let mut program = "START LONG.\n".to_owned();
+    for size in sizes {
+        writeln!(program, "ARRAY CHAR PACK T{size}({size}).").unwrap();
+    }
+    program += "BEGIN MAIN M.\nPAREND MAIN M.\nSPACE INT DISP0 AT.\n";
+    for size in sizes {
+        let set = |name: &str, character: char| {
+            format!(
+                "LOAD CHAR ACHAR \"{character}\"\nINDEX INT DISP0 AT\n\
+                 STORE(N) CHAR DISP0 {name}{size} CHAR(0)*"
+            )
+        };
+        let compare = format!("SETLOC ADDR DISP0 A{size}\nCMPM(N) T{size} DISP0 B{size}");
+        let (a_higher, b_highest) = (set("A", 'b'), set("B", 'c'));
+        writeln!(
+            program,
+            "SPACE T{size} DISP0 A{size}\nSPACE T{size} DISP0 B{size}\n\
+             LOAD INT AINT 0\nSTORE(N) INT DISP0 AT\nLOC AGAIN{size}\n\
+             SETLOC ADDR DISP0 A{size}\nMOVE(N) T{size} DISP0 B{size}\n{compare}\nTRAP NE MOVED\n\
+             {a_higher}\n{compare}\nTRAP LE HIGHER\n{b_highest}\n{compare}\nTRAP GE LOWER\n\
+             LOAD INT DISP0 AT\nADD INT AINT 1\nSTORE INT DISP0 AT\n\
+             CMP(N) INT AINT {size}\nJMP LT R AGAIN{size}"
+        )
+        .unwrap();
+    }
+    program += "RCALL X PUTINT_$\nRARG(N) INT DISP0 AT\nRCEND X PUTINT_$\nEND MAIN M\nFINISH\n";
+    Case::new(&program).assert_prints("5000");
+}
+
+#[test]
+fn conversions_are_right_at_the_edges() {
+    let case = Case::new(
+        "begin integer n; real x; for i := 1 until 6 do begin\n\
+         read(n); x := n; write(truncate(x), truncate(x + (if n < 0 then -0.75 else 0.75))) end end.",
+    );
+    let edges = [i32::MIN, -i32::MAX, -1, 0, 1, i32::MAX];
+    case.write("input", edges.map(|n| format!("{n}\n")).concat());
+    case.assert_prints(&edges.map(|n| format!("{n} {n}")).join(" "));
+}
+
 #[test]
 fn streams_of_many_blocks_keep_their_order() {
     let case = Case::new(

@@ -6,7 +6,7 @@ use super::scratch::Wish;
 use crate::REACH;
 use crate::instruction::{Literal, Location, Register, Storage, Symbol};
 use crate::opcode::Opcode::{AL, ALR, L, LA};
-use janus_lower::tree::{Address, Base, Expression, StaticId};
+use janus_lower::tree::{Address, Base, Expression};
 
 /// Something in storage.
 #[derive(Clone, Copy)]
@@ -43,27 +43,25 @@ impl Coder<'_, '_> {
                 return Some(Location::Based(base, displacement(offset as i32)?).into());
             }
         };
-        let location = match &address.base {
-            Base::Static(id) => self.static_at_hand(*id, address.offset)?,
-            Base::Slot(slot) => {
-                let offset = address.offset.wrapping_add_unsigned(self.frame.slots[*slot]);
-                Location::Based(Register::FRAME, displacement(offset)?)
-            }
-            Base::Pointer(pointer) => {
-                Location::Based(self.resident(pointer)?, displacement(address.offset)?)
-            }
-        };
+        let location = self.base_at_hand(address)?;
         match &address.index {
             Some(index) => Some(Storage { location, index: Some(self.resident(&index.value)?) }),
             None => Some(location.into()),
         }
     }
 
-    fn static_at_hand(&self, id: StaticId, offset: i32) -> Option<Location> {
-        let (high, low) = split(offset);
-        let kept =
-            || Some(Location::Based(self.kept(Literal::Address(Symbol::Static(id), high))?, low));
-        self.statics.near(id, offset).or_else(kept)
+    /// The address without its index.
+    fn base_at_hand(&self, address: &Address) -> Option<Location> {
+        self.anchored(address).or_else(|| match &address.base {
+            Base::Static(id) => self.statics.near(*id, address.offset),
+            Base::Slot(slot) => {
+                let offset = address.offset.wrapping_add_unsigned(self.frame.slots[*slot]);
+                Some(Location::Based(Register::FRAME, displacement(offset)?))
+            }
+            Base::Pointer(pointer) => {
+                Some(Location::Based(self.resident(pointer)?, displacement(address.offset)?))
+            }
+        })
     }
 
     /// For an RX instruction. At most two scratch registers are then busy.
@@ -73,15 +71,15 @@ impl Coder<'_, '_> {
             Spot::Frame(base, offset) => return self.displaced(base, None, offset as i32),
         };
         let index = address.index.as_ref().map(|index| self.register(&index.value, Wish::Address));
+        if let Some(location) = self.base_at_hand(address) {
+            return Storage { location, index };
+        }
         match &address.base {
-            Base::Static(id) => match self.static_at_hand(*id, address.offset) {
-                Some(location) => Storage { location, index },
-                None => {
-                    let (base, (high, low)) = (self.acquire(Wish::Address), split(address.offset));
-                    self.emit(L, base, Literal::Address(Symbol::Static(*id), high));
-                    Storage { location: Location::Based(base, low), index }
-                }
-            },
+            Base::Static(id) => {
+                let (base, (high, low)) = (self.acquire(Wish::Address), split(address.offset));
+                self.emit(L, base, Literal::Address(Symbol::Static(*id), high));
+                Storage { location: Location::Based(base, low), index }
+            }
             Base::Slot(slot) => {
                 let offset = address.offset.wrapping_add_unsigned(self.frame.slots[*slot]);
                 self.displaced(Register::FRAME, index, offset)
@@ -103,9 +101,7 @@ impl Coder<'_, '_> {
         offset: i32,
     ) -> Storage {
         let (high, low) = split(offset);
-        if let (None, Some(kept)) = (index, self.kept(Literal::Word(high))) {
-            index = Some(kept);
-        } else if high != 0 {
+        if high != 0 {
             match index.into_iter().chain([base]).find(|register| register.is_scratch()) {
                 Some(register) => self.emit(AL, register, Literal::Word(high)),
                 None => {

@@ -1,7 +1,7 @@
 //! One function's instructions: its entry, its blocks and their exits.
 
 use super::frame::{Frame, Home, result_register};
-use super::loops::{Counting, Loop};
+use super::loops::{Anchor, Counting, Loop};
 use super::names::Names;
 use super::scratch::{Scratch, Wish};
 use super::statics::Statics;
@@ -32,7 +32,7 @@ pub struct Coder<'a, 'b> {
     pub names: &'a mut Names<'b>,
     pub frame: Frame,
     /// What the present loop keeps in registers.
-    pub constants: Vec<(Literal, Register)>,
+    pub bases: Vec<(Anchor, Register)>,
     /// That loop's first block, and its label past the loading of those registers.
     again: Option<(BlockId, Label)>,
     pub scratch: Scratch,
@@ -53,7 +53,7 @@ pub fn code(function: &Function, statics: &Statics, names: &mut Names) -> Code {
         statics,
         names,
         frame,
-        constants: Vec::new(),
+        bases: Vec::new(),
         again: None,
         scratch: Scratch::default(),
         site: function.site,
@@ -203,7 +203,7 @@ impl Coder<'_, '_> {
             let ended = loops.next_if(|each| each.last == id);
             self.block(block, id + 1, ended.and_then(|ended| ended.counting.as_ref()));
             if ended.is_some() {
-                (self.again, self.constants) = (None, Vec::new());
+                (self.again, self.bases) = (None, Vec::new());
             }
         }
     }

@@ -1,25 +1,46 @@
 //! What an innermost loop keeps in the registers that its temporaries leave free: the increment and
-//! limit of a BXLE or BXH, and the parts of addresses that no displacement can hold.
+//! limit of a BXLE or BXH, and the bases that an access would otherwise compute.
 
+use super::accesses::each_address;
 use super::addresses::split;
 use super::coder::Coder;
 use super::scratch::Wish;
 use super::statics::Statics;
-use crate::instruction::{Literal, Register, Symbol};
-use crate::opcode::Opcode::{self, BXH, BXLE};
+use crate::instruction::{Literal, Location, Register, Symbol};
+use crate::opcode::Opcode::{self, AL, BXH, BXLE};
 use janus_ir::Condition;
 use janus_lower::registers::{Allocation, Place};
 use janus_lower::tree::{
-    Action, Address, Base, Binary, Block, BlockId, Exit, Expression, Function, Overflow, TempId,
-    Test, Type,
+    Action, Address, Base, Binary, Block, BlockId, Exit, Expression, Function, Overflow, StaticId,
+    TempId, Test, Type,
 };
+use rustc_hash::FxHashSet;
 
 /// Blocks in a row, entered only at the first, with no other loop among them.
 pub struct Loop {
     pub first: BlockId,
     pub last: BlockId,
     pub counting: Option<Counting>,
-    pub constants: Vec<(Literal, Register)>,
+    pub bases: Vec<(Anchor, Register)>,
+}
+
+/// A base for addresses that does not change in a loop: so far past a static or a pointer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Anchor {
+    Static(StaticId, i32),
+    Pointer(TempId, i32),
+}
+
+impl Anchor {
+    /// With the displacement from there.
+    fn of(address: &Address) -> Option<(Self, u16)> {
+        let (high, low) = split(address.offset);
+        match address.base {
+            Base::Static(id) => Some((Self::Static(id, high), low)),
+            Base::Pointer(Expression::Temp(temp)) => Some((Self::Pointer(temp, high), low)),
+            _ => None,
+        }
+    }
 }
 
 /// A last block that adds to a temporary, and goes round again by comparing it with a limit.
@@ -38,7 +59,7 @@ impl Loop {
     /// The set of registers that it takes.
     pub fn registers(&self) -> u32 {
         let pair = self.counting.as_ref().map_or(0, |counting| 3 << counting.pair.0);
-        self.constants.iter().fold(pair, |set, constant| set | 1 << constant.1.0)
+        self.bases.iter().fold(pair, |set, base| set | 1 << base.1.0)
     }
 }
 
@@ -60,13 +81,26 @@ pub fn plan(
                 free &= !(1 << register.0);
             }
         }
-        let counting = counting(blocks, first, allocation, free);
-        let mut found = Loop { first, last, counting, constants: Vec::new() };
-        for literal in large_parts(blocks, statics) {
-            let Some(register) = (free & !found.registers()).checked_ilog2() else { break };
-            if found.constants.iter().all(|constant| constant.0 != literal) {
-                found.constants.push((literal, Register(register as u8)));
+        let changed: FxHashSet<TempId> = blocks.iter().flat_map(assigned).collect();
+        let counting = counting(blocks, first, allocation, &changed, free);
+        let mut found = Loop { first, last, counting, bases: Vec::new() };
+        let gains = |address: &Address, anchor: Anchor| match anchor {
+            Anchor::Static(id, _) => statics.near(id, address.offset).is_none(),
+            Anchor::Pointer(temp, high) => {
+                !changed.contains(&temp) && (high != 0 || register_of(allocation, temp).is_none())
             }
+        };
+        for block in blocks {
+            each_address(block, &mut |address, is_access, _| {
+                if let Some((anchor, _)) = Anchor::of(address)
+                    && let Some(register) = (free & !found.registers()).checked_ilog2()
+                    && is_access
+                    && gains(address, anchor)
+                    && found.bases.iter().all(|base| base.0 != anchor)
+                {
+                    found.bases.push((anchor, Register(register as u8)));
+                }
+            });
         }
         Some(found).filter(|found| found.registers() != 0)
     };
@@ -111,6 +145,7 @@ fn counting(
     blocks: &[Block],
     first: BlockId,
     allocation: &Allocation,
+    changed: &FxHashSet<TempId>,
     free: u32,
 ) -> Option<Counting> {
     let pair = Register((0..15).rev().find(|even| even % 2 == 0 && free >> even & 3 == 3)?);
@@ -145,35 +180,13 @@ fn counting(
         _ => return None,
     };
     let is_invariant = |value: &Expression| match value {
-        Expression::Temp(temp) => blocks.iter().flat_map(assigned).all(|other| other != *temp),
+        Expression::Temp(temp) => !changed.contains(temp),
         _ => matches!(value, Expression::Word(_)),
     };
     let counts =
         *target == counter && **left == *tested && is_invariant(&increment) && is_invariant(&limit);
     let counter = register_of(allocation, counter).filter(|_| counts)?;
     Some(Counting { statement, opcode, counter, pair, increment, limit })
-}
-
-/// The literals that the loads and stores would each load first, with repeats.
-fn large_parts(blocks: &[Block], statics: &Statics) -> Vec<Literal> {
-    let mut parts = Vec::new();
-    let mut note = |address: &Address| match (&address.base, split(address.offset).0) {
-        (Base::Static(id), high) if statics.near(*id, address.offset).is_none() => {
-            parts.push(Literal::Address(Symbol::Static(*id), high));
-        }
-        (Base::Pointer(Expression::Temp(_)), high) if high != 0 && address.index.is_none() => {
-            parts.push(Literal::Word(high));
-        }
-        _ => {}
-    };
-    for block in blocks {
-        super::accesses::each_address(block, &mut |address, is_access, _| {
-            if is_access {
-                note(address);
-            }
-        });
-    }
-    parts
 }
 
 impl Coder<'_, '_> {
@@ -183,14 +196,26 @@ impl Coder<'_, '_> {
             self.compute(increment, Wish::In(*pair));
             self.compute(limit, Wish::In(Register(pair.0 + 1)));
         }
-        for (literal, register) in &entered.constants {
-            self.load(*register, (*literal).into());
+        for &(anchor, register) in &entered.bases {
+            match anchor {
+                Anchor::Static(id, offset) => {
+                    self.load(register, Literal::Address(Symbol::Static(id), offset).into());
+                }
+                Anchor::Pointer(temp, offset) => {
+                    self.compute(&Expression::Temp(temp), Wish::In(register));
+                    if offset != 0 {
+                        self.emit(AL, register, Literal::Word(offset));
+                    }
+                }
+            }
         }
-        self.constants.clone_from(&entered.constants);
+        self.bases.clone_from(&entered.bases);
     }
 
-    /// The register that the present loop keeps a constant in.
-    pub fn kept(&self, literal: Literal) -> Option<Register> {
-        self.constants.iter().find(|constant| constant.0 == literal).map(|constant| constant.1)
+    /// An address without its index, if the present loop keeps a base for it.
+    pub fn anchored(&self, address: &Address) -> Option<Location> {
+        let (anchor, displacement) = Anchor::of(address)?;
+        let (_, register) = self.bases.iter().find(|base| base.0 == anchor)?;
+        Some(Location::Based(*register, displacement))
     }
 }
