@@ -146,6 +146,48 @@ fn man_or_boy_reaches_twenty() {
 }
 
 #[test]
+fn tail_calls_and_base_cases_keep_their_faults() {
+    let endless = Scene::algol(
+        "begin integer n;\nprocedure p (integer value i); begin n := i; p(1 - i) end;\np(0) end.",
+    );
+    endless.agrees_with_interpreter().fails(1, &format!("p.alw:2: {STACK_IS_FULL}"));
+    let overflowing = Scene::algol(
+        "begin integer procedure f (integer value m, n);
+            if m = 0 then
+                n + 1
+            else if odd(n) then f(m - 1, n) else f(m - 1, f(m - 1, n) - 1);
+         for m := 0 until 9 do write(f(m, m));
+         write(f(9, maxinteger)) end.",
+    );
+    overflowing.agrees_with_interpreter().fails(1, "p.alw:3: Integer overflow.");
+}
+
+#[test]
+fn a_fill_of_any_length_stays_within_its_bounds() {
+    let mut text = String::from("begin integer changed;\n");
+    for (of, old, new) in
+        [("logical", "false", "true"), ("integer", "1", "n + 2"), ("real", "0", "0.5")]
+    {
+        writeln!(
+            text,
+            "for low := -3 until 0 do for n := 0 until 40 do begin
+                {of} array fixed (-4 :: 50); {of} array sized (low - 1 :: low + n);
+                for i := -4 until 50 do fixed(i) := {old};
+                for i := low - 1 until low + n do sized(i) := {old};
+                for i := low until low + n - 1 do fixed(i) := {new};
+                for i := low until low + n - 1 do sized(i) := {new};
+                for i := low - 1 until low + n do begin
+                    assert fixed(i) = sized(i) and (fixed(i) = {old}) = (i < low or i = low + n);
+                    if sized(i) = {new} then changed := changed + 1
+                end
+             end;"
+        )
+        .unwrap();
+    }
+    Scene::algol(&(text + "write(changed) end.")).run("").prints("9840");
+}
+
+#[test]
 fn the_stack_and_the_heap_share_the_memory() {
     let scene = Scene::algol(
         "begin record cell (reference(cell) next); reference(cell) list; integer cells, depth;

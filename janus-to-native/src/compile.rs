@@ -15,21 +15,10 @@ const WEIGHT_PER_THREAD: usize = 500;
 /// Each thread takes address space, of which there may be little.
 const MOST_THREADS: usize = 8;
 
-/// How hard Cranelift works on a function.
-#[derive(Clone, Copy)]
-enum Effort {
-    /// Allocates registers in one pass.
-    Quick,
-    /// Allocates them well.
-    Plain,
-    /// Runs its own optimiser as well.
-    Full,
-}
-
-/// This machine, at each [`Effort`].
+/// This machine. Cranelift's own optimiser is off, since it finds nothing that `janus-lower` has
+/// left, and takes time.
 pub struct Generator {
-    machines: [OwnedTargetIsa; 3],
-    optimises: bool,
+    machine: OwnedTargetIsa,
 }
 
 /// A function's code.
@@ -52,35 +41,25 @@ impl Compiled {
 }
 
 impl Generator {
-    pub fn new(optimises: bool, is_relocatable: bool) -> Result<Self, Error> {
+    pub fn new(is_relocatable: bool) -> Result<Self, Error> {
+        let mut flags = settings::builder();
+        for (name, holds) in [
+            ("enable_verifier", cfg!(debug_assertions)),
+            ("is_pic", is_relocatable),
+            ("unwind_info", false),
+        ] {
+            flags.set(name, &holds.to_string()).map_err(Error::generation)?;
+        }
         let host = cranelift_native::builder().map_err(Error::generation)?;
-        let machine = |level, allocator| {
-            let mut flags = settings::builder();
-            let truth = |holds| if holds { "true" } else { "false" };
-            for (name, value) in [
-                ("opt_level", level),
-                ("regalloc_algorithm", allocator),
-                ("enable_verifier", truth(cfg!(debug_assertions))),
-                ("is_pic", truth(is_relocatable)),
-                ("unwind_info", "false"),
-            ] {
-                flags.set(name, value).map_err(Error::generation)?;
-            }
-            host.finish(settings::Flags::new(flags)).map_err(Error::generation)
-        };
-        let machines = [
-            machine("none", "single_pass")?,
-            machine("none", "backtracking")?,
-            machine("speed", "backtracking")?,
-        ];
-        if machines[0].pointer_bits() != 64 {
+        let machine = host.finish(settings::Flags::new(flags)).map_err(Error::generation)?;
+        if machine.pointer_bits() != 64 {
             return Err(Error::generation("its addresses do not have 64 bits"));
         }
-        Ok(Self { machines, optimises })
+        Ok(Self { machine })
     }
 
     pub fn machine(&self) -> OwnedTargetIsa {
-        self.machines[0].clone()
+        self.machine.clone()
     }
 
     /// Gives the code in the order of the symbols, however the threads share the work.
@@ -119,21 +98,13 @@ impl Generator {
         })
     }
 
-    fn effort(&self, whole: &Whole, symbol: Symbol) -> Effort {
-        match symbol {
-            Symbol::Function(id) if self.optimises && whole.cuts[id].is_whole() => Effort::Full,
-            Symbol::Function(_) | Symbol::Piece(..) => Effort::Plain,
-            _ => Effort::Quick,
-        }
-    }
-
     fn compile_one(
         &self,
         whole: &Whole,
         symbol: Symbol,
         (context, builder): &mut (Context, FunctionBuilderContext),
     ) -> Result<Compiled, Error> {
-        let machine = &*self.machines[self.effort(whole, symbol) as usize];
+        let machine = &*self.machine;
         context.clear();
         translate::translate(whole, symbol, machine, &mut context.func, builder);
         if let Err(error) = context.compile(machine, &mut Default::default()) {

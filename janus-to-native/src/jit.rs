@@ -43,7 +43,7 @@ fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Mach
     if let Some(foreign) = checked.foreign.first() {
         return Err(Error::Foreign(foreign.name.to_string()));
     }
-    let generator = Generator::new(options.optimises, false)?;
+    let generator = Generator::new(false)?;
     let program = janus_lower::lower(checked, &TARGET, options.optimises);
     let cuts = program.functions.iter().map(Cut::new).collect();
     let Storage { map, fence, memory, stack } = reserve(&program, &cuts, options.memory)?;

@@ -29,7 +29,7 @@ pub struct Object {
 /// gives a `double` for a REAL, two `int`s for a PROC and one for anything else. An address is an
 /// unsigned offset from `unsigned char *janus_memory`.
 pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
-    let generator = Generator::new(options.optimises, true)?;
+    let generator = Generator::new(true)?;
     let program = janus_lower::lower(checked, &TARGET, options.optimises);
     let cuts = program.functions.iter().map(Cut::new).collect();
     let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;

@@ -2,8 +2,10 @@
 //!
 //! Cranelift lays out the second target of a branch next, and the first one last.
 
+use super::fill::Fill;
+use super::recursion::tail_call;
 use super::{ACCESS, Translator};
-use crate::pieces::Piece;
+use crate::pieces::{Piece, Segment};
 use crate::symbols::{Symbol, machine_type};
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
@@ -11,7 +13,7 @@ use cranelift_codegen::ir::{
     Block, InstBuilder, JumpTableData, StackSlotData, StackSlotKind, Value,
 };
 use janus_ir::{Condition, Fault};
-use janus_lower::tree::{BlockId, Exit, Expression, FunctionId, Test, Type};
+use janus_lower::tree::{BlockId, Exit, Expression, Test, Type};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -53,14 +55,19 @@ fn of_reals(condition: Condition) -> FloatCC {
 impl<'a> Translator<'a> {
     pub fn whole_function(&mut self, arguments: &[Value]) {
         let targets = self.prepare(&self.cut.pieces[0]);
+        let function = self.function;
+        let restarts = function.is_recursive
+            && !self.needs_frame()
+            && function.blocks.indices().any(|block| tail_call(function, self.id, block).is_some());
+        let arguments = if restarts { self.allow_restart(arguments) } else { arguments.to_vec() };
         self.open_frame();
-        self.take_arguments(arguments);
+        self.take_arguments(&arguments);
         self.ins().jump(targets.blocks[0], &[]);
         self.segments(targets);
     }
 
     /// Calls the piece of each entry that the last one gives.
-    pub fn cut_function(&mut self, id: FunctionId, arguments: &[Value]) {
+    pub fn cut_function(&mut self, arguments: &[Value]) {
         let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, self.cut.homes_size(), 3);
         let slot = self.builder.create_sized_stack_slot(slot);
         self.open_frame();
@@ -81,7 +88,7 @@ impl<'a> Translator<'a> {
         self.switch(entry, &arms, end);
         for (piece, call) in calls.into_iter().enumerate() {
             self.enter(call);
-            let next = self.call(Symbol::Piece(id, piece), &[frame, homes, entry]);
+            let next = self.call(Symbol::Piece(self.id, piece), &[frame, homes, entry]);
             self.ins().jump(choice, next.map(Into::into).as_slice());
         }
         self.enter(end);
@@ -93,7 +100,6 @@ impl<'a> Translator<'a> {
 
     pub fn piece(&mut self, piece: &'a Piece, arguments: &[Value]) {
         (self.frame.address, self.homes) = (Some(arguments[0]), Some(arguments[1]));
-        self.inherited = Some(&piece.inherited);
         let targets = self.prepare(piece);
         let entries = self.cut.entries[piece.entries.clone()].iter();
         let arms: Vec<Block> =
@@ -108,6 +114,7 @@ impl<'a> Translator<'a> {
 
     fn take_arguments(&mut self, arguments: &[Value]) {
         for (&temp, &argument) in self.function.parameters.iter().zip(arguments) {
+            let argument = self.detached(argument);
             self.assign(temp, argument);
         }
     }
@@ -140,11 +147,7 @@ impl<'a> Translator<'a> {
             self.builder.switch_to_block(targets.blocks[segment - range.start]);
             self.known.clear();
             self.base = None;
-            for statement in cut.statements(segment) {
-                self.site = statement.site;
-                self.act(&statement.action);
-            }
-            self.leave(segment, &mut targets);
+            self.segment(segment, &mut targets);
             for target in cut.successors(segment).filter(|target| range.contains(target)) {
                 targets.awaited[target - range.start] -= 1;
                 if targets.awaited[target - range.start] == 0 {
@@ -157,6 +160,32 @@ impl<'a> Translator<'a> {
             let entry = self.word(cut.entries.partition_point(|&entry| entry < segment) as i32);
             self.ins().return_(&[entry]);
         }
+    }
+
+    fn segment(&mut self, segment: usize, targets: &mut Targets) {
+        let Segment { block, has_exit, .. } = self.cut.segments[segment];
+        let statements = self.cut.statements(segment);
+        let entrance = self.target(segment, targets);
+        if let Some(fill) = Fill::of(self.function, block) {
+            let rest = self.builder.create_block();
+            self.fill_widely(&fill, rest);
+            self.builder.switch_to_block(rest);
+            self.known.clear();
+            self.base = None;
+            targets.blocks[segment - targets.segments.start] = rest;
+        }
+        let tail = self.restart.filter(|_| has_exit).zip(tail_call(self.function, self.id, block));
+        for (index, statement) in statements.iter().enumerate() {
+            self.site = statement.site;
+            match tail {
+                Some((restart, call)) if index + 1 == statements.len() => {
+                    return self.restart_with(restart, call);
+                }
+                _ => self.act(&statement.action),
+            }
+        }
+        self.leave(segment, targets);
+        targets.blocks[segment - targets.segments.start] = entrance;
     }
 
     fn target(&mut self, segment: usize, targets: &mut Targets) -> Block {
@@ -177,11 +206,17 @@ impl<'a> Translator<'a> {
             Exit::Jump(_) => drop(self.ins().jump(next[0], &[])),
             Exit::Branch(test, then, otherwise) => {
                 let rank = |target: BlockId| (blocks[target].is_cold, target);
-                if rank(*then) < rank(*otherwise) {
-                    self.branch(test, false, next[1], next[0]);
-                } else {
-                    self.branch(test, true, next[0], next[1]);
+                let holds = rank(*then) >= rank(*otherwise);
+                let (far, away, near) =
+                    if holds { (*then, next[0], next[1]) } else { (*otherwise, next[1], next[0]) };
+                if blocks[far].depth >= block.depth || blocks[far].is_cold {
+                    return self.branch(test, holds, away, near);
                 }
+                // Cranelift would put the moves for leaving a loop in the middle of it.
+                let way_out = self.builder.create_block();
+                self.branch(test, holds, way_out, near);
+                self.enter(way_out);
+                self.ins().jump(away, &[]);
             }
             Exit::Switch { selector, arms, otherwise } => {
                 let selector = self.value(selector);
@@ -191,6 +226,7 @@ impl<'a> Translator<'a> {
             }
             Exit::Return(result) => {
                 let result = result.as_ref().map(|result| self.value(result));
+                let result = result.map(|result| self.detached(result));
                 self.give(result);
             }
             Exit::Unreachable => self.unreachable(),

@@ -2,8 +2,11 @@
 //!
 //! `control` does blocks, tests and the passage between pieces, `statements` actions and calls,
 //! `values` expressions, `storage` addresses and strings, and `stack` frames and the primitives.
+//! `recursion` and `fill` each find a better way through one kind of code.
 
 mod control;
+mod fill;
+mod recursion;
 mod stack;
 mod statements;
 mod storage;
@@ -11,14 +14,15 @@ mod values;
 
 use crate::pieces::Cut;
 use crate::symbols::{Symbol, Whole, machine_type};
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, Block, FuncRef, InstBuilder, MemFlagsData, TrapCode, Value};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_module::Linkage;
 use janus_ir::Fault;
 use janus_ir::program::Site;
-use janus_lower::tree::{Function, TempId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use janus_lower::tree::{Function, FunctionId, TempId};
+use rustc_hash::FxHashMap;
 
 /// An access may meet a closed page, but then the program ends, so its place need not be recorded.
 const ACCESS: MemFlagsData = MemFlagsData::new().with_notrap();
@@ -27,6 +31,7 @@ struct Translator<'a> {
     whole: &'a Whole<'a>,
     machine: &'a dyn TargetIsa,
     builder: FunctionBuilder<'a>,
+    id: FunctionId,
     cut: &'a Cut<'a>,
     function: &'a Function,
     callees: FxHashMap<Symbol, FuncRef>,
@@ -34,14 +39,15 @@ struct Translator<'a> {
     faults: FxHashMap<(Fault, Site), Block>,
     site: Site,
     frame: stack::Frame,
+    restart: Option<recursion::Restart>,
     /// In a function that has been cut: the address of the temporaries' homes.
     homes: Option<Value>,
-    /// The temporaries that are read from there.
-    inherited: Option<&'a FxHashSet<TempId>>,
-    /// The other temporaries that outlive a segment.
+    /// The temporaries that outlive a segment, but for those that are read from their homes.
     variables: FxHashMap<TempId, Variable>,
     /// The values of temporaries that this segment has assigned or fetched.
     known: FxHashMap<TempId, Value>,
+    /// The values that are another plus a constant.
+    sums: FxHashMap<Value, (Value, i32)>,
     /// The base in a register, until the next call or the end of the segment.
     base: Option<Value>,
     /// Whether this code is a branch off the segment, whose values the rest cannot use.
@@ -57,24 +63,27 @@ pub fn translate(
     context: &mut FunctionBuilderContext,
 ) {
     function.signature = whole.signature(symbol, machine.default_call_conv());
-    let cut = &whole.cuts[match symbol {
+    let id = match symbol {
         Symbol::Function(id) | Symbol::Piece(id, _) => id,
         _ => whole.program.main,
-    }];
+    };
+    let cut = &whole.cuts[id];
     let mut translator = Translator {
         whole,
         machine,
         builder: FunctionBuilder::new(function, context),
+        id,
         cut,
         function: cut.function,
         callees: FxHashMap::default(),
         faults: FxHashMap::default(),
         site: Site::NONE,
         frame: stack::Frame::new(cut.function),
+        restart: None,
         homes: None,
-        inherited: None,
         variables: FxHashMap::default(),
         known: FxHashMap::default(),
+        sums: FxHashMap::default(),
         base: None,
         is_aside: false,
     };
@@ -84,7 +93,7 @@ pub fn translate(
     let arguments = translator.builder.block_params(entry).to_vec();
     match symbol {
         Symbol::Function(_) if cut.is_whole() => translator.whole_function(&arguments),
-        Symbol::Function(id) => translator.cut_function(id, &arguments),
+        Symbol::Function(_) => translator.cut_function(&arguments),
         Symbol::Piece(_, piece) => translator.piece(&cut.pieces[piece], &arguments),
         Symbol::Start => translator.start(arguments[0]),
         _ => translator.report_once(&arguments),
@@ -98,7 +107,23 @@ impl<'a> Translator<'a> {
     }
 
     fn word(&mut self, word: i32) -> Value {
-        self.ins().iconst(ir::types::I32, i64::from(word as u32))
+        self.ins().iconst(I32, i64::from(word as u32))
+    }
+
+    /// A copy of a word, for a place where it must be in a certain register. Cranelift would
+    /// otherwise keep moving the word itself there, all through the function.
+    fn detached(&mut self, value: Value) -> Value {
+        let graph = &self.builder.func.dfg;
+        let source = graph.value_def(value).inst().map(|source| graph.insts[source].opcode());
+        if graph.value_type(value) != I32 || source == Some(ir::Opcode::Iconst) {
+            return value;
+        }
+        // Extending the result of an instruction with zeros may not copy it.
+        let wide = match source {
+            Some(_) if self.is_aside => self.ins().sextend(I64, value),
+            _ => self.ins().uextend(I64, value),
+        };
+        self.ins().ireduce(I32, wide)
     }
 
     /// Goes on in a block whose predecessors are all known.

@@ -62,34 +62,41 @@ impl Translator<'_> {
         self.set_register(Register::Floor, floor);
     }
 
-    fn require_stack_above(&mut self, floor: Value, fault: Fault) {
-        let pointer = self.ins().get_stack_pointer(I64);
+    pub fn stack_pointer(&mut self) -> Value {
+        self.ins().get_stack_pointer(I64)
+    }
+
+    fn require_above(&mut self, pointer: Value, floor: Value, fault: Fault) {
         let is_full = self.ins().icmp(IntCC::SignedLessThan, pointer, floor);
         self.fail_if(is_full, fault);
     }
 
+    pub fn needs_frame(&self) -> bool {
+        let mut statements = self.function.blocks.iter().flat_map(|block| &block.statements);
+        !self.function.slots.is_empty()
+            || statements.any(|each| matches!(each.action, Action::Grab(..) | Action::Release(_)))
+    }
+
     pub fn open_frame(&mut self) {
-        let function = self.function;
+        let (function, has_frame) = (self.function, self.needs_frame());
         self.site = function.site;
-        let mut statements = function.blocks.iter().flat_map(|block| &block.statements);
-        let has_frame = !function.slots.is_empty()
-            || statements.any(|each| matches!(each.action, Action::Grab(..) | Action::Release(_)));
         // The others may use the reserve, but a program that has damaged the library must not
         // drive them beyond it.
         let is_bounded = !function.is_recursive && self.frame.size < (STACK_RESERVE / 2).into();
         if !has_frame && !function.checks_stack && is_bounded {
             return;
         }
+        let pointer = self.restart.map_or_else(|| self.stack_pointer(), |it| it.stack_pointer);
         let (size, mut floor) = (self.frame.size, self.register(Register::Floor));
         if has_frame {
             self.frame.address = Some(self.top_at(floor));
             floor = self.ins().iadd_imm_u(floor, size);
         }
         if function.checks_stack {
-            self.require_stack_above(floor, Fault::Stack);
+            self.require_above(pointer, floor, Fault::Stack);
         } else if !is_bounded {
             let lowest = self.ins().iadd_imm_s(floor, -i64::from(STACK_RESERVE));
-            self.require_stack_above(lowest, Fault::Stack);
+            self.require_above(pointer, lowest, Fault::Stack);
         }
         if size > 0 {
             self.set_register(Register::Floor, floor);
@@ -117,7 +124,8 @@ impl Translator<'_> {
         let amount = self.ins().uextend(I64, amount);
         let old = self.register(Register::Floor);
         let new = self.ins().iadd(old, amount);
-        self.require_stack_above(new, fault);
+        let pointer = self.stack_pointer();
+        self.require_above(pointer, new, fault);
         self.set_register(Register::Floor, new);
         (old, amount)
     }
@@ -183,7 +191,7 @@ impl Translator<'_> {
 
     /// The heap may take all but a margin, since `Grow` may be asked from a deeper call.
     fn room(&mut self) -> Value {
-        let (pointer, floor) = (self.ins().get_stack_pointer(I64), self.register(Register::Floor));
+        let (pointer, floor) = (self.stack_pointer(), self.register(Register::Floor));
         let room = self.ins().isub(pointer, floor);
         let room = self.ins().iadd_imm_s(room, -i64::from(STACK_RESERVE / 8));
         let none = self.ins().iconst(I64, 0);
@@ -210,7 +218,7 @@ impl Translator<'_> {
 
         self.enter(first);
         let map = self.whole.map;
-        let pointer = self.ins().get_stack_pointer(I64);
+        let pointer = self.stack_pointer();
         let bias = self.ins().iadd_imm_s(pointer, -i64::from(map.end - STACK_RESERVE));
         self.set_register(Register::Bias, bias);
         let [top, edge] = [map.stack, map.end].map(|at| self.ins().iconst(I64, i64::from(at)));

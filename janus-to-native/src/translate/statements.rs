@@ -3,10 +3,10 @@
 use super::{ACCESS, Translator};
 use crate::symbols::Symbol;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use janus_ir::Fault;
-use janus_lower::tree::{Action, Call, Callee, Expression, Guard, Width};
+use janus_lower::tree::{Action, Address, Call, Callee, Expression, Guard, Width};
 use std::ops::Range;
 
 impl Translator<'_> {
@@ -17,13 +17,7 @@ impl Translator<'_> {
             Action::Grab(_, size) => Some(self.grab(size)),
             Action::Mark(_) => Some(self.stack_top()),
             Action::Store(width, address, value) => {
-                let value = self.value(value);
-                let (pointer, offset) = self.place(address);
-                match width {
-                    Width::Byte => self.ins().istore8(ACCESS, value, pointer, offset),
-                    _ => self.ins().store(ACCESS, value, pointer, offset),
-                };
-                return;
+                return self.store(*width, address, value);
             }
             Action::Copy { to, from, size, alignment } => {
                 return self.copy(to, from, *size, *alignment);
@@ -36,26 +30,41 @@ impl Translator<'_> {
         }
     }
 
+    fn store(&mut self, width: Width, address: &Address, value: &Expression) {
+        let value = match (width, value) {
+            (Width::Byte, Expression::Word(byte)) => self.ins().iconst(I8, i64::from(*byte as u8)),
+            (Width::Byte, _) => {
+                let word = self.value(value);
+                self.ins().ireduce(I8, word)
+            }
+            _ => self.value(value),
+        };
+        let (pointer, offset) = self.place(address);
+        self.ins().store(ACCESS, value, pointer, offset);
+    }
+
     fn guard(&mut self, guard: &Guard) {
         let (failure, next) = (self.cold_block(), self.builder.create_block());
         self.branch(&guard.test, guard.fails_if, failure, next);
         self.enter(failure);
         let base = self.base.take();
         self.is_aside = true;
-        let arguments = self.values(&guard.arguments);
+        let mut arguments = self.values(&guard.arguments);
+        arguments.iter_mut().for_each(|argument| *argument = self.detached(*argument));
         self.call(Symbol::Function(guard.handler), &arguments);
         self.unreachable();
         (self.base, self.is_aside) = (base, false);
         self.enter(next);
     }
 
-    fn values(&mut self, expressions: &[Expression]) -> Vec<Value> {
+    pub fn values(&mut self, expressions: &[Expression]) -> Vec<Value> {
         expressions.iter().map(|each| self.value(each)).collect()
     }
 
     fn call_callee(&mut self, call: &Call) -> Option<Value> {
         let arguments = self.values(&call.arguments);
         match &call.callee {
+            Callee::Function(id) if *id == self.id => self.call_itself(*id, &arguments),
             Callee::Function(id) => self.call(Symbol::Function(*id), &arguments),
             Callee::Table(entry, range) => self.call_entry(entry, range, &arguments),
             Callee::System(system) => self.system(*system, &arguments),

@@ -48,7 +48,18 @@ impl Translator<'_> {
 
     /// Modulo 2^32.
     pub fn plus(&mut self, value: Value, constant: i32) -> Value {
-        if constant == 0 { value } else { self.ins().iadd_imm_s(value, i64::from(constant)) }
+        if constant == 0 {
+            return value;
+        }
+        // Cranelift would join two such additions, but put one of the constants in a register.
+        let (value, earlier) = self.sums.get(&value).copied().unwrap_or((value, 0));
+        let constant = constant.wrapping_add(earlier);
+        if constant == 0 {
+            return value;
+        }
+        let sum = self.ins().iadd_imm_s(value, i64::from(constant));
+        self.sums.insert(sum, (value, constant));
+        sum
     }
 
     fn unary(&mut self, operation: Unary, operand: Value) -> Value {

@@ -1,0 +1,95 @@
+//! Loops that only fill an array, which take sixteen bytes at a turn for as long as they can.
+
+use super::{ACCESS, Translator};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64X2, I8, I8X16, I32X4, I64};
+use cranelift_codegen::ir::{Block, InstBuilder};
+use janus_ir::Condition;
+use janus_lower::tree::{
+    Action, Address, Base, Binary, BlockId, Exit, Expression, Function, TempId, Test, Width,
+};
+
+const VECTOR: u32 = 16;
+
+/// A block that stores, steps its counter, and repeats while that has not passed a limit.
+pub struct Fill<'a> {
+    width: Width,
+    address: &'a Address,
+    value: &'a Expression,
+    counter: TempId,
+    /// What the counter gains in a turn of [`VECTOR`] bytes.
+    stride: i32,
+    limit: &'a Expression,
+}
+
+impl<'a> Fill<'a> {
+    pub fn of(function: &'a Function, id: BlockId) -> Option<Self> {
+        let block = &function.blocks[id];
+        let [store, step] = &block.statements[..] else { return None };
+        let (Action::Store(width, address, value), Action::Assign(counter, next)) =
+            (&store.action, &step.action)
+        else {
+            return None;
+        };
+        let Expression::Binary(Binary::Add(_), old, step) = next else { return None };
+        let Expression::Word(step @ 1..=8) = **step else { return None };
+        let Exit::Branch(Test::Compare(condition, _, tested, limit), then, _) = &block.exit else {
+            return None;
+        };
+        let is_counter = |it: &Expression| *it == Expression::Temp(*counter);
+        let is_fixed = |it: &Expression| {
+            matches!(it, Expression::Word(_) | Expression::Real(_) | Expression::Temp(_))
+                && !is_counter(it)
+        };
+        let scale = match (&address.base, &address.index) {
+            (Base::Pointer(pointer), None) if is_counter(pointer) => 1,
+            (Base::Pointer(pointer), _) if !is_fixed(pointer) => return None,
+            (_, Some(index)) if is_counter(&index.value) => index.scale,
+            _ => return None,
+        };
+        let repeats = if *then == id { *condition } else { condition.negated() };
+        let fits = block.exit.successors().filter(|&next| next == id).count() == 1
+            && matches!(repeats, Condition::Lt | Condition::Le | Condition::Ne)
+            && step as u32 * scale == width.size(4)
+            && is_counter(old)
+            && is_counter(tested)
+            && is_fixed(value)
+            && is_fixed(limit);
+        let stride = (VECTOR / scale) as i32;
+        fits.then_some(Self { width: *width, address, value, counter: *counter, stride, limit })
+    }
+}
+
+impl Translator<'_> {
+    /// Goes on to the loop itself, with at least one turn left for it.
+    pub fn fill_widely(&mut self, fill: &Fill, rest: Block) {
+        let value = self.value(fill.value);
+        let vector = match fill.width {
+            Width::Byte => {
+                let byte = self.ins().ireduce(I8, value);
+                self.ins().splat(I8X16, byte)
+            }
+            Width::Word => self.ins().splat(I32X4, value),
+            Width::Real => self.ins().splat(F64X2, value),
+        };
+        let limit = self.value(fill.limit);
+        let limit = self.ins().sextend(I64, limit);
+        let last = self.ins().iadd_imm_s(limit, -i64::from(fill.stride));
+        let [test, turn] = [(); 2].map(|()| self.builder.create_block());
+        self.ins().jump(test, &[]);
+
+        self.builder.switch_to_block(test);
+        let counter = self.temp(fill.counter);
+        let wide = self.ins().sextend(I64, counter);
+        let is_near = self.ins().icmp(IntCC::SignedGreaterThanOrEqual, wide, last);
+        self.ins().brif(is_near, rest, &[], turn, &[]);
+
+        self.enter(turn);
+        let (pointer, offset) = self.place(fill.address);
+        self.ins().store(ACCESS, vector, pointer, offset);
+        let next = self.plus(counter, fill.stride);
+        self.assign(fill.counter, next);
+        self.ins().jump(test, &[]);
+        self.builder.seal_block(test);
+    }
+}
