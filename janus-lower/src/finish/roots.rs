@@ -3,12 +3,13 @@
 //! An address that was reckoned from a pointer may lie outside its record, so that pointer is
 //! stored in its stead.
 
+use crate::ssa::alias::locate;
 use crate::ssa::calls::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::liveness::live_out;
 use crate::ssa::{Body, Op, Region, Value, World};
-use crate::tree::{Binary, Width};
+use crate::tree::{Binary, BlockId, Width};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -41,7 +42,7 @@ pub fn keep_roots(body: &mut Body, world: &World, effects: &Effects) {
 /// For each call of a block, the pointers that are not yet in the slot, and their places there.
 fn plan(
     body: &Body,
-    block: crate::tree::BlockId,
+    block: BlockId,
     live: &[Value],
     origins: &IndexVec<Value, Option<Value>>,
     effects: &Effects,
@@ -107,10 +108,24 @@ fn find_origins(body: &Body, flow: &Flow) -> IndexVec<Value, Option<Value>> {
             pending.extend(neighbours.get(&pointer).into_iter().flatten());
         }
     }
-    for value in flow.order.iter().flat_map(|&block| body.blocks[block].code.iter().copied()) {
-        if let (Op::Binary(Binary::Add(_)), &[base, _]) = body.shape(value) {
-            let is_own = !is_off_heap(body[crate::ssa::alias::locate(body, base).0].op);
-            origins[value] = origins[value].filter(|_| is_own).or(origins[base]);
+    // A sum keeps its base, until an edge parts it from that: then it is a field's address.
+    let mut has_changed = true;
+    while std::mem::take(&mut has_changed) {
+        for block in flow.order.iter().map(|&block| &body.blocks[block]) {
+            for &value in &block.code {
+                if let (Op::Binary(Binary::Add(_)), &[base, _]) = body.shape(value) {
+                    let is_own = !is_off_heap(body[locate(body, base).0].op);
+                    origins[value] = origins[value].filter(|_| is_own).or(origins[base]);
+                }
+            }
+            for edge in &block.edges {
+                for (&argument, &parameter) in
+                    edge.arguments.iter().zip(&body.blocks[edge.target].parameters)
+                {
+                    has_changed |= origins[argument].is_some()
+                        && origins[parameter].replace(parameter).is_none();
+                }
+            }
         }
     }
     origins

@@ -6,9 +6,9 @@
 
 use crate::ssa::calls::{CallGraph, Gathered};
 use crate::ssa::emitter::Emitter;
-use crate::ssa::{Body, Callee, ENTRY, Instruction, Module, Op, World};
+use crate::ssa::{Body, Callee, ENTRY, Instruction, Module, Op, Value, World};
 use crate::translate::reporter;
-use crate::tree::{Binary, FunctionId, StaticId, Type};
+use crate::tree::{Binary, FunctionId, StaticId, Type, Unary};
 use janus_ir::program::Site;
 use janus_ir::{Condition, System};
 use rustc_hash::FxHashMap;
@@ -26,14 +26,10 @@ pub fn keep_sites(module: &mut Module, table: &[FunctionId]) {
 }
 
 /// `wanted` if it is not 0, and otherwise `fallback`.
-fn unless_zero(
-    out: &mut Emitter,
-    wanted: crate::ssa::Value,
-    fallback: crate::ssa::Value,
-) -> crate::ssa::Value {
+fn unless_zero(out: &mut Emitter, wanted: Value, fallback: Value) -> Value {
     let is_zero = out.compare_with(Condition::Eq, wanted, 0);
     let mask = out.offset(is_zero, -1);
-    let mask = out.unary(crate::tree::Unary::Complement, mask);
+    let mask = out.unary(Unary::Complement, mask);
     let masked = out.binary(Binary::And, fallback, mask);
     out.binary(Binary::Or, wanted, masked)
 }
