@@ -167,8 +167,9 @@ impl Inliner {
         } else {
             match (setting.is_in_loop, target.saves_space) {
                 (true, false) if !is_library => WORTH_A_LOOP,
+                (true, false) => WORTH_A_LOOP / 2,
                 (true, true) if is_library => TINY * 2,
-                (true, _) => SMALL,
+                (true, true) => SMALL,
                 (false, false) if !runs_once => SMALL,
                 (false, _) => 0,
             }
@@ -177,27 +178,8 @@ impl Inliner {
     }
 }
 
-/// Unrolls a small recursive function, so that a call does the work of several levels.
-pub fn inline_into_itself(body: &mut Body, world: &World, id: FunctionId) -> bool {
-    let calls = callees(body).filter(|&callee| callee == id).count();
-    if !(1..=3).contains(&calls)
-        || world.target.saves_space
-        || body.is_library
-        || body.uses().any(|used| matches!(body[used].op, Op::Slot(_)))
-    {
-        return false;
-    }
-    let (original, flow) = (body.clone(), Flow::new(body));
-    if original.size() > SMALL || !Loops::new(body, &flow).all.is_empty() {
-        return false;
-    }
-    for _ in 0..if original.size() * calls <= SMALL { 2 } else { 1 } {
-        expand(body, world, |_, callee| (callee == id).then_some(&original));
-    }
-    true
-}
-
-fn expand<'a>(
+/// Replaces each call for which a function is given.
+pub fn expand<'a>(
     body: &mut Body,
     world: &World,
     chosen: impl Fn(Value, FunctionId) -> Option<&'a Body>,

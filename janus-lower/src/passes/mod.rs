@@ -12,6 +12,7 @@ mod number;
 mod parameters;
 mod promote;
 mod ranges;
+mod recursion;
 mod rotate;
 mod statics;
 pub mod tidy;
@@ -46,7 +47,7 @@ pub fn optimise(module: &mut Module) {
         module.bodies.iter().map(|body| body.is_library).collect();
     for id in module.live() {
         let (body, world) = (&mut module.bodies[id], &module.world);
-        if inline::inline_into_itself(body, world, id) | is_stale[id] {
+        if recursion::unroll(body, world, id) || is_stale[id] {
             simplify(body, world, &effects);
         }
         branches::form_guards(body, world, &is_library);
@@ -98,10 +99,7 @@ fn simplify(body: &mut Body, world: &World, effects: &Effects) {
 
 /// What is done once, to a function that will take in no more.
 fn improve(body: &mut Body, world: &World, effects: &Effects) {
-    let has_loops = body
-        .blocks
-        .iter_enumerated()
-        .any(|(id, block)| block.edges.iter().any(|edge| edge.target <= id));
+    let has_loops = body.goes_back();
     if has_loops {
         Flow::new(body).spread_cold(body);
         cache::cache(body, world, effects);

@@ -105,8 +105,12 @@ fn spine(body: &Body) -> IndexVec<BlockId, bool> {
             crossings[end] -= 1;
         }
     }
-    let sums = crossings.into_iter().scan(0, |sum, change| Some(*sum += change).map(|()| *sum));
-    sums.map(|sum: i32| sum == 0).collect()
+    let mut open = 0;
+    let is_clear = |change: i32| {
+        open += change;
+        open == 0
+    };
+    crossings.into_iter().map(is_clear).collect()
 }
 
 /// Makes statics of the arrays that the main program takes once, in a known size.

@@ -167,6 +167,11 @@ impl Emitter<'_> {
             (Add(Overflow::Wraps), _, Some((Add(Overflow::Wraps), value, first))) => {
                 self.offset(value, first.wrapping_add(constant))
             }
+            (Add(Overflow::Wraps | Overflow::Impossible), _, Some((Add(_), value, first)))
+                if first.wrapping_add(constant) == 0 =>
+            {
+                value
+            }
             (Multiply(Overflow::Wraps), _, Some((Multiply(Overflow::Wraps), value, first))) => {
                 self.times(value, first.wrapping_mul(constant))
             }

@@ -457,6 +457,13 @@ impl Body {
         homes
     }
 
+    /// Whether it has a cycle, given that its blocks are in order.
+    pub fn goes_back(&self) -> bool {
+        self.blocks
+            .iter_enumerated()
+            .any(|(id, block)| block.edges.iter().any(|edge| edge.target <= id))
+    }
+
     /// Roughly, its machine instructions.
     pub fn size(&self) -> usize {
         self.blocks.iter().map(|block| block.code.len() + block.edges.len().max(1)).sum()

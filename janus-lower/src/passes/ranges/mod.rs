@@ -47,16 +47,19 @@ pub fn use_ranges(body: &mut Body, world: &World, is_last: bool) -> Ranges {
     let proved =
         (0..nest.loops.all.len()).map(|index| guesses::guess(body, &nest, index, &homes)).collect();
     let mut ranges = Ranges { nest, proved };
-    for walks in 1.. {
-        if let Some(findings) = ranges.walk(body, &homes) {
-            apply(body, findings, is_last);
-            break;
-        } else if walks == MOST_WALKS {
-            ranges.proved.iter_mut().for_each(Vec::clear);
-        }
-    }
+    let findings = (0..MOST_WALKS).find_map(|_| ranges.walk(body, &homes)).or_else(|| {
+        ranges.proved.iter_mut().for_each(Vec::clear);
+        ranges.walk(body, &homes)
+    });
+    let spare_defaults = apply(body, findings.unwrap_or_default(), is_last);
     for index in (0..ranges.proved.len()).filter(|_| is_last) {
         ranges.test_next_count(body, world, index);
+    }
+    for id in spare_defaults {
+        let block = &mut body.blocks[id];
+        block.edges.pop();
+        block.exit =
+            block.exit.operand().map_or(block.exit, |selector| Exit::Switch(selector, false));
     }
     ranges
 }
@@ -221,8 +224,9 @@ fn examine_exit(
     }
 }
 
-fn apply(body: &mut Body, findings: Vec<Finding>, is_last: bool) {
-    let counts = body.use_counts();
+/// Leaves the flow as it is, and gives the switches whose default is never taken.
+fn apply(body: &mut Body, findings: Vec<Finding>, is_last: bool) -> Vec<BlockId> {
+    let (counts, mut spare_defaults) = (body.use_counts(), Vec::new());
     for finding in findings {
         match finding {
             Finding::Fits(value) => {
@@ -244,15 +248,11 @@ fn apply(body: &mut Body, findings: Vec<Finding>, is_last: bool) {
             Finding::Goes(block, holds) => {
                 body.blocks[block].exit = Exit::Branch(body.word(holds.into()))
             }
-            Finding::NeedsNoDefault(id)
-                if is_last && let Exit::Switch(selector, _) = body.blocks[id].exit =>
-            {
-                // Its last edge stays, as an arm that is never taken, so that the flow is unchanged.
-                body.blocks[id].exit = Exit::Switch(selector, false);
-            }
+            Finding::NeedsNoDefault(id) if is_last => spare_defaults.push(id),
             _ => {}
         }
     }
+    spare_defaults
 }
 
 fn without_sign(body: &mut Body, value: Value) {
