@@ -11,7 +11,6 @@ use janus_lower::Text;
 use janus_source::Diagnostic;
 use janus_to_fortran::{Dialect, Error, Options};
 use signal_hook::consts::{SIGBUS, SIGPIPE, SIGSEGV};
-use std::ffi::OsString;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -38,7 +37,9 @@ const FOREIGN_FLAGS: &[&str] =
     &["-fdefault-real-8", "-fdefault-double-8", "-ff2c", "-fno-second-underscore"];
 
 /// A longer text is compiled in pieces, since gfortran holds all of a file in memory.
-const MOST_LINES: usize = 40_000;
+const MOST_LINES: usize = 25_000;
+/// A longer text gets gfortran's -O1, which takes two thirds of the time and loses little.
+const MOST_LINES_AT_O2: usize = 8_000;
 /// The pieces that are compiled at once.
 const MOST_JOBS: usize = 2;
 /// Beyond this, x86-64 code must be told that its data are far.
@@ -120,15 +121,19 @@ fn pieces(text: &str) -> Vec<&str> {
 struct Compiler<'a> {
     gfortran: PathBuf,
     folder: &'a Folder,
-    flags: Vec<OsString>,
+    flags: Vec<&'static str>,
     /// The user's, which come last.
     further: Vec<String>,
 }
 
 impl<'a> Compiler<'a> {
-    fn new(options: &Options, folder: &'a Folder) -> Result<Self> {
+    fn new(options: &Options, text: &str, folder: &'a Folder) -> Result<Self> {
         let mut flags: Vec<&str> = COMMON_FLAGS.into();
-        flags.push(if options.optimises { "-O2" } else { "-O0" });
+        flags.push(match text.lines().filter(|line| !line.starts_with('C')).count() {
+            _ if !options.optimises => "-O0",
+            ..=MOST_LINES_AT_O2 => "-O2",
+            _ => "-O1",
+        });
         if cfg!(target_os = "linux") {
             // The memory array then has a constant address, which saves a register.
             flags.extend(["-fno-pie", "-no-pie"]);
@@ -140,7 +145,7 @@ impl<'a> Compiler<'a> {
         Ok(Self {
             gfortran: GFORTRAN.find()?,
             folder,
-            flags: flags.into_iter().map(Into::into).collect(),
+            flags,
             further: further.split_whitespace().map(Into::into).collect(),
         })
     }
@@ -235,7 +240,7 @@ fn compile(mut job: Job, folder: &Folder) -> Result<PathBuf> {
     }
     let text = translate(&job, &program)?;
     let foreign = { program }.foreign;
-    let compiler = Compiler::new(&options(&job), folder)?;
+    let compiler = Compiler::new(&options(&job), text.as_str(), folder)?;
     let files = job.input.foreign.iter().enumerate();
     let mut objects =
         files.map(|(number, file)| compiler.foreign(number, file)).collect::<Result<Vec<_>>>()?;

@@ -119,14 +119,23 @@ impl Translator<'_> {
         self.plan.program.routine(routine).map_or(0, number).into()
     }
 
+    /// Calls a routine that does not return, and takes this argument or none.
+    pub fn end_by(
+        &mut self,
+        condition: Option<Expression>,
+        routine: Routine,
+        argument: Expression,
+    ) {
+        self.leave_by(condition, routines::FAIL, vec![self.routine_number(routine), argument]);
+    }
+
     pub fn fault_if(&mut self, condition: Option<Expression>, fault: Fault) {
-        let arguments = vec![self.routine_number(Routine::Fault), (fault as i32).into()];
-        self.leave_by(condition, routines::FAIL, arguments);
+        self.end_by(condition, Routine::Fault, (fault as i32).into());
     }
 
     pub fn trap(&mut self, condition: Option<Condition>, text: VariableId) {
-        let arguments = vec![self.routine_number(Routine::Trap), self.address(&text.into())];
-        self.leave_by(condition.map(|condition| self.holds(condition)), routines::FAIL, arguments);
+        let text = self.address(&text.into());
+        self.end_by(condition.map(|condition| self.holds(condition)), Routine::Trap, text);
     }
 
     pub fn check(&mut self, text: VariableId) {

@@ -3,9 +3,11 @@
 //!
 //! `plan` gives out addresses and numbers. A [`Translator`] then goes through one procedure:
 //! `operands` has its stack and places, `operations` what computes, and `control` the jumps and
-//! calls. `registers` finds how long the base, the index and the condition code are needed.
+//! calls. `registers` finds how long the base, the index and the condition code are needed,
+//! and `endings` which handlers cannot return.
 
 mod control;
+mod endings;
 mod operands;
 mod operations;
 mod plan;

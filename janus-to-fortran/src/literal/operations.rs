@@ -168,12 +168,16 @@ impl Translator<'_> {
         overflow: Option<Expression>,
     ) {
         let zero = if mode == Primitive::Real { Routine::RealZero } else { Routine::IntegerZero };
-        let conditions = [(by_zero, zero), (overflow, Routine::Overflow)].into_iter();
-        let handlers: Vec<(Expression, Routine)> = conditions
-            .filter_map(|(condition, routine)| Some((condition?, routine)))
-            .filter(|(condition, _)| *condition != Expression::Logical(false))
-            .map(|(condition, routine)| (self.code.copy(condition).into(), routine))
-            .collect();
+        let mut handlers: Vec<(Expression, Routine)> = Vec::new();
+        for (condition, routine) in [(by_zero, zero), (overflow, Routine::Overflow)] {
+            match condition {
+                None | Some(Expression::Logical(false)) => {}
+                _ if self.plan.final_handlers.contains(&routine) => {
+                    self.end_by(condition, routine, 0.into())
+                }
+                Some(condition) => handlers.push((self.code.copy(condition).into(), routine)),
+            }
+        }
         self.deliver(mode, value);
         if !handlers.is_empty() {
             self.raise(handlers, mode == Primitive::Real);

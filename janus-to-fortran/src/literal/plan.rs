@@ -5,10 +5,10 @@ use super::registers::{self, Registers};
 use crate::image::Image;
 use crate::system::Bounds;
 use index_vec::IndexVec;
-use janus_ir::Primitive;
 use janus_ir::program::{
     Callee, Home, LabelId, Op, Procedure, ProcedureId, Program, SignatureId, Site, VariableId,
 };
+use janus_ir::{Primitive, Routine};
 use janus_lower::Layout;
 use janus_lower::tree::Datum;
 use rustc_hash::FxHashMap;
@@ -70,6 +70,8 @@ pub struct Plan<'a> {
     pub label_codes: FxHashMap<LabelId, i32>,
     pub label_table: i32,
     pub procedure_table: i32,
+    /// The handlers that end the program.
+    pub final_handlers: Vec<Routine>,
     sitings: IndexVec<ProcedureId, Siting>,
     value_sitings: IndexVec<SignatureId, Siting>,
     has_reals: bool,
@@ -104,6 +106,7 @@ impl<'a> Plan<'a> {
             label_codes: FxHashMap::default(),
             label_table: 0,
             procedure_table: 0,
+            final_handlers: super::endings::final_handlers(program),
             sitings: program.procedures.iter().map(siting).collect(),
             value_sitings: program.signatures.iter().map(|_| Siting::default()).collect(),
             has_reals: false,

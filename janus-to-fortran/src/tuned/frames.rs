@@ -1,12 +1,13 @@
 //! Lays out a function's frame in the memory array.
 //!
 //! A call within a group may run the same Fortran statements again, so a temporary that is needed
-//! after it must be in the frame. It is saved and restored at each such call, or else lives there
-//! all the time: whichever costs less, and always where finding out would take long.
+//! after it must be in the frame. It is restored after each such call, and saved before it if it
+//! may have changed. One for which that would take much code, or long to find out, lives in the
+//! frame all the time.
 
 use index_vec::IndexVec;
 use janus_lower::tree::{Action, BlockId, Callee, Expression, Function, SlotId, TempId, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// No memory is larger, so a frame of this size is never entered.
 const LARGEST_FRAME: u64 = 3 << 28;
@@ -23,8 +24,16 @@ pub struct Frame {
     pub slots: IndexVec<SlotId, i32>,
     /// The temporaries that are always in the frame.
     pub residents: FxHashMap<TempId, i32>,
-    /// What each call within the group saves, and where.
-    pub saved: FxHashMap<Point, Vec<(TempId, i32)>>,
+    /// What is needed after each call within the group.
+    pub kept: FxHashMap<Point, Vec<Kept>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Kept {
+    pub temp: TempId,
+    pub offset: i32,
+    /// Whether the frame may lack its value before the call.
+    pub is_changed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -123,13 +132,29 @@ impl<'a> Lives<'a> {
                 }
             }
         }
+        crossings.sort_unstable();
         Some(crossings)
     }
 
-    /// How often the code at some points runs, roughly.
-    fn frequency(&self, points: impl Iterator<Item = Point>) -> u64 {
-        let blocks = points.map(|point| &self.function.blocks[point.0]);
-        blocks.map(|block| if block.is_cold { 1 } else { 8 << (3 * block.depth.min(6)) }).sum()
+    /// Which of the crossings that were just found can be the first after an assignment.
+    fn changed(&self, temp: TempId, mentions: &[Mention], crossings: &[Point]) -> Vec<bool> {
+        let assignments = mentions.iter().filter(|mention| mention.is_assignment);
+        let mut pending: Vec<Point> =
+            assignments.map(|mention| (mention.point.0, mention.point.1 + 1)).collect();
+        // It may be a parameter.
+        pending.push((BlockId::new(0), 0));
+        let (mut changed, mut seen) = (vec![false; crossings.len()], FxHashSet::default());
+        while let Some(point @ (block, _)) = pending.pop() {
+            let next = crossings.partition_point(|&crossing| crossing < point);
+            if crossings.get(next).is_some_and(|crossing| crossing.0 == block) {
+                changed[next] = true;
+            } else if self.at_end[block] == Some(temp) && seen.insert(block) {
+                let successors = self.function.blocks[block].exit.successors();
+                let live = successors.filter(|&next| self.at_start[next] == Some(temp));
+                pending.extend(live.map(|next| (next, 0)));
+            }
+        }
+        changed
     }
 }
 
@@ -165,16 +190,15 @@ impl Frame {
             }
             let words = if function.temps[temp].of == Type::Real { 2 } else { 1 };
             let offset = take(words, words);
-            let is_cheaper = |crossings: &Vec<Point>| {
-                let residence = lives.frequency(mentions.iter().map(|mention| mention.point));
-                crossings.len() <= 2 * mentions.len()
-                    && 2 * lives.frequency(crossings.iter().copied()) <= residence
+            let is_short = |crossings: &Vec<Point>| crossings.len() <= 3 * mentions.len();
+            let Some(crossings) = crossings.filter(is_short) else {
+                self.residents.insert(temp, offset);
+                continue;
             };
-            match crossings.filter(is_cheaper) {
-                Some(crossings) => crossings
-                    .into_iter()
-                    .for_each(|point| self.saved.entry(point).or_default().push((temp, offset))),
-                None => _ = self.residents.insert(temp, offset),
+            for (&point, is_changed) in
+                crossings.iter().zip(lives.changed(temp, mentions, &crossings))
+            {
+                self.kept.entry(point).or_default().push(Kept { temp, offset, is_changed });
             }
         }
     }

@@ -1,6 +1,6 @@
 //! A function's blocks, statements and exits.
 
-use super::frames::{Frame, Point};
+use super::frames::{Frame, Kept, Point};
 use super::groups::{self, Node};
 use super::type_of;
 use super::unit::Subprogram;
@@ -254,8 +254,8 @@ impl<'a, 'b> Translator<'a, 'b> {
         arguments: Vec<Expression>,
         point: Point,
     ) -> Option<Expression> {
-        let saved = self.frame.saved.remove(&point).unwrap_or_default();
-        for &(temp, offset) in &saved {
+        let kept = self.frame.kept.remove(&point).unwrap_or_default();
+        for &Kept { temp, offset, .. } in kept.iter().filter(|each| each.is_changed) {
             let (cell, variable) = (self.in_frame(temp, offset), self.variable(temp));
             self.unit.code.assign(cell, variable);
         }
@@ -274,7 +274,7 @@ impl<'a, 'b> Translator<'a, 'b> {
             self.unit.code.assign(frame, Expression::from(frame).plus(-size));
             result
         };
-        for (temp, offset) in saved {
+        for Kept { temp, offset, .. } in kept {
             let (cell, variable) = (self.in_frame(temp, offset), self.variable(temp));
             self.unit.code.assign(variable, cell);
         }

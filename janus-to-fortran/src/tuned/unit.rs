@@ -37,6 +37,8 @@ pub struct Subprogram<'a> {
     pub frame: Variable,
     members: Vec<Member>,
     returns: Vec<Option<Returns>>,
+    /// The return points of the calls from outside, with their results.
+    exits: Vec<(Node, Label, Option<Variable>)>,
 }
 
 fn origin_of(body: &Body) -> Origin {
@@ -50,8 +52,15 @@ pub fn translate(plan: &Plan, group: &Group, assembly: &Assembly) -> Unit {
     let origin = origin_of(&plan.groups.body(group.members[0]));
     let mut code = assembly.code(origin);
     let frame = code.variable("MF", Type::Integer);
-    let mut subprogram =
-        Subprogram { plan, group, code, frame, members: Vec::new(), returns: Vec::new() };
+    let mut subprogram = Subprogram {
+        plan,
+        group,
+        code,
+        frame,
+        members: Vec::new(),
+        returns: Vec::new(),
+        exits: Vec::new(),
+    };
     subprogram.name_members();
     let heading = subprogram.enter();
     for &node in &group.members {
@@ -167,8 +176,8 @@ impl Subprogram<'_> {
                 self.code.assign(parameter, common);
             }
             if group.is_recursive {
-                let value = self.jump(node);
-                self.return_to_fortran(node, value.map(Into::into));
+                let (point, result) = self.depart(node);
+                self.exits.push((node, point, result));
             }
         }
         match result {
@@ -188,14 +197,20 @@ impl Subprogram<'_> {
 
     /// Runs a member in the frame at `MF`. Gives the variable that then has its result.
     pub fn jump(&mut self, node: Node) -> Option<Variable> {
+        let (point, result) = self.depart(node);
+        self.code.place(point);
+        result
+    }
+
+    /// As [`Self::jump`], but also gives the return point, which is still to be placed.
+    fn depart(&mut self, node: Node) -> (Label, Option<Variable>) {
         let point = self.code.label();
         let returns = self.returns(node);
         returns.points.push(point);
         let (number, result) = (returns.points.len() as i32, returns.result);
         self.code.assign(word_at(self.frame, 0), number);
         self.code.go_to(self.member(node).start);
-        self.code.place(point);
-        result
+        (point, result)
     }
 
     /// Gives a member its arguments, which may mention its parameters.
@@ -245,6 +260,10 @@ impl Subprogram<'_> {
             self.code.free_scratch();
             self.code.place(label);
             self.code.switch(&points, word_at(self.frame, 0));
+        }
+        for (node, point, result) in std::mem::take(&mut self.exits) {
+            self.code.place(point);
+            self.return_to_fortran(node, result.map(Into::into));
         }
     }
 

@@ -1,0 +1,342 @@
+//! What is peculiar to the Fortran target: the 1966 standard, other compilers, routines in Fortran,
+//! units that are too large, and the driver.
+
+mod rules;
+
+use std::path::Path;
+use std::process::Command;
+use tempfile::TempDir;
+
+const LEVELS: [&str; 2] = ["-O0", "-O2"];
+
+/// Between them they use every kind of instruction.
+const SAMPLES: [&str; 8] = [
+    "tests/programs/janus/calls.jan",
+    "tests/programs/janus/integer-operations.jan",
+    "tests/programs/janus/real-operations.jan",
+    "tests/programs/janus/control.jan",
+    "tests/programs/janus/handlers.jan",
+    "examples/derivative.alw",
+    "examples/guess.alw",
+    "tests/programs/janus/grab.jan",
+];
+
+struct Scene(TempDir);
+
+#[derive(Debug, PartialEq)]
+struct Ended {
+    status: i32,
+    out: String,
+    err: String,
+}
+
+impl Scene {
+    fn new(files: &[(&str, &str)]) -> Self {
+        let folder = tempfile::Builder::new().prefix("with blanks ").tempdir().unwrap();
+        for (name, text) in files {
+            std::fs::write(folder.path().join(name), text).unwrap();
+        }
+        Self(folder)
+    }
+
+    /// With the program as `p.alw` or `p.jan` and its input as `in`. Gives its output too.
+    fn sample(path: &str) -> (Self, String) {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
+        let beside = |extension| std::fs::read_to_string(path.with_extension(extension));
+        let extension = path.extension().unwrap().to_str().unwrap();
+        let (name, input) = (format!("p.{extension}"), beside("in").unwrap_or_default());
+        (Self::new(&[(&name, &beside(extension).unwrap()), ("in", &input)]), beside("out").unwrap())
+    }
+
+    fn shell(&self, script: &str) -> Ended {
+        let commands = Path::new(env!("CARGO_BIN_EXE_janusc")).parent().unwrap();
+        let output = Command::new("timeout")
+            .args(["300", "bash", "-o", "pipefail", "-c", script])
+            .current_dir(self.0.path())
+            .env("PATH", format!("{}:{}", commands.display(), std::env::var("PATH").unwrap()))
+            .env("NO_COLOR", "1")
+            .output()
+            .unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ended { status: output.status.code().unwrap(), out, err }
+    }
+
+    /// The output of a script that must succeed in silence.
+    fn output(&self, script: &str) -> String {
+        let ended = self.shell(script);
+        assert_eq!((ended.status, ended.err.as_str()), (0, ""), "{script}");
+        ended.out
+    }
+
+    /// Holds the text to the standard, and the run to the interpreter's.
+    fn agrees_with_the_interpreter(&self, level: &str) -> String {
+        let text = self.output(&format!("janusc emit -t fortran --dialect 66 {level} p.alw"));
+        assert_eq!(rules::check(&text), Ok(()));
+        let expected = self.shell("janusc run -t interp p.alw");
+        assert!(!expected.out.is_empty(), "{expected:?}");
+        let run = format!("JANUSC_FFLAGS=-O0 janusc run -t fortran {level} p.alw");
+        assert_eq!(self.shell(&run), expected, "{level}");
+        text
+    }
+}
+
+fn words(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+fn repeated(count: usize, each: impl Fn(usize) -> String) -> String {
+    (1..=count).map(each).collect()
+}
+
+#[test]
+fn the_standard_dialect_is_fortran_66_to_ftnchek_and_runs_through_f2c() {
+    for (path, level) in SAMPLES.iter().flat_map(|path| LEVELS.map(|level| (path, level))) {
+        let (scene, expected) = Scene::sample(path);
+        let text =
+            scene.output(&format!("janusc emit -t fortran --dialect 66 {level} p.* | tee t.f"));
+        assert_eq!(rules::check(&text), Ok(()), "{path} {level}");
+        let report = scene.output("ftnchek -quiet -nopretty -usage=none -notruncation -nopure t.f");
+        assert!(words(&report).ends_with("File t.f:"), "{path} {level}: {report}");
+        scene.output("f2c -w t.f 2> log && cc -w -fwrapv t.c -lf2c -lm -o t");
+        assert_eq!(scene.output("./t < in"), expected, "{path} {level}");
+    }
+}
+
+#[test]
+fn plain_gfortran_runs_both_dialects() {
+    let (scene, expected) = Scene::sample("examples/guess.alw");
+    for level in LEVELS {
+        let emit = format!("algolw-front p.alw | janusc fmt - | janus-to-fortran {level}");
+        let text = scene.output(&format!("{emit} | tee t.f"));
+        let (portable, rest) = text.split_once("C The machine-dependent routines").unwrap();
+        assert_eq!(rules::check(portable), Ok(()));
+        assert!(rest.lines().count() < 120 && rest.lines().all(|card| card.len() <= 72));
+        assert_eq!(scene.output("gfortran t.f && ./a.out < in"), expected);
+        let run = format!("{emit} --dialect 66 > t.f && gfortran -w t.f && ./a.out < in");
+        assert_eq!(scene.output(&run), expected);
+    }
+}
+
+#[test]
+fn the_standard_dialect_reads_to_the_end_and_reports_a_fault() {
+    let program = "begin string(8) s; while true do begin readcard(s); write(s, \"é\") end end.";
+    let scene = Scene::new(&[("p.alw", program), ("in", "a{~}\\'\"\n\nÿ")]);
+    let expected = scene.shell("janusc run -t interp p.alw < in");
+    let ended = scene.shell("janusc run -t fortran --dialect 66 p.alw < in");
+    assert_eq!(expected.out.lines().count(), 3);
+    assert_eq!(ended, Ended { err: expected.err.clone() + "STOP 1\n", ..expected });
+}
+
+#[test]
+fn the_literal_translation_is_the_papers() {
+    let program = "START P\nBEGIN MAIN M\nPAREND MAIN M\n\
+        RCALL R PUTINT_$\nRCALL INT R F\nRARG(N) INT AINT 5\nRCEND INT R F\nRARG(N) INT\n\
+        RCEND R PUTINT_$\nEND MAIN M\n\
+        BEGIN INT DISP1 F\nPARAM INT DISP1 N\nPAREND INT DISP1 F\n\
+        LOAD INT LOCAL N\nCMP(N) INT AINT 0\nJMP NE R MORE\nLOAD INT AINT 1\nRETURN INT DISP1 F\n\
+        LOC MORE\nRCALL INT R F\nLOAD INT LOCAL N\nSUB INT AINT 1\nRARG(N) INT\nRCEND INT R F\n\
+        MPY INT LOCAL N\nEND INT DISP1 F\nFINISH";
+    let scene = Scene::new(&[("p.jan", program)]);
+    assert_eq!(words(&scene.output("janusc run -t fortran -O0 p.jan")), "120");
+    // The number of the library's procedure for faults is of no interest.
+    let subroutine = scene.output("janusc emit -t fortran -O0 p.jan | sed -n '/^C BEGIN INT DISP1 F/,/^      END/p' | sed 's/JFAIL([0-9]*/JFAIL(n/'");
+    insta::assert_snapshot!(subroutine);
+}
+
+#[test]
+fn source_text_stays_in_comments() {
+    let long = "x".repeat(300);
+    let program = format!(
+        "begin integer stop, end_, zz1, mem, jwrite, iabs; % ¬ 漢\t\\ ! $OMP {long} %\n\
+         procedure flush; write(stop, abs iabs, \"'\"\"\\\");\nstop := 1; flush; flush end."
+    );
+    let scene = Scene::new(&[("p.alw", &program)]);
+    for level in LEVELS {
+        assert!(scene.agrees_with_the_interpreter(level).contains("C 2: procedure flush;"));
+    }
+}
+
+#[test]
+fn long_lists_and_expressions_fit_their_cards() {
+    let program = format!(
+        "begin
+            real procedure many (integer value n; {} real value last);
+                if n = 0 then last {} else many(n - 1, {} last / 2) + x1;
+            integer procedure pick (integer value i); case i of ({} 0);
+            for i := 0 until 2 do write(many(i, {} 1), pick(1 + 150 * i));
+            write(pick(302))
+        end.",
+        repeated(150, |n| format!("integer value i{n}; real value x{n}; ")),
+        repeated(150, |n| format!("+ i{n} * x{n} ")),
+        repeated(150, |n| format!("i{}, x{n} + 1, ", 151 - n)),
+        repeated(300, |n| format!("i * {n}, ")),
+        repeated(150, |n| format!("i + {n}, {n}.5, ")),
+    );
+    let scene = Scene::new(&[("p.alw", &program)]);
+    for level in LEVELS {
+        scene.agrees_with_the_interpreter(level);
+    }
+}
+
+/// A loop around much code, in a function that calls itself from it and is left by a jump.
+fn large_program(statements: usize) -> Scene {
+    let step = |n| format!("if a > {n} then a := (a * 7 + b) rem 9973 else x := x / 2 + f(0);\n");
+    let program = format!(
+        "begin
+            real procedure f (integer value depth);
+            begin
+                integer a, b; real x;
+                a := depth; x := 1;
+                for round := 1 until 2 * depth do begin
+                    b := round; a := a + 100;
+                    {}
+                    write(depth, a, x);
+                    if depth = 2 then x := x + f(1);
+                    if round = 4 then goto out
+                end;
+                x
+            end;
+            write(f(2));
+        out: write(1 div truncate(f(0) - 1))
+        end.",
+        repeated(statements, step)
+    );
+    Scene::new(&[("p.alw", &program)])
+}
+
+#[test]
+fn a_large_unit_is_split() {
+    for (level, statements) in [("-O0", 150), ("-O2", 400)] {
+        let text = large_program(statements).agrees_with_the_interpreter(level);
+        assert!(text.contains("too large to be one"), "{level}");
+        assert!(text.split("      END\n").all(|unit| unit.lines().count() < 4000));
+    }
+}
+
+#[test]
+fn a_long_text_is_compiled_in_pieces() {
+    let text = large_program(800).agrees_with_the_interpreter("-O0");
+    assert!(text.lines().filter(|card| !card.starts_with('C')).count() > 25_000);
+}
+
+const ROUTINES: &str = "\
+      REAL FUNCTION MOVE(X, N, BIG, K)
+      LOGICAL BIG
+      COMMON /S/ CALLS
+      CALLS = CALLS + 1
+      MOVE = X / 3 + CALLS
+      X = 0
+      N = N + K
+      K = -K
+      BIG = N .GT. 5
+      END
+      LOGICAL FUNCTION P2(FLAG)
+      LOGICAL FLAG
+      P2 = .NOT. FLAG
+      END
+      SUBROUTINE SCALE_ALL(A, M, N)
+      DOUBLE PRECISION A(N)
+      INTEGER M(3, 2)
+      A = A * M(3, 1)
+      WRITE (6, '(A)') 'scaled'
+      END
+      CHARACTER FUNCTION H(NAME, C)
+      CHARACTER NAME*(*), C
+      H = NAME(2:2)
+      NAME = C // '!'
+      END
+      COMPLEX FUNCTION SQUARE(Z)
+      COMPLEX Z
+      SQUARE = Z * Z
+      END
+";
+
+const CALLER: &str = "begin
+    real procedure move (real value x; integer value result n; logical result big; integer k);
+        fortran \"MOVE\";
+    logical procedure opposite (logical value flag); fortran \"p2\";
+    procedure scale (real array a (*); integer array m (*, *); integer value n); fortran \"SCALE_ALL\";
+    string(1) procedure second (string(3) value result name; string(1) value c); fortran \"H\";
+    complex procedure square (complex value z); fortran \"SQUARE\";
+    real x; integer n, k; logical big; string(3) name;
+    real array a (1 :: 2); integer array m (1 :: 2, 1 :: 3);
+    x := 1.5; n := 4; k := 2; name := \"abc\";
+    write(move(x, n, big, k), x, n, big, k, opposite(big), opposite(false));
+    write(second(name, \"z\"), name, realpart(square(1 + 2I)));
+    a(1) := 0.1; a(2) := 2; m(1, 3) := 7;
+    iocontrol(2);
+    scale(a, m, 2);
+    write(a(1), a(2))
+end.";
+
+#[test]
+fn routines_in_fortran_take_every_kind_of_parameter() {
+    let scene = Scene::new(&[("p.alw", CALLER), ("-my routines.f", &format!("      {ROUTINES}"))]);
+    for level in LEVELS {
+        let out = scene.output(&format!("janusc run -t fortran {level} -- p.alw '-my routines.f'"));
+        assert_eq!(words(&out), "1.5 1.5 6 TRUE -2 FALSE TRUE bz! -3 scaled 0.7 14", "{level}");
+    }
+    assert_eq!(scene.output("ls | wc -l").trim(), "2");
+}
+
+#[test]
+fn a_routine_in_fortran_66_can_be_added_to_the_text() {
+    let scene = Scene::new(&[
+        (
+            "p.alw",
+            "begin integer procedure twice (integer value n); fortran \"TWICE\"; write(twice(21)) end.",
+        ),
+        ("r.f", "      INTEGER FUNCTION TWICE(N)\n      TWICE=2*N\n      RETURN\n      END\n"),
+    ]);
+    let text = scene.output("janusc emit -t fortran --dialect 66 p.alw | cat - r.f | tee t.f");
+    assert_eq!(rules::check(&text), Ok(()));
+    assert_eq!(words(&scene.output("gfortran -w t.f && ./a.out")), "42");
+}
+
+#[test]
+fn a_routine_that_cannot_be_called_is_refused_with_its_place() {
+    for (name, files, message) in [
+        ("ABSENT", "", "p.alw:2:"),
+        ("ABSENT", "r.f", "no file defines the routine \"ABSENT\""),
+        ("F(1)+G", "r.f", "not a Fortran name"),
+        ("JWRITE", "r.f", "uses that name"),
+        ("TOOLONG", "r.f --dialect 66", "at most six"),
+        ("OTHER", "bad.f", "bad.f:2:"),
+    ] {
+        let program = format!("begin\nprocedure p; fortran \"{name}\";\np end.");
+        let scene = Scene::new(&[
+            ("p.alw", &program),
+            ("r.f", "      SUBROUTINE OTHER\n      END\n"),
+            ("bad.f", "      SUBROUTINE OTHER\n      I = = 1\n      END\n"),
+        ]);
+        let Ended { status, err, .. } =
+            scene.shell(&format!("janusc run -t fortran p.alw {files}"));
+        assert!(status == 1 && err.contains(message) && err.contains(":2:"), "{name}: {err}");
+    }
+}
+
+#[test]
+fn an_executable_is_small_and_meets_failing_streams() {
+    let scene = Scene::new(&[("p.alw", "begin for i := 1 until 100000 do write(i) end.")]);
+    scene.output("janusc build -t fortran --memory 2G -o p p.alw");
+    assert!(scene.0.path().join("p").metadata().unwrap().len() < 1 << 20);
+    assert_eq!(words(&scene.output("./p | tail -1")), "100000");
+    assert_eq!(words(&scene.output("janusc run -t fortran p.alw | head -1")), "1");
+    let Ended { status, err, .. } = scene.shell("./p > /dev/full");
+    assert!(status == 2 && err.contains("No space left"), "{err}");
+}
+
+#[test]
+fn a_missing_compiler_or_memory_is_named() {
+    let program = "START P\nARRAY INT ALIGN BIG(100000)\nSPACE BIG STATIC S\nBEGIN MAIN M\n\
+        PAREND MAIN M\nRCALL R PUTINT_$\nSETLOC ADDR STATIC S\nINT ADDR\nRARG(N) INT\n\
+        RCEND R PUTINT_$\nEND MAIN M\nFINISH";
+    let scene = Scene::new(&[("p.jan", program)]);
+    let ended = scene.shell("JANUSC_GFORTRAN= PATH=/nowhere $(which janusc) run -t fortran p.jan");
+    assert!(ended.status == 2 && ended.err.contains("package gfortran"), "{ended:?}");
+    for level in LEVELS {
+        let ended = scene.shell(&format!("janusc run -t fortran {level} --memory 256K p.jan"));
+        assert!(ended.status == 1 && ended.err.contains("needs at least"), "{ended:?}");
+    }
+}
