@@ -4,7 +4,7 @@
 //! instruction before its target. So a step whose overflow is a fault stays apart, and one that
 //! wraps is joined only if that other instruction's overflow may be ignored too.
 
-use crate::code::{Anchor, IV, Instruction, Item, Label, Line, Operand, Procedure, Trap};
+use crate::code::{AP, Anchor, FP, IV, Instruction, Item, Label, Line, Operand, Procedure, Trap};
 use crate::opcodes::Opcode::*;
 use crate::relax::{BRW_SIZE, Reach};
 use Operand::{Literal, Register};
@@ -36,9 +36,19 @@ fn mentions(operand: Operand, register: u8) -> bool {
 
 /// A loop instruction reads its limit before it steps its counter.
 fn is_unmoved_by(limit: Operand, counter: Operand) -> bool {
-    match counter {
-        Register(register) => !mentions(limit, register),
-        _ => matches!(limit, Literal(_) | Register(_)),
+    let in_frame = |operand: Operand| match operand {
+        Operand::Memory(memory) if memory.is_plain() => match memory.anchor {
+            Anchor::Register(base @ (AP | FP)) | Anchor::Named(base, _) => {
+                Some((base, memory.offset))
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    match (limit, counter) {
+        (_, Register(register)) => !mentions(limit, register),
+        (Literal(_) | Register(_), _) => true,
+        _ => in_frame(limit).zip(in_frame(counter)).is_some_and(|(one, other)| one != other),
     }
 }
 

@@ -91,7 +91,7 @@ impl Printer<'_> {
         let heading = origin_of(function.site);
         let entries = self.label_sites(&mut code);
         self.text.push(heading, "");
-        self.quote(heading, function.site);
+        quote(&mut self.text, self.lines, heading, function.site);
         let mut offsets = Vec::new();
         for (variable, offset) in &code.offsets {
             let symbol = self.names.offset(id, variable);
@@ -101,11 +101,15 @@ impl Printer<'_> {
         let entry = format!("{},{}", self.names.of(Symbol::Function(id)), mask(code.mask));
         statement(&mut self.text, heading, "", ".ENTRY", &entry, "");
 
+        // Labels in a row share a number.
         let (mut numbers, mut count) = (index_vec![0; code.labels], 0);
-        for line in &code.lines {
-            if let Item::Label(label) = line.item {
-                count += 1;
-                numbers[label] = count;
+        let is_label = |line: &Line| matches!(line.item, Item::Label(_));
+        for row in code.lines.chunk_by(|one, next| is_label(one) && is_label(next)) {
+            count += usize::from(is_label(&row[0]));
+            for line in row {
+                if let Item::Label(label) = line.item {
+                    numbers[label] = count;
+                }
             }
         }
         let has_local_labels = count <= MOST_LOCAL_LABELS;
@@ -115,9 +119,7 @@ impl Printer<'_> {
         for line in &code.lines {
             let origin = origin_of(line.site);
             if let Item::Label(next) = line.item {
-                if let Some(last) = label.replace(spelling.label(next)) {
-                    statement(text, origin, &last, "", "", "");
-                }
+                label = Some(spelling.label(next));
                 continue;
             }
             if line.site != quoted && line.site != Site::NONE {
@@ -130,10 +132,6 @@ impl Printer<'_> {
             statement(text, heading, &label, "HALT", "", "Not reached");
         }
         spelling.sites(text, if function.is_library { heading } else { Origin::Program }, &entries);
-    }
-
-    fn quote(&mut self, origin: Origin, site: Site) {
-        quote(&mut self.text, self.lines, origin, site);
     }
 
     /// Puts a label before each table of cases, and wherever the table of sites needs an entry.

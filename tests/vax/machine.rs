@@ -1,4 +1,6 @@
-//! Programs at the machine's own edges. Each asserts that it did reach the form that it is about.
+//! Programs at the machine's own edges.
+//!
+//! Where the text can show that an edge was reached, a test looks.
 
 use crate::{Case, series};
 
@@ -66,8 +68,26 @@ fn values_need_no_free_register() {
             churn(m, x, \"the quick brown fox jumps over\", 1)
         end."
     ));
-    case.agreeing_text("-O0");
+    assert!(case.agreeing_text("-O0").contains("PUSHR   #^M<R0>"));
     case.agreeing_text("-O2");
+}
+
+#[test]
+fn an_index_needs_no_free_register() {
+    let names = series(12, ", ", |n| format!("v{n}"));
+    let steps = series(10, "; ", |n| format!("v{0} := v{0} + v{1} div 99", n + 2, n + 1));
+    let case = Case::algol(&format!(
+        "begin integer k, {names}; integer array a (0 :: 9);
+            for i := 0 until 9 do a(i) := i * i;
+            k := time(1) div 100000000 + 3;
+            while v1 < 1000 do begin
+                while v2 <= v1 do begin v2 := v2 + 1 + v12 div 9999; {steps} end;
+                v1 := v1 + a(k); k := 10 - k
+            end;
+            write(v1, v12)
+        end."
+    ));
+    assert!(case.agreeing_text("-O2").contains("MULL3   #4,MAIN.K(FP)"));
 }
 
 #[test]
@@ -101,7 +121,7 @@ fn an_overflow_is_ignored_or_reported_by_its_instruction() {
 #[test]
 fn an_overflow_at_the_end_of_a_loop_is_the_steps() {
     let case = Case::algol(
-        "begin integer n, sum; n := maxinteger - 3 + time(1) div 1000000;
+        "begin integer n, sum; n := maxinteger - 3 + time(1) div 100000000;
             for i := n until n + 3 do sum := sum + i rem 7;
             for i := -n step -1 until -n - 4 do sum := sum + i rem 5;
             write(sum);
