@@ -108,15 +108,19 @@ impl Assembly {
     /// Adds a unit to the text.
     pub fn add(&mut self, mut unit: Unit) {
         tidy::tidy(&mut unit);
-        let mut units = split::split(unit, self);
-        if units.len() > 1 {
-            units.iter_mut().for_each(tidy::tidy);
-        }
+        if split::is_large(&unit) { split::split(unit, self) } else { self.print(&unit) }
+    }
+
+    /// Adds a unit, however large it is.
+    pub fn add_whole(&mut self, mut unit: Unit) {
+        tidy::tidy(&mut unit);
+        self.print(&unit);
+    }
+
+    fn print(&mut self, unit: &Unit) {
+        unit.lines.iter().for_each(|line| self.note_calls(&line.statement));
         let mut text = std::mem::take(&mut self.text);
-        for unit in units {
-            unit.lines.iter().for_each(|line| self.note_calls(&line.statement));
-            print::unit(&mut text, &unit, self);
-        }
+        print::unit(&mut text, unit, self);
         self.text = text;
     }
 

@@ -62,6 +62,12 @@ impl<'a> Code<'a> {
         std::mem::take(&mut self.lines)
     }
 
+    /// Puts lines that were taken out after those that have been added since.
+    pub fn restore(&mut self, taken: Vec<Line>) {
+        let before = std::mem::replace(&mut self.lines, taken);
+        self.lines.splice(..0, before);
+    }
+
     pub fn append(&mut self, lines: impl IntoIterator<Item = Line>) {
         self.lines.extend(lines);
     }
@@ -229,12 +235,12 @@ impl<'a> Code<'a> {
     }
 
     pub fn remainder(&mut self, left: Expression, right: Expression) -> Expression {
-        Expression::Function(routines::MOD, vec![self.unknown(left), self.divisor(right)])
+        Expression::Function(routines::MOD, [self.unknown(left), self.divisor(right)].into())
     }
 
     /// Applies an intrinsic function.
     pub fn intrinsic(&mut self, function: Variable, argument: Expression) -> Expression {
-        Expression::Function(function, vec![self.unknown(argument)])
+        Expression::Function(function, [self.unknown(argument)].into())
     }
 
     /// Applies one of the functions in `routines`.

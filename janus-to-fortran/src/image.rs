@@ -73,9 +73,10 @@ impl Loader {
             Datum::Reals(ref real, count) => {
                 let value = match scaled_real(real) {
                     (fraction, 0) => fraction.into(),
-                    (fraction, power) => {
-                        Expression::Function(routines::SCALE, vec![fraction.into(), power.into()])
-                    }
+                    (fraction, power) => Expression::Function(
+                        routines::SCALE,
+                        [fraction.into(), power.into()].into(),
+                    ),
                 };
                 self.statements.push(if count == 1 {
                     Statement::Assign(Expression::Element(Type::Double, None, address / 2), value)

@@ -30,11 +30,12 @@ struct Part {
 /// For each label of the unit, its part, and its place among that part's entries if it has one.
 type Homes = Vec<(usize, Option<usize>)>;
 
-/// Gives the unit, followed by its parts if it is large.
-pub fn split(mut unit: Unit, assembly: &mut Assembly) -> Vec<Unit> {
-    if unit.lines.iter().map(weight).sum::<usize>() <= HEAVIEST_UNIT {
-        return vec![unit];
-    }
+pub fn is_large(unit: &Unit) -> bool {
+    unit.lines.iter().map(weight).sum::<usize>() > HEAVIEST_UNIT
+}
+
+/// Adds the supervising unit to the text, and then its parts.
+pub fn split(mut unit: Unit, assembly: &mut Assembly) {
     let result = match unit.heading {
         Heading::Function(function, _) => Some(Variable::new("KVALUE", function.of)),
         _ => None,
@@ -82,21 +83,20 @@ pub fn split(mut unit: Unit, assembly: &mut Assembly) -> Vec<Unit> {
     code.push(end);
     let Unit { heading, lines, labels, .. } = code.finish(heading, unit.origin);
     let (shared, origin) = (unit.shared.clone(), unit.origin);
-    let mut units = vec![Unit { heading, lines, labels, ..unit }];
+    assembly.add_whole(Unit { heading, lines, labels, ..unit });
     for (index, (part, name)) in parts.into_iter().zip(names).enumerate() {
         let mut code = assembly.code(origin);
         write_part(&mut code, part, index, &homes, result);
         let unit = code.finish(Heading::Subroutine(name, Vec::new()), origin);
-        units.push(Unit { shared: shared.clone(), ..unit });
+        assembly.add_whole(Unit { shared: shared.clone(), ..unit });
     }
-    units
 }
 
 /// Cuts where the fewest loops are cut, and joins the parts by jumps.
 fn cut(unit: &mut Unit) -> Vec<Part> {
-    let lines = std::mem::take(&mut unit.lines);
+    let mut lines = std::mem::take(&mut unit.lines);
     let depths = loop_depths(&lines, unit.labels);
-    let mut starts = Vec::new();
+    let mut starts = vec![0];
     let (mut position, mut gathered, mut best) = (0, 0, None);
     while position < lines.len() {
         let follows_statement = position > 0 && lines[position - 1].statement.is_executable();
@@ -112,22 +112,23 @@ fn cut(unit: &mut Unit) -> Vec<Part> {
             (position, gathered) = (start, 0);
         }
     }
-    let mut starts = [0].into_iter().chain(starts).peekable();
+    // From the end, so that the lines are not held twice.
     let mut parts: Vec<Part> = Vec::new();
-    for (position, line) in lines.into_iter().enumerate() {
-        if starts.next_if_eq(&position).is_some() {
-            let (label, origin) = (Label(unit.labels), line.origin);
-            unit.labels += 1;
-            if let Some(last) = parts.last_mut() {
-                last.lines.push(Line { statement: Statement::GoTo(label), origin });
-            }
-            let lines = vec![Line { statement: Statement::Label(label), origin }];
-            parts.push(Part { lines, entries: vec![label] });
-        }
-        if let Some(part) = parts.last_mut() {
-            part.lines.push(line);
+    for start in starts.into_iter().rev() {
+        let (label, origin) = (Label(unit.labels), lines[start].origin);
+        unit.labels += 1;
+        let onwards = parts.last().map(|next| Line {
+            statement: Statement::GoTo(next.entries[0]),
+            origin: next.lines[0].origin,
+        });
+        let own = [Line { statement: Statement::Label(label), origin }].into_iter();
+        let own = own.chain(lines.drain(start..)).chain(onwards).collect();
+        parts.push(Part { lines: own, entries: vec![label] });
+        if lines.len() < lines.capacity() / 8 * 7 {
+            lines.shrink_to_fit();
         }
     }
+    parts.reverse();
     parts
 }
 

@@ -68,7 +68,7 @@ pub enum Expression {
     Negate(Box<Expression>),
     Not(Box<Expression>),
     Binary(Operator, Box<Expression>, Box<Expression>),
-    Function(Variable, Vec<Expression>),
+    Function(Variable, Box<[Expression]>),
     /// In parentheses, so that a routine gets a copy. A compiler keeps a variable in storage
     /// once its address has been passed.
     Copy(Box<Expression>),

@@ -39,9 +39,9 @@ pub fn call(
             );
             return None;
         }
-        System::Read => Expression::Function(routines::READ, arguments),
-        System::Clock => Expression::Function(routines::CLOCK, arguments),
-        System::Grow => Expression::Function(routines::GROW, arguments),
+        System::Read => Expression::Function(routines::READ, arguments.into()),
+        System::Clock => Expression::Function(routines::CLOCK, arguments.into()),
+        System::Grow => Expression::Function(routines::GROW, arguments.into()),
         System::Terminal => code.apply(routines::IS_TERMINAL, [i32::from(has_foreign).into()]),
         System::Where => LINE.into(),
         System::MaxReal => code.apply(routines::REAL_LIMIT, [1.into()]),
@@ -53,7 +53,7 @@ pub fn call(
         System::StackHigh => top,
         System::Room => {
             let room = code.compute(LIMIT.into(), Operator::Subtract, top);
-            Expression::Function(routines::MAXIMUM, vec![room, 0.into()])
+            Expression::Function(routines::MAXIMUM, [room, 0.into()].into())
         }
     })
 }

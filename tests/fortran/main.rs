@@ -2,10 +2,11 @@
 //! units that are too large, and the driver.
 
 mod rules;
+#[path = "../shell/mod.rs"]
+mod shell;
 
+use shell::{Done, Shell};
 use std::path::Path;
-use std::process::Command;
-use tempfile::TempDir;
 
 const LEVELS: [&str; 2] = ["-O0", "-O2"];
 
@@ -21,22 +22,13 @@ const SAMPLES: [&str; 8] = [
     "tests/programs/janus/grab.jan",
 ];
 
-struct Scene(TempDir);
-
-#[derive(Debug, PartialEq)]
-struct Ended {
-    status: i32,
-    out: String,
-    err: String,
-}
+struct Scene(Shell);
 
 impl Scene {
     fn new(files: &[(&str, &str)]) -> Self {
-        let folder = tempfile::Builder::new().prefix("with blanks ").tempdir().unwrap();
-        for (name, text) in files {
-            std::fs::write(folder.path().join(name), text).unwrap();
-        }
-        Self(folder)
+        let shell = Shell::new();
+        files.iter().for_each(|(name, text)| _ = shell.write(name, text));
+        Self(shell)
     }
 
     /// With the program as `p.alw` or `p.jan` and its input as `in`. Gives its output too.
@@ -48,25 +40,17 @@ impl Scene {
         (Self::new(&[(&name, &beside(extension).unwrap()), ("in", &input)]), beside("out").unwrap())
     }
 
-    fn shell(&self, script: &str) -> Ended {
-        let commands = Path::new(env!("CARGO_BIN_EXE_janusc")).parent().unwrap();
-        let output = Command::new("timeout")
-            .args(["300", "bash", "-o", "pipefail", "-c", script])
-            .current_dir(self.0.path())
-            .env("PATH", format!("{}:{}", commands.display(), std::env::var("PATH").unwrap()))
-            .env("NO_COLOR", "1")
-            .output()
-            .unwrap();
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Ended { status: output.status.code().unwrap(), out, err }
+    /// The status, the output and the errors of a script.
+    fn shell(&self, script: &str) -> (i32, String, String) {
+        let Done { status, output, errors } = self.0.run(&format!("set -o pipefail; {script}"));
+        (status, output, errors)
     }
 
     /// The output of a script that must succeed in silence.
     fn output(&self, script: &str) -> String {
-        let ended = self.shell(script);
-        assert_eq!((ended.status, ended.err.as_str()), (0, ""), "{script}");
-        ended.out
+        let (status, output, errors) = self.shell(script);
+        assert_eq!((status, errors.as_str()), (0, ""), "{script}");
+        output
     }
 
     /// Holds the text to the standard, and the run to the interpreter's.
@@ -74,7 +58,7 @@ impl Scene {
         let text = self.output(&format!("janusc emit -t fortran --dialect 66 {level} p.alw"));
         assert_eq!(rules::check(&text), Ok(()));
         let expected = self.shell("janusc run -t interp p.alw");
-        assert!(!expected.out.is_empty(), "{expected:?}");
+        assert!(!expected.1.is_empty(), "{expected:?}");
         let run = format!("JANUSC_FFLAGS=-O0 janusc run -t fortran {level} p.alw");
         assert_eq!(self.shell(&run), expected, "{level}");
         text
@@ -122,10 +106,10 @@ fn plain_gfortran_runs_both_dialects() {
 fn the_standard_dialect_reads_to_the_end_and_reports_a_fault() {
     let program = "begin string(8) s; while true do begin readcard(s); write(s, \"é\") end end.";
     let scene = Scene::new(&[("p.alw", program), ("in", "a{~}\\'\"\n\nÿ")]);
-    let expected = scene.shell("janusc run -t interp p.alw < in");
+    let (status, output, errors) = scene.shell("janusc run -t interp p.alw < in");
     let ended = scene.shell("janusc run -t fortran --dialect 66 p.alw < in");
-    assert_eq!(expected.out.lines().count(), 3);
-    assert_eq!(ended, Ended { err: expected.err.clone() + "STOP 1\n", ..expected });
+    assert_eq!(output.lines().count(), 3);
+    assert_eq!(ended, (status, output, errors + "STOP 1\n"));
 }
 
 #[test]
@@ -277,7 +261,7 @@ fn routines_in_fortran_take_every_kind_of_parameter() {
         let out = scene.output(&format!("janusc run -t fortran {level} -- p.alw '-my routines.f'"));
         assert_eq!(words(&out), "1.5 1.5 6 TRUE -2 FALSE TRUE bz! -3 scaled 0.7 14", "{level}");
     }
-    assert_eq!(scene.output("ls | wc -l").trim(), "2");
+    assert_eq!(scene.output("find . -type f | wc -l").trim(), "2");
 }
 
 #[test]
@@ -310,8 +294,7 @@ fn a_routine_that_cannot_be_called_is_refused_with_its_place() {
             ("r.f", "      SUBROUTINE OTHER\n      END\n"),
             ("bad.f", "      SUBROUTINE OTHER\n      I = = 1\n      END\n"),
         ]);
-        let Ended { status, err, .. } =
-            scene.shell(&format!("janusc run -t fortran p.alw {files}"));
+        let (status, _, err) = scene.shell(&format!("janusc run -t fortran p.alw {files}"));
         assert!(status == 1 && err.contains(message) && err.contains(":2:"), "{name}: {err}");
     }
 }
@@ -320,10 +303,10 @@ fn a_routine_that_cannot_be_called_is_refused_with_its_place() {
 fn an_executable_is_small_and_meets_failing_streams() {
     let scene = Scene::new(&[("p.alw", "begin for i := 1 until 100000 do write(i) end.")]);
     scene.output("janusc build -t fortran --memory 2G -o p p.alw");
-    assert!(scene.0.path().join("p").metadata().unwrap().len() < 1 << 20);
+    assert!(scene.0.path("p").metadata().unwrap().len() < 1 << 20);
     assert_eq!(words(&scene.output("./p | tail -1")), "100000");
     assert_eq!(words(&scene.output("janusc run -t fortran p.alw | head -1")), "1");
-    let Ended { status, err, .. } = scene.shell("./p > /dev/full");
+    let (status, _, err) = scene.shell("./p > /dev/full");
     assert!(status == 2 && err.contains("No space left"), "{err}");
 }
 
@@ -333,10 +316,12 @@ fn a_missing_compiler_or_memory_is_named() {
         PAREND MAIN M\nRCALL R PUTINT_$\nSETLOC ADDR STATIC S\nINT ADDR\nRARG(N) INT\n\
         RCEND R PUTINT_$\nEND MAIN M\nFINISH";
     let scene = Scene::new(&[("p.jan", program)]);
-    let ended = scene.shell("JANUSC_GFORTRAN= PATH=/nowhere $(which janusc) run -t fortran p.jan");
-    assert!(ended.status == 2 && ended.err.contains("package gfortran"), "{ended:?}");
+    let (status, _, err) =
+        scene.shell("JANUSC_GFORTRAN= PATH=/nowhere $(which janusc) run -t fortran p.jan");
+    assert!(status == 2 && err.contains("package gfortran"), "{err}");
     for level in LEVELS {
-        let ended = scene.shell(&format!("janusc run -t fortran {level} --memory 256K p.jan"));
-        assert!(ended.status == 1 && ended.err.contains("needs at least"), "{ended:?}");
+        let (status, _, err) =
+            scene.shell(&format!("janusc run -t fortran {level} --memory 256K p.jan"));
+        assert!(status == 1 && err.contains("needs at least"), "{err}");
     }
 }

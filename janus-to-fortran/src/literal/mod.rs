@@ -191,7 +191,7 @@ impl<'a> Translator<'a> {
         let body = self.code.take_lines();
         (self.site, self.code.origin) = (self.procedure.site, heading);
         self.prologue();
-        self.code.append(body);
+        self.code.restore(body);
         self.place_failures();
         Unit { preface, ..self.code.finish(Heading::Subroutine(name, Vec::new()), heading) }
     }

@@ -114,7 +114,8 @@ impl Conventions {
             arguments = arguments.into_iter().map(|each| code.in_variable(each).into()).collect();
         }
         let leading = entry.map(Expression::from).into_iter().chain(takes_top.then_some(top));
-        let arguments = leading.chain(arguments).map(Expression::by_value).collect();
+        let arguments: Vec<Expression> =
+            leading.chain(arguments).map(Expression::by_value).collect();
         match result {
             Delivery::None => (Statement::Call(name, arguments), None),
             Delivery::Common(variable) => (
@@ -126,7 +127,7 @@ impl Conventions {
                 (
                     Statement::Assign(
                         place,
-                        Expression::Function(Variable { name, of }, arguments),
+                        Expression::Function(Variable { name, of }, arguments.into()),
                     ),
                     None,
                 )
