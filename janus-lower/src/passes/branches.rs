@@ -6,7 +6,8 @@ use crate::tree::{BlockId, FunctionId};
 use index_vec::IndexVec;
 
 /// Lets a jump to a block that only tests or returns its parameter do that itself.
-pub fn thread(body: &mut Body, world: &World) {
+/// Tells whether there is such a block.
+pub fn thread(body: &mut Body, world: &World) -> bool {
     let (mut counts, mut is_header) = (body.use_counts(), body.block_table(false));
     for (id, block) in body.blocks.iter_enumerated() {
         block.edges.iter().for_each(|edge| is_header[edge.target] |= edge.target <= id);
@@ -23,6 +24,7 @@ pub fn thread(body: &mut Body, world: &World) {
             }
         }
     }
+    is_junction.iter().any(|&is_junction| is_junction)
 }
 
 fn is_mere_junction(body: &Body, block: &Block, counts: &mut IndexVec<Value, u32>) -> bool {

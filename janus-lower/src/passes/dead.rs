@@ -1,27 +1,25 @@
 //! Removes the instructions, parameters and functions that nothing needs.
 
+use crate::ssa::flow::Incoming;
 use crate::ssa::{Body, Callee, ENTRY, Module, Op, Value, World};
 use crate::tree::FunctionId;
 use index_vec::IndexVec;
 
 pub fn remove_dead_code(body: &mut Body, world: &World) {
-    let mut incoming = body.block_table(Vec::new());
-    let mut places = body.table((ENTRY, 0));
-    let mut pending: Vec<Value> = Vec::new();
-    let grabs = body.code().any(|value| matches!(body[value].op, Op::Grab { .. }));
-    let is_needed =
-        |op: Op| op.acts(&world.target) && (grabs || world.inspects_stack || op != Op::Release);
+    let incoming = Incoming::new(body);
+    let (mut places, mut is_live) = (body.table((ENTRY, 0)), body.table(false));
     for (id, block) in body.blocks.iter_enumerated() {
-        block
-            .edges
-            .iter()
-            .filter(|edge| !edge.arguments.is_empty())
-            .for_each(|edge| incoming[edge.target].push(edge));
         block
             .parameters
             .iter()
-            .enumerate()
-            .for_each(|(position, &parameter)| places[parameter] = (id, position));
+            .zip(0..)
+            .for_each(|(&parameter, position)| places[parameter] = (id, position));
+    }
+    let grabs =
+        world.inspects_stack || body.code().any(|value| matches!(body[value].op, Op::Grab { .. }));
+    let is_needed = |op: Op| op.acts(&world.target) && (grabs || op != Op::Release);
+    let mut pending: Vec<Value> = Vec::new();
+    for block in &body.blocks {
         pending.extend(
             block
                 .code
@@ -30,22 +28,30 @@ pub fn remove_dead_code(body: &mut Body, world: &World) {
                 .filter(|&value| is_needed(body[value].op))
                 .chain(block.exit.operand()),
         );
-    }
-    let mut is_live = body.table(false);
-    while let Some(value) = pending.pop() {
-        if !std::mem::replace(&mut is_live[value], true) {
-            let (block, position) = places[value];
-            pending.extend(
-                body[value]
-                    .operands
-                    .iter()
-                    .copied()
-                    .chain(incoming[block].iter().map(|edge| edge.arguments[position])),
-            );
+        while let Some(value) = pending.pop() {
+            if std::mem::replace(&mut is_live[value], true) {
+                continue;
+            }
+            pending.extend_from_slice(&body[value].operands);
+            if body[value].op == Op::Parameter {
+                let (home, position): (_, u32) = places[value];
+                pending.extend(
+                    incoming
+                        .to(home)
+                        .iter()
+                        .map(|start| incoming.arguments[(start + position) as usize]),
+                );
+            }
         }
     }
-    body.blocks.iter_mut().for_each(|block| block.code.retain(|&value| is_live[value]));
-    body.retain_parameters(|_, parameter| is_live[parameter]);
+    let mut has_dead_parameters = false;
+    for block in &mut body.blocks {
+        block.code.retain(|&mut value| is_live[value]);
+        has_dead_parameters |= block.parameters.iter().any(|&parameter| !is_live[parameter]);
+    }
+    if has_dead_parameters {
+        body.retain_parameters(|_, parameter| is_live[parameter]);
+    }
 }
 
 /// Empties the functions that are not reached, and notes which are still made into PROCs.

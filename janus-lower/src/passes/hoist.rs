@@ -4,7 +4,7 @@
 use crate::ssa::alias::Access;
 use crate::ssa::calls::Effects;
 use crate::ssa::loops::Nest;
-use crate::ssa::{Body, Op, Value, World};
+use crate::ssa::{Body, Code, Op, Value, World};
 use crate::tree::{Binary, BlockId, Overflow, Type, Unary};
 use index_vec::IndexVec;
 
@@ -48,7 +48,7 @@ impl Hoister<'_> {
             {
                 continue;
             }
-            let (mut is_first, mut kept) = (block == each.header, Vec::new());
+            let (mut is_first, mut kept) = (block == each.header, Code::new());
             for value in std::mem::take(&mut body.blocks[block].code) {
                 let is_fixed = |value: &Value| !nest.loops.holds(index, self.homes[*value]);
                 let (op, operands) = body.shape(value);

@@ -81,18 +81,21 @@ fn inline_and_simplify(
 fn simplify(body: &mut Body, world: &World, effects: &Effects) {
     tidy::tidy(body, world);
     for round in 0..MOST_PROMOTIONS {
-        if !promote::promote(body, world) && round > 0 {
+        if promote::promote(body, world) {
+            tidy::drop_plain_parameters(body);
+        } else if round > 0 {
             break;
         }
-        tidy::tidy(body, world);
         number::number(body, world, effects);
-        dead::remove_dead_code(body, world);
         tidy::tidy(body, world);
+        dead::remove_dead_code(body, world);
     }
-    branches::thread(body, world);
-    tidy::tidy(body, world);
-    dead::remove_dead_code(body, world);
-    if body.values.len() > 3 * body.size() + 32 {
+    if branches::thread(body, world) {
+        tidy::tidy(body, world);
+        dead::remove_dead_code(body, world);
+    }
+    // The passes are faster on instructions that lie together and in order.
+    if 2 * body.values.len() > 3 * body.size() + 128 {
         compact(body);
     }
 }

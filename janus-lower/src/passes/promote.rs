@@ -179,7 +179,7 @@ fn rename(
             set(body, &mut current, cell, parameter);
         }
         let mut code = std::mem::take(&mut body.blocks[id].code);
-        code.retain(|&value| {
+        code.retain(|&mut value| {
             match (cell_of[value].map(|cell| cell as usize), body.shape(value)) {
                 (None, _) => return true,
                 (Some(cell), (_, &[_, stored])) => {

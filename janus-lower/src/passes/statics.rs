@@ -83,7 +83,7 @@ pub fn simplify_statics(
         let values = &body.values;
         body.blocks
             .iter_mut()
-            .for_each(|block| block.code.retain(|&value| values[value].op != Op::Alias));
+            .for_each(|block| block.code.retain(|&mut value| values[value].op != Op::Alias));
         body.resolve_all();
     }
     let (mut out, code) = Emitter::reopen(&mut module.bodies[main], &module.world, ENTRY);
@@ -120,7 +120,7 @@ fn fix_arrays(module: &mut Module, spine: &IndexVec<BlockId, bool>) -> bool {
     let mut taken: u64 = world.statics.iter().map(|each| u64::from(each.size)).sum();
     for id in body.blocks.indices().filter(|&id| spine[id] && !world.inspects_stack) {
         let mut code = std::mem::take(&mut body.blocks[id].code);
-        code.retain(|&value| {
+        code.retain(|&mut value| {
             let (Op::Grab { holds_pointers }, &[size]) = body.shape(value) else { return true };
             let Some(size) = body
                 .as_word(size)

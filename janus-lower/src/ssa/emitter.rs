@@ -1,6 +1,6 @@
 //! Adds instructions to the end of a block, folding them where it can.
 
-use super::{Body, Callee, Edge, Exit, Op, Region, Value, World};
+use super::{Body, Callee, Code, Edge, Exit, Op, Region, Value, World};
 use crate::tree::{Binary, BlockId, FunctionId, Overflow, StaticId, Type, Unary, Width};
 use janus_ir::program::Site;
 use janus_ir::{Condition, Fault};
@@ -19,8 +19,8 @@ impl<'a> Emitter<'a> {
     }
 
     /// Takes the block's code out, to be put back piece by piece with `place`.
-    pub fn reopen(body: &'a mut Body, world: &'a World, block: BlockId) -> (Self, Vec<Value>) {
-        let room = Vec::with_capacity(body.blocks[block].code.len());
+    pub fn reopen(body: &'a mut Body, world: &'a World, block: BlockId) -> (Self, Code) {
+        let room = Code::with_capacity(body.blocks[block].code.len());
         let code = std::mem::replace(&mut body.blocks[block].code, room);
         (Self::new(body, world, block), code)
     }

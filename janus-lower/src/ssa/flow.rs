@@ -1,6 +1,6 @@
 //! The order of blocks, their predecessors, and dominance.
 
-use super::{Body, ENTRY};
+use super::{Body, ENTRY, Value};
 use crate::tree::BlockId;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
@@ -28,6 +28,44 @@ pub fn reverse_postorder(body: &Body, rank: impl Fn(BlockId) -> u32) -> Vec<Bloc
     }
     order.reverse();
     order
+}
+
+/// The arguments that each block's parameters are given, packed for speed.
+pub struct Incoming {
+    pub arguments: Vec<Value>,
+    /// Where each edge's arguments start, grouped by target.
+    starts: Vec<u32>,
+    /// Where each block's group starts, and then the end.
+    groups: Vec<u32>,
+}
+
+impl Incoming {
+    pub fn new(body: &Body) -> Self {
+        let (mut arguments, mut edges, mut groups) =
+            (Vec::new(), Vec::new(), vec![0; body.blocks.len() + 1]);
+        for edge in body
+            .blocks
+            .iter()
+            .flat_map(|block| &block.edges)
+            .filter(|edge| !edge.arguments.is_empty())
+        {
+            edges.push((edge.target.index(), arguments.len() as u32));
+            arguments.extend_from_slice(&edge.arguments);
+            groups[edge.target.index()] += 1;
+        }
+        (1..groups.len()).for_each(|index| groups[index] += groups[index - 1]);
+        let mut starts = vec![0; edges.len()];
+        for (target, start) in edges {
+            groups[target] -= 1;
+            starts[groups[target] as usize] = start;
+        }
+        Self { arguments, starts, groups }
+    }
+
+    /// Where the arguments of each edge to the block start.
+    pub fn to(&self, block: BlockId) -> &[u32] {
+        &self.starts[self.groups[block.index()] as usize..self.groups[block.index() + 1] as usize]
+    }
 }
 
 /// Of a function whose blocks can all be reached.

@@ -28,6 +28,9 @@ index_vec::define_index_type! {
 
 pub type Values = SmallVec<[Value; 4]>;
 
+/// Most blocks are short, and are then read without following a pointer.
+pub type Code = SmallVec<[Value; 8]>;
+
 pub const ENTRY: BlockId = BlockId::from_raw_unchecked(0);
 
 pub struct Module {
@@ -226,8 +229,8 @@ impl Exit {
 
 #[derive(Clone, Debug, Default)]
 pub struct Block {
-    pub parameters: Vec<Value>,
-    pub code: Vec<Value>,
+    pub parameters: Values,
+    pub code: Code,
     pub exit: Exit,
     pub edges: SmallVec<[Edge; 2]>,
     pub site: Site,
@@ -471,17 +474,17 @@ impl Body {
 
     /// Keeps, of each block's parameters and of the arguments for them, those that are wanted.
     pub fn retain_parameters(&mut self, is_wanted: impl Fn(&Self, Value) -> bool) {
-        let wanted = |block: &Block| -> Vec<bool> {
-            block.parameters.iter().map(|&each| is_wanted(self, each)).collect()
-        };
-        let wanted: IndexVec<BlockId, Vec<bool>> = self.blocks.iter().map(wanted).collect();
+        let (mut starts, mut wanted) = (self.block_table(0), Vec::new());
+        for (id, block) in self.blocks.iter_enumerated() {
+            starts[id] = wanted.len();
+            wanted
+                .extend(block.parameters.iter().map(|&each| id == ENTRY || is_wanted(self, each)));
+        }
         for (id, block) in self.blocks.iter_mut_enumerated() {
-            if id != ENTRY {
-                let mut flags = wanted[id].iter();
-                block.parameters.retain(|_| flags.next() == Some(&true));
-            }
+            let mut flags = wanted[starts[id]..].iter();
+            block.parameters.retain(|_| flags.next() == Some(&true));
             for edge in &mut block.edges {
-                let mut flags = wanted[edge.target].iter();
+                let mut flags = wanted[starts[edge.target]..].iter();
                 edge.arguments.retain(|_| flags.next() == Some(&true));
             }
         }
