@@ -1,6 +1,6 @@
 //! Blocks and their declarations (Language Description 5, 7.1).
 
-use super::headings::{Routine, Target};
+use super::headings::{Formal, Passing, Routine, Target};
 use super::names::{Access, Entity};
 use super::{Checker, Role};
 use crate::syntax::ast::{self, Declaration, Item, Literal, Name, SimpleType, Tree};
@@ -223,6 +223,12 @@ impl Checker<'_> {
                 procedure.name.span,
                 "a global procedure must be declared in the program's outermost block",
             );
+        }
+        let is_string_array = |formal: &Formal| {
+            matches!((&formal.passing, formal.of), (Passing::Array(_), Type::String(_)))
+        };
+        if matches!(procedure.body, ast::Body::Fortran(_)) && formals.iter().any(is_string_array) {
+            self.refuse(procedure.name.span, "a Fortran routine cannot take an array of strings");
         }
         let target = match procedure.body {
             ast::Body::Fortran(_) => Target::Fortran(id),

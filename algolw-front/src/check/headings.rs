@@ -142,7 +142,7 @@ impl Checker<'_> {
 
     /// Whether a procedure with one list can be called as one with the other.
     pub fn are_equivalent(&mut self, one: &[Formal], other: &[Formal]) -> bool {
-        let mut last: Option<[&Rc<[Formal]>; 2]> = None;
+        let mut last: Option<[&Rc<_>; 2]> = None;
         one.len() == other.len()
             && one.iter().zip(other).all(|(one, other)| {
                 self.can_share(one.of, other.of)
