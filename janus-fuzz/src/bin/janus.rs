@@ -1,0 +1,13 @@
+//! Fuzzes the parser, the printer, the checker and the linker of Janus.
+#![no_main]
+
+use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
+
+fuzz_target!(|bytes: &[u8]| janus_fuzz::janus(bytes));
+
+fuzz_mutator!(|bytes: &mut [u8], size: usize, room: usize, seed: u32| {
+    if seed.is_multiple_of(2) {
+        return fuzzer_mutate(bytes, size, room);
+    }
+    janus_fuzz::mutate(bytes, size, room, seed)
+});

@@ -1,0 +1,143 @@
+//! What must hold of any input at all. Each function panics where it does not.
+//!
+//! The programs in `bin/` give these to libFuzzer, with the changes that `mutate` makes to whole
+//! words and lines. `stubs.jan` stands in for the library, so that the time goes into the input.
+//!
+//! ```
+//! janus_fuzz::algolw(b"begin write(1 + ) end.");
+//! janus_fuzz::janus(b"START P\nADD INT");
+//! ```
+
+mod mutate;
+
+pub use mutate::mutate;
+
+use janus_ir::program::Program;
+use janus_ir::syntax::Text;
+use janus_source::{Diagnostic, Sources};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+/// Small enough to be cleared quickly, and large enough for most inputs.
+const MEMORY: u32 = 1 << 20;
+
+fn stubs(_: &str) -> Option<&'static str> {
+    static STUBS: &str = include_str!("stubs.jan");
+    Some(STUBS)
+}
+
+fn render(diagnostics: &[Diagnostic], sources: &Sources) {
+    for diagnostic in diagnostics {
+        assert!(diagnostic.render(sources, false).len() < 100_000, "a message has no bound");
+    }
+}
+
+fn parse(bytes: &[u8]) -> Option<(Text, Sources)> {
+    let mut sources = Sources::new();
+    let file = sources.add("p.jan", bytes).ok()?;
+    let text = janus_ir::parse(&sources, file).map_err(|errors| render(&errors, &sources)).ok()?;
+    Some((text, sources))
+}
+
+fn survives_printing(text: &Text) {
+    let printed = text.to_string();
+    let (again, _) =
+        parse(printed.as_bytes()).unwrap_or_else(|| panic!("this cannot be read back:\n{printed}"));
+    let instructions = |text: &Text| -> Vec<_> {
+        text.lines.iter().filter_map(|line| line.instruction.clone()).collect()
+    };
+    assert!(
+        instructions(text) == instructions(&again),
+        "this is read back as something else:\n{printed}"
+    );
+}
+
+/// Algol W is refused with a message, or becomes Janus that can be printed, read and checked.
+pub fn algolw(bytes: &[u8]) {
+    let mut sources = Sources::new();
+    let Ok(file) = sources.add("p.alw", bytes) else { return };
+    let compiled = algolw_front::compile(&mut sources, &[file]);
+    render(&compiled.diagnostics, &sources);
+    let Some(text) = compiled.janus else {
+        return assert!(
+            compiled.diagnostics.iter().any(Diagnostic::is_error),
+            "refused without a reason"
+        );
+    };
+    survives_printing(&text);
+    let errors = janus_ir::check(&[text], &sources, janus_lib::module).err().unwrap_or_default();
+    render(&errors, &sources);
+    // Only the linker can see that external headings and names do not fit.
+    let source = sources.text(file).to_lowercase();
+    let links = ["external", "global", "algol", "fortran"].iter().any(|word| source.contains(word));
+    assert!(links || errors.is_empty(), "the front end's Janus is refused: {}", errors[0]);
+}
+
+/// Janus is refused with a message or accepted, and printing it loses nothing.
+pub fn janus(bytes: &[u8]) {
+    let Some((text, sources)) = parse(bytes) else { return };
+    survives_printing(&text);
+    render(&janus_ir::link(&[text], &sources, stubs).err().unwrap_or_default(), &sources);
+}
+
+/// What the checker accepts, every back end translates or refuses by a limit of its machine.
+/// Gives whether it was accepted.
+pub fn translates(bytes: &[u8]) -> bool {
+    let Some((text, sources)) = parse(bytes) else { return false };
+    let Ok(program) = janus_ir::link_for_listing(&[text], &sources, stubs) else { return false };
+    for optimises in [false, true] {
+        translate(&program, optimises);
+    }
+    true
+}
+
+fn translate(program: &Program, optimises: bool) {
+    let mut options = janus_to_fortran::Options::default();
+    (options.optimises, options.memory) = (optimises, MEMORY);
+    // Each of its errors is a limit.
+    drop(janus_to_fortran::translate(program, &options));
+
+    let mut options = janus_to_s360::Options::default();
+    (options.optimises, options.memory) = (optimises, Some(MEMORY));
+    let s360 = janus_to_s360::generate(program, options)
+        .and_then(|made| janus_to_s360::assemble(made.text.as_str()));
+
+    let mut options = janus_to_vax::Options::default();
+    (options.optimises, options.memory) = (optimises, MEMORY);
+    let vax = janus_to_vax::translate(program, &options)
+        .and_then(|text| janus_to_vax::assemble(text.as_str()));
+    for error in [s360.err(), vax.err()].into_iter().flatten() {
+        assert!(!matches!(error, janus_to_vax::Error::Assembly { .. }), "{error}");
+    }
+
+    let mut options = janus_to_native::Options::default();
+    (options.optimises, options.memory) = (optimises, Some(MEMORY));
+    if let Err(error @ janus_to_native::Error::Generation(_)) =
+        janus_to_native::object(program, &options)
+    {
+        panic!("{error}");
+    }
+}
+
+/// Whatever a Janus program does, the `janusc` that runs it in its own process stays whole.
+pub fn spares_the_host(bytes: &[u8], janusc: &Path) {
+    const TIMED_OUT: i32 = 124;
+    let file = tempfile::Builder::new().suffix(".jan").tempfile().expect("a temporary file");
+    std::fs::write(&file, bytes).expect("a temporary file");
+    let level = if bytes.len().is_multiple_of(2) { "-O0" } else { "-O2" };
+    for target in ["interp", "native"] {
+        let mut command = Command::new("timeout");
+        command
+            .arg("1")
+            .arg(janusc)
+            .args(["run", "-t", target, level, &format!("--memory={MEMORY}")])
+            .arg(file.path());
+        let status = command
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .status()
+            .expect("timeout starts");
+        assert!(matches!(status.code(), Some(0 | 1 | TIMED_OUT)), "-t {target} {level}: {status}");
+    }
+}
