@@ -3,9 +3,8 @@
 //! Cranelift lays out the second target of a branch next, and the first one last.
 
 use super::fill::Fill;
-use super::recursion::tail_call;
 use super::{ACCESS, Translator};
-use crate::pieces::{Piece, Segment};
+use crate::pieces::Piece;
 use crate::symbols::{Symbol, machine_type};
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
@@ -13,7 +12,7 @@ use cranelift_codegen::ir::{
     Block, InstBuilder, JumpTableData, StackSlotData, StackSlotKind, Value,
 };
 use janus_ir::{Condition, Fault};
-use janus_lower::tree::{BlockId, Exit, Expression, Test, Type};
+use janus_lower::tree::{BlockId, Exit, Expression, FunctionId, Test, Type};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -55,19 +54,14 @@ fn of_reals(condition: Condition) -> FloatCC {
 impl<'a> Translator<'a> {
     pub fn whole_function(&mut self, arguments: &[Value]) {
         let targets = self.prepare(&self.cut.pieces[0]);
-        let function = self.function;
-        let restarts = function.is_recursive
-            && !self.needs_frame()
-            && function.blocks.indices().any(|block| tail_call(function, self.id, block).is_some());
-        let arguments = if restarts { self.allow_restart(arguments) } else { arguments.to_vec() };
         self.open_frame();
-        self.take_arguments(&arguments);
+        self.take_arguments(arguments);
         self.ins().jump(targets.blocks[0], &[]);
         self.segments(targets);
     }
 
     /// Calls the piece of each entry that the last one gives.
-    pub fn cut_function(&mut self, arguments: &[Value]) {
+    pub fn cut_function(&mut self, id: FunctionId, arguments: &[Value]) {
         let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, self.cut.homes_size(), 3);
         let slot = self.builder.create_sized_stack_slot(slot);
         self.open_frame();
@@ -88,7 +82,7 @@ impl<'a> Translator<'a> {
         self.switch(entry, &arms, end);
         for (piece, call) in calls.into_iter().enumerate() {
             self.enter(call);
-            let next = self.call(Symbol::Piece(self.id, piece), &[frame, homes, entry]);
+            let next = self.call(Symbol::Piece(id, piece), &[frame, homes, entry]);
             self.ins().jump(choice, next.map(Into::into).as_slice());
         }
         self.enter(end);
@@ -163,8 +157,7 @@ impl<'a> Translator<'a> {
     }
 
     fn segment(&mut self, segment: usize, targets: &mut Targets) {
-        let Segment { block, has_exit, .. } = self.cut.segments[segment];
-        let statements = self.cut.statements(segment);
+        let block = self.cut.segments[segment].block;
         let entrance = self.target(segment, targets);
         if let Some(fill) = Fill::of(self.function, block) {
             let rest = self.builder.create_block();
@@ -174,15 +167,9 @@ impl<'a> Translator<'a> {
             self.base = None;
             targets.blocks[segment - targets.segments.start] = rest;
         }
-        let tail = self.restart.filter(|_| has_exit).zip(tail_call(self.function, self.id, block));
-        for (index, statement) in statements.iter().enumerate() {
+        for statement in self.cut.statements(segment) {
             self.site = statement.site;
-            match tail {
-                Some((restart, call)) if index + 1 == statements.len() => {
-                    return self.restart_with(restart, call);
-                }
-                _ => self.act(&statement.action),
-            }
+            self.act(&statement.action);
         }
         self.leave(segment, targets);
         targets.blocks[segment - targets.segments.start] = entrance;

@@ -2,11 +2,10 @@
 //!
 //! `control` does blocks, tests and the passage between pieces, `statements` actions and calls,
 //! `values` expressions, `storage` addresses and strings, and `stack` frames and the primitives.
-//! `recursion` and `fill` each find a better way through one kind of code.
+//! `fill` speeds up loops that only fill an array.
 
 mod control;
 mod fill;
-mod recursion;
 mod stack;
 mod statements;
 mod storage;
@@ -21,7 +20,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_module::Linkage;
 use janus_ir::Fault;
 use janus_ir::program::Site;
-use janus_lower::tree::{Function, FunctionId, TempId};
+use janus_lower::tree::{Function, TempId};
 use rustc_hash::FxHashMap;
 
 /// An access may meet a closed page, but then the program ends, so its place need not be recorded.
@@ -31,7 +30,6 @@ struct Translator<'a> {
     whole: &'a Whole<'a>,
     machine: &'a dyn TargetIsa,
     builder: FunctionBuilder<'a>,
-    id: FunctionId,
     cut: &'a Cut<'a>,
     function: &'a Function,
     callees: FxHashMap<Symbol, FuncRef>,
@@ -39,7 +37,6 @@ struct Translator<'a> {
     faults: FxHashMap<(Fault, Site), Block>,
     site: Site,
     frame: stack::Frame,
-    restart: Option<recursion::Restart>,
     /// In a function that has been cut: the address of the temporaries' homes.
     homes: Option<Value>,
     /// The temporaries that outlive a segment, but for those that are read from their homes.
@@ -72,14 +69,12 @@ pub fn translate(
         whole,
         machine,
         builder: FunctionBuilder::new(function, context),
-        id,
         cut,
         function: cut.function,
         callees: FxHashMap::default(),
         faults: FxHashMap::default(),
         site: Site::NONE,
         frame: stack::Frame::new(cut.function),
-        restart: None,
         homes: None,
         variables: FxHashMap::default(),
         known: FxHashMap::default(),
@@ -93,7 +88,7 @@ pub fn translate(
     let arguments = translator.builder.block_params(entry).to_vec();
     match symbol {
         Symbol::Function(_) if cut.is_whole() => translator.whole_function(&arguments),
-        Symbol::Function(_) => translator.cut_function(&arguments),
+        Symbol::Function(id) => translator.cut_function(id, &arguments),
         Symbol::Piece(_, piece) => translator.piece(&cut.pieces[piece], &arguments),
         Symbol::Start => translator.start(arguments[0]),
         _ => translator.report_once(&arguments),

@@ -62,7 +62,7 @@ impl Translator<'_> {
         self.set_register(Register::Floor, floor);
     }
 
-    pub fn stack_pointer(&mut self) -> Value {
+    fn stack_pointer(&mut self) -> Value {
         self.ins().get_stack_pointer(I64)
     }
 
@@ -71,7 +71,7 @@ impl Translator<'_> {
         self.fail_if(is_full, fault);
     }
 
-    pub fn needs_frame(&self) -> bool {
+    fn needs_frame(&self) -> bool {
         let mut statements = self.function.blocks.iter().flat_map(|block| &block.statements);
         !self.function.slots.is_empty()
             || statements.any(|each| matches!(each.action, Action::Grab(..) | Action::Release(_)))
@@ -86,7 +86,7 @@ impl Translator<'_> {
         if !has_frame && !function.checks_stack && is_bounded {
             return;
         }
-        let pointer = self.restart.map_or_else(|| self.stack_pointer(), |it| it.stack_pointer);
+        let pointer = self.stack_pointer();
         let (size, mut floor) = (self.frame.size, self.register(Register::Floor));
         if has_frame {
             self.frame.address = Some(self.top_at(floor));

@@ -57,14 +57,13 @@ impl Translator<'_> {
         self.enter(next);
     }
 
-    pub fn values(&mut self, expressions: &[Expression]) -> Vec<Value> {
+    fn values(&mut self, expressions: &[Expression]) -> Vec<Value> {
         expressions.iter().map(|each| self.value(each)).collect()
     }
 
     fn call_callee(&mut self, call: &Call) -> Option<Value> {
         let arguments = self.values(&call.arguments);
         match &call.callee {
-            Callee::Function(id) if *id == self.id => self.call_itself(*id, &arguments),
             Callee::Function(id) => self.call(Symbol::Function(*id), &arguments),
             Callee::Table(entry, range) => self.call_entry(entry, range, &arguments),
             Callee::System(system) => self.system(*system, &arguments),
