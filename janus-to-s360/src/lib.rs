@@ -29,6 +29,7 @@ pub const TARGET: Target = {
     let mut target = Target::new(4);
     target.has_ieee_reals = false;
     target.traces_sites = true;
+    target.has_signed_offsets = false;
     target.saves_space = true;
     target.registers = 8;
     target

@@ -67,9 +67,15 @@ impl Chooser {
     fn address(&self, out: &mut Emitter, address: Value, scale: u32) -> Value {
         let (body, mut offset) = (&*out.body, 0);
         let sum = self.peel(out, address, 1, &mut offset);
-        // What was reckoned in another block was moved out of a loop, or is shared.
+        // What was reckoned in another block was moved out of a loop, or is shared. It is
+        // reckoned again only where that costs nothing.
+        let is_cheap = |value: Value| {
+            out.world.target.scales_indices
+                && (value != sum || body[body[sum].operands[0]].op.is_constant())
+        };
         let near = |value: Value, operation| {
-            self.parts(body, value, operation).filter(|_| self.homes[value] == out.block)
+            self.parts(body, value, operation)
+                .filter(|_| self.homes[value] == out.block || is_cheap(value))
         };
         let Some((base, index)) = near(sum, Binary::Add) else {
             return out.act(Op::Address { offset, scale: 1 }, &[sum]);

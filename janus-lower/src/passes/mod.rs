@@ -32,6 +32,8 @@ const MOST_PROMOTIONS: usize = 4;
 
 pub fn optimise(module: &mut Module) {
     let mut is_stale: IndexVec<FunctionId, bool> = module.bodies.iter().map(|_| true).collect();
+    // The main program's own variables then leave storage in the first round.
+    statics::simplify_statics(module, &Effects::new(module, &[]), &mut is_stale);
     let mut effects = Effects::new(module, &[]);
     for _ in 0..MOST_ROUNDS {
         let has_inlined = inline_and_simplify(module, &effects, &mut is_stale);

@@ -31,9 +31,21 @@ struct Numberer<'a> {
 pub fn number(body: &mut Body, world: &World, effects: &Effects) {
     let flow = Flow::new(body);
     let mut this = Numberer { flow: &flow, effects, computed: FxHashMap::default(), clock: 0 };
-    let (mut leaving, mut searched_for) = (body.block_table(Known::new()), body.block_table(None));
+    let (mut searched_for, mut known) = (body.block_table(None), Known::new());
+    // What is known at the end of each block that dominates this one, the innermost last.
+    let (mut saved, mut scopes) = (Known::new(), Vec::<(BlockId, usize)>::new());
     for &id in &flow.descent {
-        let mut known = leaving[flow.dominators[id]].clone();
+        while let Some((_, start)) = scopes.pop_if(|scope| scope.0 != flow.dominators[id]) {
+            saved.truncate(start);
+        }
+        known.clear();
+        known.extend_from_slice(&saved[scopes.last().map_or(0, |scope| scope.1)..]);
+        if let Some((_, start)) = scopes.pop_if(|_| flow.is_last_child(id)) {
+            saved.truncate(start);
+        }
+        if this.computed.len() > 8 * FARTHEST as usize {
+            this.computed.retain(|_, found| this.clock - found.2 <= FARTHEST);
+        }
         this.forget_on_the_way(body, world, id, &mut known, &mut searched_for);
         let (mut out, code) = Emitter::reopen(body, world, id);
         for value in code {
@@ -51,7 +63,8 @@ pub fn number(body: &mut Body, world: &World, effects: &Effects) {
                 None => out.place(value),
             }
         }
-        leaving[id] = known;
+        scopes.push((id, saved.len()));
+        saved.extend_from_slice(&known);
     }
     body.resolve_all();
 }

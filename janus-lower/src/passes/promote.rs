@@ -1,18 +1,22 @@
 //! Takes variables out of storage: each part of a slot that is only loaded and stored, at fixed
 //! offsets, becomes values and block parameters (Cytron and others).
 
-use crate::ssa::flow::Flow;
+use crate::ssa::flow::{Blocks, Flow};
 use crate::ssa::loops::Loops;
 use crate::ssa::{Body, Op, Value, World};
 use crate::tree::{Binary, BlockId, SlotId, Width};
 use index_vec::IndexVec;
 use janus_ir::program::VariableId;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 /// Long lives cost every later step time, so a huge function gets this many blocks of life for
 /// each of its blocks, and its least used variables stay in storage.
 const LIFE_FOR_EACH_BLOCK: usize = 8;
 const LIFE_TO_BEGIN_WITH: usize = 60_000;
+
+/// The cells for which each block needs a parameter.
+type Joins = IndexVec<BlockId, SmallVec<[usize; 2]>>;
 
 struct Cell {
     slot: SlotId,
@@ -20,7 +24,7 @@ struct Cell {
     width: Width,
     variable: Option<VariableId>,
     /// The blocks that store it.
-    setters: Vec<BlockId>,
+    setters: Blocks,
     /// Whether some block loads it before storing it.
     crosses_blocks: bool,
     /// Its first and last places in the flow's order.
@@ -77,7 +81,7 @@ fn find_cells(
                             offset,
                             width,
                             variable,
-                            setters: Vec::new(),
+                            setters: Blocks::new(),
                             crosses_blocks: false,
                             span: (place, place),
                             weight: 0,
@@ -119,12 +123,8 @@ fn find_cells(
     (cells, cell_of)
 }
 
-/// Chooses the cells, and gives each block those for which it needs a parameter.
-fn place_parameters(
-    body: &Body,
-    flow: &Flow,
-    cells: &[Cell],
-) -> (Vec<bool>, IndexVec<BlockId, Vec<usize>>) {
+/// Tells which cells are chosen, and where they need parameters.
+fn place_parameters(body: &Body, flow: &Flow, cells: &[Cell]) -> (Vec<bool>, Joins) {
     let mut is_chosen: Vec<bool> =
         cells.iter().map(|cell| cell.weight > 0 && !cell.crosses_blocks).collect();
     let mut candidates: Vec<usize> = (0..cells.len())
@@ -135,11 +135,11 @@ fn place_parameters(
         std::cmp::Reverse((cells[each].weight << 20) / life(&cells[each]) as u64)
     });
     let (frontiers, mut joins, mut last_seen) =
-        (flow.frontiers(), body.block_table(Vec::new()), body.block_table(usize::MAX));
+        (flow.frontiers(), body.block_table(SmallVec::new()), body.block_table(usize::MAX));
     let mut allowance = LIFE_TO_BEGIN_WITH + LIFE_FOR_EACH_BLOCK * body.blocks.len();
     for number in candidates {
         let (mut cost, mut pending, mut found) =
-            (life(&cells[number]), cells[number].setters.clone(), Vec::new());
+            (life(&cells[number]), cells[number].setters.clone(), Blocks::new());
         while let Some(block) = pending.pop().filter(|_| cost <= allowance) {
             for &join in &frontiers[block] {
                 if std::mem::replace(&mut last_seen[join], number) != number {
@@ -161,7 +161,7 @@ fn rename(
     flow: &Flow,
     cells: &[Cell],
     cell_of: &IndexVec<Value, Option<u32>>,
-    joins: &IndexVec<BlockId, Vec<usize>>,
+    joins: &Joins,
 ) {
     let mut current: Vec<Value> =
         cells.iter().map(|cell| body.zero(cell.width.value_type())).collect();

@@ -116,7 +116,8 @@ impl<'a> Emitter<'a> {
 
     pub fn guard(&mut self, test: Value, fails_if: bool, handler: FunctionId, arguments: &[Value]) {
         if self.body.as_word(test).is_none_or(|truth| (truth != 0) == fails_if) {
-            self.act(Op::Guard { fails_if, handler }, &[&[test], arguments].concat());
+            let guard = self.act(Op::Guard { fails_if, handler }, &[test]);
+            self.body[guard].operands.extend_from_slice(arguments);
         }
     }
 

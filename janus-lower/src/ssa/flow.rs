@@ -143,6 +143,11 @@ impl Flow {
         (self.realms[upper].0..self.realms[upper].1).contains(&self.realms[lower].0)
     }
 
+    /// Whether `descent` leaves a block's dominator for good when it leaves the block.
+    pub fn is_last_child(&self, block: BlockId) -> bool {
+        self.realms[block].1 == self.realms[self.dominators[block]].1
+    }
+
     /// Marks the blocks that only cold ones lead to.
     pub fn spread_cold(&self, body: &mut Body) {
         for &block in &self.order[1..] {

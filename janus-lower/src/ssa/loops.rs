@@ -1,14 +1,15 @@
 //! Natural loops. A cycle with several ways in is not taken for one.
 
-use super::flow::Flow;
+use super::flow::{Blocks, Flow};
 use super::{Block, Body, Edge, Exit, Op, Value};
 use crate::tree::BlockId;
 use index_vec::IndexVec;
+use smallvec::SmallVec;
 
 pub struct Loop {
     pub header: BlockId,
     /// In the flow's order, without those of inner loops.
-    pub blocks: Vec<BlockId>,
+    pub blocks: Blocks,
     pub parent: Option<usize>,
     pub is_innermost: bool,
     depth: u32,
@@ -27,7 +28,7 @@ impl Loops {
         // For each loop, one that is known to hold it, or itself.
         let mut holders: Vec<usize> = Vec::new();
         for &header in flow.order.iter().rev() {
-            let mut pending: Vec<BlockId> = flow.predecessors[header]
+            let mut pending: Blocks = flow.predecessors[header]
                 .iter()
                 .copied()
                 .filter(|&from| flow.dominates(header, from))
@@ -38,7 +39,7 @@ impl Loops {
             let this = loops.all.len();
             loops.all.push(Loop {
                 header,
-                blocks: Vec::new(),
+                blocks: Blocks::new(),
                 parent: None,
                 is_innermost: true,
                 depth: 1,
@@ -48,7 +49,7 @@ impl Loops {
             while let Some(block) = pending.pop() {
                 let Some(mut inner) = loops.of[block] else {
                     loops.of[block] = Some(this);
-                    pending.extend(&flow.predecessors[block]);
+                    pending.extend_from_slice(&flow.predecessors[block]);
                     continue;
                 };
                 while holders[inner] != inner {
@@ -57,7 +58,7 @@ impl Loops {
                 if inner != this {
                     (holders[inner], loops.all[inner].parent, loops.all[this].is_innermost) =
                         (this, Some(this), false);
-                    pending.extend(&flow.predecessors[loops.all[inner].header]);
+                    pending.extend_from_slice(&flow.predecessors[loops.all[inner].header]);
                 }
             }
         }
@@ -100,7 +101,7 @@ impl Nest {
             if !sources.clone().any(|from| flow.dominates(header, from)) {
                 continue;
             }
-            let (latches, entries): (Vec<BlockId>, Vec<BlockId>) =
+            let (latches, entries): (Blocks, Blocks) =
                 sources.partition(|&from| flow.dominates(header, from));
             if entries.len() > 1 || body.blocks[entries[0]].exit != Exit::Jump {
                 funnel(body, &entries, header);
@@ -152,7 +153,7 @@ impl Nest {
     }
 
     /// Each parameter of the header, with its first value and its next.
-    pub fn carried(&self, body: &Body, index: usize) -> Vec<[Value; 3]> {
+    pub fn carried(&self, body: &Body, index: usize) -> SmallVec<[[Value; 3]; 4]> {
         let firsts = &body.blocks[self.preheader(index)].edges[0].arguments;
         let nexts = &body.blocks[self.latch(index)].edges[self.back_edge(body, index)].arguments;
         let parameters = body.blocks[self.loops.all[index].header].parameters.iter();

@@ -4,7 +4,7 @@ use crate::ssa::{Body, Op, Value};
 use crate::tree::{Binary, Overflow, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 /// A proof follows chains of this many differences, and at each value this many of the latest.
 const LONGEST_PROOF: u32 = 3;
@@ -51,18 +51,25 @@ impl Interval {
 
 enum Change {
     Interval(Value, Interval),
-    Difference(Value, Value),
+    Difference,
     Unequal(Value, Value),
+}
+
+/// The first end is at most the second plus the slack.
+struct Difference {
+    ends: [Value; 2],
+    slack: i64,
+    /// What was the latest at each end before.
+    earlier: [Option<u32>; 2],
 }
 
 pub struct Facts<'a> {
     body: &'a Body,
     intervals: IndexVec<Value, Interval>,
-    /// For each value, others and constants whose sums it does not exceed.
-    ceilings: FxHashMap<Value, Vec<(Value, i64)>>,
-    /// The same differences, by their upper values.
-    floors: FxHashMap<Value, Vec<(Value, i64)>>,
-    unequal: rustc_hash::FxHashSet<(Value, Value)>,
+    differences: Vec<Difference>,
+    /// For each value, the latest difference of which it is the lower end, and the upper.
+    latest: IndexVec<Value, [Option<u32>; 2]>,
+    unequal: FxHashSet<(Value, Value)>,
     changes: Vec<Change>,
 }
 
@@ -75,8 +82,8 @@ impl<'a> Facts<'a> {
         Self {
             body,
             intervals: body.values.indices().map(first).collect(),
-            ceilings: Default::default(),
-            floors: Default::default(),
+            differences: Vec::new(),
+            latest: body.table([None; 2]),
             unequal: Default::default(),
             changes: Vec::new(),
         }
@@ -91,9 +98,11 @@ impl<'a> Facts<'a> {
         for change in self.changes.drain(mark..).rev() {
             match change {
                 Change::Interval(value, interval) => self.intervals[value] = interval,
-                Change::Difference(lower, upper) => {
-                    self.ceilings.entry(lower).or_default().pop();
-                    self.floors.entry(upper).or_default().pop();
+                Change::Difference => {
+                    let Some(Difference { ends, earlier, .. }) = self.differences.pop() else {
+                        continue;
+                    };
+                    (self.latest[ends[0]][0], self.latest[ends[1]][1]) = earlier.into();
                 }
                 Change::Unequal(one, other) => _ = self.unequal.remove(&(one, other)),
             }
@@ -148,24 +157,31 @@ impl<'a> Facts<'a> {
             && self.body.as_word(lower).is_none()
             && self.body.as_word(upper).is_none()
         {
-            self.ceilings.entry(lower).or_default().push((upper, slack + above - below));
-            self.floors.entry(upper).or_default().push((lower, slack + above - below));
-            self.changes.push(Change::Difference(lower, upper));
+            let new = self.differences.len() as u32;
+            let earlier = [self.latest[lower][0].replace(new), self.latest[upper][1].replace(new)];
+            self.differences.push(Difference {
+                ends: [lower, upper],
+                slack: slack + above - below,
+                earlier,
+            });
+            self.changes.push(Change::Difference);
         }
     }
 
     /// The latest values known to lie above or below this one, with the slack of `is_at_most`.
     pub fn neighbours(&self, value: Value, is_upper: bool) -> impl Iterator<Item = (Value, i64)> {
         let (base, constant) = self.split(value);
-        let (known, shift) =
-            if is_upper { (&self.ceilings, constant) } else { (&self.floors, -constant) };
-        known
-            .get(&base)
-            .into_iter()
-            .flatten()
-            .rev()
-            .take(WIDEST_PROOF)
-            .map(move |&(other, slack)| (other, slack + shift))
+        let shift = if is_upper { constant } else { -constant };
+        self.beyond(base, usize::from(!is_upper)).map(move |(other, slack)| (other, slack + shift))
+    }
+
+    /// The other ends of the latest differences that have this value at that end.
+    fn beyond(&self, value: Value, end: usize) -> impl Iterator<Item = (Value, i64)> {
+        let find = |index: Option<u32>| index.map(|index| &self.differences[index as usize]);
+        let chain = std::iter::successors(find(self.latest[value][end]), move |each| {
+            find(each.earlier[end])
+        });
+        chain.take(WIDEST_PROOF).map(move |each| (each.ends[1 - end], each.slack))
     }
 
     pub fn is_at_most(&self, lower: Value, upper: Value, slack: i64) -> bool {
@@ -182,9 +198,9 @@ impl<'a> Facts<'a> {
         {
             return true;
         }
-        let mut ceilings = self.ceilings.get(&value).into_iter().flatten().rev().take(WIDEST_PROOF);
+        let mut ceilings = self.beyond(value, 0);
         steps > 0
-            && ceilings.any(|&(ceiling, more)| self.reaches(ceiling, slack - more, goal, steps - 1))
+            && ceilings.any(|(ceiling, more)| self.reaches(ceiling, slack - more, goal, steps - 1))
     }
 
     /// Takes it that a word is not 0, or that it is.
