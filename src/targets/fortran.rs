@@ -54,7 +54,8 @@ impl Driver for Fortran {
 
     fn run(&self, job: Job) -> Result<Ran> {
         let folder = Folder::new()?;
-        let executable = compile(job, &folder)?;
+        let wants_stats = job.wants_stats;
+        let Compiled { executable, objects } = compile(job, &folder)?;
         let ended = Child::start(&mut Command::new(executable))?.wait()?;
         let status = match (ended.code(), ended.signal()) {
             // The program has said why it could not read or write.
@@ -68,7 +69,8 @@ impl Driver for Fortran {
             }
             _ => return Err(Refused::because(format!("the program has ended by {ended}"))),
         };
-        Ok(Ran { status, figures: Vec::new() })
+        let size = wants_stats.then(|| code_bytes(&objects, &folder)).flatten();
+        Ok(Ran { status, figures: size.map(|size| ("code bytes", size)).into_iter().collect() })
     }
 
     fn emit(&self, mut job: Job) -> Result<Text> {
@@ -78,7 +80,7 @@ impl Driver for Fortran {
 
     fn build(&self, job: Job, output: &Path) -> Result<Vec<Artefact>> {
         let folder = Folder::new()?;
-        let bytes = std::fs::read(compile(job, &folder)?)?;
+        let bytes = std::fs::read(compile(job, &folder)?.executable)?;
         Ok(vec![Artefact { path: output.to_owned(), bytes, is_executable: true }])
     }
 }
@@ -231,8 +233,21 @@ fn succeeded(output: &Output) -> Result<()> {
     Ok(())
 }
 
-/// Gives the executable, which is in the folder.
-fn compile(mut job: Job, folder: &Folder) -> Result<PathBuf> {
+/// The machine code in object files, from the `size` that comes with gfortran's assembler.
+fn code_bytes(objects: &[PathBuf], folder: &Folder) -> Option<u64> {
+    let listed = tools::compile(Command::new("size").arg("-A").args(objects), folder).ok()?;
+    let sections = String::from_utf8(listed.stderr).ok().filter(|_| listed.status.success())?;
+    let code = sections.lines().filter(|section| section.starts_with(".text"));
+    code.map(|section| section.split_whitespace().nth(1)?.parse::<u64>().ok()).sum()
+}
+
+struct Compiled {
+    executable: PathBuf,
+    objects: Vec<PathBuf>,
+}
+
+/// What it makes is in the folder.
+fn compile(mut job: Job, folder: &Folder) -> Result<Compiled> {
     const HELP: &str = "name the file that holds it as well: Algol W, Janus or Fortran";
     let program = job.link(!job.settings.optimises())?;
     if job.input.foreign.is_empty() {
@@ -248,7 +263,7 @@ fn compile(mut job: Job, folder: &Folder) -> Result<PathBuf> {
     let executable = folder.path().join("program");
     let output = compiler.make(&executable, &[], &objects, folder)?;
     if output.status.success() {
-        return Ok(executable);
+        return Ok(Compiled { executable, objects });
     }
     let messages = String::from_utf8_lossy(&output.stderr);
     let symbols: Vec<&str> =

@@ -306,6 +306,9 @@ fn an_executable_is_small_and_meets_failing_streams() {
     assert!(scene.0.path("p").metadata().unwrap().len() < 1 << 20);
     assert_eq!(words(&scene.output("./p | tail -1")), "100000");
     assert_eq!(words(&scene.output("janusc run -t fortran p.alw | head -1")), "1");
+    let stats = scene.output("janusc run -t fortran --stats p.alw 2>&1 > /dev/null");
+    let bytes: u32 = stats.trim().strip_prefix("code bytes: ").unwrap().parse().unwrap();
+    assert!((100..100_000).contains(&bytes), "{stats}");
     let (status, _, err) = scene.shell("./p > /dev/full");
     assert!(status == 2 && err.contains("No space left"), "{err}");
 }
