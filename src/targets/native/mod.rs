@@ -113,7 +113,12 @@ impl Executable {
 
     fn run(&self) -> Result<i32> {
         let status = Child::start(&mut Command::new(&self.path))?.wait()?;
-        status.code().ok_or_else(|| Refused::because(format!("the program has ended by {status}")))
+        match status.code() {
+            // It has said why.
+            Some(2) => bail!("the program could not be run to its end"),
+            Some(code) => Ok(code),
+            None => Err(Refused::because(format!("the program has ended by {status}"))),
+        }
     }
 }
 
