@@ -163,6 +163,23 @@ fn tail_calls_and_base_cases_keep_their_faults() {
 }
 
 #[test]
+fn a_choice_assigns_only_its_own_side() {
+    let scene = Scene::algol(
+        "begin integer a, b, c, most; real x; logical flag;
+         for i := 1 until 200 do begin
+            integer n; n := i * i rem 23; x := n / 7;
+            if n < 9 then a := n + 1 else b := n - 1;
+            if x > 2 then begin integer t; t := a; a := b; b := t end;
+            if n > most then most := n;
+            c := if odd(n) then a else if n >= 4 and n <= 12 then 7 else c;
+            flag := if n = 3 then ¬ flag else flag;
+            write(a, b, c, most, flag)
+         end end.",
+    );
+    assert_eq!(scene.agrees_with_interpreter().status, 0);
+}
+
+#[test]
 fn a_fill_of_any_length_stays_within_its_bounds() {
     let mut text = String::from("begin integer changed;\n");
     for (of, old, new) in

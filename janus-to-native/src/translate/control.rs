@@ -2,9 +2,10 @@
 //!
 //! Cranelift lays out the second target of a branch next, and the first one last.
 
+use super::choice::Choice;
 use super::fill::Fill;
 use super::{ACCESS, Translator};
-use crate::pieces::Piece;
+use crate::pieces::{Piece, Segment};
 use crate::symbols::{Symbol, machine_type};
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
@@ -157,7 +158,7 @@ impl<'a> Translator<'a> {
     }
 
     fn segment(&mut self, segment: usize, targets: &mut Targets) {
-        let block = self.cut.segments[segment].block;
+        let Segment { block, has_exit, .. } = self.cut.segments[segment];
         let entrance = self.target(segment, targets);
         if let Some(fill) = Fill::of(self.function, block) {
             let rest = self.builder.create_block();
@@ -171,7 +172,15 @@ impl<'a> Translator<'a> {
             self.site = statement.site;
             self.act(&statement.action);
         }
-        self.leave(segment, targets);
+        match Choice::of(self.function, block).filter(|_| has_exit && self.cut.is_whole()) {
+            // The blocks of its sides are still to come, so the join has not been sealed.
+            Some(choice) => {
+                self.choose(&choice);
+                let join = self.target(self.cut.starts[choice.join], targets);
+                self.ins().jump(join, &[]);
+            }
+            None => self.leave(segment, targets),
+        }
         targets.blocks[segment - targets.segments.start] = entrance;
     }
 

@@ -2,8 +2,9 @@
 //!
 //! `control` does blocks, tests and the passage between pieces, `statements` actions and calls,
 //! `values` expressions, `storage` addresses and strings, and `stack` frames and the primitives.
-//! `fill` speeds up loops that only fill an array.
+//! `choice` and `fill` each find a quicker way through one shape of code.
 
+mod choice;
 mod control;
 mod fill;
 mod stack;
