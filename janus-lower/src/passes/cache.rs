@@ -6,7 +6,7 @@ use crate::ssa::alias::{Access, displaced};
 use crate::ssa::calls::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
-use crate::ssa::{Body, Op, Region, Value, World};
+use crate::ssa::{Body, ENTRY, Op, Region, Value, World};
 use crate::tree::Width;
 use rustc_hash::FxHashMap;
 
@@ -73,8 +73,8 @@ pub fn cache(body: &mut Body, world: &World, effects: &Effects) {
                 continue;
             };
             if !others.iter().any(is_changed) && cells.len() as u32 <= world.target.registers {
-                let slot =
-                    load_before(&mut Emitter::new(body, world, nest.preheader(index)), cell, load);
+                let slot = add_copy(body, world, cell.2);
+                refresh(&mut Emitter::new(body, world, nest.preheader(index)), slot, cell, load);
                 copies.extend(own.into_iter().map(|value| (value, slot)));
             }
         }
@@ -84,20 +84,69 @@ pub fn cache(body: &mut Body, world: &World, effects: &Effects) {
     }
 }
 
+/// Does the same through a whole function for its statics, and loads them again after whatever may
+/// change them. This pays where copies of a recursive function count in one variable.
+pub fn cache_throughout(body: &mut Body, world: &World, effects: &Effects) {
+    let accesses: Vec<(Value, Cell)> =
+        body.code().filter_map(|value| Some((value, cell_of(body, value)?))).collect();
+    let mut cells: Vec<Cell> = Vec::new();
+    for &(store, cell) in accesses.iter().take(MOST_ACCESSES) {
+        let is_own = |value: Value| accesses.contains(&(value, cell));
+        let is_fit = matches!(
+            (body[store].op, body[cell.0].op),
+            (Op::Store(_, Region::Private(_)), Op::Static(_))
+        );
+        let loads: Vec<Value> = accesses
+            .iter()
+            .filter(|each| each.1 == cell && matches!(body[each.0].op, Op::Load(..)))
+            .map(|each| each.0)
+            .collect();
+        let Some(access) =
+            Access::of(body, store).filter(|_| is_fit && loads.len() > 2 && !cells.contains(&cell))
+        else {
+            continue;
+        };
+        cells.push(cell);
+        let slot = add_copy(body, world, cell.2);
+        for block in body.blocks.indices() {
+            let (mut out, code) = Emitter::reopen(body, world, block);
+            if block == ENTRY {
+                refresh(&mut out, slot, cell, loads[0]);
+            }
+            for value in code {
+                out.place(value);
+                if access.is_changed_by(out.body, value, effects, world.target.word)
+                    && !is_own(value)
+                {
+                    refresh(&mut out, slot, cell, loads[0]);
+                }
+            }
+        }
+        redirect(
+            body,
+            world,
+            &accesses.iter().filter(|each| each.1 == cell).map(|each| (each.0, slot)).collect(),
+        );
+    }
+}
+
 fn cell_of(body: &Body, value: Value) -> Option<Cell> {
     let access = Access::of(body, value)?;
     let (base, offset) = displaced(body, access.address);
     Some((base, offset, access.width, access.region))
 }
 
-/// Gives the slot that holds the copy.
-fn load_before(out: &mut Emitter, (base, offset, width, region): Cell, like: Value) -> Value {
-    let size = width.size(out.world.target.word);
-    let (slot, address) = (out.body.add_slot("COPY".into(), size, size), out.offset(base, offset));
-    let first = out.load(width, region, address);
-    out.body[first].is_pointer = out.body[like].is_pointer;
-    out.store(width, region, slot, first);
-    slot
+fn add_copy(body: &mut Body, world: &World, width: Width) -> Value {
+    let size = width.size(world.target.word);
+    body.add_slot("COPY".into(), size, size)
+}
+
+/// Loads a variable into its copy's slot.
+fn refresh(out: &mut Emitter, slot: Value, (base, offset, width, region): Cell, like: Value) {
+    let address = out.offset(base, offset);
+    let value = out.load(width, region, address);
+    out.body[value].is_pointer = out.body[like].is_pointer;
+    out.store(width, region, slot, value);
 }
 
 fn redirect(body: &mut Body, world: &World, copies: &FxHashMap<Value, Value>) {

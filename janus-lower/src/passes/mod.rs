@@ -49,7 +49,7 @@ pub fn optimise(module: &mut Module) {
         module.bodies.iter().map(|body| body.is_library).collect();
     for id in module.live() {
         let (body, world) = (&mut module.bodies[id], &module.world);
-        if recursion::unroll(body, world, id) || is_stale[id] {
+        if recursion::unroll(body, world, &effects, id) || is_stale[id] {
             simplify(body, world, &effects);
         }
         branches::form_guards(body, world, &is_library);

@@ -1,6 +1,7 @@
 //! Lets one call of a recursive function do the work of several levels.
 
-use super::{inline, tidy};
+use super::{cache, inline, tidy};
+use crate::ssa::calls::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Op, Value, World};
 use crate::tree::{BlockId, FunctionId, Type};
@@ -10,13 +11,13 @@ use rustc_hash::FxHashSet;
 const TURNS_FOR_EACH_CALL: i32 = 8;
 /// In instructions, before and after it is copied into itself.
 const LARGEST_BEFORE: usize = 40;
-const LARGEST_AFTER: usize = 130;
-const MOST_LEVELS: usize = 5;
+const LARGEST_AFTER: usize = 300;
+const MOST_LEVELS: usize = 9;
 const LONGEST_OPENING: usize = 5;
 const MOST_OPENINGS: usize = 16;
 
 /// Tells whether it has changed anything.
-pub fn unroll(body: &mut Body, world: &World, id: FunctionId) -> bool {
+pub fn unroll(body: &mut Body, world: &World, effects: &Effects, id: FunctionId) -> bool {
     let own_call = Op::Call(Callee::Function(id));
     // A slot may be in use by an inner level, and would swell the frame.
     let has_storage = body
@@ -30,6 +31,9 @@ pub fn unroll(body: &mut Body, world: &World, id: FunctionId) -> bool {
         return false;
     }
     let is_small = body.size() <= LARGEST_BEFORE && !body.goes_back();
+    // With more branches, the values that wait for the calls outnumber the registers.
+    let branches = body.code().filter(|&value| body[value].op == own_call).count();
+    let largest = if branches > 2 { LARGEST_AFTER / 2 } else { LARGEST_AFTER };
     let opening = opening(body, world, id);
     if loop_tail_calls(body, world, id) {
         tidy::tidy(body, world);
@@ -41,15 +45,18 @@ pub fn unroll(body: &mut Body, world: &World, id: FunctionId) -> bool {
     };
     for _ in (1..MOST_LEVELS).filter(|_| is_small) {
         let calls = own_calls(body);
-        if body.size() + calls.len() * original.size() > LARGEST_AFTER {
+        if body.size() + calls.len() * original.size() > largest {
             break;
         }
         inline::expand(body, world, |call, _| calls.contains(&call).then_some(&original));
     }
     // Where the recursion branches, most calls are of the simple case.
     let calls = own_calls(body);
-    if (2..=MOST_OPENINGS).contains(&calls.len()) {
+    if branches > 1 && calls.len() <= MOST_OPENINGS {
         inline::expand(body, world, |call, _| opening.as_ref().filter(|_| calls.contains(&call)));
+    }
+    if is_small {
+        cache::cache_throughout(body, world, effects);
     }
     true
 }
