@@ -46,7 +46,7 @@ fn leftovers() -> MutexGuard<'static, Leftovers> {
         let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]) else {
             return;
         };
-        std::thread::spawn(move || signals.forever().for_each(|signal| clear_and_die(signal)));
+        std::thread::spawn(move || signals.forever().for_each(clear_and_die));
     });
     LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -88,6 +88,8 @@ fn huge_and_binary_files_are_refused() {
     shell.run(&format!("{CAPPED} yes 'x := 1;' | janusc check -")).fails(1, "limit of 128 MB");
     shell.run("yes 'x := 1;' | head -c 20000000 > long.alw").succeeds();
     refuses(&shell, "long.alw", "4000000");
+    shell.run("yes '' | head -c 40000000 > long.jan").succeeds();
+    refuses(&shell, "long.jan", "4000000 lines at most");
 }
 
 #[test]
