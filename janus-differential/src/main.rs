@@ -105,7 +105,7 @@ impl Campaign {
         Ok(failures == 0)
     }
 
-    /// A journal holds for one build of `janusc` and of the generators.
+    /// A journal holds for one build of `janusc` and of the generators, and for gfortran's flags.
     fn fingerprint(&self) -> Result<u64> {
         let mut hasher = DefaultHasher::new();
         for path in [&self.janusc, &std::env::current_exe()?] {
@@ -113,6 +113,7 @@ impl Campaign {
                 .with_context(|| format!("cannot read {}", path.display()))?
                 .hash(&mut hasher);
         }
+        std::env::var_os("JANUSC_FFLAGS").hash(&mut hasher);
         Ok(hasher.finish())
     }
 

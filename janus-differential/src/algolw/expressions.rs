@@ -6,7 +6,7 @@ use crate::draft::part;
 pub fn integer(value: i32) -> String {
     match value {
         i32::MIN => "(-2147483647 - 1)".into(),
-        ..0 => format!("({value})"),
+        _ if value < 0 => format!("({value})"),
         _ => value.to_string(),
     }
 }
