@@ -3,7 +3,7 @@
 //! [`lower`] takes three steps. `translate` turns stack code into the private form of `ssa`, with
 //! storage laid out by [`Layout`]. `passes` optimises that, one pass a file. `finish` settles what
 //! needs the whole program, and grows the [`tree`]s. A back end may then use [`registers`], and
-//! writes a [`Text`].
+//! writes a [`Text`]. `walk` visits the trees, and `print` shows them.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();

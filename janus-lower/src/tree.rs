@@ -102,6 +102,13 @@ pub enum Width {
     Real,
 }
 
+impl Type {
+    /// The width that holds any value of the type.
+    pub fn width(self) -> Width {
+        if self == Self::Real { Width::Real } else { Width::Word }
+    }
+}
+
 impl Width {
     /// The type of what is stored so.
     pub fn value_type(self) -> Type {

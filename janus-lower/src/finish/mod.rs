@@ -2,6 +2,7 @@
 
 mod coalesce;
 mod modes;
+mod numbering;
 mod roots;
 mod schedule;
 mod sites;
@@ -11,7 +12,8 @@ mod trees;
 
 use crate::passes::{dead, tidy};
 use crate::ssa::Module;
-use crate::ssa::calls::{CallGraph, Effects};
+use crate::ssa::calls::CallGraph;
+use crate::ssa::effects::Effects;
 use crate::tree::Program;
 use index_vec::IndexVec;
 
@@ -22,7 +24,7 @@ pub fn finish(mut module: Module) -> Program {
     let (effects, graph) =
         (Effects::new(&module, &table), CallGraph::new(&module, &table, |_| true));
     let live = module.live();
-    let mut numbering = trees::Numbering::new(&module, &live);
+    let mut numbering = numbering::Numbering::new(&module, &live);
     let mut functions = IndexVec::new();
     for &id in &live {
         let (mut body, world) = (std::mem::take(&mut module.bodies[id]), &module.world);

@@ -16,16 +16,10 @@ pub fn choose_addresses(body: &mut Body, world: &World) {
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {
-            let (addresses, scale) = match out.body[value].op {
-                Op::Load(width, _) | Op::Store(width, _) if world.target.scales_indices => {
-                    (1, width.size(world.target.word))
-                }
-                Op::Load(..) | Op::Store(..) => (1, 1),
-                Op::Copy { .. } | Op::Text(..) => (2, 1),
-                _ => (0, 1),
-            };
+            let (op, target) = (out.body[value].op, &world.target);
+            let scale = if target.scales_indices { op.access_size(target.word) } else { 1 };
             out.site = out.body[value].site;
-            for index in 0..addresses {
+            for index in 0..op.address_count() {
                 let address = out.body[value].operands[index];
                 out.body[value].operands[index] = chooser.address(&mut out, address, scale);
             }

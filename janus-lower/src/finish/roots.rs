@@ -4,7 +4,7 @@
 //! stored in its stead.
 
 use crate::ssa::alias::locate;
-use crate::ssa::calls::Effects;
+use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::liveness::live_out;

@@ -1,7 +1,7 @@
 //! Chooses the functions that check the stack: the user's recursive ones, and those that begin a
 //! chain of calls too deep for the reserve.
 
-use super::trees::Numbering;
+use super::numbering::Numbering;
 use crate::ssa::calls::CallGraph;
 use crate::tree::{Function, FunctionId};
 use index_vec::IndexVec;

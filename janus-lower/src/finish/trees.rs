@@ -1,40 +1,18 @@
 //! Writes a function as statements over temporaries.
 
+use super::numbering::Numbering;
 use super::{coalesce, schedule};
 use crate::ssa::flow::{Flow, reverse_postorder};
 use crate::ssa::loops::Loops;
-use crate::ssa::{self, Body, ENTRY, Edge, Module, Op, Value, World};
+use crate::ssa::{self, Body, ENTRY, Edge, Op, Value, World};
 use crate::tree::{
-    Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function,
-    FunctionId,
+    Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function, Guard,
+    Index, Overflow, SlotId, Statement, Temp, TempId, Test, Type,
 };
-use crate::tree::{Guard, Index, SlotId, Statement, StaticId, Temp, TempId, Test, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 use janus_ir::program::Site;
 use rustc_hash::FxHashMap;
-
-/// The new numbers of the functions and statics that are kept.
-pub struct Numbering {
-    pub functions: Vec<Option<FunctionId>>,
-    /// The old numbers, in the order of their first use.
-    pub statics: IndexVec<StaticId, StaticId>,
-    new_statics: FxHashMap<StaticId, StaticId>,
-}
-
-impl Numbering {
-    pub fn new(module: &Module, live: &[FunctionId]) -> Self {
-        let mut functions = vec![None; module.bodies.len()];
-        live.iter()
-            .enumerate()
-            .for_each(|(new, old)| functions[old.index()] = Some(FunctionId::new(new)));
-        Self { functions, statics: IndexVec::new(), new_statics: FxHashMap::default() }
-    }
-
-    pub fn function(&self, old: FunctionId) -> FunctionId {
-        self.functions[old.index()].expect("what is called is kept")
-    }
-}
 
 struct Grower<'a> {
     body: &'a Body,
@@ -94,10 +72,10 @@ fn split_edges(
         body.blocks.indices().map(|block| loops.depth(block)).collect();
     let (mut before, mut after) = (body.block_table(Vec::new()), body.block_table(Vec::new()));
     for &id in order.iter() {
-        for index in (0..body.blocks[id].edges.len()).filter({
-            let is_choice = body.blocks[id].exit != ssa::Exit::Jump;
-            move |_| is_choice
-        }) {
+        if body.blocks[id].exit == ssa::Exit::Jump {
+            continue;
+        }
+        for index in 0..body.blocks[id].edges.len() {
             let edge = &body.blocks[id].edges[index];
             let (target, parameters) = (edge.target, &body.blocks[edge.target].parameters);
             if edge
@@ -118,11 +96,10 @@ fn split_edges(
                     loops.all[index].header == target && loops.holds(index, id)
                 });
                 if is_back || depths[target] < depths[id] {
-                    &mut before[target]
+                    before[target].push(between);
                 } else {
-                    &mut after[id]
+                    after[id].push(between);
                 }
-                .push(between);
             }
         }
     }
@@ -131,6 +108,27 @@ fn split_edges(
         .flat_map(|&id| before[id].iter().copied().chain([id]).chain(after[id].iter().copied()))
         .collect();
     depths
+}
+
+/// A guard's test and the outcome that fails, which is `true` if the test has an exact opposite.
+fn failing_when_true(test: Test, fails_if: bool) -> (Test, bool) {
+    let opposite = match test {
+        _ if fails_if => return (test, true),
+        Test::Compare(condition, of, left, right)
+            if of == Type::Word || matches!(condition, Condition::Eq | Condition::Ne) =>
+        {
+            Test::Compare(condition.negated(), of, left, right)
+        }
+        Test::Compare(..) => return (test, false),
+        Test::Text(condition, left, right, length) => {
+            Test::Text(condition.negated(), left, right, length)
+        }
+        Test::Outside(..) => {
+            let truth = Expression::Truth(Box::new(test));
+            Test::Compare(Condition::Eq, Type::Word, truth, Expression::Word(0))
+        }
+    };
+    (opposite, true)
 }
 
 impl Grower<'_> {
@@ -249,28 +247,7 @@ impl Grower<'_> {
                 )
             }
             (Op::Guard { fails_if, handler }, operands) => {
-                let (test, fails_if) = match self.condition(operands[0]) {
-                    Test::Compare(condition, of, left, right)
-                        if !fails_if
-                            && (of == Type::Word
-                                || matches!(condition, Condition::Eq | Condition::Ne)) =>
-                    {
-                        (Test::Compare(condition.negated(), of, left, right), true)
-                    }
-                    Test::Text(condition, left, right, length) if !fails_if => {
-                        (Test::Text(condition.negated(), left, right, length), true)
-                    }
-                    test @ Test::Outside(..) if !fails_if => (
-                        Test::Compare(
-                            Condition::Eq,
-                            Type::Word,
-                            Expression::Truth(Box::new(test)),
-                            Expression::Word(0),
-                        ),
-                        true,
-                    ),
-                    test => (test, fails_if),
-                };
+                let (test, fails_if) = failing_when_true(self.condition(operands[0]), fails_if);
                 let (handler, arguments) =
                     (self.numbering.function(handler), self.operands(&operands[1..]));
                 Action::Guard(Box::new(Guard { test, fails_if, handler, arguments }))
@@ -317,7 +294,7 @@ impl Grower<'_> {
                         Binary::Add(overflow),
                         Expression::Address(mut address),
                         Expression::Word(offset),
-                    ) if overflow != crate::tree::Overflow::Faults => {
+                    ) if overflow != Overflow::Faults => {
                         address.offset = address.offset.wrapping_add(offset);
                         Expression::Address(address)
                     }
@@ -358,13 +335,7 @@ impl Grower<'_> {
 
     fn base(&mut self, value: Value) -> Base {
         match self.body[value].op {
-            Op::Static(old) => Base::Static(
-                *self
-                    .numbering
-                    .new_statics
-                    .entry(old)
-                    .or_insert_with(|| self.numbering.statics.push(old)),
-            ),
+            Op::Static(old) => Base::Static(self.numbering.keep_static(old)),
             Op::Slot(old) => Base::Slot(
                 *self
                     .slots

@@ -2,7 +2,7 @@
 //! the loop, and multiples of a counter as counters of their own. It is all modulo 2^32, so it is
 //! exact whatever overflows. Needs `number` and `dead` after.
 
-use crate::ssa::calls::Effects;
+use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, Op, Value, World};
@@ -28,12 +28,23 @@ struct Sum {
     constant: i32,
 }
 
+/// A multiple of one of the loop's counters that is to be counted itself.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Counter {
+    term: Term,
+    /// If it is the pointer too: the base and the fixed terms that it includes.
+    base: Option<Value>,
+    fixed: Vec<Term>,
+}
+
 /// What is known of the loop in hand.
 struct Circuit {
     index: usize,
     /// Each counter's first value and step.
     counters: FxHashMap<Value, (Value, Value)>,
-    made: FxHashMap<(Term, Option<Value>, Vec<Term>), Value>,
+    made: FxHashMap<Counter, Value>,
+    /// Each new counter with its step, for the way back round the loop.
+    increments: Vec<(Value, Value)>,
 }
 
 struct Rearranger<'a> {
@@ -53,36 +64,29 @@ pub fn rearrange(body: &mut Body, world: &World, effects: &Effects) {
     };
     let mut circuits: Vec<Option<Circuit>> =
         (0..nest.loops.all.len()).map(|index| this.circuit(body, effects, index)).collect();
-    let mut increments = Vec::new();
     for &block in &nest.flow.order {
         let mut circuit = nest.loops.of[block]
             .filter(|_| !body.blocks[block].is_cold)
             .and_then(|index| circuits[index].as_mut());
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {
-            let (addresses, size) = match out.body[value].op {
-                Op::Load(width, _) | Op::Store(width, _) => (1, width.size(world.target.word)),
-                Op::Copy { .. } | Op::Text(..) => (2, 1),
-                _ => (0, 1),
-            };
+            let op = out.body[value].op;
+            let size = op.access_size(world.target.word) as i32;
             out.site = out.body[value].site;
-            for position in 0..addresses {
+            for position in 0..op.address_count() {
                 let address = out.body[value].operands[position];
-                out.body[value].operands[position] = this.address(
-                    &mut out,
-                    address,
-                    size as i32,
-                    circuit.as_deref_mut(),
-                    &mut increments,
-                );
+                out.body[value].operands[position] =
+                    this.address(&mut out, address, size, circuit.as_deref_mut());
             }
             out.place(value);
         }
     }
-    for (index, counter, step) in increments {
-        let (latch, edge) = (nest.latch(index), nest.back_edge(body, index));
-        let next = Emitter::new(body, world, latch).add(counter, step);
-        body.blocks[latch].edges[edge].arguments.push(next);
+    for Circuit { index, increments, .. } in circuits.into_iter().flatten() {
+        for (counter, step) in increments {
+            let (latch, edge) = (nest.latch(index), nest.back_edge(body, index));
+            let next = Emitter::new(body, world, latch).add(counter, step);
+            body.blocks[latch].edges[edge].arguments.push(next);
+        }
     }
 }
 
@@ -109,7 +113,8 @@ impl Rearranger<'_> {
                     _ => None,
                 }
             });
-        Some(Circuit { index, counters: counters.collect(), made: FxHashMap::default() })
+        let (counters, made) = (counters.collect(), FxHashMap::default());
+        Some(Circuit { index, counters, made, increments: Vec::new() })
     }
 
     fn is_fixed(&self, index: Option<usize>, value: Value) -> bool {
@@ -177,109 +182,121 @@ impl Rearranger<'_> {
         }
     }
 
+    /// An address as a pointer and a sum.
+    fn dissect(&self, body: &Body, index: Option<usize>, address: Value) -> (Value, Sum) {
+        let (mut base, mut sum) = (address, Sum::default());
+        for _ in 0..DEEPEST_SUM {
+            let (Op::Binary(Binary::Add(Overflow::Wraps | Overflow::Impossible)), &[left, right]) =
+                body.shape(base)
+            else {
+                break;
+            };
+            if body[base].is_pointer
+                || self.is_carried[base]
+                || self.is_fixed(index, base) && body.as_word(right).is_none()
+            {
+                break;
+            }
+            self.gather(body, index, Term { value: right, stride: None, factor: 1 }, 0, &mut sum);
+            base = left;
+        }
+        (base, sum)
+    }
+
     fn address(
         &self,
         out: &mut Emitter,
         address: Value,
         size: i32,
         circuit: Option<&mut Circuit>,
-        increments: &mut Vec<(usize, Value, Value)>,
     ) -> Value {
-        let (index, mut sum, mut base) =
-            (circuit.as_ref().map(|circuit| circuit.index), Sum::default(), address);
-        for _ in 0..DEEPEST_SUM {
-            let (Op::Binary(Binary::Add(Overflow::Wraps | Overflow::Impossible)), &[left, right]) =
-                out.body.shape(base)
-            else {
-                break;
-            };
-            if out.body[base].is_pointer
-                || self.is_carried[base]
-                || self.is_fixed(index, base) && out.body.as_word(right).is_none()
-            {
-                break;
-            }
-            self.gather(
-                out.body,
-                index,
-                Term { value: right, stride: None, factor: 1 },
-                0,
-                &mut sum,
-            );
-            base = left;
-        }
-        let (mut fixed, mut moving): (Vec<Term>, Vec<Term>) =
-            sum.terms.into_iter().partition(|term| self.is_fixed(index, term.value));
+        let index = circuit.as_ref().map(|circuit| circuit.index);
+        let (mut base, mut sum) = self.dissect(out.body, index, address);
         if let Some(circuit) = circuit {
-            let (is_base_fixed, preheader) =
-                (self.is_fixed(index, base), self.nest.preheader(circuit.index));
-            let is_sure = self.nest.flow.dominates(out.block, self.nest.latch(circuit.index));
-            let is_free = |term: &Term| {
-                term.stride.is_none()
-                    && (term.factor == 1 || out.world.target.scales_indices && term.factor == size)
-            };
-            let counted = moving.iter().position(|term| {
-                is_sure && !is_free(term) && circuit.counters.contains_key(&term.value)
-            });
-            let counted = counted
-                .filter(|_| circuit.made.len() as u32 <= out.world.target.registers / 3)
-                .map(|position| moving.remove(position));
-            // A counter with a stride of its own may as well be the pointer.
-            let is_pointer = is_base_fixed
-                && counted.is_some_and(|term| term.stride.is_some() || term.factor != size);
-            if is_base_fixed
-                && sum.constant < 0
-                && !out.world.target.has_signed_offsets
-                && !matches!(out.body[base].op, Op::Static(_) | Op::Slot(_))
-            {
-                let bias = sum.constant & -BIAS;
-                fixed.push(Term { value: out.word(bias), stride: None, factor: 1 });
-                sum.constant -= bias;
-            }
-            let mut before = Emitter { block: preheader, body: out.body, ..*out };
-            let start = (!is_pointer)
-                .then(|| add_terms(&mut before, is_base_fixed.then_some(base), &fixed, 1))
-                .flatten();
-            let counter = counted.map(|term| {
-                let key = if is_pointer {
-                    (term, Some(base), fixed.clone())
-                } else {
-                    (term, None, Vec::new())
-                };
-                *circuit.made.entry(key).or_insert_with(|| {
-                    let (first, step) = circuit.counters[&term.value];
-                    let mut sum =
-                        Sum { terms: if is_pointer { fixed } else { Vec::new() }, constant: 0 };
-                    self.gather(
-                        before.body,
-                        None,
-                        Term { value: first, ..term },
-                        DEEPEST_SUM - 1,
-                        &mut sum,
-                    );
-                    let first = add_terms(&mut before, is_pointer.then_some(base), &sum.terms, 1)
-                        .unwrap_or_else(|| before.word(0));
-                    let first = before.offset(first, sum.constant);
-                    let step = product(&mut before, Term { value: step, ..term });
-                    let counter = before
-                        .body
-                        .add_parameter(self.nest.loops.all[circuit.index].header, Type::Word);
-                    before.body.blocks[preheader].edges[0].arguments.push(first);
-                    increments.push((circuit.index, counter, step));
-                    counter
-                })
-            });
-            let pieces = [(!is_base_fixed).then_some(base), start, counter];
-            base = pieces
-                .into_iter()
-                .flatten()
-                .reduce(|sum, piece| out.add(sum, piece))
-                .unwrap_or(base);
+            base = self.advance_base(out, circuit, base, &mut sum, size);
         }
-        let unit = if moving.iter().all(|term| term.factor % size == 0) { size } else { 1 };
+        let unit = if sum.terms.iter().all(|term| term.factor % size == 0) { size } else { 1 };
         let indexed =
-            add_terms(out, None, &moving, unit).map_or(base, |index| out.add(base, index));
+            add_terms(out, None, &sum.terms, unit).map_or(base, |index| out.add(base, index));
         out.offset(indexed, sum.constant)
+    }
+
+    /// Moves from the sum into the base the terms that the loop does not change, and one that can
+    /// be counted.
+    fn advance_base(
+        &self,
+        out: &mut Emitter,
+        circuit: &mut Circuit,
+        base: Value,
+        sum: &mut Sum,
+        size: i32,
+    ) -> Value {
+        let is_fixed = |value: Value| self.is_fixed(Some(circuit.index), value);
+        let mut fixed: Vec<Term> = sum.terms.extract_if(.., |term| is_fixed(term.value)).collect();
+        let is_base_fixed = is_fixed(base);
+        let counted = self.take_counted(out, circuit, sum, size);
+        // A counter with a stride of its own may as well be the pointer.
+        let is_pointer = is_base_fixed
+            && counted.is_some_and(|term| term.stride.is_some() || term.factor != size);
+        if is_base_fixed
+            && sum.constant < 0
+            && !out.world.target.has_signed_offsets
+            && !matches!(out.body[base].op, Op::Static(_) | Op::Slot(_))
+        {
+            let bias = sum.constant & -BIAS;
+            fixed.push(Term { value: out.word(bias), stride: None, factor: 1 });
+            sum.constant -= bias;
+        }
+        let mut before =
+            Emitter { block: self.nest.preheader(circuit.index), body: out.body, ..*out };
+        let (start, counter) = if is_pointer {
+            (None, counted.map(|term| Counter { term, base: Some(base), fixed }))
+        } else {
+            let start = add_terms(&mut before, is_base_fixed.then_some(base), &fixed, 1);
+            (start, counted.map(|term| Counter { term, base: None, fixed: Vec::new() }))
+        };
+        let counter = counter.map(|counter| self.count(&mut before, circuit, counter));
+        let pieces = [(!is_base_fixed).then_some(base), start, counter];
+        pieces.into_iter().flatten().reduce(|sum, piece| out.add(sum, piece)).unwrap_or(base)
+    }
+
+    /// Takes out a term that is worth a counter, if a register can be spared for it.
+    fn take_counted(
+        &self,
+        out: &Emitter,
+        circuit: &Circuit,
+        sum: &mut Sum,
+        size: i32,
+    ) -> Option<Term> {
+        let target = &out.world.target;
+        let is_sure = self.nest.flow.dominates(out.block, self.nest.latch(circuit.index));
+        if !is_sure || circuit.made.len() as u32 > target.registers / 3 {
+            return None;
+        }
+        let is_free = |term: &Term| {
+            term.stride.is_none()
+                && (term.factor == 1 || target.scales_indices && term.factor == size)
+        };
+        let is_worth = |term: &Term| !is_free(term) && circuit.counters.contains_key(&term.value);
+        sum.terms.iter().position(is_worth).map(|position| sum.terms.remove(position))
+    }
+
+    /// The loop's parameter for a counter. A new one gets its first value `before` the loop.
+    fn count(&self, before: &mut Emitter, circuit: &mut Circuit, counter: Counter) -> Value {
+        *circuit.made.entry(counter).or_insert_with_key(|&Counter { term, base, ref fixed }| {
+            let (first, step) = circuit.counters[&term.value];
+            let mut sum = Sum { terms: fixed.clone(), constant: 0 };
+            let first = Term { value: first, ..term };
+            self.gather(before.body, None, first, DEEPEST_SUM - 1, &mut sum);
+            let first = add_terms(before, base, &sum.terms, 1).unwrap_or_else(|| before.word(0));
+            let first = before.offset(first, sum.constant);
+            let step = product(before, Term { value: step, ..term });
+            let header = self.nest.loops.all[circuit.index].header;
+            let parameter = before.body.add_parameter(header, Type::Word);
+            before.body.blocks[before.block].edges[0].arguments.push(first);
+            circuit.increments.push((parameter, step));
+            parameter
+        })
     }
 }
 

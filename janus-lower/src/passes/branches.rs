@@ -5,6 +5,9 @@ use crate::ssa::{Block, Body, Callee, Edge, Exit, Op, Value, World};
 use crate::tree::{BlockId, FunctionId};
 use index_vec::IndexVec;
 
+/// Each edge into a junction searches its parameters.
+const MOST_PARAMETERS: usize = 8;
+
 /// Lets a jump to a block that only tests or returns its parameter do that itself.
 /// Tells whether there is such a block.
 pub fn thread(body: &mut Body, world: &World) -> bool {
@@ -38,7 +41,7 @@ fn is_mere_junction(body: &Body, block: &Block, counts: &mut IndexVec<Value, u32
         }
         _ => false,
     };
-    if !is_simple || block.parameters.len() > 8 {
+    if !is_simple || block.parameters.len() > MOST_PARAMETERS {
         return false;
     }
     // Its values must be used nowhere else.

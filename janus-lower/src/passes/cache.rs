@@ -3,7 +3,7 @@
 //! after.
 
 use crate::ssa::alias::{Access, displaced};
-use crate::ssa::calls::Effects;
+use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, ENTRY, Op, Region, Value, World};
@@ -13,8 +13,14 @@ use rustc_hash::FxHashMap;
 /// The loads, stores and calls in the largest loop that is considered.
 const MOST_ACCESSES: usize = 200;
 
-/// A variable: a fixed base, an offset, its width and its region.
-type Cell = (Value, i32, Width, Region);
+/// A variable, at an offset from a base that does not change.
+#[derive(Clone, Copy, PartialEq)]
+struct Cell {
+    base: Value,
+    offset: i32,
+    width: Width,
+    region: Region,
+}
 
 pub fn cache(body: &mut Body, world: &World, effects: &Effects) {
     let (nest, homes) = (Nest::new(body), body.homes());
@@ -52,7 +58,7 @@ pub fn cache(body: &mut Body, world: &World, effects: &Effects) {
             let is_safe = Access::of(body, store).is_some_and(|access| access.is_safe(body));
             let is_fit = |cell: &Cell| {
                 is_safe
-                    && homes.get(cell.0).is_some_and(|&home| !nest.loops.holds(index, home))
+                    && homes.get(cell.base).is_some_and(|&home| !nest.loops.holds(index, home))
                     && !cells.contains(cell)
             };
             let Some(cell) =
@@ -73,7 +79,7 @@ pub fn cache(body: &mut Body, world: &World, effects: &Effects) {
                 continue;
             };
             if !others.iter().any(is_changed) && cells.len() as u32 <= world.target.registers {
-                let slot = add_copy(body, world, cell.2);
+                let slot = add_copy(body, world, cell.width);
                 refresh(&mut Emitter::new(body, world, nest.preheader(index)), slot, cell, load);
                 copies.extend(own.into_iter().map(|value| (value, slot)));
             }
@@ -93,7 +99,7 @@ pub fn cache_throughout(body: &mut Body, world: &World, effects: &Effects) {
     for &(store, cell) in accesses.iter().take(MOST_ACCESSES) {
         let is_own = |value: Value| accesses.contains(&(value, cell));
         let is_fit = matches!(
-            (body[store].op, body[cell.0].op),
+            (body[store].op, body[cell.base].op),
             (Op::Store(_, Region::Private(_)), Op::Static(_))
         );
         let loads: Vec<Value> = accesses
@@ -107,7 +113,7 @@ pub fn cache_throughout(body: &mut Body, world: &World, effects: &Effects) {
             continue;
         };
         cells.push(cell);
-        let slot = add_copy(body, world, cell.2);
+        let slot = add_copy(body, world, cell.width);
         for block in body.blocks.indices() {
             let (mut out, code) = Emitter::reopen(body, world, block);
             if block == ENTRY {
@@ -133,7 +139,7 @@ pub fn cache_throughout(body: &mut Body, world: &World, effects: &Effects) {
 fn cell_of(body: &Body, value: Value) -> Option<Cell> {
     let access = Access::of(body, value)?;
     let (base, offset) = displaced(body, access.address);
-    Some((base, offset, access.width, access.region))
+    Some(Cell { base, offset, width: access.width, region: access.region })
 }
 
 fn add_copy(body: &mut Body, world: &World, width: Width) -> Value {
@@ -142,7 +148,8 @@ fn add_copy(body: &mut Body, world: &World, width: Width) -> Value {
 }
 
 /// Loads a variable into its copy's slot.
-fn refresh(out: &mut Emitter, slot: Value, (base, offset, width, region): Cell, like: Value) {
+fn refresh(out: &mut Emitter, slot: Value, cell: Cell, like: Value) {
+    let Cell { base, offset, width, region } = cell;
     let address = out.offset(base, offset);
     let value = out.load(width, region, address);
     out.body[value].is_pointer = out.body[like].is_pointer;

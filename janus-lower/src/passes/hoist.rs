@@ -2,7 +2,7 @@
 //! very start of the loop, so that it still faults at the same point.
 
 use crate::ssa::alias::Access;
-use crate::ssa::calls::Effects;
+use crate::ssa::effects::Effects;
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, Code, Op, Value, World};
 use crate::tree::{Binary, BlockId, Overflow, Type, Unary};

@@ -19,6 +19,8 @@ const WORTH_MOVING: usize = 600;
 const FULL: usize = 1500;
 /// The words of slots that may be added to a frame that can recur.
 const MOST_SLOTS: u32 = 24;
+/// Whether a call is conditional is judged by so many of its caller's returns.
+const MOST_EXITS: usize = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Summary {
@@ -101,7 +103,7 @@ impl Inliner {
             .blocks
             .indices()
             .filter(|&block| matches!(body.blocks[block].exit, Exit::Return(_)))
-            .take(8)
+            .take(MOST_EXITS)
             .collect();
         for block in blocks {
             let is_cold = body.blocks[block].is_cold
@@ -155,12 +157,9 @@ impl Inliner {
             && caller_size <= WORTH_A_LOOP
             && (caller.is_library || self.summaries[id].calls > 1);
         let runs_once = id == module.world.main && !setting.is_in_loop;
-        let limit = if caller[call]
-            .operands
-            .iter()
-            .any(|&argument| matches!(caller[argument].op, Op::Code(_)))
-            || heading.signature.is_some()
-        {
+        let passes_procedure =
+            caller[call].operands.iter().any(|&each| matches!(caller[each].op, Op::Code(_)));
+        let limit = if passes_procedure || heading.signature.is_some() {
             WORTH_A_KNOWN_PROCEDURE
         } else if summary.calls == 1 && is_library == caller.is_library && !spoils_caller {
             WORTH_MOVING

@@ -18,8 +18,8 @@ mod statics;
 pub mod tidy;
 mod version;
 
-use crate::ssa::calls::Effects;
 use crate::ssa::copier::compact;
+use crate::ssa::effects::Effects;
 use crate::ssa::flow::Flow;
 use crate::ssa::{Body, Module, World};
 use crate::tree::FunctionId;
@@ -40,6 +40,7 @@ pub fn optimise(module: &mut Module) {
         dead::remove_dead_functions(module);
         statics::simplify_statics(module, &Effects::new(module, &[]), &mut is_stale);
         parameters::drop_parameters(module, &mut is_stale);
+        // Statics have just changed their regions, so the effects above no longer hold.
         effects = Effects::new(module, &[]);
         if !has_inlined && !is_stale.iter().any(|&is_stale| is_stale) {
             break;

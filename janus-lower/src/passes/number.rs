@@ -4,7 +4,7 @@
 //! repeated ones.
 
 use crate::ssa::alias::Access;
-use crate::ssa::calls::Effects;
+use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::{Body, Op, Value, World};
@@ -24,6 +24,7 @@ type Known = Vec<(Access, Value)>;
 struct Numberer<'a> {
     flow: &'a Flow,
     effects: &'a Effects,
+    /// For an operation and its operands: the value, its block, and the time of its last use.
     computed: FxHashMap<(Op, Value, Value), (Value, BlockId, u32)>,
     clock: u32,
 }
@@ -84,17 +85,10 @@ impl Numberer<'_> {
                         && self.clock - time <= FARTHEST
                         && !skips_check
                 };
-                let earlier = self.computed.get(&key).filter(serves).map(|found| found.0);
-                self.computed.insert(
-                    key,
-                    self.computed
-                        .get(&key)
-                        .filter(|_| earlier.is_some())
-                        .map_or((value, out.block, self.clock), |found| {
-                            (found.0, found.1, self.clock)
-                        }),
-                );
-                return earlier;
+                let earlier = self.computed.get(&key).filter(serves).copied();
+                let (kept, block, _) = earlier.unwrap_or((value, out.block, 0));
+                self.computed.insert(key, (kept, block, self.clock));
+                return earlier.map(|_| kept);
             }
             (Op::Load(..), _)
                 if let Some(found) = known.iter().find(|each| Some(each.0) == access) =>

@@ -1,7 +1,7 @@
 //! Lets one call of a recursive function do the work of several levels.
 
 use super::{cache, inline, tidy};
-use crate::ssa::calls::Effects;
+use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Op, Value, World};
 use crate::tree::{BlockId, FunctionId, Type};

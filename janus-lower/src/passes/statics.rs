@@ -4,7 +4,7 @@
 //! constant, and if never loaded its stores go. One that the main program sets once and for all is
 //! a constant to the others, and one that only the main program uses becomes a slot of it.
 
-use crate::ssa::calls::{Effects, Regions};
+use crate::ssa::effects::{Effects, Regions};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Body, Callee, ENTRY, Module, Op, Region, Value};
 use crate::tree::{Binary, BlockId, FunctionId, Static, StaticId, Width};
@@ -74,6 +74,17 @@ pub fn simplify_statics(
         };
         accesses.iter().for_each(|access| changed[access.function] |= is_news);
     }
+    remove(module, &doomed);
+    let (mut out, code) = Emitter::reopen(&mut module.bodies[main], &module.world, ENTRY);
+    for (slot, offset, op, value) in first_values {
+        let address = out.offset(slot, offset);
+        out.act(op, &[address, value]);
+    }
+    code.into_iter().for_each(|value| out.place(value));
+    module.bodies[main].resolve_all();
+}
+
+fn remove(module: &mut Module, doomed: &[&Access]) {
     let mut touched: Vec<FunctionId> = doomed.iter().map(|access| access.function).collect();
     touched.sort_unstable();
     touched.dedup();
@@ -86,13 +97,6 @@ pub fn simplify_statics(
             .for_each(|block| block.code.retain(|&mut value| values[value].op != Op::Alias));
         body.resolve_all();
     }
-    let (mut out, code) = Emitter::reopen(&mut module.bodies[main], &module.world, ENTRY);
-    for (slot, offset, op, value) in first_values {
-        let address = out.offset(slot, offset);
-        out.act(op, &[address, value]);
-    }
-    code.into_iter().for_each(|value| out.place(value));
-    module.bodies[main].resolve_all();
 }
 
 /// Whether each block runs just once, before all that follow it.

@@ -1,6 +1,6 @@
 //! Which accesses may touch the same storage.
 
-use super::calls::Effects;
+use super::effects::Effects;
 use super::{Body, Op, Region, Value};
 use crate::tree::{Binary, Width};
 

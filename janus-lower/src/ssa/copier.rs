@@ -2,7 +2,7 @@
 
 use super::emitter::Emitter;
 use super::{Block, Body, Instruction, Op, Region, Value, World};
-use crate::tree::{BlockId, SlotId, Type, Width};
+use crate::tree::{BlockId, SlotId};
 use index_vec::IndexVec;
 use janus_ir::program::Site;
 use rustc_hash::FxHashMap;
@@ -82,9 +82,6 @@ pub fn duplicate(body: &mut Body, blocks: &[BlockId], is_closed: bool) -> BlockI
 pub fn isolate(body: &mut Body, world: &World, group_of: &IndexVec<BlockId, Option<usize>>) {
     let homes = body.homes();
     let mut slots: FxHashMap<Value, Value> = FxHashMap::default();
-    let width_of = |body: &Body, value: Value| {
-        if body[value].of == Type::Real { Width::Real } else { Width::Word }
-    };
     for id in body.blocks.indices() {
         let is_foreign = |value: Value| {
             homes
@@ -97,7 +94,7 @@ pub fn isolate(body: &mut Body, world: &World, group_of: &IndexVec<BlockId, Opti
         let (mut out, code) = Emitter::reopen(body, world, id);
         let mut reload = |out: &mut Emitter, used: &mut Value| {
             if is_foreign(*used) {
-                let width = width_of(out.body, *used);
+                let width = out.body[*used].of.width();
                 let size = width.size(world.target.word);
                 let slot = *slots
                     .entry(*used)
@@ -121,7 +118,7 @@ pub fn isolate(body: &mut Body, world: &World, group_of: &IndexVec<BlockId, Opti
     let mut slots: Vec<(Value, Value)> = slots.into_iter().collect();
     slots.sort_unstable();
     for (value, slot) in slots {
-        let width = width_of(body, value);
+        let width = body[value].of.width();
         Emitter::new(body, world, homes[value]).store(width, Region::Shared, slot, value);
     }
 }

@@ -77,7 +77,7 @@ impl Translator<'_> {
             .enumerate()
         {
             let of = self.out.body[*word].of;
-            let width = if of == Type::Real { Width::Real } else { Width::Word };
+            let width = of.width();
             let size = width.size(self.out.world.target.word);
             let slot = *spills
                 .entry((position, of))

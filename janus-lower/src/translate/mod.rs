@@ -1,11 +1,13 @@
 //! Stack code to SSA, with every variable in storage.
 //!
 //! `storage` gives each variable its place. `procedure` steps through the code, and leaves the
-//! operations to `arithmetic`, the jumps to `control`, and the calls to `calls`.
+//! accesses to `places`, the operations to `arithmetic`, the jumps to `control`, and the calls to
+//! `calls`.
 
 mod arithmetic;
 mod calls;
 mod control;
+mod places;
 mod procedure;
 mod storage;
 

@@ -1,0 +1,134 @@
+//! The operations, and what each may do.
+
+use crate::Target;
+use crate::tree::{Binary, FunctionId, Overflow, SlotId, StaticId, Type, Unary, Width};
+use janus_ir::program::{ForeignId, SignatureId};
+use janus_ir::{Condition, System};
+
+/// A part of storage that accesses to other parts cannot touch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Region {
+    /// All that pointers can reach.
+    Shared,
+    /// The instances of one variable whose address is never passed on.
+    Private(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Function(FunctionId),
+    /// The first operand is a PROC's code, which has yet to be checked.
+    Value(SignatureId),
+    /// The first operand counts an entry of the table, in this range.
+    Table(u32, u32),
+    System(System),
+    Foreign(ForeignId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    Word(i32),
+    /// An index into [`super::Body::reals`].
+    Real(u32),
+    Static(StaticId),
+    Slot(SlotId),
+    /// The first word of a PROC.
+    Code(FunctionId),
+    /// Of a block. The entry's are the function's.
+    Parameter,
+    Alias,
+    Unary(Unary),
+    /// Where a sum is an address, the pointer is on the left.
+    Binary(Binary),
+    Compare(Condition),
+    /// Value, low, high.
+    Outside,
+    Text(Condition, u32),
+    /// A base and perhaps an index. Only made for the trees.
+    Address {
+        offset: i32,
+        scale: u32,
+    },
+    Load(Width, Region),
+    /// Address, value.
+    Store(Width, Region),
+    /// To, from.
+    Copy {
+        size: u32,
+        alignment: u32,
+    },
+    Call(Callee),
+    /// The truth value, then the handler's arguments.
+    Guard {
+        fails_if: bool,
+        handler: FunctionId,
+    },
+    Grab {
+        holds_pointers: bool,
+    },
+    Mark,
+    Release,
+}
+
+impl Op {
+    pub fn is_constant(self) -> bool {
+        matches!(
+            self,
+            Self::Word(_) | Self::Real(_) | Self::Static(_) | Self::Slot(_) | Self::Code(_)
+        )
+    }
+
+    pub fn overflow(self) -> Option<Overflow> {
+        match self {
+            Self::Unary(Unary::Absolute(overflow))
+            | Self::Binary(
+                Binary::Add(overflow) | Binary::Subtract(overflow) | Binary::Multiply(overflow),
+            ) => Some(overflow),
+            _ => None,
+        }
+    }
+
+    pub fn with_overflow(self, overflow: Overflow) -> Self {
+        match self {
+            Self::Unary(Unary::Absolute(_)) => Self::Unary(Unary::Absolute(overflow)),
+            Self::Binary(Binary::Add(_)) => Self::Binary(Binary::Add(overflow)),
+            Self::Binary(Binary::Subtract(_)) => Self::Binary(Binary::Subtract(overflow)),
+            Self::Binary(Binary::Multiply(_)) => Self::Binary(Binary::Multiply(overflow)),
+            _ => self,
+        }
+    }
+
+    /// Whether it is arithmetic that may end the program.
+    pub fn may_fault(self, target: &Target) -> bool {
+        self.overflow() == Some(Overflow::Faults)
+            || !target.has_ieee_reals
+                && matches!(self, Self::Binary(binary) if binary.result() == Type::Real)
+    }
+
+    /// How many of its first operands are addresses that it accesses.
+    pub fn address_count(self) -> usize {
+        match self {
+            Self::Load(..) | Self::Store(..) => 1,
+            Self::Copy { .. } | Self::Text(..) => 2,
+            _ => 0,
+        }
+    }
+
+    /// The address units of each piece that it accesses, given those of a word.
+    pub fn access_size(self, word: u32) -> u32 {
+        if let Self::Load(width, _) | Self::Store(width, _) = self { width.size(word) } else { 1 }
+    }
+
+    /// Whether it may change storage.
+    pub fn writes(self) -> bool {
+        matches!(
+            self,
+            Self::Store(..) | Self::Copy { .. } | Self::Call(_) | Self::Grab { .. } | Self::Release
+        )
+    }
+
+    /// Whether it must be done even if its value is not used.
+    pub fn acts(self, target: &Target) -> bool {
+        self.writes() || matches!(self, Self::Guard { .. }) || self.may_fault(target)
+    }
+}
