@@ -60,6 +60,7 @@ fn emit(Emit { target, text, files }: Emit) -> Result<()> {
 }
 
 fn build(Build { target, output, settings, files }: Build) -> Result<()> {
+    ensure!(output != Path::new("-"), "build makes files, so -o must name one; emit prints text");
     output::refuse_overwriting(&output, &files.files)?;
     for artefact in target.driver().build(job(&files.files, settings)?, &output)? {
         output::refuse_overwriting(&artefact.path, &files.files)?;
@@ -74,7 +75,7 @@ fn check(Check { json, settings, files }: Check) -> Result<()> {
     }
     let mut job = job(&files.files, settings)?;
     if job.settings.dump.contains(&Dump::Lowered) {
-        job.link(false).map(|program| job.dump(&program, &janus_lower::Target::new(4)))
+        job.link(false).map(|program| job.dump_for_no_machine(&program))
     } else {
         job.input.check()
     }

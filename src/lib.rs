@@ -1,10 +1,15 @@
 //! The `janusc` command and its filters. This library only lets the executables share their code;
 //! programs should use the crates `algolw-front`, `janus-ir` and `janus-to-*`.
 //!
+//! ```sh
+//! echo 'begin write(6 * 7) end.' | janusc run -t vax -
+//! ```
+//!
 //! `cli` defines the arguments and `commands` carries them out. `input` reads and compiles files,
 //! `output` writes them, `failure` turns errors into messages and exit statuses, and `targets` has
-//! a driver for each target, which starts outside programs through `tools`. `compare` runs the
-//! targets side by side, `json` gives diagnostics to editors, and `manual` makes the manual pages.
+//! a driver for each target, which starts outside programs through `tools`, or lends the
+//! program this process's streams through `host`. `compare` runs the targets side by side, `json`
+//! gives diagnostics to editors, and `manual` makes the manual pages.
 
 mod cli;
 mod commands;

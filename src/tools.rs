@@ -25,8 +25,19 @@ impl Tool {
     pub fn find(&self) -> Result<PathBuf> {
         let Self { command, package, setting } = self;
         match std::env::var_os(setting).filter(|named| !named.is_empty()) {
-            Some(named) => which::which(&named).ok().with_context(|| format!("{setting} names {}, which is not a program; {command} is in the package {package}", named.display())),
-            None => which::which(command).ok().with_context(|| format!("{command} is not on PATH: install the package {package}, or name the program in {setting}")),
+            Some(named) => which::which(&named).ok().with_context(|| {
+                format!(
+                    "{setting} names {}, which is not a program; \
+                    {command} is in the package {package}",
+                    named.display()
+                )
+            }),
+            None => which::which(command).ok().with_context(|| {
+                format!(
+                    "{command} is not on PATH: install the package {package}, \
+                    or name the program in {setting}"
+                )
+            }),
         }
     }
 }
@@ -63,6 +74,9 @@ fn clear_and_die(signal: i32) {
     let _ = signal_hook::low_level::emulate_default_handler(signal);
 }
 
+/// What a process gets once it has been asked to end.
+const TIME_TO_CLEAR_UP: Duration = Duration::from_secs(5);
+
 /// How a process is made to end.
 #[derive(Clone, Copy, PartialEq)]
 enum Ending {
@@ -80,7 +94,7 @@ fn end(child: &SharedChild, ending: Ending) {
         let _ = killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL);
     }
     if ending == Ending::Asked && child.send_signal(SIGTERM).is_ok() {
-        let deadline = Instant::now() + Duration::from_secs(5);
+        let deadline = Instant::now() + TIME_TO_CLEAR_UP;
         while is_running() && Instant::now() < deadline {
             std::thread::sleep(Duration::from_millis(2));
         }

@@ -1,10 +1,15 @@
 //! The commands and their flags.
 
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+mod amounts;
+mod examples;
+mod filters;
+
+pub use filters::{filter, filters};
+
+use amounts::{parse_seconds, parse_size};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use std::path::PathBuf;
 use std::time::Duration;
-
-mod examples;
 
 /// A toolchain for Algol W and for the Janus intermediate language
 #[derive(Parser)]
@@ -96,7 +101,8 @@ pub enum Dump {
 #[derive(Args, Clone)]
 pub struct Settings {
     /// 0 for no optimisation; any other level optimises fully
-    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2, value_parser = clap::value_parser!(u8).range(0..=3))]
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2)]
+    #[arg(value_parser = value_parser!(u8).range(0..=3))]
     pub level: u8,
     /// The program's memory, for its stack and heap together, such as 500K, 16M or 1G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
@@ -250,74 +256,7 @@ pub struct Man {
     pub output: Option<PathBuf>,
 }
 
-#[derive(Parser)]
-#[command(version)]
-struct Filter {
-    #[command(flatten)]
-    text: TextSettings,
-    /// The program; standard input if there is none
-    #[arg(value_name = "FILE", default_value = "-")]
-    files: Vec<PathBuf>,
-}
-
-/// Each filter's name, what it prints, its description and its examples.
-const FILTERS: &[(&str, Language, &str, &str)] = &[
-    ("algolw-front", Language::Janus, "Translate Algol W to Janus", examples::TO_JANUS),
-    ("janus-to-fortran", Language::Fortran, "Translate Janus to FORTRAN 66", examples::TO_FORTRAN),
-    ("janus-to-s360", Language::S360, "Translate Janus to System/360 assembler", examples::TO_S360),
-    ("janus-to-vax", Language::Vax, "Translate Janus to VAX MACRO-32", examples::TO_VAX),
-];
-
-/// Each filter's arguments, and what it prints. Flags that do nothing for it are not shown.
-pub fn filters() -> impl Iterator<Item = (clap::Command, Language)> {
-    FILTERS.iter().map(|&(name, target, about, examples)| {
-        let command =
-            Filter::command().name(name).about(about).after_help(examples).mut_args(|flag| {
-                let is_idle = match flag.get_id().as_str() {
-                    "listing" => matches!(target, Language::Janus | Language::Fortran),
-                    "dialect" => target != Language::Fortran,
-                    "level" | "memory" => target == Language::Janus,
-                    _ => false,
-                };
-                flag.hide(is_idle)
-            });
-        (command, target)
-    })
-}
-
 /// The command that this process's arguments ask for.
 pub fn janusc() -> Result<Command, clap::Error> {
     Janusc::try_parse().map(|arguments| arguments.command)
-}
-
-/// The command that a filter's arguments amount to.
-pub fn filter(name: &str) -> Result<Command, clap::Error> {
-    let (command, target) =
-        filters().find(|filter| filter.0.get_name() == name).expect("each filter is in the table");
-    let Filter { text, files } = Filter::from_arg_matches(&command.try_get_matches()?)?;
-    Ok(Command::Emit(Emit { target, text, files: Files { files } }))
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    time.filter(|time| !time.is_zero()).ok_or("a time is a number of seconds above zero")
-}
-
-fn parse_size(text: &str) -> Result<u32, String> {
-    let text = text.to_ascii_uppercase();
-    let (digits, unit) =
-        text.split_at(text.find(|each: char| !each.is_ascii_digit()).unwrap_or(text.len()));
-    let shift = match unit {
-        "" | "B" => 0,
-        "K" | "KB" | "KIB" => 10,
-        "M" | "MB" | "MIB" => 20,
-        "G" | "GB" | "GIB" => 30,
-        _ => return Err("a size is a number and K, M or G, such as 16M".into()),
-    };
-    let bytes = digits.parse::<u64>().ok().and_then(|count| count.checked_mul(1 << shift));
-    // Addresses are positive INTs, so 2G means as near to it as they reach.
-    match bytes {
-        Some(bytes @ 0x4_0000..=0x8000_0000) => Ok(bytes.min(0x7FF0_0000) as u32),
-        _ => Err("a size is from 256K to 2G".into()),
-    }
 }

@@ -34,7 +34,7 @@ pub fn compare(arguments: Compare) -> Result<()> {
     let files = File::read_all(&files.files)?;
     let mut job = Job::new(Input::load(files.clone(), &settings.dump)?, settings.clone());
     let program = job.link_alone(false)?;
-    job.dump(&program, &janus_lower::Target::new(4));
+    job.dump_for_no_machine(&program);
 
     let is_wanted =
         |target: &Target| named.is_empty() || *target == Target::Interp || named.contains(target);

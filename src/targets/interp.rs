@@ -13,7 +13,7 @@ pub struct Interp;
 impl Driver for Interp {
     fn run(&self, mut job: Job) -> Result<Ran> {
         let program = job.link_alone(job.wants_trace)?;
-        job.dump(&program, &janus_lower::Target::new(4));
+        job.dump_for_no_machine(&program);
         match janus_interp::run(
             &program,
             job.settings.memory.unwrap_or(MEMORY),

@@ -96,6 +96,11 @@ impl Job {
         Ok(program)
     }
 
+    /// Without a back end, the program is lowered for a plain machine with four bytes in a word.
+    pub fn dump_for_no_machine(&self, program: &Program) {
+        self.dump(program, &janus_lower::Target::new(4));
+    }
+
     /// Shows the lowered program, if that is asked for.
     pub fn dump(&self, program: &Program, target: &janus_lower::Target) {
         if self.settings.dump.contains(&Dump::Lowered) {

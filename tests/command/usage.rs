@@ -15,6 +15,7 @@ fn wrong_usage_is_status_2() {
         ("run -t vax --trace answer.alw", "--trace needs"),
         ("emit -t janus --listing answer.alw", "--listing needs"),
         ("build -t interp -o out answer.alw", "only runs programs"),
+        ("build -o - answer.alw", "-o must name one"),
         ("compare --timeout 0 answer.alw", "above zero"),
         ("compare --json --html - answer.alw", "cannot share"),
     ] {
