@@ -21,6 +21,22 @@ fn branches_and_cases_reach_past_a_word() {
     }
 }
 
+/// Each line takes three bytes of code and eight of the table.
+#[test]
+fn the_table_of_sites_may_outgrow_a_small_program() {
+    let steps = "a := a + b;\nb := b - a;\n".repeat(1750);
+    let case = Case::algol(&format!(
+        "begin integer a, b; a := time(1) div 100000000 + 3; b := a + 4;
+            {steps} write(a, b);
+            write(a + maxinteger, b + maxinteger, -a - maxinteger)
+        end."
+    ));
+    assert!(case.janusc(&["emit", "-t", "vax"]).output.contains("DISPLACEMENT,WORD"));
+    let expected = case.janusc(&["run", "-t", "interp"]);
+    expected.assert_failure(1, "p.alw:3503: Integer overflow.");
+    assert_eq!(case.janusc(&["run", "-t", "vax"]), expected);
+}
+
 #[test]
 fn a_procedure_may_have_more_labels_than_can_be_local() {
     let arms = series(16_000, ",\n", |n| format!("n + {}", n % 61));
