@@ -27,6 +27,19 @@ fn a_prompt_comes_before_the_wait_for_its_answer() {
 }
 
 #[test]
+fn a_read_of_a_negative_size_reads_nothing() {
+    let case = Case::new(
+        "p.jan",
+        "START P\nSPACE INT STATIC A\nBEGIN MAIN M\nPAREND MAIN M\n\
+         RCALL INT Y READ\nRARGLOC(N) ADDR STATIC A\nRARG(N) INT AINT -1\nRCEND INT Y READ\n\
+         CMP(N) INT AINT 0\nTRAP NE SOME\nEND MAIN M\nFINISH",
+    );
+    let input = std::fs::File::open(case.path("p.jan")).unwrap();
+    let ended = Ended::from(case.command(&["run", "-t", "vax"]).stdin(input).output().unwrap());
+    assert_eq!((ended.status, ended.errors.as_str()), (0, ""));
+}
+
+#[test]
 fn a_built_image_runs_on_a_plain_console() {
     let case = Case::algol(GREETING);
     for (image, script) in [("p.bin", "p.bin.simh"), ("100% odd; name", "100% odd; name.simh")] {

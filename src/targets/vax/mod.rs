@@ -4,14 +4,11 @@ mod simh;
 
 use super::{Artefact, Driver, Job, Ran};
 use crate::failure::Refused;
-use crate::host::ProcessHost;
 use crate::tools::Tool;
 use anyhow::Result;
 use janus_lower::Text;
-use janus_to_vax::{Assembled, MOST_MEMORY, ORIGIN, Options};
+use janus_to_vax::{Assembled, Error, MOST_MEMORY, ORIGIN, Options};
 use std::path::Path;
-
-const SIMH: Tool = Tool { command: "vax780", package: "simh", setting: "JANUSC_VAX780" };
 
 /// The sizes of memory that SIMH offers, in megabytes.
 const MEMORIES: [u32; 6] = [8, 16, 32, 48, 64, 128];
@@ -20,12 +17,12 @@ pub struct Vax;
 
 impl Driver for Vax {
     fn tool(&self) -> Option<&'static Tool> {
-        Some(&SIMH)
+        Some(&simh::TOOL)
     }
 
     fn run(&self, job: Job) -> Result<Ran> {
         let (_, assembled) = compile(job)?;
-        let outcome = simh::run(&SIMH.find()?, &assembled, &mut ProcessHost::new())?;
+        let outcome = simh::run(&assembled)?;
         let code_bytes = assembled.image.code_bytes().into();
         let figures = vec![("instructions", outcome.instructions), ("code bytes", code_bytes)];
         Ok(Ran { status: outcome.status, figures })
@@ -62,7 +59,11 @@ fn compile(mut job: Job) -> Result<(Text, Assembled)> {
     drop(job);
     let text = janus_to_vax::translate(&program, &options).map_err(Refused::because)?;
     drop(program);
-    let assembled = janus_to_vax::assemble(text.as_str()).map_err(Refused::because)?;
+    let assembled = janus_to_vax::assemble(text.as_str()).map_err(|error| match error {
+        Error::TooLarge { .. } => Refused::because(error),
+        // An illegal text is no fault of the program.
+        _ => error.into(),
+    })?;
     Ok((text, assembled))
 }
 

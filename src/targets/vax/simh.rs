@@ -4,7 +4,8 @@
 //! may come between them, are ASCII.
 
 use super::{longword, preparation};
-use crate::tools::{Child, Folder};
+use crate::host::ProcessHost;
+use crate::tools::{Child, Folder, Tool};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use command_fds::{CommandFdExt, FdMapping};
 use janus_ir::Host;
@@ -13,7 +14,10 @@ use std::io::{BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-/// The tags of the supervisor's frames.
+pub static TOOL: Tool = Tool { command: "vax780", package: "simh", setting: "JANUSC_VAX780" };
+
+/// The tags of the supervisor's frames. Lengths, like ASCII, lie below the first.
+const FIRST_TAG: u8 = 128;
 const OUTPUT: u8 = 129;
 const ERRORS: u8 = 130;
 const READ: u8 = 131;
@@ -31,7 +35,8 @@ const USUAL_LINES: [&str; 5] =
 /// More messages than this between two frames are a flood.
 const MOST_MESSAGES: usize = 1 << 16;
 const MOST_COMPLAINTS: usize = 4;
-const LARGEST_READ: u32 = 1 << 16;
+const LONGEST_COMPLAINT: usize = 100;
+const LARGEST_READ: i32 = 1 << 16;
 
 pub struct Outcome {
     pub status: i32,
@@ -56,11 +61,12 @@ struct Simh {
     instructions: Option<u64>,
 }
 
-pub fn run(tool: &Path, assembled: &Assembled, host: &mut dyn Host) -> Result<Outcome> {
+pub fn run(assembled: &Assembled) -> Result<Outcome> {
+    let (tool, mut host) = (TOOL.find()?, ProcessHost::new());
     let folder = Folder::new()?;
     folder.write("image", assembled.bytes())?;
     let mode = assembled.host.context("the program has no supervisor")?;
-    let mut simh = Simh::start(tool, &folder)?;
+    let mut simh = Simh::start(&tool, &folder)?;
     simh.send(&preparation(assembled));
     let watched = u8::from(host.is_terminal());
     simh.send(&format!("load -o image {ORIGIN:X}\ndeposit -b {mode:X} {}\n", 1 + watched));
@@ -78,7 +84,9 @@ pub fn run(tool: &Path, assembled: &Assembled, host: &mut dyn Host) -> Result<Ou
             Event::Stop(address) => {
                 let (tag, arguments) = request.take().unwrap_or_default();
                 let answer = match (tag, &arguments[..]) {
-                    (READ, &[buffer, size]) => simh.deliver_input(host, &folder, buffer, size)?,
+                    (READ, &[buffer, size]) => {
+                        simh.deliver_input(&mut host, &folder, buffer, size as i32)?
+                    }
                     (CLOCK, &[which]) => host.clock(which as i32) as u32,
                     (EXIT, &[status]) => {
                         return Ok(Outcome { status: status as i32, instructions: simh.finish()? });
@@ -126,9 +134,9 @@ impl Simh {
         host: &mut dyn Host,
         folder: &Folder,
         buffer: u32,
-        size: u32,
+        size: i32,
     ) -> Result<u32> {
-        let mut bytes = vec![0; size.min(LARGEST_READ) as usize];
+        let mut bytes = vec![0; size.clamp(0, LARGEST_READ) as usize];
         let count = host.read(&mut bytes).context("cannot read the input")?;
         folder.write("input", &bytes[..count])?;
         self.send(&format!("load -o input {buffer:X}\n"));
@@ -153,9 +161,9 @@ impl Simh {
                         return Ok(Event::Stop(address));
                     }
                 }
-                Some(byte @ ..128) => self.line.push(byte),
+                Some(byte @ ..FIRST_TAG) => self.line.push(byte),
                 Some(tag) => {
-                    let length = self.next_byte()?.unwrap_or_default() & 127;
+                    let length = self.next_byte()?.unwrap_or_default() % FIRST_TAG;
                     let mut bytes = Vec::new();
                     self.console.by_ref().take(length.into()).read_to_end(&mut bytes)?;
                     return Ok(Event::Frame(tag, bytes));
@@ -176,7 +184,7 @@ impl Simh {
             || line.contains(":\t")
             || USUAL_LINES.iter().any(|it| line.starts_with(it));
         if !is_usual && self.complaints.len() < MOST_COMPLAINTS {
-            self.complaints.push(janus_asm::comment(line, 100));
+            self.complaints.push(janus_asm::comment(line, LONGEST_COMPLAINT));
         }
         line.strip_prefix("PC:\t").map(str::to_owned)
     }
