@@ -122,9 +122,10 @@ fn objdump_decodes_every_form_as_it_was_meant() {
         assert!(pairs.iter().any(|pair| pair.0.starts_with(&format!("{mnemonic} "))), "{mnemonic}");
     }
     let body: String = pairs.iter().map(|pair| format!(" {}\n", pair.0)).collect();
-    let image = janus_to_s360::assemble(&format!("T START 0\n USING T,12\n{body} END")).unwrap();
+    let assembled =
+        janus_to_s360::assemble(&format!("T START 0\n USING T,12\n{body} END")).unwrap();
     let case = Case::new("");
-    case.write("code", image.memory());
+    case.write("code", assembled.image.memory());
     let mut objdump = Command::new("s390x-linux-gnu-objdump");
     let decoded = succeed(
         objdump.args(["-D", "-z", "-b", "binary", "-m", "s390:31-bit"]).arg(case.path("code")),
@@ -313,6 +314,15 @@ fn streams_of_many_blocks_keep_their_order() {
 }
 
 #[test]
+fn a_program_that_cannot_read_leaves_its_input_alone() {
+    let case = Case::new("begin write(1) end.");
+    case.write("input", "for another");
+    let mut input = std::fs::File::open(case.path("input")).unwrap();
+    succeed(case.janusc(&["run"]).stdin(input.try_clone().unwrap()));
+    assert_eq!(std::io::read_to_string(&mut input).unwrap(), "for another");
+}
+
+#[test]
 fn instructions_are_counted_exactly() {
     let case = Case::new(
         "begin integer n, x; read(n); for i := 1 until n do x := (x + i) rem 7; write(x >= 0) end.",
@@ -373,10 +383,10 @@ fn a_run_that_goes_wrong_is_an_error() {
     assert_fails(&mut case.run_through(": > deck; exec hercules \"$@\""), 2, "the IPL has failed");
     // The second looks like a good end, but comes from no supervisor.
     for address in ["000BAD", "00E000"] {
-        let image =
+        let assembled =
             janus_to_s360::assemble(&format!("T START 0\n DC X'0002000000{address}'\n END"))
                 .unwrap();
-        case.write("stray", janus_to_s360::deck(&image));
+        case.write("stray", assembled.deck());
         let mut run = case.run_through("cp ../../stray deck; exec hercules \"$@\"");
         assert_fails(&mut run, 2, &format!("stray wait state, at {address}"));
     }

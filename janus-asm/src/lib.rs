@@ -1,8 +1,9 @@
 //! What the S/360 and VAX back ends of Janus have in common.
 //!
-//! For writing assembler text: `real` rounds a constant to a machine's format, `symbols` makes
-//! legal names, and `comments` makes source text harmless. For assembling it: `image` holds the
-//! bytes and prints the listing. `error` says why a program or a text is refused.
+//! For writing assembler text: `accesses` finds the addresses in the lowered program, `real` rounds
+//! a constant to a machine's format, `symbols` makes legal names, and `comments` makes source text
+//! harmless. For assembling it: `image` holds the bytes and prints the listing. `error` says why a
+//! program or a text is refused.
 //!
 //! ```
 //! use janus_asm::{RealFormat, Symbols};
@@ -16,14 +17,16 @@
 //! assert_eq!(symbols.make("r0"), "R01");
 //! ```
 
+mod accesses;
 mod comments;
 mod error;
 mod image;
 mod real;
 mod symbols;
 
+pub use accesses::{UsersStatics, each_address};
 pub use comments::{comment, source_comment};
-pub use error::Error;
+pub use error::{Error, ensure_alone, ensure_room, refuse_line};
 pub use image::Image;
 pub use real::{Real, RealFormat};
-pub use symbols::Symbols;
+pub use symbols::{Symbols, stem, with_offset};

@@ -1,6 +1,8 @@
 //! Decimal constants, correctly rounded to a machine's 8-byte format.
 
+use crate::Error;
 use janus_ir::Decimal;
+use janus_ir::program::{Site, SourceLines};
 use num_bigint::BigUint;
 use std::fmt;
 
@@ -29,16 +31,18 @@ pub enum RealFormat {
 pub struct Real {
     format: RealFormat,
     bits: u64,
-    is_exact: bool,
     decimal: Decimal,
 }
 
 impl RealFormat {
-    /// The nearest number, and the even one of two; zero for one that is too small, and `None` for
-    /// one that is too large.
-    pub fn round(self, decimal: &Decimal) -> Option<Real> {
-        let (bits, is_exact) = self.bits(decimal)?;
-        Some(Real { format: self, bits, is_exact, decimal: decimal.clone() })
+    /// The nearest number to a program's constant, and the even one of two. One that is too small
+    /// is zero, and one that is too large is refused at its site.
+    pub fn round(self, decimal: &Decimal, lines: &SourceLines, site: Site) -> Result<Real, Error> {
+        self.nearest(decimal).ok_or_else(|| Error::RealTooLarge {
+            place: lines.place(site).map(|(file, line)| (file.into(), line)),
+            value: spell(decimal),
+            format: self,
+        })
     }
 
     /// Rounds a number as assemblers write it: a sign, digits with a point, and `E` with a power of
@@ -52,7 +56,7 @@ impl RealFormat {
             return None;
         }
         let exponent = i64::from(power.parse::<i32>().ok()?) + whole.len() as i64;
-        self.round(&Decimal::new(number.starts_with('-'), &digits, exponent))
+        self.nearest(&Decimal::new(number.starts_with('-'), &digits, exponent))
     }
 
     /// The largest number, roughly, for messages.
@@ -63,10 +67,14 @@ impl RealFormat {
         }
     }
 
-    /// The sign, exponent and fraction from the highest bit down, and whether nothing was lost.
-    fn bits(self, decimal: &Decimal) -> Option<(u64, bool)> {
+    fn nearest(self, decimal: &Decimal) -> Option<Real> {
+        Some(Real { format: self, bits: self.bits(decimal)?, decimal: decimal.clone() })
+    }
+
+    /// The sign, exponent and fraction from the highest bit down.
+    fn bits(self, decimal: &Decimal) -> Option<u64> {
         if decimal.is_zero() || decimal.exponent() < -FAR_EXPONENT {
-            return Some((0, decimal.is_zero()));
+            return Some(0);
         }
         if decimal.exponent() > FAR_EXPONENT {
             return None;
@@ -75,20 +83,20 @@ impl RealFormat {
             Self::Hexadecimal => (4, 56, 56, 64, 0),
             Self::G => (1, 53, 52, 1024, 1),
         };
-        let (fraction, exponent, is_exact) = normalise(decimal, digit_bits, precision);
+        let (fraction, exponent) = normalise(decimal, digit_bits, precision);
         let biased = exponent + excess;
         if biased < least {
-            return Some((0, false));
+            return Some(0);
         }
         let sign = u64::from(decimal.is_negative()) << 63;
         let bits = sign | (biased as u64) << stored | fraction & ((1 << stored) - 1);
-        (biased < 2 * excess).then_some((bits, is_exact))
+        (biased < 2 * excess).then_some(bits)
     }
 }
 
 /// The magnitude as a rounded fraction of `precision` bits whose first digit is not zero, and a
 /// power of the radix.
-fn normalise(decimal: &Decimal, digit_bits: i64, precision: i64) -> (u64, i64, bool) {
+fn normalise(decimal: &Decimal, digit_bits: i64, precision: i64) -> (u64, i64) {
     let digits = &decimal.digits()[..decimal.digits().len().min(DIGITS_THAT_COUNT)];
     let is_cut = digits.len() < decimal.digits().len();
     let power = decimal.exponent() - digits.len() as i32;
@@ -109,9 +117,9 @@ fn normalise(decimal: &Decimal, digit_bits: i64, precision: i64) -> (u64, i64, b
         let goes_up = rest > divisor || rest == divisor && (is_cut || quotient % 2 == 1);
         let fraction = quotient + u64::from(goes_up);
         if fraction >> precision != 0 {
-            return (fraction >> digit_bits, exponent + 1, false);
+            return (fraction >> digit_bits, exponent + 1);
         }
-        return (fraction, exponent, rest == BigUint::ZERO && !is_cut);
+        return (fraction, exponent);
     }
 }
 
@@ -130,11 +138,6 @@ impl Real {
         }
     }
 
-    /// Whether it equals the decimal that it was made from.
-    pub fn is_exact(&self) -> bool {
-        self.is_exact
-    }
-
     fn shortened(&self) -> Decimal {
         let decimal = &self.decimal;
         if self.bits == 0 {
@@ -150,11 +153,7 @@ impl Real {
             let carry = (digits.len() - DISTINGUISHING_DIGITS) as i64;
             Decimal::new(decimal.is_negative(), &digits, i64::from(decimal.exponent()) + carry)
         });
-        if self.format.bits(&below).is_some_and(|(bits, _)| bits == self.bits) {
-            below
-        } else {
-            above
-        }
+        if self.format.bits(&below) == Some(self.bits) { below } else { above }
     }
 }
 
@@ -165,7 +164,7 @@ impl fmt::Display for Real {
 }
 
 /// With a point, and at most [`DISTINGUISHING_DIGITS`] digits.
-pub(crate) fn spell(decimal: &Decimal) -> String {
+fn spell(decimal: &Decimal) -> String {
     let sign = if decimal.is_negative() { "-" } else { "" };
     let digits = &decimal.digits()[..decimal.digits().len().min(DISTINGUISHING_DIGITS)];
     let pointed = |place: usize| {
@@ -235,6 +234,5 @@ mod tests {
         for text in ["0.0", "1.0", "-12.5", "1000.0", "0.001", "1.0E30", "2.5E-7"] {
             assert_eq!(G.parse(text).unwrap().to_string(), text);
         }
-        assert!(G.parse("0.5").unwrap().is_exact() && !G.parse("0.1").unwrap().is_exact());
     }
 }

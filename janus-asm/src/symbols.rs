@@ -1,8 +1,23 @@
 //! Legal and distinct symbols that recall the source's names.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::fmt::Display;
+
+/// A name without the ending that made it unique in Janus: a number, or the library's `$`.
+pub fn stem(name: &str) -> &str {
+    match name.rsplit_once('_') {
+        Some((stem, ending)) if ending == "$" || ending.parse::<u32>().is_ok() => stem,
+        _ => name,
+    }
+}
+
+/// The expression for so many bytes past a symbol.
+pub fn with_offset(symbol: impl Display, offset: i32) -> String {
+    if offset == 0 { symbol.to_string() } else { format!("{symbol}{offset:+}") }
+}
 
 /// The symbols of one assembly.
+#[derive(Debug)]
 pub struct Symbols {
     longest: usize,
     punctuation: &'static str,
@@ -56,6 +71,11 @@ impl Symbols {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn only_a_number_or_the_librarys_mark_is_no_part_of_a_stem() {
+        assert_eq!(["A_B_12", "PUT_$", "A_B", "A_"].map(stem), ["A_B", "PUT", "A_B", "A_"]);
+    }
 
     #[test]
     fn odd_names_become_legal() {

@@ -98,9 +98,9 @@ fn translate(program: &Program, optimises: bool) {
     drop(janus_to_fortran::translate(program, &options));
 
     let mut options = janus_to_s360::Options::default();
-    (options.optimises, options.memory) = (optimises, Some(MEMORY));
-    let s360 = janus_to_s360::generate(program, options)
-        .and_then(|made| janus_to_s360::assemble(made.text.as_str()));
+    (options.optimises, options.memory) = (optimises, MEMORY);
+    let s360 = janus_to_s360::translate(program, &options)
+        .and_then(|text| janus_to_s360::assemble(text.as_str()));
 
     let mut options = janus_to_vax::Options::default();
     (options.optimises, options.memory) = (optimises, MEMORY);

@@ -5,9 +5,9 @@
 //! there.
 
 use crate::LOW_STORAGE;
-use janus_asm::Image;
 
 const CARD: usize = 80;
+const PSW: usize = 8;
 const READS_A_CARD: usize = 8;
 const BUFFERS: [usize; 2] = [0x100, 0x100 + CARD];
 
@@ -17,20 +17,16 @@ const TRANSFER: u8 = 0x08;
 const CHAINS: u8 = 0x40;
 const ANY_LENGTH: u8 = 0x20;
 
-/// The cards, 80 bytes each, for an image that begins with its PSW.
-///
-/// The rest of the first 512 bytes is left to the machine and to the loading. Cards that would be
-/// all zero are not punched, so storage must be cleared first.
-pub fn deck(image: &Image) -> Vec<u8> {
-    let memory = image.memory();
+/// For the storage from address 0 on.
+pub fn deck(memory: &[u8]) -> Vec<u8> {
     let pieces: Vec<(usize, &[u8])> = (LOW_STORAGE as usize..)
         .step_by(CARD)
         .zip(memory.get(LOW_STORAGE as usize..).unwrap_or_default().chunks(CARD))
         .filter(|(_, bytes)| bytes.iter().any(|&byte| byte != 0))
         .collect();
     let mut deck = Vec::new();
-    let mut psw = memory[..memory.len().min(8)].to_vec();
-    psw.resize(8, 0);
+    let mut psw = memory[..memory.len().min(PSW)].to_vec();
+    psw.resize(PSW, 0);
     let mut groups = pieces.chunks(READS_A_CARD).zip(BUFFERS.into_iter().rev().cycle()).peekable();
     punch(&mut deck, &[psw, go_on(groups.peek().map(|_| BUFFERS[0]))].concat());
     while let Some((group, next_buffer)) = groups.next() {

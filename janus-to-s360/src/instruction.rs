@@ -30,7 +30,7 @@ impl Register {
         [Self::R0, Self::R1, Self::LINK, Self::ENTRY, Self::F0, Self::F2];
 
     pub fn is_floating(self) -> bool {
-        self.0 >= 16
+        self.0 >= Self::F0.0
     }
 
     pub fn is_scratch(self) -> bool {

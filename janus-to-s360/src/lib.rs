@@ -1,14 +1,19 @@
-//! A checked Janus program to Assembler F source for a System/360, and that to a card deck.
+//! Checked Janus to Assembler F source for a System/360, and that text to a card deck.
 //!
-//! [`generate`] lowers the program and writes the text, which ends with `supervisor.mlc`.
-//! [`assemble`] turns such a text into an [`Image`], and [`deck`] that into cards for the IPL.
-//! `opcode` is the one table of instructions, and `instruction` their typed form.
+//! [`translate`] lowers the program and writes the text (`generate`), with `supervisor.mlc` before
+//! the data. [`assemble`] (`assembler`) reads nothing but that text, and `deck` punches the result
+//! for the IPL. `opcode` is the one table of instructions, and `instruction` their typed form.
 //!
 //! ```
-//! let text = "T START 0\n DC X'0002000000000ABC'\n END";
-//! let image = janus_to_s360::assemble(text)?;
-//! assert_eq!(janus_to_s360::deck(&image)[..8], [0, 2, 0, 0, 0, 0, 0x0A, 0xBC]);
-//! # Ok::<(), janus_to_s360::Error>(())
+//! let mut sources = janus_source::Sources::new();
+//! let file = sources.add("p.jan", b"start p\nbegin main m\nparend main m\nend main m\nfinish")?;
+//! let module = janus_ir::parse(&sources, file).expect("the syntax is right");
+//! let program = janus_ir::link(&[module], &sources, janus_lib::module).expect("it is correct");
+//!
+//! let text = janus_to_s360::translate(&program, &janus_to_s360::Options::default())?;
+//! let assembled = janus_to_s360::assemble(text.as_str())?;
+//! assert!(assembled.deck().len().is_multiple_of(80) && !assembled.reads);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod assembler;
@@ -17,12 +22,9 @@ mod generate;
 mod instruction;
 mod opcode;
 
-pub use assembler::assemble;
-pub use deck::deck;
-pub use generate::{Assembly, Options, generate};
 pub use janus_asm::{Error, Image};
-
-use janus_lower::Target;
+use janus_ir::program::Program;
+use janus_lower::{Target, Text};
 
 /// The machine, as the lowering sees it.
 pub const TARGET: Target = {
@@ -35,10 +37,8 @@ pub const TARGET: Target = {
     target
 };
 
-/// The mnemonics of all the instructions that [`generate`] emits and [`assemble`] takes.
-pub fn mnemonics() -> impl Iterator<Item = &'static str> {
-    opcode::Opcode::ALL.iter().map(|opcode| opcode.mnemonic())
-}
+/// The bytes of usable storage. Stopping a page short keeps every end address within 24 bits.
+pub const MOST_MEMORY: u32 = ADDRESSES - REACH;
 
 /// The bytes that 24 bits can address.
 const ADDRESSES: u32 = 1 << 24;
@@ -52,4 +52,64 @@ const LOW_STORAGE: u32 = 512;
 /// Column 72 would continue a statement.
 const COLUMNS: usize = 71;
 
-const SYMBOL_LENGTH: usize = 8;
+const LONGEST_SYMBOL: usize = 8;
+
+/// The supervisor's only way to the input tape.
+const READ_ROUTINE: &str = "$READ";
+
+/// How to translate. Begin with the default and set what differs.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether the lowered program is optimised. By default it is.
+    pub optimises: bool,
+    /// The bytes for the stack and the heap together. The program gets no more than its code and
+    /// statics leave of [`MOST_MEMORY`], which is the default.
+    pub memory: u32,
+    /// Whether the program ends by writing the count of its instructions on tape 183. It asks
+    /// with a DIAGNOSE that only Hercules has, so by default it does not.
+    pub counts_instructions: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { optimises: true, memory: MOST_MEMORY, counts_instructions: false }
+    }
+}
+
+/// What the assembler makes of a text.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Assembled {
+    /// The storage, and the listing.
+    pub image: Image,
+    /// Whether it calls the supervisor's `$READ`, and so needs its input on tape.
+    pub reads: bool,
+}
+
+impl Assembled {
+    /// The cards, 80 bytes each, that load an image which begins with its PSW.
+    ///
+    /// The rest of the first 512 bytes is left to the machine and to the loading. Cards that would
+    /// be all zero are not punched, so storage must be cleared first.
+    pub fn deck(&self) -> Vec<u8> {
+        deck::deck(&self.image.memory())
+    }
+}
+
+/// The text of a whole program: the user's procedures, the library's, the supervisor and the data.
+pub fn translate(program: &Program, options: &Options) -> Result<Text, Error> {
+    generate::text(program, options)
+}
+
+/// Assembles a text in the subset of Assembler F that [`translate`] writes, as one control section
+/// at address 0.
+pub fn assemble(text: &str) -> Result<Assembled, Error> {
+    assembler::assemble(text)
+}
+
+/// Each mnemonic that [`assemble`] knows, for the tests that hold it against a disassembler.
+#[doc(hidden)]
+pub fn mnemonics() -> impl Iterator<Item = &'static str> {
+    opcode::Opcode::ALL.iter().map(|opcode| opcode.mnemonic())
+}

@@ -18,6 +18,10 @@ pub const REGISTER_NAMES: [&str; 16] = [
 /// The bit of an entry mask that makes integer overflow a trap.
 pub const IV: u16 = 1 << 14;
 
+/// In bytes. A JMP has a longword displacement at most.
+pub const BRW_SIZE: u32 = 3;
+pub const JMP_SIZE: u32 = 6;
+
 index_vec::define_index_type! {
     /// A place in a procedure's code.
     pub struct Label = u32;
@@ -207,7 +211,7 @@ impl Instruction {
     /// The most bytes that the assembler can make of it.
     pub fn size(&self) -> u32 {
         if self.opcode == Opcode::JMP {
-            return 6;
+            return JMP_SIZE;
         }
         let operands = self.opcode.slots().zip(&self.operands);
         self.opcode.bytes().len() as u32 + operands.map(|(slot, it)| it.size(slot)).sum::<u32>()

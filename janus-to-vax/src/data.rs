@@ -1,15 +1,18 @@
 //! The statics, in an order that keeps the collector's roots together and zeros out of the image.
 
+use crate::TARGET;
 use crate::code::Symbol;
 use crate::names::Names;
-use crate::print::statement;
-use index_vec::IndexSlice;
-use janus_asm::{Error, RealFormat};
+use crate::print::{COMMENT_WIDTH, statement};
+use janus_asm::{Error, RealFormat, UsersStatics};
 use janus_ir::program::{Site, SourceLines};
 use janus_lower::tree::{Datum, Program, Static, StaticId};
 use janus_lower::{Origin, Text};
 
 const BYTES_A_LINE: usize = 12;
+
+/// Statics of this size come last in their group, so that the others stay near the code.
+const LARGE: u32 = 1024;
 
 /// The most bytes that the statics and the table of procedures can take.
 pub fn size(program: &Program) -> u64 {
@@ -17,31 +20,20 @@ pub fn size(program: &Program) -> u64 {
     statics + 4 * program.table.len() as u64
 }
 
-/// `users` gives the site of a statement of the user's that names the static, if one does.
 pub fn print(
     text: &mut Text,
     program: &Program,
     names: &Names,
     lines: &SourceLines,
-    users: &IndexSlice<StaticId, [Option<Site>]>,
+    users: &UsersStatics,
 ) -> Result<(), Error> {
     text.push(Origin::Program, "");
     statement(text, Origin::Program, "", ".PSECT", "JAN$DATA", "");
-    if !program.table.is_empty() {
-        statement(
-            text,
-            Origin::Program,
-            "JAN$TABLE",
-            "",
-            "",
-            "The procedures that are called by number",
-        );
-    }
-    for &function in &program.table {
-        statement(text, Origin::Program, "", ".ADDRESS", &names.of(Symbol::Function(function)), "");
-    }
+    print_table(text, program, names);
     let mut order: Vec<StaticId> = program.statics.indices().collect();
-    order.sort_by_key(|&id| (program.statics[id].size.min(1024) / 1024, users[id].is_none()));
+    order.sort_by_key(|&id| {
+        (program.statics[id].size >= LARGE, users.origin(id) == Origin::Library)
+    });
     let mut is_aligned = true;
     // A group's label, whether its statics hold pointers, and whether they are all zeros.
     let groups = [
@@ -61,20 +53,28 @@ pub fn print(
             if (each.holds_pointers, each.contents.is_empty()) != (holds_pointers, is_zero) {
                 continue;
             }
-            let origin = if users[id].is_some() { Origin::Program } else { Origin::Library };
+            let origin = users.origin(id);
             if each.alignment > 1 && !is_aligned {
                 statement(text, origin, "", ".ALIGN", "LONG", "");
                 is_aligned = true;
             }
             is_aligned &= each.size.is_multiple_of(4);
             let label = names.of(Symbol::Static(id)).into_owned();
-            Writer { text, origin, label }.contents(each).map_err(|real| {
-                Error::real_too_large(RealFormat::G, real, lines, users[id].unwrap_or_default())
-            })?;
+            Writer { text, origin, label }.contents(each, lines, users.site(id))?;
         }
     }
     statement(text, Origin::Library, "JAN$DATA_END", "", "", "");
     Ok(())
+}
+
+fn print_table(text: &mut Text, program: &Program, names: &Names) {
+    if !program.table.is_empty() {
+        let comment = "The procedures that are called by number";
+        statement(text, Origin::Program, &names.of(Symbol::Table), "", "", comment);
+    }
+    for &function in &program.table {
+        statement(text, Origin::Program, "", ".ADDRESS", &names.of(Symbol::Function(function)), "");
+    }
 }
 
 struct Writer<'a> {
@@ -99,19 +99,18 @@ impl Writer<'_> {
         self.line(".ENDR", "", "");
     }
 
-    /// Fails with a real that is too large.
-    fn contents<'a>(&mut self, each: &'a Static) -> Result<(), &'a janus_ir::Decimal> {
+    fn contents(&mut self, each: &Static, lines: &SourceLines, site: Site) -> Result<(), Error> {
         let mut filled = 0;
         for (offset, datum) in &each.contents {
             if *offset > filled {
                 self.line(".BLKB", &(offset - filled).to_string(), "");
             }
-            filled = offset + datum.size(4);
+            filled = offset + datum.size(TARGET.word);
             match datum {
                 Datum::Bytes(bytes) => bytes.chunks(BYTES_A_LINE).for_each(|row| self.bytes(row)),
                 Datum::Words(word, count) => self.repeat(*count, ".LONG", &word.to_string()),
                 Datum::Reals(real, count) => {
-                    let rounded = RealFormat::G.round(real).ok_or(real)?;
+                    let rounded = RealFormat::G.round(real, lines, site)?;
                     self.repeat(*count, ".G_FLOATING", &rounded.to_string());
                 }
             }
@@ -129,7 +128,7 @@ impl Writer<'_> {
             row.iter().map(|&code| janus_source::ebcdic::decode(code)).collect();
         let is_text = !characters.chars().any(char::is_control);
         let comment = if is_text {
-            janus_asm::comment(&format!("\"{characters}\""), 40)
+            janus_asm::comment(&format!("\"{characters}\""), COMMENT_WIDTH)
         } else {
             String::new()
         };

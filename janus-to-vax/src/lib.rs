@@ -51,14 +51,14 @@ pub const ORIGIN: u32 = 0x1000;
 /// The bytes in the largest memory that SIMH gives a VAX-11/780.
 pub const MOST_MEMORY: u32 = 128 << 20;
 
-/// How to translate.
+/// How to translate. Begin with the default and set what differs.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Options {
     /// Whether the lowered program is optimised. By default it is.
     pub optimises: bool,
-    /// The bytes of memory that the program runs in. More than [`MOST_MEMORY`], the default,
-    /// counts as that.
+    /// The bytes of memory that the program runs in, with its code and statics. More than
+    /// [`MOST_MEMORY`], the default, counts as that.
     pub memory: u32,
 }
 
@@ -69,6 +69,7 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The stack begins at its end, on a quadword.
     fn memory(&self) -> u32 {
         self.memory.min(MOST_MEMORY) & !7
     }
@@ -110,7 +111,9 @@ pub fn assemble(text: &str) -> Result<Assembled, Error> {
     Ok(assembled)
 }
 
-/// Each mnemonic that [`assemble`] knows, with its operands in the notation of DEC's handbook.
+/// Each mnemonic that [`assemble`] knows, with its operands in the notation of DEC's handbook, for
+/// the tests that hold it against a disassembler.
+#[doc(hidden)]
 pub fn instructions() -> impl Iterator<Item = (&'static str, &'static str)> {
     opcodes::Opcode::all().map(|opcode| (opcode.mnemonic(), opcode.notation()))
 }
@@ -118,8 +121,5 @@ pub fn instructions() -> impl Iterator<Item = (&'static str, &'static str)> {
 /// Beside an image there must be room for the stack's reserve, and for a start on the stack.
 fn ensure_room(image: u64, memory: u32) -> Result<(), Error> {
     let needed = u64::from(ORIGIN) + image + 2 * u64::from(janus_ir::STACK_RESERVE);
-    if needed > memory.into() {
-        return Err(Error::TooLarge { needed, available: memory.into() });
-    }
-    Ok(())
+    janus_asm::ensure_room(needed, memory.into())
 }

@@ -4,9 +4,11 @@
 //! instruction before its target. So a step whose overflow is a fault stays apart, and one that
 //! wraps is joined only if that other instruction's overflow may be ignored too.
 
-use crate::code::{AP, Anchor, FP, IV, Instruction, Item, Label, Line, Operand, Procedure, Trap};
+use crate::code::{
+    AP, Anchor, BRW_SIZE, FP, IV, Instruction, Item, Label, Line, Operand, Procedure, Trap,
+};
 use crate::opcodes::Opcode::*;
-use crate::relax::{BRW_SIZE, Reach};
+use crate::relax::Reach;
 use Operand::{Literal, Register};
 use index_vec::{IndexVec, index_vec};
 

@@ -2,7 +2,7 @@
 
 use crate::code::{REGISTER_NAMES, Symbol};
 use index_vec::IndexVec;
-use janus_asm::Symbols;
+use janus_asm::{Symbols, stem};
 use janus_lower::tree::{FunctionId, Program, StaticId};
 use std::borrow::Cow;
 
@@ -13,13 +13,8 @@ const LONGEST_PREFIX: usize = 12;
 
 /// Whether MACRO-32 keeps the symbol for itself.
 pub fn is_reserved(symbol: &str) -> bool {
-    REGISTER_NAMES.contains(&symbol) || ["R12", "R13", "R14", "R15", "IV", "DV"].contains(&symbol)
-}
-
-/// A name without the ending that made it unique in Janus, since symbols are made unique anew.
-pub fn stem(name: &str) -> &str {
-    let is_mark = |ending: &str| ending == "$" || ending.parse::<u32>().is_ok();
-    name.rsplit_once('_').filter(|parts| is_mark(parts.1)).map_or(name, |parts| parts.0)
+    REGISTER_NAMES.contains(&symbol)
+        || matches!(symbol, "R12" | "R13" | "R14" | "R15" | "IV" | "DV")
 }
 
 pub struct Names {

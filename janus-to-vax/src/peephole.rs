@@ -32,7 +32,7 @@ fn makes_needless(last: &Instruction, next: &Instruction) -> bool {
     is_same_type && result.access == Access::Write && last.operands.last() == next.operands.last()
 }
 
-fn is_jump(line: &Line) -> Option<Label> {
+fn jump_target(line: &Line) -> Option<Label> {
     line.instruction().filter(|it| it.opcode == BRB)?.target()
 }
 
@@ -51,7 +51,7 @@ fn shorten_chains(code: &mut Procedure) {
         let Some(mut target) = branch.target() else { continue };
         let first_at = |label: Label| firsts[label].map(|first| &code.lines[first]);
         for _ in 0..LONGEST_CHAIN {
-            target = first_at(target).and_then(is_jump).unwrap_or(target);
+            target = first_at(target).and_then(jump_target).unwrap_or(target);
         }
         let returns =
             first_at(target).and_then(Line::instruction).is_some_and(|it| it.opcode == RET);
@@ -93,7 +93,7 @@ fn drop_needless_jumps(code: &mut Procedure) {
             continue;
         };
         waiting.push(line);
-        let Some(target) = kept.last().and_then(is_jump) else { continue };
+        let Some(target) = kept.last().and_then(jump_target) else { continue };
         if target == label {
             kept.pop();
         } else if let [.., Line { item: Item::Instruction(branch), .. }, _] = &mut kept[..]

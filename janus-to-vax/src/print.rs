@@ -4,12 +4,12 @@ use crate::code::{
     Anchor, IV, Instruction, Item, Label, Line, Memory, Operand, Procedure, REGISTER_NAMES, Symbol,
     Trap,
 };
-use crate::names::{Names, stem};
+use crate::names::Names;
 use index_vec::{IndexVec, index_vec};
+use janus_asm::{stem, with_offset};
 use janus_ir::program::{Site, SourceLines};
 use janus_lower::tree::{Function, FunctionId};
 use janus_lower::{Origin, Text};
-use std::fmt::Display;
 
 pub const LONGEST_LINE: usize = 132;
 pub const MOST_LOCAL_LABELS: usize = 29_999;
@@ -18,6 +18,7 @@ pub const MOST_LOCAL_LABELS: usize = 29_999;
 pub const NEAR: i32 = 2000;
 
 const COMMENT_COLUMN: usize = 48;
+pub const COMMENT_WIDTH: usize = 40;
 const SOURCE_WIDTH: usize = 100;
 const SITES_A_LINE: usize = 4;
 
@@ -53,13 +54,9 @@ fn mask(bits: u16) -> String {
     format!("^M<{}>", names.join(","))
 }
 
-fn plus(name: impl Display, offset: i32) -> String {
-    if offset == 0 { name.to_string() } else { format!("{name}{offset:+}") }
-}
-
 /// What the table of sites says of the code from a label on.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Entry {
+enum Entry {
     Site(Site),
     Wraps,
     Range(Label),
@@ -69,9 +66,9 @@ pub enum Entry {
 pub struct Printer<'a> {
     pub text: Text,
     pub names: Names,
-    pub lines: &'a SourceLines,
+    lines: &'a SourceLines,
     /// The table's last entry, which holds until the next.
-    pub entry: Entry,
+    entry: Entry,
 }
 
 /// What is needed to spell a procedure's operands.
@@ -84,7 +81,11 @@ struct Spelling<'a> {
     has_local_labels: bool,
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
+    pub fn new(names: Names, lines: &'a SourceLines) -> Self {
+        Self { text: Text::default(), names, lines, entry: Entry::Site(Site::NONE) }
+    }
+
     pub fn procedure(&mut self, id: FunctionId, function: &Function, mut code: Procedure) {
         let origin_of =
             |site: Site| if function.is_library { Origin::Library } else { site.into() };
@@ -101,17 +102,7 @@ impl Printer<'_> {
         let entry = format!("{},{}", self.names.of(Symbol::Function(id)), mask(code.mask));
         statement(&mut self.text, heading, "", ".ENTRY", &entry, "");
 
-        // Labels in a row share a number.
-        let (mut numbers, mut count) = (index_vec![0; code.labels], 0);
-        let is_label = |line: &Line| matches!(line.item, Item::Label(_));
-        for row in code.lines.chunk_by(|one, next| is_label(one) && is_label(next)) {
-            count += usize::from(is_label(&row[0]));
-            for line in row {
-                if let Item::Label(label) = line.item {
-                    numbers[label] = count;
-                }
-            }
-        }
+        let (numbers, count) = number_labels(&code);
         let has_local_labels = count <= MOST_LOCAL_LABELS;
         let Self { text, names, lines, .. } = self;
         let spelling = Spelling { id, code: &code, names, offsets, numbers, has_local_labels };
@@ -176,6 +167,21 @@ impl Printer<'_> {
     }
 }
 
+/// Each label's number, and the highest. Labels in a row share one.
+fn number_labels(code: &Procedure) -> (IndexVec<Label, usize>, usize) {
+    let (mut numbers, mut count) = (index_vec![0; code.labels], 0);
+    let is_label = |line: &Line| matches!(line.item, Item::Label(_));
+    for row in code.lines.chunk_by(|one, next| is_label(one) && is_label(next)) {
+        count += usize::from(is_label(&row[0]));
+        for line in row {
+            if let Item::Label(label) = line.item {
+                numbers[label] = count;
+            }
+        }
+    }
+    (numbers, count)
+}
+
 fn quote(text: &mut Text, lines: &SourceLines, origin: Origin, site: Site) {
     for line in janus_asm::source_comment(lines, site, SOURCE_WIDTH) {
         text.push(origin, format_args!(";{line}"));
@@ -195,15 +201,13 @@ impl Spelling<'_> {
             Item::Instruction(Instruction { opcode, operands, sets, .. }) => {
                 let operands: Vec<String> = operands.iter().map(|&it| self.operand(it)).collect();
                 let name = sets.and_then(|temp| function.temps[temp].name.as_deref());
-                let comment = janus_asm::comment(name.map_or("", stem), 40);
+                let comment = janus_asm::comment(name.map_or("", stem), COMMENT_WIDTH);
                 statement(text, origin, label, opcode.mnemonic(), &operands.join(","), &comment);
             }
             Item::Cases(table) => {
                 for (index, &arm) in table.iter().enumerate() {
-                    let (own, distance) = (
-                        if index == 0 { label } else { "" },
-                        format!("{}-{label}", self.label(arm)),
-                    );
+                    let own = if index == 0 { label } else { "" };
+                    let distance = format!("{}-{label}", self.label(arm));
                     statement(text, origin, own, ".SIGNED_WORD", &distance, "");
                 }
             }
@@ -234,7 +238,7 @@ impl Spelling<'_> {
             Operand::Literal(word) => format!("#{word}"),
             Operand::Real(real, _) => format!("#{}", self.code.reals[real as usize]),
             Operand::AddressOf(symbol, offset) => {
-                format!("#{}", plus(self.names.of(symbol), offset))
+                format!("#{}", with_offset(self.names.of(symbol), offset))
             }
             Operand::Mask(bits) => format!("#{}", mask(bits)),
             Operand::Memory(memory) => self.memory(memory),
@@ -253,14 +257,14 @@ impl Spelling<'_> {
             Anchor::Register(register) => format!("{offset}({})", name(register)),
             Anchor::Named(register, entry) => {
                 let rest = offset.wrapping_sub(self.code.offsets[entry as usize].1);
-                format!("{}({})", plus(&self.offsets[entry as usize], rest), name(register))
+                format!("{}({})", with_offset(&self.offsets[entry as usize], rest), name(register))
             }
             Anchor::Symbol(symbol) if (-NEAR..=NEAR).contains(&offset) => {
-                plus(self.names.of(symbol), offset)
+                with_offset(self.names.of(symbol), offset)
             }
-            Anchor::Symbol(symbol) => format!("L^{}", plus(self.names.of(symbol), offset)),
+            Anchor::Symbol(symbol) => format!("L^{}", with_offset(self.names.of(symbol), offset)),
             Anchor::SymbolAndRegister(symbol, register) => {
-                format!("L^{}({})", plus(self.names.of(symbol), offset), name(register))
+                format!("L^{}({})", with_offset(self.names.of(symbol), offset), name(register))
             }
         };
         let index = index.map_or(String::new(), |index| format!("[{}]", name(index.0)));

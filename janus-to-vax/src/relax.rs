@@ -2,7 +2,7 @@
 //!
 //! All branches begin in their longest form and only shrink, so every round leaves valid code.
 
-use crate::code::{Instruction, Item, Label, Line, Operand, Procedure, Trap};
+use crate::code::{BRW_SIZE, Instruction, Item, JMP_SIZE, Label, Line, Operand, Procedure, Trap};
 use crate::loops::Closer;
 use crate::opcodes::Opcode::{self, *};
 use crate::opcodes::displacement_size;
@@ -10,8 +10,6 @@ use index_vec::{IndexVec, index_vec};
 use janus_ir::program::Site;
 
 const ROUNDS: usize = 5;
-pub const BRW_SIZE: u32 = 3;
-const JMP_SIZE: u32 = 6;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reach {

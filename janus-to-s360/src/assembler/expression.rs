@@ -1,7 +1,7 @@
 //! Symbols, and sums and differences of terms.
 
 use super::{Outcome, refuse};
-use crate::{ADDRESSES, SYMBOL_LENGTH};
+use crate::{ADDRESSES, LONGEST_SYMBOL};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ impl<'a> Scope<'a> {
         let is_letter = |each: char| matches!(each, 'A'..='Z' | '$' | '#' | '@');
         let is_legal = name.starts_with(is_letter)
             && name.chars().all(|each| is_letter(each) || each.is_ascii_digit());
-        if !is_legal || name.len() > SYMBOL_LENGTH {
+        if !is_legal || name.len() > LONGEST_SYMBOL {
             refuse!("a name is a letter and at most 7 more letters and digits");
         }
         if self.symbols.insert(name, value).is_some() {
@@ -50,6 +50,9 @@ impl<'a> Scope<'a> {
         }
         if !matches!(addresses, 0 | 1) {
             refuse!("{text} is neither a number nor an address");
+        }
+        if i32::try_from(number).is_err() {
+            refuse!("{text} does not fit in a word");
         }
         Ok(Value { number, is_address: addresses == 1 })
     }

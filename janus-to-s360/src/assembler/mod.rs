@@ -11,22 +11,19 @@ mod expression;
 #[cfg(test)]
 mod tests;
 
-use crate::ADDRESSES;
 use crate::opcode::Opcode;
+use crate::{ADDRESSES, Assembled, READ_ROUTINE};
 use card::Card;
 use constants::Constant;
 use expression::{Scope, Value};
-use janus_asm::{Error, Image};
+use janus_asm::{Error, Image, refuse_line};
 use rustc_hash::FxHashMap;
 
-/// Why a card is refused.
-#[derive(Debug)]
-struct Refusal(String);
-
-type Outcome<T = ()> = Result<T, Refusal>;
+/// Fails with the reason why a card is refused.
+type Outcome<T = ()> = Result<T, String>;
 
 macro_rules! refuse {
-    ($($reason:tt)*) => { return Err($crate::assembler::Refusal(format!($($reason)*))) };
+    ($($reason:tt)*) => { return Err(format!($($reason)*)) };
 }
 use refuse;
 
@@ -46,15 +43,15 @@ struct Assembler<'a> {
     /// What USING has said of each register.
     bases: [Option<i64>; 16],
     has_ended: bool,
+    reads: bool,
     image: Image,
 }
 
-/// Assembles a text as one control section at address 0.
-pub fn assemble(text: &str) -> Result<Image, Error> {
+pub fn assemble(text: &str) -> Result<Assembled, Error> {
     let mut assembler = Assembler { pools: vec![Pool::default()], ..Assembler::default() };
     assembler.pass(text, |assembler, _, card| assembler.measure(card))?;
     assembler.pass(text, Assembler::translate)?;
-    Ok(assembler.image)
+    Ok(Assembled { image: assembler.image, reads: assembler.reads })
 }
 
 impl<'a> Assembler<'a> {
@@ -64,17 +61,17 @@ impl<'a> Assembler<'a> {
         step: impl Fn(&mut Self, usize, Card<'a>) -> Outcome,
     ) -> Result<(), Error> {
         (self.scope.here, self.pool, self.has_ended) = (0, 0, false);
-        let mut last = (0, "");
+        let mut last = 0;
         for (index, line) in text.lines().enumerate() {
-            last = (index, line);
+            last = index;
             let outcome = Card::read(line).and_then(|card| match card {
                 None => Ok(()),
                 Some(_) if self.has_ended => refuse!("nothing may follow END"),
                 Some(card) => step(self, index, card),
             });
-            outcome.map_err(|refusal| Error::assembly(index, line, refusal.0))?;
+            outcome.map_err(|reason| refuse_line(text, index, reason))?;
         }
-        if self.has_ended { Ok(()) } else { Err(Error::assembly(last.0, last.1, "END is missing")) }
+        if self.has_ended { Ok(()) } else { Err(refuse_line(text, last, "END is missing".into())) }
     }
 
     /// Takes room, and gives its address.
@@ -115,6 +112,7 @@ impl<'a> Assembler<'a> {
                 let size = opcode(mnemonic)?.size();
                 for operand in card::split(card.operands) {
                     operand.strip_prefix('=').map(|text| self.note_literal(text)).transpose()?;
+                    self.reads |= operand == READ_ROUTINE;
                 }
                 self.advance(2, size.into())?
             }

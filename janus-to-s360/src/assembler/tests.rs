@@ -5,7 +5,7 @@ fn text(body: &str) -> String {
 }
 
 fn hex(body: &str) -> String {
-    assemble(&text(body)).unwrap().memory().iter().map(|byte| format!("{byte:02X}")).collect()
+    assemble(&text(body)).unwrap().image.memory().iter().map(|byte| format!("{byte:02X}")).collect()
 }
 
 #[test]
@@ -53,6 +53,7 @@ fn what_a_system_360_would_not_take_is_refused() {
         (" ST 1,=F'1'", "cannot be changed"),
         (" L 1,NOWHERE", "not defined"),
         (" L 1,T+T", "neither a number nor an address"),
+        ("A EQU 16777215\nB EQU A+A+A+A+A+A+A+A\nC EQU B+B+B+B+B\nD EQU C+C+C+C", "in a word"),
         (" LA 1,-1", "term is missing"),
         (" LR 1", "2 operands"),
         ("T DS F", "defined twice"),

@@ -8,6 +8,9 @@ use crate::instruction::{Literal, Location, Register, Storage, Symbol};
 use crate::opcode::Opcode::{AL, ALR, L, LA};
 use janus_lower::tree::{Address, Base, Expression};
 
+/// An offset of this size is no term of Assembler F, which has 24 bits for one with its sign.
+pub const FAR_OFFSET: i32 = 1 << 23;
+
 /// Something in storage.
 #[derive(Clone, Copy)]
 pub enum Spot<'a> {
@@ -140,8 +143,11 @@ impl Coder<'_, '_> {
             Base::Pointer(pointer) => (self.compute(pointer, wish), address.offset),
             Base::Static(id) => {
                 let register = self.acquire(wish);
-                let offset =
-                    if address.offset.unsigned_abs() < 1 << 23 { address.offset } else { 0 };
+                let offset = if address.offset.unsigned_abs() < FAR_OFFSET as u32 {
+                    address.offset
+                } else {
+                    0
+                };
                 match self.statics.near(*id, offset) {
                     Some(location) => self.emit(LA, register, location),
                     None => self.emit(L, register, Literal::Address(Symbol::Static(*id), offset)),

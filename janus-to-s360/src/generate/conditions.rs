@@ -20,17 +20,6 @@ fn branch_on(condition: Condition) -> Opcode {
     }
 }
 
-/// The condition for the operands exchanged.
-fn mirrored(condition: Condition) -> Condition {
-    match condition {
-        Condition::Lt => Condition::Gt,
-        Condition::Le => Condition::Ge,
-        Condition::Ge => Condition::Le,
-        Condition::Gt => Condition::Lt,
-        same => same,
-    }
-}
-
 fn is_constant(value: &Expression) -> bool {
     matches!(value, Expression::Word(_) | Expression::Real(_))
 }
@@ -104,8 +93,8 @@ impl Coder<'_, '_> {
                         || self.resident(one).is_some() && self.spot_of(other).is_some()
                 };
                 if is_better_first(right, left) {
-                    self.compare(mirrored(*condition), *of, right, left);
-                    return mirrored(*condition);
+                    self.compare(condition.swapped(), *of, right, left);
+                    return condition.swapped();
                 }
                 self.compare(*condition, *of, left, right);
                 *condition

@@ -1,13 +1,13 @@
 //! What an innermost loop keeps in the registers that its temporaries leave free: the increment and
 //! limit of a BXLE or BXH, and the bases that an access would otherwise compute.
 
-use super::accesses::each_address;
 use super::addresses::split;
 use super::coder::Coder;
 use super::scratch::Wish;
 use super::statics::Statics;
 use crate::instruction::{Literal, Location, Register, Symbol};
 use crate::opcode::Opcode::{self, AL, BXH, BXLE};
+use janus_asm::each_address;
 use janus_ir::Condition;
 use janus_lower::registers::{Allocation, Place};
 use janus_lower::tree::{

@@ -1,19 +1,20 @@
 //! The lowered program to assembler text.
 //!
 //! A [`coder::Coder`] makes one function's instructions: `frame` places its temporaries and `loops`
-//! uses the registers that are left; `scratch` lends registers to `words`, `reals`, `addresses` and
-//! `conditions`, and `statements`, `calls` and `strings` use those. `segments` cuts the code into
-//! pieces that one base register can reach, and `printer` writes it with the `names`. `statics` lays
-//! out and writes the data.
+//! uses the registers that are left; `scratch` lends registers to `expressions`, which turns to
+//! `operations`, `reals`, `addresses` and `conditions`; and `statements`, `calls` and `strings` use
+//! those. `segments` cuts the code into pieces that one base register can reach, and `printer`
+//! writes it with the `names`. `statics` lays out and writes the data.
 
-mod accesses;
 mod addresses;
 mod calls;
 mod coder;
 mod conditions;
+mod expressions;
 mod frame;
 mod loops;
 mod names;
+mod operations;
 mod printer;
 mod reals;
 mod scratch;
@@ -21,14 +22,13 @@ mod segments;
 mod statements;
 mod statics;
 mod strings;
-mod words;
 
 use crate::instruction::Symbol;
-use crate::{ADDRESSES, LOW_STORAGE, REACH, TARGET};
+use crate::{LOW_STORAGE, MOST_MEMORY, Options, TARGET};
 use janus_asm::Error;
+use janus_ir::STACK_RESERVE;
 use janus_ir::program::Program;
-use janus_ir::{STACK_RESERVE, System};
-use janus_lower::tree::{self, Action, Callee};
+use janus_lower::tree;
 use janus_lower::{Origin, Text};
 use names::Names;
 use printer::Printer;
@@ -39,40 +39,11 @@ const SUPERVISOR: &str = include_str!("../supervisor.mlc");
 /// The most bytes that the supervisor takes of its page, with its literals and the spills.
 const SUPERVISOR_SIZE: u32 = 1536;
 
-/// The end of usable storage. Stopping a page short keeps every end address within 24 bits.
-const CEILING: u32 = ADDRESSES - REACH;
-
 /// The size of a block on the input tape.
 const BLOCK: u32 = 4096;
 
-/// How a program is translated. Begin with the default and set what differs.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Whether the program is optimised.
-    pub optimises: bool,
-    /// The bytes for the stack and the heap together; otherwise, and at most, all that are left.
-    pub memory: Option<u32>,
-    /// Whether the program ends by writing the count of its instructions on tape 183. It asks
-    /// with a DIAGNOSE that only Hercules has.
-    pub counts_instructions: bool,
-}
-
-/// A translated program.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Assembly {
-    /// The user's procedures, the library's, the supervisor and the data.
-    pub text: Text,
-    /// Whether it can read from its input tape.
-    pub reads: bool,
-}
-
-/// Translates a program, or refuses it for a limit of the machine.
-pub fn generate(program: &Program, options: Options) -> Result<Assembly, Error> {
-    if let Some(foreign) = program.foreign.first() {
-        return Err(Error::Foreign(foreign.name.to_string()));
-    }
+pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
+    janus_asm::ensure_alone(program)?;
     let lowered = janus_lower::lower(program, &TARGET, options.optimises);
     let statics = Statics::arrange(&lowered);
     let fixed = u64::from(LOW_STORAGE + SUPERVISOR_SIZE + BLOCK + 2 * STACK_RESERVE)
@@ -84,21 +55,11 @@ pub fn generate(program: &Program, options: Options) -> Result<Assembly, Error> 
         let code = coder::code(function, &statics, &mut printer.names);
         printer.function(id, function, &code);
     }
-    let needed = fixed + printer.size();
-    if needed > CEILING.into() {
-        return Err(Error::TooLarge { needed, available: CEILING.into() });
-    }
+    janus_asm::ensure_room(fixed + printer.size(), MOST_MEMORY.into())?;
     supervisor(&mut printer, &lowered, options);
     statics.print(&lowered, &mut printer);
     ending(&mut printer, &lowered);
-    Ok(Assembly { reads: reads(&lowered), text: printer.finish()? })
-}
-
-fn reads(program: &tree::Program) -> bool {
-    let blocks = program.functions.iter().flat_map(|function| &function.blocks);
-    blocks.flat_map(|block| &block.statements).any(|statement| {
-        matches!(&statement.action, Action::Call(_, call) if matches!(call.callee, Callee::System(System::Read)))
-    })
+    printer.finish()
 }
 
 fn heading(printer: &mut Printer) {
@@ -114,7 +75,7 @@ fn heading(printer: &mut Printer) {
     printer.card("", "USING", "$PAGE,R11");
 }
 
-fn supervisor(printer: &mut Printer, program: &tree::Program, options: Options) {
+fn supervisor(printer: &mut Printer, program: &tree::Program, options: &Options) {
     printer.origin = Origin::Library;
     printer.card("", "DROP", "R12");
     SUPERVISOR.lines().for_each(|line| printer.line(line));
@@ -131,8 +92,10 @@ fn supervisor(printer: &mut Printer, program: &tree::Program, options: Options) 
         let function = printer.names.symbol(Symbol::Function(function));
         printer.card(name, "DC", format_args!("A({function})"));
     }
-    let memory = options.memory.unwrap_or(CEILING).min(CEILING);
-    for (name, word) in [("$MEMORY", memory), ("$CEILING", CEILING), ("$RESERVE", STACK_RESERVE)] {
+    let memory = options.memory.min(MOST_MEMORY);
+    for (name, word) in
+        [("$MEMORY", memory), ("$CEILING", MOST_MEMORY), ("$RESERVE", STACK_RESERVE)]
+    {
         printer.card(name, "DC", format_args!("F'{word}'"));
     }
     printer.card("", "LTORG", "");

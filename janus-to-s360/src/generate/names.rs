@@ -1,10 +1,10 @@
 //! How symbols, literals and operands are spelled.
 
-use crate::SYMBOL_LENGTH;
 use crate::instruction::{Instruction, Label, Literal, Location, Operand, Supervisor, Symbol};
 use crate::opcode::Format;
+use crate::{LONGEST_SYMBOL, READ_ROUTINE};
 use index_vec::IndexVec;
-use janus_asm::{Error, RealFormat, Symbols};
+use janus_asm::{Error, RealFormat, Symbols, stem, with_offset};
 use janus_ir::program::{Site, SourceLines};
 use janus_ir::{Decimal, System};
 use janus_lower::tree::{FunctionId, Program, StaticId};
@@ -23,21 +23,13 @@ pub struct Names<'a> {
     pub refusal: Option<Error>,
 }
 
-/// A name without the front end's numbering or the library's mark.
-pub fn stem(name: &str) -> &str {
-    match name.rsplit_once('_') {
-        Some((stem, end)) if end == "$" || end.parse::<u32>().is_ok() => stem,
-        _ => name,
-    }
-}
-
 fn is_register(symbol: &str) -> bool {
     symbol.strip_prefix(['R', 'F']).is_some_and(|number| matches!(number.parse(), Ok(0u8..16)))
 }
 
 impl<'a> Names<'a> {
     pub fn new(program: &Program, lines: &'a SourceLines) -> Self {
-        let mut symbols = Symbols::new(SYMBOL_LENGTH, "", is_register);
+        let mut symbols = Symbols::new(LONGEST_SYMBOL, "", is_register);
         Self {
             lines,
             functions: program
@@ -69,9 +61,9 @@ impl<'a> Names<'a> {
     }
 
     pub fn spell_real(&mut self, value: &Decimal, site: Site) -> String {
-        let format = RealFormat::Hexadecimal;
-        format.round(value).map(|real| real.to_string()).unwrap_or_else(|| {
-            self.refusal.get_or_insert(Error::real_too_large(format, value, self.lines, site));
+        let rounded = RealFormat::Hexadecimal.round(value, self.lines, site);
+        rounded.map(|real| real.to_string()).unwrap_or_else(|error| {
+            self.refusal.get_or_insert(error);
             String::new()
         })
     }
@@ -86,16 +78,13 @@ impl<'a> Names<'a> {
         }
     }
 
-    fn past(&self, symbol: Symbol, offset: i32) -> String {
-        let symbol = self.symbol(symbol);
-        if offset == 0 { symbol } else { format!("{symbol}{offset:+}") }
-    }
-
     fn literal(&self, literal: Literal) -> String {
         match literal {
             Literal::Half(half) => format!("=H'{half}'"),
             Literal::Word(word) => format!("=F'{word}'"),
-            Literal::Address(symbol, offset) => format!("=A({})", self.past(symbol, offset)),
+            Literal::Address(symbol, offset) => {
+                format!("=A({})", with_offset(self.symbol(symbol), offset))
+            }
             Literal::Real(index) => format!("=D'{}'", self.reals[index as usize]),
             Literal::Unnormalised(high, low) => format!("=X'{high:08X}{low:08X}'"),
         }
@@ -110,7 +99,7 @@ impl<'a> Names<'a> {
                     None => format!("{displacement}({base})"),
                 };
             }
-            Location::Named(symbol, offset) => self.past(symbol, offset),
+            Location::Named(symbol, offset) => with_offset(self.symbol(symbol), offset),
             Location::Literal(literal) => self.literal(literal),
             Location::Ahead(bytes) => format!("*+{bytes}"),
         };
@@ -144,7 +133,7 @@ impl<'a> Names<'a> {
 fn supervisor_name(entry: Supervisor) -> &'static str {
     match entry {
         Supervisor::Primitive(system) => match system {
-            System::Read => "$READ",
+            System::Read => READ_ROUTINE,
             System::Write => "$WRITE",
             System::Terminal => "$WATCHED",
             System::Clock => "$CLOCK",

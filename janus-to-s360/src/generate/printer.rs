@@ -2,12 +2,12 @@
 
 use super::coder::Code;
 use super::frame::Home;
-use super::names::{Names, stem};
+use super::names::Names;
 use super::segments::{self, Segment};
 use crate::COLUMNS;
 use crate::instruction::{Item, Label, Step, Symbol};
 use crate::opcode::Opcode;
-use janus_asm::Error;
+use janus_asm::{Error, stem};
 use janus_ir::program::Site;
 use janus_lower::tree::{Function, FunctionId};
 use janus_lower::{Origin, Text};
@@ -16,6 +16,9 @@ use std::fmt::Display;
 
 /// Remarks begin in column 36.
 const BEFORE_REMARKS: usize = 34;
+
+/// What a card has left after its star and a blank.
+const COMMENT_WIDTH: usize = COLUMNS - 2;
 
 pub struct Printer<'a> {
     pub names: Names<'a>,
@@ -64,7 +67,7 @@ impl<'a> Printer<'a> {
     }
 
     pub fn comment(&mut self, text: &str) {
-        self.line(&format!("* {}", janus_asm::comment(text, COLUMNS - 2)));
+        self.line(&format!("* {}", janus_asm::comment(text, COMMENT_WIDTH)));
     }
 
     pub fn card(&mut self, name: impl Display, operation: &str, operands: impl Display) {
@@ -100,7 +103,7 @@ impl<'a> Printer<'a> {
         }
         self.heading(function, code);
         if function.checks_stack {
-            self.mark(symbols[0], entry_for(function.site, code));
+            self.sites.push((symbols[0], entry_for(function.site, code)));
         }
         for (index, segment) in segments.iter().enumerate() {
             let items = &code.items[segment.items.clone()];
@@ -203,7 +206,7 @@ impl<'a> Printer<'a> {
         let entry = entry_for(step.site, code);
         if step.instruction.needs_site() && self.sites.last().is_none_or(|last| last.1 != entry) {
             let symbol = *self.waiting.get_or_insert_with(|| Symbol::Label(self.names.label()));
-            self.mark(symbol, entry);
+            self.sites.push((symbol, entry));
         }
         let name = self.waiting.take().map(|symbol| self.names.symbol(symbol)).unwrap_or_default();
         let remark = step.remark.and_then(|temp| function.temps[temp].name.as_deref());
@@ -215,17 +218,13 @@ impl<'a> Printer<'a> {
         let lines = self.names.lines;
         let Some((file, _)) = lines.place(site).filter(|_| site != self.quoted) else { return };
         if std::mem::replace(&mut self.file, file) != file {
-            let excess = file.chars().count().saturating_sub(COLUMNS - 5);
+            let excess = file.chars().count().saturating_sub(COLUMNS - "* In ".len());
             self.comment(&format!("In {}", file.chars().skip(excess).collect::<String>()));
         }
-        for line in janus_asm::source_comment(lines, site, COLUMNS - 2) {
+        for line in janus_asm::source_comment(lines, site, COMMENT_WIDTH) {
             self.comment(&line);
         }
         self.quoted = site;
-    }
-
-    fn mark(&mut self, symbol: Symbol, entry: i64) {
-        self.sites.push((symbol, entry));
     }
 
     /// The table that the supervisor's `$WHERE` reads.

@@ -5,6 +5,7 @@ use super::coder::Coder;
 use super::frame::Home;
 use super::scratch::Wish;
 use super::strings::can_pair;
+use crate::TARGET;
 use crate::instruction::{Operand, Register, Storage, Supervisor};
 use crate::opcode::Opcode::*;
 use janus_lower::tree::{Action, Expression, TempId, Type, Width};
@@ -115,7 +116,7 @@ impl Coder<'_, '_> {
         else {
             return false;
         };
-        let field = Operand::Field(to.location, width.size(4) as u16);
+        let field = Operand::Field(to.location, width.size(TARGET.word) as u16);
         match value {
             Expression::Word(0) => self.emit(XC, field, to),
             Expression::Real(real) if real.is_zero() => self.emit(XC, field, to),

@@ -4,16 +4,17 @@
 //! Those that hold pointers lie together at the page's end and beyond it.
 
 use super::SUPERVISOR_SIZE;
-use super::accesses::each_address;
-use super::names::{Names, stem};
+use super::names::Names;
 use super::printer::Printer;
-use crate::REACH;
 use crate::instruction::{Location, Symbol};
+use crate::{REACH, TARGET};
 use index_vec::IndexVec;
+use janus_asm::{UsersStatics, each_address, stem};
 use janus_ir::program::Site;
 use janus_lower::Origin;
 use janus_lower::tree::{Base, Datum, Program, Static, StaticId};
 use janus_source::ebcdic;
+use std::cmp::Reverse;
 
 /// The bytes of the page that are left for statics.
 const NEAR: u32 = REACH - SUPERVISOR_SIZE;
@@ -24,17 +25,28 @@ const BEFORE: i32 = 1024;
 /// The bytes in one DC, which as hexadecimal digits fill most of a card.
 const BYTES_A_CARD: usize = 24;
 
-#[derive(Clone, Copy, Default)]
-struct Usage {
-    /// An estimate of how often it is addressed.
-    weight: u64,
-    is_the_users: bool,
-    site: Site,
+/// Kept free in the page, for the alignment of its groups of statics.
+const PADDING: u32 = 16;
+
+/// The strictest alignment, on which the collector's roots also begin and end.
+const DOUBLEWORD: u32 = 8;
+
+/// Loops within so many others add nothing to a static's weight.
+const DEEPEST_LOOP: u32 = 5;
+
+/// The groups of statics, in the order of their addresses.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Group {
+    /// The most strictly aligned come first, so that there are no gaps.
+    Near(Reverse<u32>),
+    NearRoots(Reverse<u32>),
+    FarRoots,
+    Far,
 }
 
 pub struct Statics {
     order: Vec<StaticId>,
-    usage: IndexVec<StaticId, Usage>,
+    users: UsersStatics,
     /// From the first static, at most.
     offsets: IndexVec<StaticId, u64>,
     end: u64,
@@ -42,42 +54,16 @@ pub struct Statics {
 
 impl Statics {
     pub fn arrange(program: &Program) -> Self {
-        let (statics, usage) = (&program.statics, usage(program));
-        let mut order: Vec<StaticId> = statics.indices().collect();
-        order.sort_by_key(|id| {
-            std::cmp::Reverse((usage[*id].weight << 12) / u64::from(statics[*id].size.max(1)))
-        });
-        let mut room = NEAR - 16;
-        let mut ranked: Vec<_> = order
-            .into_iter()
-            .map(|id| {
-                let Static { size, alignment, holds_pointers, .. } = statics[id];
-                let rank = match (room.checked_sub(size), holds_pointers) {
-                    (Some(left), _) => {
-                        room = left;
-                        (u8::from(holds_pointers), 8u32.saturating_sub(alignment))
-                    }
-                    (None, true) => (2, 0),
-                    (None, false) => (3, 0),
-                };
-                (rank, id)
-            })
-            .collect();
-        ranked.sort_by_key(|ranked| ranked.0);
-        let order: Vec<StaticId> = ranked.into_iter().map(|ranked| ranked.1).collect();
+        let (statics, order) = (&program.statics, order(program));
         let mut offsets: IndexVec<StaticId, u64> = statics.iter().map(|_| 0).collect();
         let (mut end, mut is_root) = (0u64, false);
         for &id in &order {
-            let is_boundary =
-                std::mem::replace(&mut is_root, statics[id].holds_pointers) != is_root;
-            offsets[id] = end.next_multiple_of(if is_boundary {
-                8
-            } else {
-                statics[id].alignment.max(1).into()
-            });
-            end = offsets[id] + u64::from(statics[id].size);
+            let Static { size, alignment, holds_pointers, .. } = statics[id];
+            let alignment = if holds_pointers == is_root { alignment.max(1) } else { DOUBLEWORD };
+            offsets[id] = end.next_multiple_of(alignment.into());
+            (end, is_root) = (offsets[id] + u64::from(size), holds_pointers);
         }
-        Self { order, usage, offsets, end }
+        Self { order, users: UsersStatics::of(program), offsets, end }
     }
 
     pub fn size(&self) -> u64 {
@@ -103,22 +89,18 @@ impl Statics {
             printer.origin = Origin::Library;
             printer.card(name, "DS", "0D");
             for &id in ids {
-                let Usage { is_the_users, site, .. } = self.usage[id];
-                printer.origin = if is_the_users { Origin::Program } else { Origin::Library };
-                let mut name = printer.names.symbol(Symbol::Static(id));
-                let mut remark =
-                    Some(stem(&program.statics[id].name)).filter(|full| **full != name);
-                for (operation, operand) in
-                    definition(&program.statics[id], site, &mut printer.names)
-                {
-                    printer.remarked(
-                        std::mem::take(&mut name),
-                        operation,
-                        operand,
-                        remark.take().unwrap_or(""),
-                    );
-                }
+                self.print_one(id, &program.statics[id], printer);
             }
+        }
+    }
+
+    fn print_one(&self, id: StaticId, data: &Static, printer: &mut Printer) {
+        printer.origin = self.users.origin(id);
+        let mut name = printer.names.symbol(Symbol::Static(id));
+        let mut remark = Some(stem(&data.name)).filter(|full| **full != name);
+        for (operation, operand) in definition(data, self.users.site(id), &mut printer.names) {
+            let (name, remark) = (std::mem::take(&mut name), remark.take().unwrap_or(""));
+            printer.remarked(name, operation, operand, remark);
         }
     }
 }
@@ -155,7 +137,7 @@ fn definition(data: &Static, site: Site, names: &mut Names) -> Vec<(&'static str
                 cards.push(("DC", format!("{}D'{}'", times(*count), names.spell_real(real, site))));
             }
         }
-        end = offset + datum.size(4);
+        end = offset + datum.size(TARGET.word);
     }
     if data.size > end {
         cards.push(("DS", format!("{}X", data.size - end)));
@@ -174,21 +156,41 @@ fn characters(bytes: &[u8]) -> String {
     }
 }
 
-fn usage(program: &Program) -> IndexVec<StaticId, Usage> {
-    let mut usage: IndexVec<StaticId, Usage> =
-        program.statics.iter().map(|_| Usage::default()).collect();
-    for function in &program.functions {
-        for block in &function.blocks {
-            let weight = if block.is_cold { 1 } else { 8 << (3 * block.depth.min(5)) };
-            each_address(block, &mut |address, is_access, site| {
-                let Base::Static(id) = address.base else { return };
-                // Taking a static's address is one instruction wherever it lies.
-                usage[id].weight += if is_access { weight } else { 0 };
-                if !function.is_library && !usage[id].is_the_users {
-                    (usage[id].is_the_users, usage[id].site) = (true, site);
-                }
-            });
-        }
+fn order(program: &Program) -> Vec<StaticId> {
+    let (statics, weights) = (&program.statics, weights(program));
+    let mut order: Vec<StaticId> = statics.indices().collect();
+    let uses_a_page =
+        |id: StaticId| weights[id] * u64::from(REACH) / u64::from(statics[id].size.max(1));
+    order.sort_by_key(|id| Reverse(uses_a_page(*id)));
+    let mut room = NEAR - PADDING;
+    let group = |id: StaticId| {
+        let Static { size, alignment, holds_pointers, .. } = statics[id];
+        let left = room.checked_sub(size);
+        room = left.unwrap_or(room);
+        let group = match (left, holds_pointers) {
+            (Some(_), false) => Group::Near(Reverse(alignment)),
+            (Some(_), true) => Group::NearRoots(Reverse(alignment)),
+            (None, true) => Group::FarRoots,
+            (None, false) => Group::Far,
+        };
+        (group, id)
+    };
+    let mut grouped: Vec<(Group, StaticId)> = order.into_iter().map(group).collect();
+    grouped.sort_by_key(|(group, _)| *group);
+    grouped.into_iter().map(|(_, id)| id).collect()
+}
+
+/// An estimate of how often each static is read or written, with eight turns to a loop. Taking an
+/// address does not count, since it is one instruction wherever the static lies.
+fn weights(program: &Program) -> IndexVec<StaticId, u64> {
+    let mut weights: IndexVec<StaticId, u64> = program.statics.iter().map(|_| 0).collect();
+    for block in program.functions.iter().flat_map(|function| &function.blocks) {
+        let weight = if block.is_cold { 1 } else { 8u64.pow(1 + block.depth.min(DEEPEST_LOOP)) };
+        each_address(block, &mut |address, is_access, _| {
+            if let (Base::Static(id), true) = (&address.base, is_access) {
+                weights[*id] += weight;
+            }
+        });
     }
-    usage
+    weights
 }

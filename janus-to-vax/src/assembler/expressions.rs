@@ -1,7 +1,7 @@
 //! Symbols, and sums of symbols and numbers.
 
 use super::Outcome;
-use crate::code::REGISTER_NAMES;
+use crate::code::{IV, REGISTER_NAMES};
 use crate::names::{LONGEST_SYMBOL, is_reserved};
 use crate::print::MOST_LOCAL_LABELS;
 use rustc_hash::FxHashMap;
@@ -40,7 +40,7 @@ pub fn mask(text: &str) -> Outcome<i32> {
     let list = text.strip_prefix("^M<").and_then(|rest| rest.strip_suffix('>'));
     let names = list.ok_or("a mask is written ^M<...>")?.split_terminator(',');
     names.into_iter().try_fold(0, |bits, name| match (name, register(name)) {
-        ("IV", _) => Ok(bits | 1 << 14),
+        ("IV", _) => Ok(bits | i32::from(IV)),
         ("DV", _) => Ok(bits | 1 << 15),
         (_, Some(number @ 0..12)) => Ok(bits | 1 << number),
         _ => Err(format!("{name} cannot stand in a mask")),
@@ -63,7 +63,7 @@ pub fn check_symbol(text: &str) -> Outcome {
         Err(format!("\"{text}\" is not a symbol"))
     } else if text.len() > LONGEST_SYMBOL {
         Err(format!("a symbol has at most {LONGEST_SYMBOL} characters"))
-    } else if text.len() <= 3 && is_reserved(text) {
+    } else if is_reserved(text) {
         Err(format!("{text} is reserved"))
     } else {
         Ok(())

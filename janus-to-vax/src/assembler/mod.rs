@@ -14,11 +14,11 @@ use crate::opcodes::Opcode;
 use crate::print::LONGEST_LINE;
 use crate::{Assembled, ORIGIN};
 use expressions::{Scope, Value};
-use janus_asm::{Error, Image};
+use janus_asm::{Error, Image, refuse_line};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
-/// Why a line is refused.
+/// Fails with the reason why a line is refused.
 type Outcome<T = ()> = Result<T, String>;
 
 struct Section<'a> {
@@ -77,9 +77,7 @@ struct Assembler<'a> {
 }
 
 pub fn assemble(text: &str) -> Result<Assembled, Error> {
-    let refuse = |(index, reason): (u32, String)| {
-        Error::assembly(index as usize, text.lines().nth(index as usize).unwrap_or(""), reason)
-    };
+    let refuse = |(index, reason): (u32, String)| refuse_line(text, index as usize, reason);
     let opcodes = Opcode::all().map(|opcode| (opcode.mnemonic(), opcode)).collect();
     let mut assembler = Assembler { opcodes, ..Assembler::default() };
     let mut lines = (0..).zip(text.lines());

@@ -15,7 +15,7 @@ use crate::code::{FP, IV, Instruction, Item, Label, Line, Operand, Procedure, SP
 use crate::opcodes::Opcode::{self, *};
 use frame::Frame;
 use janus_asm::Error;
-use janus_ir::program::{Program as Checked, Site};
+use janus_ir::program::{Site, SourceLines};
 use janus_lower::tree::{BlockId, Exit, Expression, Function, FunctionId, Type};
 use rustc_hash::FxHashMap;
 use values::Destination;
@@ -23,7 +23,7 @@ use values::Destination;
 /// A CASEL takes so many arms at most, so that its table can always reach a row of jumps after it.
 const MOST_ARMS: usize = 2048;
 
-/// A frame of this size is checked even where the lowering saw no need, since spills may be many.
+/// A frame of this size is checked even where the lowering, which knows of no cells, saw no need.
 const LARGE_FRAME: i32 = 2048;
 
 /// A call that a failed guard makes. Guards that would make the same one share it.
@@ -35,7 +35,7 @@ struct Failure {
 }
 
 struct Generator<'a> {
-    checked: &'a Checked,
+    lines: &'a SourceLines,
     function: &'a Function,
     frame: Frame,
     code: Procedure,
@@ -46,12 +46,12 @@ struct Generator<'a> {
 }
 
 /// Branches are left as short ones, whatever their reach.
-pub fn procedure(function: &Function, checked: &Checked) -> Result<Procedure, Error> {
+pub fn procedure(function: &Function, lines: &SourceLines) -> Result<Procedure, Error> {
     // A block's label has its number.
     let mut code = Procedure { labels: function.blocks.len(), ..Procedure::default() };
     let frame = Frame::new(function, &mut code.offsets);
     let (site, failures) = (function.site, FxHashMap::default());
-    let mut generator = Generator { checked, function, frame, code, site, failures, refusal: None };
+    let mut generator = Generator { lines, function, frame, code, site, failures, refusal: None };
     generator.fetch_parameters();
     function.blocks.indices().for_each(|block| generator.block(block));
     generator.failures();

@@ -3,10 +3,11 @@
 use super::Generator;
 use super::frame::Value;
 use super::values::Destination;
+use crate::TARGET;
 use crate::code::{Anchor, Memory, Operand, Symbol, Trap};
 use crate::opcodes::Opcode::{self, *};
 use crate::opcodes::short_real;
-use janus_asm::{Error, RealFormat};
+use janus_asm::RealFormat;
 use janus_ir::Decimal;
 use janus_lower::tree::{Address, Base, Binary, Expression, Overflow, Type, Width};
 
@@ -58,7 +59,7 @@ impl Generator<'_> {
             Expression::Real(decimal) => self.real(decimal).into(),
             Expression::Temp(temp) => self.frame.home(*temp).into(),
             Expression::Load(width @ (Width::Word | Width::Real), address) => {
-                self.storage(address, width.size(4)).into()
+                self.storage(address, width.size(TARGET.word)).into()
             }
             Expression::Address(address) => match **address {
                 Address { base: Base::Static(id), index: None, offset, .. } => {
@@ -103,11 +104,12 @@ impl Generator<'_> {
     }
 
     pub(super) fn real(&mut self, decimal: &Decimal) -> Operand {
-        let Some(real) = RealFormat::G.round(decimal) else {
-            let error =
-                Error::real_too_large(RealFormat::G, decimal, &self.checked.lines, self.site);
-            self.refusal.get_or_insert(error);
-            return Operand::Literal(0);
+        let real = match RealFormat::G.round(decimal, self.lines, self.site) {
+            Ok(real) => real,
+            Err(error) => {
+                self.refusal.get_or_insert(error);
+                return Operand::Literal(0);
+            }
         };
         let is_short = short_real(&real).is_some();
         self.code.reals.push(real);

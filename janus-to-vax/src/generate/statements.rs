@@ -6,7 +6,6 @@ use super::operands::Storage;
 use super::values::Destination;
 use crate::code::{Anchor, Item, Line, Memory, Operand, SP, Symbol, Trap};
 use crate::opcodes::Opcode::{self, *};
-use janus_asm::Error;
 use janus_lower::tree::{Action, Address, Call, Callee, Expression, TempId, Type, Width};
 
 /// A string instruction's length is a word.
@@ -146,11 +145,7 @@ impl Generator<'_> {
                 let pointer = self.transfer(Type::Word, pointer, Destination::Anywhere);
                 self.follow(pointer, 0).memory.into()
             }
-            Callee::Foreign(foreign) => {
-                self.refusal
-                    .get_or_insert(Error::Foreign(self.checked.foreign[*foreign].name.to_string()));
-                return;
-            }
+            Callee::Foreign(_) => unreachable!("such a program has been refused"),
         };
         self.call_with(words, callee);
     }

@@ -8,7 +8,9 @@ use crate::opcodes::Opcode::{self, *};
 use janus_ir::Decimal;
 use janus_lower::tree::{Address, Binary, Expression, Overflow, Test, Type, Unary, Width};
 
-/// A G_floating number's exponent is 11 bits from bit 4, with this excess.
+/// The field of a G_floating number that holds its exponent, with an excess.
+const EXPONENT_POSITION: i32 = 4;
+const EXPONENT_BITS: i32 = 11;
 const EXCESS: i32 = 1024;
 
 #[derive(Clone, Copy)]
@@ -250,7 +252,8 @@ impl Generator<'_> {
             }
             Unary::Exponent => self.in_steps(Type::Word, to, |it, to| {
                 let value = it.unindexed(value, Type::Real);
-                let result = it.apply(EXTZV, &[literal(4), literal(11), value], Trap::Never, to);
+                let field = [literal(EXPONENT_POSITION), literal(EXPONENT_BITS), value];
+                let result = it.apply(EXTZV, &field, Trap::Never, to);
                 it.amend_unless(
                     BEQL,
                     SUBL2,

@@ -3,8 +3,9 @@
 use super::tape::{self, Reader, Record};
 use crate::host::ProcessHost;
 use crate::tools::{Child, Folder, Tool};
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use janus_ir::Host;
+use janus_to_s360::Assembled;
 use regex_lite::Regex;
 use std::io::{self, BufRead, BufReader, IsTerminal};
 use std::process::{Command, Stdio};
@@ -28,10 +29,20 @@ const GLANCE: Duration = Duration::from_millis(50);
 /// How long the program may take to give its first sign of life.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// The message that comes before the PSW of a wait state.
+const DISABLED_WAIT: &str = "HHCCP011I";
+
 /// The addresses of the supervisor's wait states. It adds the status to the first.
 const ENDED: u32 = 0xE000;
 const TAPE_FAILED: u32 = 0xEE01;
 const FAULT_WITHIN_FAULT: u32 = 0xEE02;
+
+/// The clock that counts from midnight, and the address at which the supervisor expects its reading.
+const TIME_OF_DAY: i32 = 1;
+const TIME_OF_IPL: u32 = 0x1A0;
+
+/// So many lines of the log may wait to be looked at.
+const BACKLOG: usize = 64;
 
 pub struct Outcome {
     pub status: i32,
@@ -58,18 +69,19 @@ TIMERINT 1000
     )
 }
 
-pub fn run(deck: &[u8], reads: bool, counts: bool) -> Result<Outcome> {
+pub fn run(assembled: &Assembled, counts: bool) -> Result<Outcome> {
     let program = TOOL.find()?;
     let folder = Folder::new()?;
-    folder.write(DECK, deck)?;
-    prepare_input(&folder, reads)?;
+    folder.write(DECK, assembled.deck())?;
+    prepare_input(&folder, assembled.reads)?;
     let blank = |ending| anyhow::Ok(Reader::open(&folder.write(&format!("{DECK}{ending}"), "")?)?);
     let mut streams = Streams::new(blank(OUTPUT)?, blank(ERRORS)?);
     let mut count = blank(COUNT)?;
     folder.write("run.cnf", format!("{}0183 3420 {DECK}{COUNT}\n", configuration(DECK)))?;
     // Hercules counts exactly only while it traces, here an address that is never reached.
     let trace = if counts { "t+ fffffe-ffffff\n" } else { "" };
-    folder.write("run.rc", format!("{trace}r 1a0={:08x}\nipl 00c\n", streams.host.clock(1)))?;
+    let time = streams.host.clock(TIME_OF_DAY);
+    folder.write("run.rc", format!("{trace}r {TIME_OF_IPL:x}={time:08x}\nipl 00c\n"))?;
 
     let (log, log_writer) = io::pipe()?;
     let child = Child::start(
@@ -113,7 +125,7 @@ fn prepare_input(folder: &Folder, reads: bool) -> Result<()> {
 }
 
 fn lines_of(log: io::PipeReader) -> Receiver<String> {
-    let (sender, lines) = mpsc::sync_channel(64);
+    let (sender, lines) = mpsc::sync_channel(BACKLOG);
     std::thread::spawn(move || {
         let mut lines = BufReader::new(log).split(b'\n').map_while(Result::ok);
         lines.try_for_each(|line| sender.send(String::from_utf8_lossy(&line).trim().to_owned()))
@@ -130,7 +142,7 @@ fn watch(log: &Receiver<String>, streams: &mut Streams) -> Result<u32> {
     loop {
         match log.recv_timeout(GLANCE) {
             Ok(line) => {
-                is_waiting |= line.contains("HHCCP011I");
+                is_waiting |= line.contains(DISABLED_WAIT);
                 if let Some(found) = psw.captures(&line).filter(|_| is_waiting) {
                     return Ok(u32::from_str_radix(&found[1], 16)?);
                 }
@@ -143,9 +155,7 @@ fn watch(log: &Receiver<String>, streams: &mut Streams) -> Result<u32> {
             }
             Err(RecvTimeoutError::Timeout) => streams.pass_on()?,
             Err(RecvTimeoutError::Disconnected) => {
-                return Err(anyhow!(
-                    "Hercules has ended before the program; it last said {last:?}"
-                ));
+                bail!("Hercules has ended before the program; it last said {last:?}");
             }
         }
         if !streams.has_begun && started.elapsed() > PATIENCE {

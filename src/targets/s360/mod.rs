@@ -8,7 +8,7 @@ use crate::failure::Refused;
 use crate::tools::Tool;
 use anyhow::{Context, Result, ensure};
 use janus_lower::Text;
-use janus_to_s360::{Assembly, Error, Options, TARGET, assemble, deck};
+use janus_to_s360::{Options, TARGET, assemble};
 use std::path::Path;
 
 pub struct S360;
@@ -20,19 +20,18 @@ impl Driver for S360 {
 
     fn run(&self, job: Job) -> Result<Ran> {
         let counts = job.wants_stats;
-        let Assembly { text, reads, .. } = generate(job)?;
-        let image = assemble(text.as_str())?;
-        drop(text);
-        let outcome = hercules::run(&deck(&image), reads, counts)?;
+        let assembled = assemble(translate(job)?.as_str())?;
+        let outcome = hercules::run(&assembled, counts)?;
+        let code_bytes = assembled.image.code_bytes().into();
         let instructions = outcome.instructions.map(|count| ("instructions", count.into()));
-        let figures = instructions.into_iter().chain([("code bytes", image.code_bytes().into())]);
+        let figures = instructions.into_iter().chain([("code bytes", code_bytes)]);
         Ok(Ran { status: outcome.status, figures: figures.collect() })
     }
 
     fn emit(&self, job: Job) -> Result<Text> {
         let wants_listing = job.wants_listing;
-        let text = generate(job)?.text;
-        Ok(if wants_listing { assemble(text.as_str())?.listing(&text) } else { text })
+        let text = translate(job)?;
+        Ok(if wants_listing { assemble(text.as_str())?.image.listing(&text) } else { text })
     }
 
     /// The deck, its configuration, and the tapes. An input tape that is there already is kept.
@@ -43,7 +42,7 @@ impl Driver for S360 {
             !name.contains(|each: char| each.is_control() || "\"$#".contains(each)),
             "a Hercules configuration cannot name the deck {name:?}: leave out \", $ and #"
         );
-        let deck = deck(&assemble(generate(job)?.text.as_str())?);
+        let deck = assemble(translate(job)?.as_str())?.deck();
         let file = |ending: &str, bytes: Vec<u8>| Artefact {
             path: output.with_file_name(format!("{name}{ending}")),
             bytes,
@@ -58,13 +57,14 @@ impl Driver for S360 {
     }
 }
 
-fn generate(mut job: Job) -> Result<Assembly> {
+/// A text that this gives is sure to fit in the machine.
+fn translate(mut job: Job) -> Result<Text> {
     let program = job.link_alone(false)?;
     job.dump(&program, &TARGET);
     let mut options = Options::default();
     options.optimises = job.settings.optimises();
-    options.memory = job.settings.memory;
+    options.memory = job.settings.memory.unwrap_or(options.memory);
     options.counts_instructions = job.wants_stats;
     drop(job);
-    janus_to_s360::generate(&program, options).map_err(|error: Error| Refused::because(error))
+    janus_to_s360::translate(&program, &options).map_err(Refused::because)
 }
