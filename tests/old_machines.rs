@@ -1,0 +1,71 @@
+//! What the System/360 and VAX back ends both promise, through their libraries and with their
+//! default options.
+
+use janus_asm::{Error, Image};
+use janus_ir::program::Program;
+use janus_lower::{Origin, Text};
+use std::process::Command;
+
+/// For programs in `bench/`, the most bytes of their own on the System/360 and on the VAX.
+/// `docs/s360.md` and `docs/vax.md` give these figures.
+const SIZES: [(&str, [usize; 2]); 4] =
+    [("fib", [184, 138]), ("sieve", [210, 183]), ("queens", [1402, 1287]), ("matmul", [676, 510])];
+
+fn link(janus: &[u8]) -> Program {
+    let mut sources = janus_source::Sources::new();
+    let file = sources.add("p.jan", janus).unwrap();
+    let module = janus_ir::parse(&sources, file).unwrap();
+    janus_ir::link(&[module], &sources, janus_lib::module).unwrap()
+}
+
+fn benchmark(name: &str) -> Program {
+    let mut janusc = Command::new(env!("CARGO_BIN_EXE_janusc"));
+    janusc.args(["emit", "-t", "janus", &format!("bench/{name}.alw")]);
+    let output = janusc.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    link(&output.stdout)
+}
+
+fn translations(program: &Program) -> [Result<Text, Error>; 2] {
+    [
+        janus_to_s360::translate(program, &Default::default()),
+        janus_to_vax::translate(program, &Default::default()),
+    ]
+}
+
+/// The bytes that the lines outside the library and the supervisor fill.
+fn own_bytes(text: &Text, image: &Image) -> usize {
+    let origins: Vec<Origin> = text.lines().map(|(origin, _)| origin).collect();
+    let own = image.pieces().filter(|(line, ..)| origins[*line] != Origin::Library);
+    own.map(|(.., bytes)| bytes.len()).sum()
+}
+
+#[test]
+fn code_stays_small() {
+    let sizes = SIZES.map(|(name, _)| {
+        let [s360, vax] = translations(&benchmark(name)).map(Result::unwrap);
+        let sizes = [
+            own_bytes(&s360, &janus_to_s360::assemble(s360.as_str()).unwrap().image),
+            own_bytes(&vax, &janus_to_vax::assemble(vax.as_str()).unwrap().image),
+        ];
+        (name, sizes)
+    });
+    for ((_, found), (name, most)) in sizes.iter().zip(SIZES) {
+        let is_within = found.iter().zip(most).all(|(size, most)| (1..=most).contains(size));
+        assert!(is_within, "{name} may take {most:?} bytes: {sizes:?}");
+    }
+}
+
+#[test]
+fn a_static_that_is_only_compared_is_the_users() {
+    let program = link(
+        b"START P\nARRAY CHAR PACK TEXT(9)\nSPACE TEXT STATIC GIVEN\nSPACE TEXT STATIC WANTED\n\
+          BEGIN MAIN M\nPAREND MAIN M\n\
+          RCALL INT Y READ\nRARGLOC(N) ADDR STATIC GIVEN\nRARG(N) INT AINT 9\nRCEND INT Y READ\n\
+          SETLOC ADDR STATIC GIVEN\nCMPM(N) TEXT STATIC WANTED\nTRAP NE OTHER\nEND MAIN M\nFINISH",
+    );
+    for text in translations(&program).map(Result::unwrap) {
+        let definition = text.lines().find(|(_, line)| line.starts_with("WANTED"));
+        assert_eq!(definition.map(|(origin, _)| origin), Some(Origin::Program));
+    }
+}
