@@ -14,6 +14,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 const WEIGHT_PER_THREAD: usize = 500;
 /// Each thread takes address space, of which there may be little.
 const MOST_THREADS: usize = 8;
+/// The most bytes that lengthen the reach of a call.
+const VENEER: u64 = 32;
 
 /// This machine. Cranelift's own optimiser is off, since it finds nothing that `janus-lower` has
 /// left, and takes time.
@@ -36,7 +38,7 @@ impl Compiled {
 
     /// The most that it takes with its padding, and with a veneer for each call.
     pub fn room(&self) -> u64 {
-        self.size() + self.alignment + 32 * self.relocations.len() as u64
+        self.size() + self.alignment + VENEER * self.relocations.len() as u64
     }
 }
 

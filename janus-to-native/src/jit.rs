@@ -17,6 +17,8 @@ use janus_lower::tree::{FunctionId, Program};
 const COMPILER_ROOM: u64 = 96 << 20;
 /// The default memory is halved until it can be reserved, or is this.
 const LEAST_MEMORY: u32 = 4 << 20;
+/// What the code's arena has for starting its parts on new pages.
+const ARENA_SLACK: u64 = 1 << 20;
 
 /// Compiles a program and runs it to its end.
 ///
@@ -53,7 +55,7 @@ fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Mach
 
     // In one arena every function is within reach of every call.
     let room = code.iter().map(Compiled::room).sum::<u64>() + 8 * program.table.len() as u64;
-    let room = 2 * room + (1 << 20);
+    let room = 2 * room + ARENA_SLACK;
     let arena = ArenaMemoryProvider::new_with_size(room as usize);
     let mut builder = JITBuilder::with_isa(generator.machine(), default_libcall_names());
     builder.memory_provider(Box::new(arena.map_err(|_| Error::Reservation(room))?));

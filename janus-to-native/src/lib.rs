@@ -7,6 +7,7 @@
 //! whole, `translate` turns the lowered trees into Cranelift's instructions, and `compile` makes
 //! code of them on all processors and links it by `symbols`. `jit` serves a running program's
 //! requests, and `machine`, which holds all that is `unsafe`, maps its memory and enters its code.
+//! `object` writes the object file, and `runtime.c` does the work of those two for an executable.
 //!
 //! ```
 //! struct Printer(Vec<u8>);
@@ -81,7 +82,7 @@ pub enum Error {
     /// The host has no room for the program's memory or its code.
     #[error("could not reserve {0} bytes for the program's memory")]
     Reservation(u64),
-    /// The statics do not fit.
+    /// The statics, and the least that a stack needs, do not fit.
     #[error("the program needs at least {0} bytes of memory")]
     TooSmall(u64),
     /// Only an object file can be linked with another language.

@@ -113,9 +113,12 @@ impl Memory {
     /// Not for the two ends, which are all that a small program touches.
     fn ask_for_huge_pages(&self) {
         #[cfg(target_os = "linux")]
-        if let Some(size) = (self.end as usize).checked_sub(4 << 20) {
+        {
+            const HUGE_PAGE: u32 = 2 << 20;
+            let Some(size) = self.end.checked_sub(2 * HUGE_PAGE) else { return };
+            let start = self.at(HUGE_PAGE.into()).cast();
             // SAFETY: advice changes no contents.
-            unsafe { libc::madvise(self.at(2 << 20).cast(), size, libc::MADV_HUGEPAGE) };
+            unsafe { libc::madvise(start, size as usize, libc::MADV_HUGEPAGE) };
         }
     }
 }

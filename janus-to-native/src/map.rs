@@ -35,6 +35,9 @@ pub const PREFERRED_BASE: u64 = if cfg!(target_os = "macos") { 1 << 44 } else { 
 /// and for procedures in C.
 pub const STACK_SLACK: u64 = 8 << 20;
 
+/// The memory ends at a multiple of this.
+const PAGE: u64 = 4096;
+
 /// The state of the stack and the heap, in 64 bits each.
 #[derive(Clone, Copy)]
 pub enum Register {
@@ -100,10 +103,10 @@ impl Map {
         let stack = place(roots, |each| each.holds_pointers);
 
         let padding = u64::from(GAP) + writable - constants_end;
-        let end = (padding + u64::from(memory)).min(i32::MAX as u64 - u64::from(GAP)) & !4095;
+        let end = (padding + u64::from(memory)).min(i32::MAX as u64 - u64::from(GAP)) / PAGE * PAGE;
         let needed = stack + u64::from(2 * STACK_RESERVE);
         if needed > end {
-            return Err(Error::TooSmall((needed + 4096 - padding).next_multiple_of(4096)));
+            return Err(Error::TooSmall((needed + PAGE - padding).next_multiple_of(PAGE)));
         }
         let [writable, roots, stack, end] = [writable, roots, stack, end].map(|at| at as u32);
         Ok(Self { statics, writable, roots, stack, end })

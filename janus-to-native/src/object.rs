@@ -26,8 +26,8 @@ pub struct Object {
 /// position-independent executable.
 ///
 /// Entry N of [`Program::foreign`] is called as the C function `janus_foreign_N`. It takes and
-/// gives a `double` for a REAL, two `int`s for a PROC and one for anything else. An address is an
-/// unsigned offset from `unsigned char *janus_memory`.
+/// gives a `double` for a REAL and an `int` for anything else, but it takes two `int`s for a PROC
+/// and cannot give one. An address is an unsigned offset from `unsigned char *janus_memory`.
 pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
     let generator = Generator::new(true)?;
     let program = janus_lower::lower(checked, &TARGET, options.optimises);
@@ -64,6 +64,7 @@ fn plan(whole: &Whole) -> Vec<u8> {
         let heading = [run.address, run.bytes.len() as u32, run.copies];
         plan.extend(heading.into_iter().flat_map(u32::to_ne_bytes).chain(run.bytes));
     }
-    plan.extend([0; 12]);
+    // A run at address 0 ends them.
+    plan.extend([0_u32; 3].into_iter().flat_map(u32::to_ne_bytes));
     plan
 }

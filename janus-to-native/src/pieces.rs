@@ -11,6 +11,10 @@ use std::ops::Range;
 /// piece should have.
 const WHOLE: usize = 16_000;
 const PIECE: usize = 2_000;
+/// A block is cut after so much, so that pieces can end within it.
+const SEGMENT: usize = PIECE / 4;
+/// A piece may grow longer rather than end inside a loop: by [`PIECE`] for each of so many loops.
+const MOST_LOOPS: usize = 3;
 
 /// A block, or a part of a long one.
 pub struct Segment {
@@ -109,7 +113,7 @@ impl<'a> Cut<'a> {
         let block = &self.function.blocks[id];
         let (mut start, mut weight) = (0, 0);
         for (index, statement) in block.statements.iter().enumerate() {
-            if weight >= PIECE / 4 {
+            if weight >= SEGMENT {
                 let statements = std::mem::replace(&mut start, index)..index;
                 let weight = std::mem::take(&mut weight);
                 self.segments.push(Segment { block: id, statements, has_exit: false, weight });
@@ -133,8 +137,7 @@ impl<'a> Cut<'a> {
         };
         let mut current = piece(0);
         for (index, segment) in self.segments.iter().enumerate() {
-            // A piece may grow longer rather than end inside a loop.
-            let depth = self.function.blocks[segment.block].depth.min(3) as usize;
+            let depth = MOST_LOOPS.min(self.function.blocks[segment.block].depth as usize);
             if !stays_whole && current.weight >= PIECE * (1 + depth) {
                 self.pieces.push(std::mem::replace(&mut current, piece(index)));
             }

@@ -13,6 +13,7 @@
 #include <time.h>
 #include <unistd.h>
 
+/* As Request in symbols.rs, and as janus_ir::Fault::Address. */
 enum request { READ, WRITE, TERMINAL, CLOCK, EXIT, DAMAGED };
 enum { ADDRESS_FAULT = 7, HUGE_PAGE = 2 << 20 };
 

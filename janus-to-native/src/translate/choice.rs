@@ -28,9 +28,9 @@ fn operations(expression: &Expression) -> Option<usize> {
         Expression::Binary(Add(Overflow::Faults) | Subtract(Overflow::Faults), ..) => None,
         Expression::Binary(
             Add(_) | Subtract(_) | And | Or | Xor | ShiftLeft | ShiftRight,
-            a,
-            b,
-        ) => Some(1 + operations(a)? + operations(b)?),
+            left,
+            right,
+        ) => Some(1 + operations(left)? + operations(right)?),
         _ => None,
     }
 }

@@ -50,7 +50,7 @@ impl<'a> Fill<'a> {
         let repeats = if *then == id { *condition } else { condition.negated() };
         let fits = block.exit.successors().filter(|&next| next == id).count() == 1
             && matches!(repeats, Condition::Lt | Condition::Le | Condition::Ne)
-            && step as u32 * scale == width.size(4)
+            && step as u32 * scale == width.size(crate::TARGET.word)
             && is_counter(old)
             && is_counter(tested)
             && is_fixed(value)

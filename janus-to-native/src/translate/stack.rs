@@ -10,10 +10,12 @@ use index_vec::IndexVec;
 use janus_ir::{Fault, STACK_RESERVE, System};
 use janus_lower::tree::{Action, Expression, Function, SlotId};
 
+/// No memory is as large, so a frame of this size is never entered.
+const LARGEST_FRAME: u64 = 1 << 31;
+
 /// A function's slots in Janus memory.
 pub struct Frame {
     pub offsets: IndexVec<SlotId, u32>,
-    /// One that no memory can hold is given as 2^31.
     pub size: i64,
     /// In 64 bits, if the function has slots or takes storage.
     pub address: Option<Value>,
@@ -23,12 +25,12 @@ impl Frame {
     pub fn new(function: &Function) -> Self {
         let mut end = 0_u64;
         let offsets = function.slots.iter().map(|slot| {
-            let offset = end.next_multiple_of(slot.alignment.max(1).into()).min(1 << 31);
+            let offset = end.next_multiple_of(slot.alignment.max(1).into()).min(LARGEST_FRAME);
             end = offset + u64::from(slot.size);
             offset as u32
         });
         let offsets = offsets.collect();
-        Self { offsets, size: end.next_multiple_of(8).min(1 << 31) as i64, address: None }
+        Self { offsets, size: end.next_multiple_of(8).min(LARGEST_FRAME) as i64, address: None }
     }
 }
 
