@@ -1,23 +1,24 @@
 //! What is peculiar to the native target: executables, procedures in C, the fence around Janus
 //! memory, and the instructions that are chosen by a constant or a size.
 
+mod shell;
+
+use shell::{Done, Shell};
 use std::fmt::Write;
-use std::process::Command;
-use tempfile::TempDir;
 
 const STACK_IS_FULL: &str =
     "the stack is exhausted: the recursion is endless, or needs more memory";
 const WILD: &str = "an address is outside the program's storage";
 /// `run` and an executable, each with the whole reservation and under a cap on address space.
 const WAYS: [&str; 4] = [
-    "\"$JANUSC\" run -t native $FILES",
-    "ulimit -v 2000000; \"$JANUSC\" run -t native $FILES",
-    "\"$JANUSC\" build -o p $FILES && ./p",
-    "\"$JANUSC\" build -o p $FILES && ulimit -v 2000000 && ./p",
+    "janusc run -t native $FILES",
+    "ulimit -v 2000000; janusc run -t native $FILES",
+    "janusc build -o p $FILES && ./p",
+    "janusc build -o p $FILES && ulimit -v 2000000 && ./p",
 ];
 
 struct Scene {
-    folder: TempDir,
+    shell: Shell,
     files: String,
 }
 
@@ -30,11 +31,9 @@ struct Ended {
 
 impl Scene {
     fn new(files: &[(&str, &str)]) -> Self {
-        let folder = tempfile::Builder::new().prefix("with blanks ").tempdir().unwrap();
-        for (name, text) in files {
-            std::fs::write(folder.path().join(name), text).unwrap();
-        }
-        Self { folder, files: files.iter().map(|file| file.0).collect::<Vec<_>>().join(" ") }
+        let shell = Shell::new();
+        files.iter().for_each(|(name, text)| _ = shell.write(name, text));
+        Self { shell, files: files.iter().map(|file| file.0).collect::<Vec<_>>().join(" ") }
     }
 
     fn algol(text: &str) -> Self {
@@ -51,16 +50,9 @@ impl Scene {
     }
 
     fn shell(&self, script: &str) -> Ended {
-        let output = Command::new("timeout")
-            .args(["120", "bash", "-o", "pipefail", "-c", script])
-            .current_dir(self.folder.path())
-            .env("JANUSC", env!("CARGO_BIN_EXE_janusc"))
-            .env("FILES", &self.files)
-            .env("NO_COLOR", "1")
-            .output()
-            .unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-        Ended { status: output.status.code().expect("no signal ends it"), out, err }
+        let script = format!("set -o pipefail; FILES='{}'; {script}", self.files);
+        let Done { status, output, errors } = self.shell.run(&script);
+        Ended { status, out: output, err: errors }
     }
 
     fn run(&self, flags: &str) -> Ended {
@@ -69,7 +61,7 @@ impl Scene {
 
     #[track_caller]
     fn agrees_with_interpreter(&self) -> Ended {
-        let expected = self.shell("\"$JANUSC\" run -t interp $FILES");
+        let expected = self.shell("janusc run -t interp $FILES");
         assert_eq!(self.run("-O0"), expected);
         assert_eq!(self.run(""), expected);
         expected
@@ -96,18 +88,18 @@ fn an_executable_stands_alone() {
          write(\"é\", longsqrt(2), time(1) >= 0);
          a(n) := 1 end.",
     );
-    scene.shell("\"$JANUSC\" build -o p p.alw").prints("");
+    scene.shell("janusc build -o p p.alw").prints("");
     scene.shell("cd / && echo 2 | env -i \"$OLDPWD/p\"").prints("é 1.414214 TRUE");
     let failed = scene.shell("echo 4 | ./p");
     failed.fails(1, "p.alw:3: ");
-    assert_eq!(failed, scene.shell("echo 4 | \"$JANUSC\" run -t interp p.alw"));
+    assert_eq!(failed, scene.shell("echo 4 | janusc run -t interp p.alw"));
 }
 
 #[test]
 fn only_building_needs_a_compiler() {
     let scene = Scene::algol("begin write(1) end.");
-    scene.shell("PATH= \"$JANUSC\" run -t native p.alw").prints("1");
-    scene.shell("PATH= \"$JANUSC\" build -o p p.alw").fails(2, "cc is not on PATH");
+    scene.shell("PATH= \"$(which janusc)\" run -t native p.alw").prints("1");
+    scene.shell("PATH= \"$(which janusc)\" build -o p p.alw").fails(2, "cc is not on PATH");
 }
 
 #[test]
@@ -409,4 +401,14 @@ fn what_c_cannot_supply_is_refused_at_its_declaration() {
         "SIGABRT",
     );
     Scene::algol("begin procedure p; algol \"p\"; p end.").run("").fails(1, "no unit defines");
+}
+
+#[test]
+fn a_procedure_in_c_may_be_named_for_a_character_code() {
+    let program = "begin string(1) procedure f (string(1) value c); algol \"latin\";
+        string(1) procedure g (string(1) value c); algol \"ebcdic\";
+        write(f(\"a\"), g(\"a\")) end.";
+    let c = "unsigned char latin(unsigned char c) { return c + 1; }
+        unsigned char ebcdic(unsigned char c) { return c + 2; }";
+    Scene::new(&[("p.alw", program), ("own.c", c)]).run("").prints("bc");
 }

@@ -7,20 +7,21 @@ use janus_source::{Diagnostic, ebcdic};
 
 pub const HEADER: &str = include_str!("awe.h");
 
-/// It includes no header, so that no name of the user's can clash with a declaration.
+/// It includes no header, and its symbols begin with `janus_`, so that no name of the user's clashes.
 const PREAMBLE: &str = r#"
 #define QUOTED(text) #text
 #define SYMBOL(prefix, name) __asm__(QUOTED(prefix) name)
 extern unsigned char *janus_memory;
 
-static void to_latin(unsigned char *text, unsigned address, unsigned length) {
-    for (unsigned i = 0; i < length; i++) text[i] = latin[janus_memory[address + i]];
+static void janus_to_latin(unsigned char *text, unsigned address, unsigned length) {
+    for (unsigned i = 0; i < length; i++) text[i] = janus_latin[janus_memory[address + i]];
 }
 
 /* A constant cannot be stored into, even with its own value. */
-static void from_latin(unsigned address, const unsigned char *text, unsigned length) {
+static void janus_from_latin(unsigned address, const unsigned char *text, unsigned length) {
     for (unsigned i = 0; i < length; i++)
-        if (janus_memory[address + i] != ebcdic[text[i]]) janus_memory[address + i] = ebcdic[text[i]];
+        if (janus_memory[address + i] != janus_ebcdic[text[i]])
+            janus_memory[address + i] = janus_ebcdic[text[i]];
 }
 "#;
 
@@ -66,6 +67,11 @@ impl Kind {
             Self::Text(_) => "unsigned char *",
             Self::Storage => "void",
         }
+    }
+
+    /// The type in which the program's code passes such a value.
+    fn carrier(self) -> &'static str {
+        if self == Self::Real { "double" } else { "unsigned" }
     }
 
     /// Whether a procedure with such a result takes the address for it as its first parameter.
@@ -147,24 +153,23 @@ impl<'a> Procedure<'a> {
     }
 
     fn definition(&self, number: usize) -> String {
-        let word = |kind| if kind == Kind::Real { "double" } else { "unsigned" };
         let (mut formals, mut actuals) = (Vec::new(), Vec::new());
         let (mut before, mut after) = (String::new(), String::new());
         formals.extend(self.result.filter(|kind| kind.is_stored()).map(|_| "unsigned to".into()));
         for (index, &(kind, passing)) in self.parameters.iter().enumerate() {
             let (given, copy) = (format!("given{index}"), format!("copy{index}"));
             let stored = format!("({} *)(janus_memory + {given})", kind.spelling());
-            let of = if passing == Passing::Value { word(kind) } else { "unsigned" };
+            let of = if passing == Passing::Value { kind.carrier() } else { "unsigned" };
             formals.push(format!("{of} {given}"));
             actuals.push(match (kind, passing) {
-                (Kind::Character, Passing::Value) => format!("latin[{given} & 255]"),
+                (Kind::Character, Passing::Value) => format!("janus_latin[{given} & 255]"),
                 (_, Passing::Value) => given,
                 (Kind::Character | Kind::Text(_), _) => {
                     let length = if let Kind::Text(length) = kind { length } else { 1 };
                     before += &format!("    unsigned char {copy}[{length}];\n");
-                    before += &format!("    to_latin({copy}, {given}, {length});\n");
+                    before += &format!("    janus_to_latin({copy}, {given}, {length});\n");
                     if passing == Passing::Pointer {
-                        after += &format!("    from_latin({given}, {copy}, {length});\n");
+                        after += &format!("    janus_from_latin({given}, {copy}, {length});\n");
                     }
                     copy
                 }
@@ -180,13 +185,13 @@ impl<'a> Procedure<'a> {
         let call = format!("own{number}({})", actuals.join(", "));
         let statement = match self.result {
             None => call,
-            Some(Kind::Text(length)) => format!("from_latin(to, {call}, {length})"),
+            Some(Kind::Text(length)) => format!("janus_from_latin(to, {call}, {length})"),
             Some(Kind::Complex) => format!("*(_Complex double *)(janus_memory + to) = {call}"),
             Some(Kind::Logical) => format!("unsigned result = {call} != 0"),
-            Some(Kind::Character) => format!("unsigned result = ebcdic[{call}]"),
-            Some(kind) => format!("{} result = {call}", word(kind)),
+            Some(Kind::Character) => format!("unsigned result = janus_ebcdic[{call}]"),
+            Some(kind) => format!("{} result = {call}", kind.carrier()),
         };
-        let result = self.result.filter(|kind| !kind.is_stored()).map(word);
+        let result = self.result.filter(|kind| !kind.is_stored()).map(Kind::carrier);
         after += result.map_or("", |_| "    return result;\n");
         format!(
             "\n{} SYMBOL(__USER_LABEL_PREFIX__, \"{}\");\n\
@@ -217,7 +222,7 @@ impl<'a> Glue<'a> {
         let latin: Vec<u8> = (0..=255).map(|code| ebcdic::decode(code) as u8).collect();
         let codes: Vec<u8> =
             (0..=255).filter_map(|each| ebcdic::encode(char::from(each))).collect();
-        let tables = [("latin", latin), ("ebcdic", codes)].map(|(name, bytes)| {
+        let tables = [("janus_latin", latin), ("janus_ebcdic", codes)].map(|(name, bytes)| {
             let bytes: Vec<String> = bytes.iter().map(u8::to_string).collect();
             format!("static const unsigned char {name}[256] = {{{}}};\n", bytes.join(", "))
         });
