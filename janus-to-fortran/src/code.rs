@@ -11,8 +11,10 @@ use janus_lower::Origin;
 const MOST_ARMS: usize = 96;
 /// The width of an operand that is not put in a variable. A statement holds 1,320 characters.
 const WIDEST: usize = 280;
-/// The lines of comment that one source line may take.
+/// The characters of a source line that are quoted: about three cards.
 const MOST_QUOTED: usize = 3 * 64;
+/// A compiler may add the constant of a subscript without wrapping, so it must be less than this.
+pub const FAR_OFFSET: i32 = 1 << 29;
 
 pub struct Code<'a> {
     pub names: Names<'a>,
@@ -143,6 +145,25 @@ impl<'a> Code<'a> {
         self.place(upper);
         self.assign(selector, Expression::from(selector).plus(-(middle as i32)));
         self.switch_consuming(&labels[middle..], selector);
+    }
+
+    /// Keeps calling the subroutine that a selector counts from 2, and goes on when that is 1.
+    pub fn supervise(
+        &mut self,
+        subroutines: &[Name],
+        selector: impl FnOnce(&mut Self) -> Variable,
+    ) {
+        let again = self.label();
+        let arms: Vec<Label> = (0..=subroutines.len()).map(|_| self.label()).collect();
+        self.place(again);
+        let selector = selector(self);
+        self.switch_consuming(&arms, selector);
+        for (&arm, &name) in arms[1..].iter().zip(subroutines) {
+            self.place(arm);
+            self.call(name, []);
+            self.go_to(again);
+        }
+        self.place(arms[0]);
     }
 
     pub fn variable(&mut self, symbol: &str, of: Type) -> Variable {
@@ -321,9 +342,8 @@ impl<'a> Code<'a> {
 
     /// What is stored at an address and an offset from it. A real's address is even.
     pub fn element(&mut self, of: Type, address: Expression, offset: i32) -> Expression {
-        // A compiler may add the constant of a subscript without wrapping.
         let stays_apart =
-            offset.unsigned_abs() < 1 << 29 && (of != Type::Double || offset % 2 == 0);
+            offset.unsigned_abs() < FAR_OFFSET as u32 && (of != Type::Double || offset % 2 == 0);
         let (address, offset) = match address {
             Expression::Integer(_) => (address.plus(offset), 0),
             _ if stays_apart => (address, offset),

@@ -5,7 +5,7 @@ use crate::assembly::Assembly;
 use crate::names::{Name, Names};
 use crate::print::{self, List};
 use crate::syntax::{Expression, Statement, Type, Variable};
-use crate::{Dialect, Error};
+use crate::{Dialect, Error, routines};
 use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::{Composite, Foreign, ForeignId, Mode, Program};
@@ -16,9 +16,12 @@ use janus_source::ebcdic;
 const MOST_PARAMETERS: usize = 40;
 /// Of a name in gfortran.
 const LONGEST_NAME: usize = 63;
+/// What an adapter mentions beside the routine that it calls.
+const ADAPTER_NAMES: [&str; 6] = ["MEM", "BM", "DM", "MP", "CHAR", "ICHAR"];
 
+/// Refuses the routines that cannot be called, and keeps the names of the others for them.
 pub fn reserve_names(program: &Program, dialect: Dialect, names: &mut Names) -> Result<(), Error> {
-    let mut reserved = Vec::new();
+    let ours: Vec<Name> = routines::global_names().chain(ADAPTER_NAMES.map(Name::new)).collect();
     for foreign in &program.foreign {
         let refuse = |reason: &'static str| {
             Err(Error::Foreign { name: foreign.name.to_string(), span: foreign.span, reason })
@@ -34,8 +37,11 @@ pub fn reserve_names(program: &Program, dialect: Dialect, names: &mut Names) -> 
             None if dialect == Dialect::Standard => {
                 return refuse("a name in FORTRAN 66 has at most six letters and digits");
             }
-            Some(name) if is_ours(name) => return refuse("the translation itself uses that name"),
-            name => reserved.extend(name),
+            Some(name) if ours.contains(&name) => {
+                return refuse("the translation itself uses that name");
+            }
+            Some(name) => _ = names.reserve(name),
+            None => {}
         }
         if parameters.contains(&Primitive::Proc) || result == Some(Primitive::Proc) {
             return refuse("Fortran takes no procedure, label or parameter by name");
@@ -44,19 +50,13 @@ pub fn reserve_names(program: &Program, dialect: Dialect, names: &mut Names) -> 
             return refuse("it has more than 40 parameters");
         }
     }
-    reserved.into_iter().for_each(|name| _ = names.reserve(name));
     Ok(())
-}
-
-fn is_ours(name: Name) -> bool {
-    let mut routines = Names::default();
-    crate::routines::reserve_names(&mut routines);
-    ["MEM", "BM", "DM", "MP"].contains(&name.as_str()) || !routines.reserve(name)
 }
 
 /// The routine that stands for each foreign one.
 pub struct Adapters(IndexVec<ForeignId, Name>);
 
+/// The type in which an adapter takes or gives a value.
 pub fn type_of(mode: Primitive) -> Type {
     if mode == Primitive::Real { Type::Double } else { Type::Integer }
 }

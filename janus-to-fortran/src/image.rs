@@ -1,7 +1,6 @@
 //! The first contents of memory. BLOCK DATA would put the whole array into the executable, so
 //! subroutines copy them in at the start.
 
-use crate::Dialect;
 use crate::assembly::Assembly;
 use crate::code::{Code, scaled_real};
 use crate::names::Name;
@@ -156,9 +155,7 @@ impl Image {
         let mut code = assembly.code(Origin::Library);
         code.assign(LIMIT, assembly.size - STACK_RESERVE as i32);
         code.assign(LINE, 0);
-        if assembly.dialect == Dialect::Standard {
-            code.call(routines::OPEN, []);
-        }
+        code.call(routines::OPEN, []);
         code.call(routines::CLEAR, [1.into(), (self.end() as i32).into()]);
         for loader in loaders {
             if let Heading::Subroutine(name, _) = loader.heading {

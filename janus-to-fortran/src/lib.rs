@@ -3,10 +3,10 @@
 //!
 //! A checked program goes in, and the text of a whole Fortran program comes out. `literal` is the
 //! paper's translation of the stack code, and `tuned` translates the lowered program. Both gather
-//! statements (`syntax`) through `code`, under `names` of six characters, and hand each unit to
-//! `assembly`, which has it tidied (`tidy`), cut if it is large (`split`) and printed (`print`).
-//! `image` fills the memory at the start, `system` and `foreign` make the calls that leave the
-//! program, and `routines` has what is written in Fortran.
+//! statements (`syntax`) through `code`, under `names` of six characters, lay out frames with
+//! `cells`, and hand each unit to `assembly`, which has it tidied (`tidy`), cut if it is large
+//! (`split`) and printed (`print`). `image` fills the memory at the start, `system` and `foreign`
+//! make the calls that leave the program, and `routines` has what is written in Fortran.
 //!
 //! ```
 //! use janus_to_fortran::{Dialect, Options, translate};
@@ -22,6 +22,7 @@
 //! ```
 
 mod assembly;
+mod cells;
 mod code;
 mod foreign;
 mod image;
@@ -67,7 +68,7 @@ pub struct Options {
     pub optimises: bool,
     /// The edition of the machine-dependent routines.
     pub dialect: Dialect,
-    /// The bytes of memory, at four to a word.
+    /// The bytes for statics, stack and heap together, at four to a word: 256 MB by default.
     pub memory: u32,
 }
 

@@ -12,6 +12,8 @@ use std::rc::Rc;
 
 /// Columns 7 to 72.
 const STATEMENT_COLUMNS: usize = 66;
+/// Columns 3 to 72.
+const COMMENT_COLUMNS: usize = 70;
 /// The names in one declaration, or the values in one DATA statement.
 const MOST_LISTED: usize = 36;
 
@@ -45,9 +47,9 @@ pub fn comment(text: &mut Text, origin: Origin, words: &str) {
     };
     let words: String = words.chars().map(printable).collect();
     let mut rest = words.trim_end();
-    while rest.len() > 70 {
-        let (first, next) =
-            rest.split_at(rest[..=70].rfind(' ').filter(|&at| at > 35).unwrap_or(70));
+    while rest.len() > COMMENT_COLUMNS {
+        let blank = rest[..=COMMENT_COLUMNS].rfind(' ').filter(|&at| at > COMMENT_COLUMNS / 2);
+        let (first, next) = rest.split_at(blank.unwrap_or(COMMENT_COLUMNS));
         text.push(origin, format!("C {first}").trim_end());
         rest = next.trim_start();
     }

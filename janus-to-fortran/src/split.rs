@@ -6,6 +6,7 @@
 
 use crate::assembly::Assembly;
 use crate::code::Code;
+use crate::names::Name;
 use crate::syntax::{Expression, Heading, Label, Line, Statement, Type, Unit, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -14,6 +15,10 @@ use std::rc::Rc;
 const HEAVIEST_UNIT: usize = 3000;
 /// A part weighs from half this to this.
 const HEAVIEST_PART: usize = 800;
+
+/// What `PART` holds when the unit is done, and for its first part.
+const DONE: i32 = 1;
+const FIRST_PART: i32 = 2;
 
 const PART: Variable = Variable::new("KPART", Type::Integer);
 const ENTRY: Variable = Variable::new("KENTRY", Type::Integer);
@@ -50,6 +55,24 @@ pub fn split(mut unit: Unit, assembly: &mut Assembly) {
     unit.shared = Rc::new(shared);
     unit.held.extend(blocks);
     let names: Vec<_> = parts.iter().map(|_| assembly.names.anonymous()).collect();
+    let (shared, origin) = (unit.shared.clone(), unit.origin);
+    let supervisor = supervisor(unit, &names, result, assembly);
+    assembly.add_whole(supervisor);
+    for (index, (part, name)) in parts.into_iter().zip(names).enumerate() {
+        let mut code = assembly.code(origin);
+        write_part(&mut code, part, index, &homes, result);
+        let unit = code.finish(Heading::Subroutine(name, Vec::new()), origin);
+        assembly.add_whole(Unit { shared: shared.clone(), ..unit });
+    }
+}
+
+/// Gives a unit the statements that call its parts.
+fn supervisor(
+    unit: Unit,
+    parts: &[Name],
+    result: Option<Variable>,
+    assembly: &mut Assembly,
+) -> Unit {
     let dummies: Vec<Variable> = (unit.heading.parameters().iter())
         .map(|parameter| Variable { name: assembly.names.anonymous(), ..*parameter })
         .collect();
@@ -59,18 +82,9 @@ pub fn split(mut unit: Unit, assembly: &mut Assembly) {
     for (&parameter, &dummy) in unit.heading.parameters().iter().zip(&dummies) {
         code.assign(parameter, dummy);
     }
-    code.assign(PART, 2);
+    code.assign(PART, FIRST_PART);
     code.assign(ENTRY, 1);
-    let again = code.label();
-    let arms: Vec<Label> = (0..=parts.len()).map(|_| code.label()).collect();
-    code.place(again);
-    code.switch_consuming(&arms, PART);
-    for (&arm, &name) in arms[1..].iter().zip(&names) {
-        code.place(arm);
-        code.call(name, []);
-        code.go_to(again);
-    }
-    code.place(arms[0]);
+    code.supervise(parts, |_| PART);
     let (heading, end) = match unit.heading {
         Heading::Main => (Heading::Main, Statement::Stop),
         Heading::Subroutine(name, _) => {
@@ -82,14 +96,7 @@ pub fn split(mut unit: Unit, assembly: &mut Assembly) {
     };
     code.push(end);
     let Unit { heading, lines, labels, .. } = code.finish(heading, unit.origin);
-    let (shared, origin) = (unit.shared.clone(), unit.origin);
-    assembly.add_whole(Unit { heading, lines, labels, ..unit });
-    for (index, (part, name)) in parts.into_iter().zip(names).enumerate() {
-        let mut code = assembly.code(origin);
-        write_part(&mut code, part, index, &homes, result);
-        let unit = code.finish(Heading::Subroutine(name, Vec::new()), origin);
-        assembly.add_whole(Unit { shared: shared.clone(), ..unit });
-    }
+    Unit { heading, lines, labels, ..unit }
 }
 
 /// Cuts where the fewest loops are cut, and joins the parts by jumps.
@@ -239,12 +246,12 @@ fn write_part(code: &mut Code, part: Part, index: usize, homes: &Homes, result: 
         }
     }
     code.place(done);
-    code.assign(PART, 1);
+    code.assign(PART, DONE);
     code.push(Statement::Return(None));
     for (label, home, entry, origin) in exits {
         code.origin = origin;
         code.place(label);
-        code.assign(PART, home as i32 + 2);
+        code.assign(PART, home as i32 + FIRST_PART);
         code.assign(ENTRY, entry as i32 + 1);
         code.push(Statement::Return(None));
     }

@@ -6,12 +6,11 @@ use crate::syntax::{Expression, LIMIT, LINE, Operator};
 use janus_ir::System;
 
 /// Where things lie in memory.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Bounds {
     /// The start of the statics that may hold pointers.
     pub roots: i32,
-    /// Their end.
-    pub roots_end: i32,
+    /// Their end, and the start of the stack.
     pub stack: i32,
 }
 
@@ -48,8 +47,7 @@ pub fn call(
         System::MinReal => code.apply(routines::REAL_LIMIT, [2.into()]),
         System::Epsilon => code.apply(routines::REAL_LIMIT, [3.into()]),
         System::StaticLow => bounds.roots.into(),
-        System::StaticHigh => bounds.roots_end.into(),
-        System::StackLow => bounds.stack.into(),
+        System::StaticHigh | System::StackLow => bounds.stack.into(),
         System::StackHigh => top,
         System::Room => {
             let room = code.compute(LIMIT.into(), Operator::Subtract, top);

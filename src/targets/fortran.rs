@@ -1,19 +1,22 @@
 //! Translates a program to Fortran, and has gfortran compile it.
 
+use super::native::linked;
 use super::{Artefact, Driver, Job, Ran};
 use crate::cli;
 use crate::failure::{self, Refused};
 use crate::input::has_extension;
-use crate::tools::{self, Child, Folder, Tool};
-use anyhow::{Context, Result, bail, ensure};
-use janus_ir::program::Program;
+use crate::tools::{self, Folder, Tool};
+use anyhow::{Result, anyhow, bail, ensure};
+use janus_ir::program::{Foreign, Program};
 use janus_lower::Text;
 use janus_source::Diagnostic;
 use janus_to_fortran::{Dialect, Error, Options};
-use signal_hook::consts::{SIGBUS, SIGPIPE, SIGSEGV};
+use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+use signal_hook::consts::{SIGBUS, SIGSEGV};
 use std::os::unix::process::ExitStatusExt;
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, ExitStatus, Output};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 static GFORTRAN: Tool =
@@ -37,13 +40,21 @@ const FOREIGN_FLAGS: &[&str] =
     &["-fdefault-real-8", "-fdefault-double-8", "-ff2c", "-fno-second-underscore"];
 
 /// A longer text is compiled in pieces, since gfortran holds all of a file in memory.
-const MOST_LINES: usize = 25_000;
+const MOST_CARDS: usize = 25_000;
 /// A longer text gets gfortran's -O1, which takes two thirds of the time and loses little.
-const MOST_LINES_AT_O2: usize = 8_000;
+const MOST_CARDS_AT_O2: usize = 8_000;
 /// The pieces that are compiled at once.
 const MOST_JOBS: usize = 2;
 /// Beyond this, x86-64 code must be told that its data are far.
 const LARGEST_NEAR_MEMORY: u32 = 3 << 29;
+/// More than the address space that a program's code and libraries take.
+const BESIDE_MEMORY: u64 = 16 << 20;
+/// The status of a program whose libraries could not be loaded.
+const NOT_LOADED: i32 = 127;
+/// The lines that are shown of what gfortran says when it fails.
+const MOST_SHOWN: usize = 40;
+
+const MISSING_HELP: &str = "name the file that holds it as well: Algol W, Janus or Fortran";
 
 pub struct Fortran;
 
@@ -54,21 +65,9 @@ impl Driver for Fortran {
 
     fn run(&self, job: Job) -> Result<Ran> {
         let folder = Folder::new()?;
-        let wants_stats = job.wants_stats;
+        let (wants_stats, memory) = (job.wants_stats, options(&job).memory);
         let Compiled { executable, objects } = compile(job, &folder)?;
-        let ended = Child::start(&mut Command::new(executable))?.wait()?;
-        let status = match (ended.code(), ended.signal()) {
-            // The program has said why it could not read or write.
-            (Some(2), _) => bail!("the program could not be run to its end"),
-            (Some(status), _) => status,
-            (_, Some(SIGPIPE)) => 0,
-            (_, Some(SIGSEGV | SIGBUS)) => {
-                return Err(Refused::because(
-                    "an address is outside the program's storage, or that storage could not be reserved: try -t interp, or a smaller --memory",
-                ));
-            }
-            _ => return Err(Refused::because(format!("the program has ended by {ended}"))),
-        };
+        let status = status(linked::run(&executable)?, memory)?;
         let size = wants_stats.then(|| code_bytes(&objects, &folder)).flatten();
         Ok(Ran { status, figures: size.map(|size| ("code bytes", size)).into_iter().collect() })
     }
@@ -106,13 +105,41 @@ fn translate(job: &Job, program: &Program) -> Result<Text> {
     })
 }
 
+/// The memory is a static array. When there is no room for it, the program dies before its first
+/// statement and cannot say so itself.
+fn status(ended: ExitStatus, memory: u32) -> Result<i32> {
+    let has_crashed = matches!(ended.signal(), Some(SIGSEGV | SIGBUS));
+    let is_unloaded = ended.code() == Some(NOT_LOADED);
+    if (has_crashed || is_unloaded) && !can_reserve(u64::from(memory) + BESIDE_MEMORY) {
+        bail!("try a smaller --memory: could not reserve {memory} bytes for the program's memory");
+    }
+    ensure!(!is_unloaded, "the program could not be started");
+    if has_crashed {
+        return Err(Refused::because("an address is outside the program's storage"));
+    }
+    linked::status(ended)
+}
+
+/// Whether a new process could have so many bytes.
+fn can_reserve(bytes: u64) -> bool {
+    match getrlimit(Resource::RLIMIT_AS) {
+        // A trial would also count what this process holds.
+        Ok((cap, _)) if cap != RLIM_INFINITY => bytes <= cap,
+        _ => std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes as usize).is_ok(),
+    }
+}
+
+fn is_comment(card: &str) -> bool {
+    card.starts_with('C')
+}
+
 /// Cuts a text between its units.
 fn pieces(text: &str) -> Vec<&str> {
     let (mut pieces, mut start, mut end, mut lines) = (Vec::new(), 0, 0, 0);
     for line in text.split_inclusive('\n') {
         end += line.len();
-        lines += usize::from(!line.starts_with('C'));
-        if end == text.len() || lines >= MOST_LINES && line == "      END\n" {
+        lines += usize::from(!is_comment(line));
+        if end == text.len() || lines >= MOST_CARDS && line == "      END\n" {
             pieces.push(&text[start..end]);
             (start, lines) = (end, 0);
         }
@@ -131,9 +158,9 @@ struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     fn new(options: &Options, text: &str, folder: &'a Folder) -> Result<Self> {
         let mut flags: Vec<&str> = COMMON_FLAGS.into();
-        flags.push(match text.lines().filter(|line| !line.starts_with('C')).count() {
+        flags.push(match text.lines().filter(|line| !is_comment(line)).count() {
             _ if !options.optimises => "-O0",
-            ..=MOST_LINES_AT_O2 => "-O2",
+            ..=MOST_CARDS_AT_O2 => "-O2",
             _ => "-O1",
         });
         if cfg!(target_os = "linux") {
@@ -161,7 +188,7 @@ impl<'a> Compiler<'a> {
     ) -> Result<Output> {
         let mut command = Command::new(&self.gfortran);
         command.args(&self.flags).args(flags).args(inputs).args(&self.further).arg("-o").arg(made);
-        tools::compile(&mut command, log)
+        tools::compile(command.envs([linked::PLAIN_LOCALE]), log)
     }
 
     /// Compiles one of the user's files, whose warnings and errors are shown as gfortran gives them.
@@ -194,7 +221,8 @@ impl<'a> Compiler<'a> {
         let object = source.with_extension("o");
         let output =
             self.make(&object, &[flags, &["-c", "-w"]].concat(), &[source], &Folder::new()?)?;
-        succeeded(&output).map(|()| object)
+        ensure!(output.status.success(), failure_of(&output));
+        Ok(object)
     }
 
     fn program(&self, text: &str) -> Result<Vec<PathBuf>> {
@@ -209,28 +237,26 @@ impl<'a> Compiler<'a> {
             let taken = numbers.map_while(|number| Some((number, pieces.get(number)?)));
             taken.map(|(number, piece)| self.piece(number, piece, &[])).collect()
         };
-        let mut objects = std::thread::scope(|scope| {
-            let workers: Vec<_> = (0..MOST_JOBS).map(|_| scope.spawn(work)).collect();
-            let done = workers
-                .into_iter()
-                .map(|worker| worker.join().ok().context("a compilation has failed")?);
-            done.collect::<Result<Vec<_>>>().map(|objects| objects.concat())
+        let mut objects = std::thread::scope(|scope| -> Result<_> {
+            // A thread that cannot be started leaves its share to the others.
+            let others: Vec<_> = (1..MOST_JOBS)
+                .flat_map(|_| std::thread::Builder::new().spawn_scoped(scope, work))
+                .collect();
+            let mut objects = work()?;
+            for other in others {
+                objects.extend(other.join().unwrap_or_else(|panic| resume_unwind(panic))?);
+            }
+            Ok(objects)
         })?;
         objects.sort();
         Ok(objects)
     }
 }
 
-fn succeeded(output: &Output) -> Result<()> {
+fn failure_of(output: &Output) -> String {
     let messages = String::from_utf8_lossy(&output.stderr);
-    let shown: Vec<&str> = messages.lines().take(40).collect();
-    ensure!(
-        output.status.success(),
-        "gfortran has failed ({}):\n{}",
-        output.status,
-        shown.join("\n")
-    );
-    Ok(())
+    let shown: Vec<&str> = messages.lines().take(MOST_SHOWN).collect();
+    format!("gfortran has failed ({}):\n{}", output.status, shown.join("\n"))
 }
 
 /// The machine code in object files, from the `size` that comes with gfortran's assembler.
@@ -248,12 +274,12 @@ struct Compiled {
 
 /// What it makes is in the folder.
 fn compile(mut job: Job, folder: &Folder) -> Result<Compiled> {
-    const HELP: &str = "name the file that holds it as well: Algol W, Janus or Fortran";
     let program = job.link(!job.settings.optimises())?;
     if job.input.foreign.is_empty() {
-        job.input.refuse_foreign(&program, HELP)?;
+        job.input.refuse_foreign(&program, MISSING_HELP)?;
     }
     let text = translate(&job, &program)?;
+    // The rest is freed, to leave gfortran the room.
     let foreign = { program }.foreign;
     let compiler = Compiler::new(&options(&job), text.as_str(), folder)?;
     let files = job.input.foreign.iter().enumerate();
@@ -262,22 +288,29 @@ fn compile(mut job: Job, folder: &Folder) -> Result<Compiled> {
     objects.extend(compiler.program(text.as_str())?);
     let executable = folder.path().join("program");
     let output = compiler.make(&executable, &[], &objects, folder)?;
-    if output.status.success() {
-        return Ok(Compiled { executable, objects });
+    if !output.status.success() {
+        return Err(refusal(&job, foreign.as_raw_slice(), &output));
+    }
+    Ok(Compiled { executable, objects })
+}
+
+/// Why the linking has failed.
+fn refusal(job: &Job, routines: &[Foreign], output: &Output) -> anyhow::Error {
+    if job.input.foreign.is_empty() {
+        return anyhow!(failure_of(output));
     }
     let messages = String::from_utf8_lossy(&output.stderr);
-    let symbols: Vec<&str> =
-        messages.split(|each: char| !each.is_ascii_alphanumeric() && each != '_').collect();
-    let missing: Vec<Diagnostic> = (foreign.iter())
-        .filter(|each| symbols.contains(&format!("{}_", each.name.to_ascii_lowercase()).as_str()))
-        .filter(|_| messages.contains("ndefined"))
+    let undefined = linked::undefined_symbols(&messages);
+    let errors: Vec<Diagnostic> = (routines.iter())
+        .filter(|each| undefined.contains(&*format!("{}_", each.name.to_ascii_lowercase())))
         .map(|each| {
             Diagnostic::error(each.span, format!("no file defines the routine \"{}\"", each.name))
-                .with_help(HELP)
+                .with_help(MISSING_HELP)
         })
         .collect();
-    if missing.is_empty() {
-        succeeded(&output)?;
+    if errors.is_empty() {
+        Refused::because(failure_of(output))
+    } else {
+        Refused::for_errors(&errors, &job.input.sources)
     }
-    Err(Refused::for_errors(&missing, &job.input.sources))
 }

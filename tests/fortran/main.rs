@@ -285,6 +285,7 @@ fn a_routine_that_cannot_be_called_is_refused_with_its_place() {
         ("ABSENT", "r.f", "no file defines the routine \"ABSENT\""),
         ("F(1)+G", "r.f", "not a Fortran name"),
         ("JWRITE", "r.f", "uses that name"),
+        ("CHAR", "r.f", "uses that name"),
         ("TOOLONG", "r.f --dialect 66", "at most six"),
         ("OTHER", "bad.f", "bad.f:2:"),
     ] {
@@ -326,5 +327,65 @@ fn a_missing_compiler_or_memory_is_named() {
         let (status, _, err) =
             scene.shell(&format!("janusc run -t fortran {level} --memory 256K p.jan"));
         assert!(status == 1 && err.contains("needs at least"), "{err}");
+    }
+}
+
+#[test]
+fn a_routine_is_not_blamed_for_what_it_calls() {
+    let scene = Scene::new(&[
+        ("p.alw", "begin procedure p; fortran \"KODE\"; p end."),
+        ("r.f", "      SUBROUTINE KODE\n      CALL ABSENT\n      END\n"),
+        ("s.f", "      SUBROUTINE ABSENT\n      PRINT *, 7\n      END\n"),
+    ]);
+    let (status, _, err) = scene.shell("janusc run -t fortran p.alw r.f");
+    assert!(status == 1 && err.contains("absent_") && !err.contains("no file defines"), "{err}");
+    for dialect in ["gfortran", "66"] {
+        let run = format!("janusc run -t fortran --dialect {dialect} p.alw r.f s.f");
+        assert_eq!(words(&scene.output(&run)), "7");
+    }
+}
+
+#[test]
+fn memory_that_cannot_be_reserved_is_the_tools_failure() {
+    let scene = Scene::new(&[("p.alw", "begin write(1) end.")]);
+    // The second has room for the memory, but not for the libraries too.
+    for cap in ["-v 400000", "-v 526000", "-d 400000"] {
+        let run = format!("ulimit {cap}; janusc run -t fortran p.alw --memory");
+        let (status, _, err) = scene.shell(&format!("{run} 512M"));
+        assert!(status == 2 && err.contains("could not reserve 536870912 bytes"), "{cap}: {err}");
+        assert_eq!(words(&scene.output(&format!("{run} 16M"))), "1");
+    }
+}
+
+fn main_program(instructions: &str) -> Scene {
+    let body = instructions.replace("; ", "\n");
+    Scene::new(&[(
+        "p.jan",
+        &format!("START P\nBEGIN MAIN M\nPAREND MAIN M\n{body}\nEND MAIN M\nFINISH"),
+    )])
+}
+
+#[test]
+fn an_address_far_outside_the_memory_ends_with_a_message() {
+    let message = "error: an address is outside the program's storage\n";
+    for address in [2_000_000_000, -2_000_000_000] {
+        let scene = main_program(&format!(
+            "ADDR INT AINT {address}; BASE ADDR; LOAD INT AINT 1; STORE(N) INT BASED"
+        ));
+        for way in [
+            "janusc run -t fortran -O0 p.jan",
+            "ulimit -v 400000; janusc run -t fortran --dialect 66 p.jan",
+            "janusc build -t fortran -o p p.jan && ./p",
+        ] {
+            assert_eq!(scene.shell(way), (1, String::new(), message.into()), "{address}: {way}");
+        }
+    }
+}
+
+#[test]
+fn any_status_but_zero_is_the_programs_failure() {
+    for status in [2, 127, 256] {
+        let scene = main_program(&format!("RCALL Y EXIT; RARG(N) INT AINT {status}; RCEND Y EXIT"));
+        assert_eq!(scene.shell("janusc run -t fortran p.jan"), (1, String::new(), String::new()));
     }
 }

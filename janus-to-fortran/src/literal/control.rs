@@ -16,6 +16,8 @@ use janus_ir::{Condition, Fault, Primitive, Routine, System};
 const MOST_FAILURES: usize = 24;
 /// Fewer cases are tested one by one, as in the paper.
 const FEWEST_IN_TABLE: usize = 4;
+/// The places that a table may have for each case.
+const MOST_SPREAD: usize = 3;
 
 /// Where a new activation record will be: an address and a displacement from it.
 type Position = (Variable, i32);
@@ -54,7 +56,7 @@ impl Translator<'_> {
         let words: Vec<i32> = cases.arms.iter().filter_map(word).collect();
         if let (Some(&low), Some(&high)) = (words.iter().min(), words.iter().max())
             && words.len() >= FEWEST_IN_TABLE
-            && high.abs_diff(low) as usize <= 3 * words.len()
+            && high.abs_diff(low) as usize <= MOST_SPREAD * words.len()
         {
             let otherwise = self.code.label();
             let mut table = vec![otherwise; high.abs_diff(low) as usize + 1];

@@ -78,17 +78,7 @@ fn supervisor(mut code: Code, plan: &Plan, names: &[Name]) -> Unit {
     code.assign(word_at(MP, NUMBER), number(plan.program.main));
     code.assign(word_at(MP, DYNAMIC_LINK), own);
     code.assign(word_at(MP, ENTRY), 1);
-    let again = code.label();
-    let arms: Vec<Label> = (0..=names.len()).map(|_| code.label()).collect();
-    code.place(again);
-    let selector = code.copy(word_at(MP, NUMBER));
-    code.switch_consuming(&arms, selector);
-    for (&arm, &name) in arms[1..].iter().zip(names) {
-        code.place(arm);
-        code.call(name, []);
-        code.go_to(again);
-    }
-    code.place(arms[0]);
+    code.supervise(names, |code| code.copy(word_at(MP, NUMBER)));
     code.push(Statement::Stop);
     code.finish(Heading::Main, Origin::Library)
 }

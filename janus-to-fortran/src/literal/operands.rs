@@ -1,6 +1,7 @@
 //! The operand stack, and the instructions that move values to and from it.
 
 use super::{STATIC_LINK, Translator};
+use crate::code::FAR_OFFSET;
 use crate::routines;
 use crate::syntax::{Expression, MP, Operator, Type, Variable, word_at};
 use janus_ir::program::{Constant, Home, Index, Mode, Place, ProcedureId};
@@ -31,7 +32,9 @@ impl Translator<'_> {
     /// What is stored at an address and an offset from it.
     pub fn parts_at(&mut self, mode: Primitive, address: Expression, offset: i32) -> Parts {
         match mode {
-            Primitive::Real if address == MP.into() && (-(1 << 29)..1 << 29).contains(&offset) => {
+            Primitive::Real
+                if address == MP.into() && (-FAR_OFFSET..FAR_OFFSET).contains(&offset) =>
+            {
                 let code = &mut self.code;
                 let half = *self.half.get_or_insert_with(|| code.variable("MD", Type::Integer));
                 vec![Expression::Element(Type::Double, Some(half), offset / 2)]

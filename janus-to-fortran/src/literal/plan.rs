@@ -2,6 +2,7 @@
 
 use super::ADMINISTRATION;
 use super::registers::{self, Registers};
+use crate::cells::Cells;
 use crate::image::Image;
 use crate::system::Bounds;
 use index_vec::IndexVec;
@@ -12,9 +13,6 @@ use janus_ir::{Primitive, Routine};
 use janus_lower::Layout;
 use janus_lower::tree::Datum;
 use rustc_hash::FxHashMap;
-
-/// No memory is larger, so a frame of this size is never entered.
-const LARGEST_FRAME: u64 = 3 << 28;
 
 /// The supervisor is 1, and the main program 2.
 pub fn number(procedure: ProcedureId) -> i32 {
@@ -97,9 +95,9 @@ impl<'a> Plan<'a> {
         };
         let mut plan = Self {
             program,
-            layout: Layout::new(program, 1),
+            layout: Layout::new(program, crate::TARGET.word),
             image: Image::new(),
-            bounds: Bounds { roots: 0, roots_end: 0, stack: 0 },
+            bounds: Bounds::default(),
             main_frame: 0,
             addresses: program.variables.iter().map(|_| 0).collect(),
             frames: IndexVec::new(),
@@ -183,8 +181,7 @@ impl<'a> Plan<'a> {
                 }
             }
         }
-        self.bounds.roots_end = self.image.end() as i32;
-        self.bounds.stack = self.bounds.roots_end;
+        self.bounds.stack = self.image.end() as i32;
         self.main_frame = self.bounds.stack.wrapping_add(ADMINISTRATION);
     }
 
@@ -195,15 +192,10 @@ impl<'a> Plan<'a> {
             frame.parameters += self.slot(mode);
             self.addresses[parameter] = -frame.parameters;
         }
-        let mut end = ADMINISTRATION as u64;
-        let mut take = |size: u32, alignment: u32| {
-            let start = end.next_multiple_of(alignment.max(1).into()).min(LARGEST_FRAME);
-            end = start + u64::from(size);
-            start as i32
-        };
+        let mut cells = Cells::after(ADMINISTRATION as u32);
         for &local in &procedure.locals {
             let mode = self.program.variables[local].mode;
-            self.addresses[local] = take(self.layout.size(mode), self.layout.alignment(mode));
+            self.addresses[local] = cells.take(self.layout.size(mode), self.layout.alignment(mode));
         }
         let (steps, needed) = (&procedure.code, registers::needed_after(&procedure.code));
         let (mut grabs, mut saves, mut keeps, mut calls_back) = (false, false, false, false);
@@ -217,11 +209,11 @@ impl<'a> Plan<'a> {
                 && matches!(step.op, Op::Call(callee) if self.siting(callee).sets_line);
         }
         let slot = self.slot(Primitive::Int) as u32;
-        frame.top = grabs.then(|| take(1, 1));
-        frame.line = calls_back.then(|| take(1, 1));
-        frame.registers = if saves { take(2, 1) } else { 0 };
-        frame.condition = if keeps { take(2 * slot, slot) } else { 0 };
-        frame.operands = take(0, slot);
+        frame.top = grabs.then(|| cells.take(1, 1));
+        frame.line = calls_back.then(|| cells.take(1, 1));
+        frame.registers = if saves { cells.take(2, 1) } else { 0 };
+        frame.condition = if keeps { cells.take(2 * slot, slot) } else { 0 };
+        frame.operands = cells.take(0, slot);
         frame
     }
 }

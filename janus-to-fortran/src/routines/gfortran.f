@@ -109,7 +109,30 @@ C Milliseconds of running time (0), or since midnight (1).
       JCLOCK=((NOW(5)*60+NOW(6))*60+NOW(7))*1000+NOW(8)
       IF (K.EQ.0) JCLOCK=INT(1000*USED)
       END
+C Any status but 0 is the program's failure.
       SUBROUTINE JEXIT(K)
-      CALL EXIT(K)
+      CALL EXIT(MERGE(0,1,K.EQ.0))
       STOP
+      END
+C Has JWILD called at signal 11, a segmentation fault.
+      SUBROUTINE JOPEN
+      EXTERNAL JWILD
+      CALL SIGNAL(11,JWILD)
+      END
+C Avoids Fortran's own library, which may be damaged or in use.
+      SUBROUTINE JWILD
+      CHARACTER(*), PARAMETER :: TEXT=
+     +'error: an address is outside the program''s storage'//CHAR(10)
+      INTERFACE
+        INTEGER(8) FUNCTION CWRITE(IFILE,BYTES,N) BIND(C,NAME='write')
+        INTEGER(4), VALUE :: IFILE
+        CHARACTER BYTES(*)
+        INTEGER(8), VALUE :: N
+        END FUNCTION
+        SUBROUTINE CEXIT(K) BIND(C,NAME='_exit')
+        INTEGER(4), VALUE :: K
+        END SUBROUTINE
+      END INTERFACE
+      N=INT(CWRITE(2,TEXT,LEN(TEXT,8)))
+      CALL CEXIT(1)
       END

@@ -98,11 +98,14 @@ fn routines(file: &'static str) -> impl Iterator<Item = Routine> {
     })
 }
 
-pub fn reserve_names(names: &mut Names) {
+/// The names that the routines make known to the linker.
+pub fn global_names() -> impl Iterator<Item = Name> {
     let all = [PORTABLE, SUPERVISOR, GFORTRAN, STANDARD].into_iter().flat_map(routines);
-    for name in all.map(|routine| routine.name).chain([CARDS]).chain(CARDS_NAMES.map(Name::new)) {
-        names.reserve(name);
-    }
+    all.map(|routine| routine.name).chain([CARDS])
+}
+
+pub fn reserve_names(names: &mut Names) {
+    global_names().chain(CARDS_NAMES.map(Name::new)).for_each(|name| _ = names.reserve(name));
 }
 
 /// Ends the text with the routines that it calls. `values` has what `supervisor.f` must know.

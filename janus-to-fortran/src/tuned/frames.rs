@@ -5,14 +5,15 @@
 //! may have changed. One for which that would take much code, or long to find out, lives in the
 //! frame all the time.
 
+use crate::cells::Cells;
 use index_vec::IndexVec;
 use janus_lower::tree::{Action, BlockId, Callee, Expression, Function, SlotId, TempId, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// No memory is larger, so a frame of this size is never entered.
-const LARGEST_FRAME: u64 = 3 << 28;
 /// The blocks and calls that are looked at for one temporary.
 const MOST_STEPS: usize = 400;
+/// The calls that a temporary may be saved across, for each time that it is mentioned.
+const MOST_CROSSINGS: usize = 3;
 
 /// A statement, or after those its block's exit.
 pub type Point = (BlockId, usize);
@@ -162,17 +163,13 @@ impl Frame {
     /// `is_within` is given for a function of a group, whose first word says where to return to.
     pub fn new(function: &Function, is_within: Option<&dyn Fn(&Callee) -> bool>) -> Self {
         let mut frame = Self::default();
-        let mut end = u64::from(is_within.is_some());
-        let mut take = |size: u32, alignment: u32| {
-            let start = end.next_multiple_of(alignment.max(1).into()).min(LARGEST_FRAME);
-            end = start + u64::from(size);
-            start as i32
-        };
+        let mut cells = Cells::after(is_within.is_some().into());
         if let Some(is_within) = is_within {
-            frame.keep_temps(function, is_within, &mut take);
+            frame.keep_temps(function, is_within, &mut cells);
         }
-        frame.slots = function.slots.iter().map(|slot| take(slot.size, slot.alignment)).collect();
-        frame.size = take(0, 2);
+        frame.slots =
+            function.slots.iter().map(|slot| cells.take(slot.size, slot.alignment)).collect();
+        frame.size = cells.take(0, 2);
         frame
     }
 
@@ -180,7 +177,7 @@ impl Frame {
         &mut self,
         function: &Function,
         is_within: &dyn Fn(&Callee) -> bool,
-        take: &mut dyn FnMut(u32, u32) -> i32,
+        cells: &mut Cells,
     ) {
         let mut lives = Lives::new(function, is_within);
         for (temp, mentions) in mentions(function).iter_enumerated() {
@@ -189,8 +186,9 @@ impl Frame {
                 continue;
             }
             let words = if function.temps[temp].of == Type::Real { 2 } else { 1 };
-            let offset = take(words, words);
-            let is_short = |crossings: &Vec<Point>| crossings.len() <= 3 * mentions.len();
+            let offset = cells.take(words, words);
+            let is_short =
+                |crossings: &Vec<Point>| crossings.len() <= MOST_CROSSINGS * mentions.len();
             let Some(crossings) = crossings.filter(is_short) else {
                 self.residents.insert(temp, offset);
                 continue;

@@ -98,7 +98,7 @@ impl Statics {
     pub fn new(program: &Program, assembly: &mut Assembly) -> Self {
         let mut statics = Self {
             image: Image::new(),
-            bounds: Bounds { roots: 0, roots_end: 0, stack: 0 },
+            bounds: Bounds::default(),
             addresses: program.statics.iter().map(|_| 0).collect(),
             variables: BTreeMap::new(),
         };
@@ -111,8 +111,7 @@ impl Statics {
                 }
             }
         }
-        statics.bounds.roots_end = statics.image.end() as i32;
-        statics.bounds.stack = statics.bounds.roots_end;
+        statics.bounds.stack = statics.image.end() as i32;
         assembly.share(&statics.variables.values().map(|each| each.0).collect::<Vec<_>>());
         statics
     }

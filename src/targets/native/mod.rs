@@ -1,13 +1,15 @@
 //! Runs a program as this machine's own code, or makes an executable of it with `cc`. A program
-//! with procedures in C is run as an executable too; `glue` passes their parameters.
+//! with procedures in C is run as an executable too; `glue` passes their parameters, and
+//! `linked` has what such an executable has in common with one from Fortran.
 
 mod glue;
+pub(super) mod linked;
 
 use super::{Artefact, Driver, Job, Ran};
 use crate::failure::{self, Refused};
 use crate::host::ProcessHost;
 use crate::input::has_extension;
-use crate::tools::{self, Child, Folder, Tool};
+use crate::tools::{self, Folder, Tool};
 use anyhow::{Context, Result, anyhow, bail};
 use janus_ir::program::Program;
 use janus_source::Diagnostic;
@@ -27,7 +29,7 @@ impl Driver for Native {
             outcome.map(|outcome| (outcome.status, outcome.code_bytes)).map_err(explain)?
         } else {
             let executable = Executable::new(&mut job)?;
-            (executable.run()?, executable.code_bytes)
+            (linked::status(linked::run(&executable.path)?)?, executable.code_bytes)
         };
         Ok(Ran { status, figures: vec![("code bytes", code_bytes)] })
     }
@@ -100,7 +102,7 @@ impl Executable {
             // With its folder, no name looks like an option.
             cc.args(["-x", if is_source { "c" } else { "none" }]).arg(Path::new(".").join(file));
         }
-        let outcome = tools::compile(cc.arg("-lm").env("LC_ALL", "C"), &folder)?;
+        let outcome = tools::compile(cc.arg("-lm").envs([linked::PLAIN_LOCALE]), &folder)?;
         let messages = String::from_utf8_lossy(&outcome.stderr);
         if !outcome.status.success() {
             return Err(refusal(job, &program, messages.trim_end()));
@@ -110,16 +112,6 @@ impl Executable {
         }
         Ok(Self { _folder: folder, path, code_bytes: object.code_bytes })
     }
-
-    fn run(&self) -> Result<i32> {
-        let status = Child::start(&mut Command::new(&self.path))?.wait()?;
-        match status.code() {
-            // It has said why.
-            Some(2) => bail!("the program could not be run to its end"),
-            Some(code) => Ok(code),
-            None => Err(Refused::because(format!("the program has ended by {status}"))),
-        }
-    }
 }
 
 /// Why `cc` has failed.
@@ -127,11 +119,8 @@ fn refusal(job: &Job, program: &Program, messages: &str) -> anyhow::Error {
     if job.input.foreign.is_empty() {
         return anyhow!("cc has failed to link the program\n{messages}");
     }
-    let undefined = regex_lite::Regex::new(r"undefined (?:reference to .|symbol: )([\w$]+)");
-    let undefined = undefined.expect("the pattern is valid");
-    let names: Vec<&str> =
-        undefined.captures_iter(messages).map(|found| found.extract::<1>().1[0]).collect();
-    let missing = program.foreign.iter().filter(|foreign| names.contains(&&*foreign.name));
+    let undefined = linked::undefined_symbols(messages);
+    let missing = program.foreign.iter().filter(|foreign| undefined.contains(&*foreign.name));
     let errors: Vec<Diagnostic> = missing
         .map(|foreign| {
             let message = format!("no unit or C file defines the procedure \"{}\"", foreign.name);
