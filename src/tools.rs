@@ -9,7 +9,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError, Weak, mpsc};
 use std::time::{Duration, Instant};
 
 /// A program that a target needs.
@@ -53,13 +53,19 @@ static LEFTOVERS: Mutex<Leftovers> =
 
 fn leftovers() -> MutexGuard<'static, Leftovers> {
     static WATCH: Once = Once::new();
-    WATCH.call_once(|| {
-        let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]) else {
-            return;
-        };
-        std::thread::spawn(move || signals.forever().for_each(clear_and_die));
-    });
+    WATCH.call_once(watch_signals);
     LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// If there is no room for a thread, the signals keep their usual effect.
+fn watch_signals() {
+    let (ready, wait) = mpsc::channel::<()>();
+    let _ = std::thread::Builder::new().spawn(move || {
+        let signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP]);
+        drop(ready);
+        signals.map(|mut signals| signals.forever().for_each(clear_and_die))
+    });
+    let _ = wait.recv();
 }
 
 /// Keeps the lock, so that nothing new is started and no other thread reports the child's death.

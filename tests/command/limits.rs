@@ -118,7 +118,7 @@ fn messages_are_bounded() {
 #[test]
 fn under_a_cap_a_run_works_or_says_what_it_lacks() {
     let shell = shell();
-    for target in ["interp", "native"] {
+    for target in TARGETS {
         for megabytes in [100, 300, 1000, 4096] {
             let done = shell
                 .run(&format!("ulimit -v {}; janusc run -t {target} answer.alw", megabytes << 10));
