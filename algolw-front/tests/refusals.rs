@@ -3,6 +3,9 @@
 //! `refusals.txt` has a case on each line, and under it the messages that it gives, each after its
 //! column. A case without a final period stands between `begin` and `end`, and `¶` ends a line.
 
+#[path = "../../janus-ir/tests/cases/mod.rs"]
+mod cases;
+
 use janus_source::{Diagnostic, Sources};
 
 fn diagnose(text: &str) -> (Sources, Vec<Diagnostic>) {
@@ -27,16 +30,7 @@ fn messages(case: &str) -> Vec<String> {
 
 #[test]
 fn each_case_gives_its_messages() {
-    let mut lines = include_str!("refusals.txt")
-        .lines()
-        .filter(|line| !line.is_empty() && !line.starts_with('#'))
-        .peekable();
-    while let Some(case) = lines.next() {
-        let expected = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(' ')));
-        let expected: Vec<&str> = expected.map(str::trim).collect();
-        assert!(!expected.is_empty(), "no message is given for {case}");
-        assert_eq!(messages(case), expected, "{case}");
-    }
+    cases::check(include_str!("refusals.txt"), messages);
 }
 
 #[test]

@@ -1,15 +1,22 @@
 //! Janus text to a checked program, and back.
 //!
 //! [`parse`] reads text into a [`syntax::Text`], whose `Display` is the canonical spelling.
-//! [`link`] checks modules (`check`), joins them with a library and keeps what the main program
+//! [`link()`] checks modules (`check`), joins them with a library and keeps what the main program
 //! reaches (`link`). The result, a [`program::Program`], is all that a back end needs.
-//! `operation` is the one table of modes and stack effects.
+//! `operation` is the one table of modes and stack effects, `system` says what a target and the
+//! library supply, and `decimal` holds real constants.
+//!
+//! What a back end must handle in full is closed, and can be matched without a wildcard: the
+//! enumerations of [`program`], [`Primitive`], [`Condition`] and [`System`]. Janus grows by new
+//! variants in [`syntax`], whose structures stay as they are so that front ends can build them.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
 //! let file = sources.add("p.jan", b"start p\nbegin main m\nparend main m\nend main m\nfinish")?;
 //! let text = janus_ir::parse(&sources, file).expect("the syntax is right");
 //! assert!(text.to_string().starts_with("START P.\nBEGIN MAIN M.\n"));
+//! // To run it, `link` it with `janus_lib::module` instead.
+//! assert_eq!(janus_ir::check(&[text], &sources, |_| None), Ok(()));
 //! # Ok::<(), janus_source::SourceError>(())
 //! ```
 
@@ -24,7 +31,7 @@ mod system;
 pub use decimal::Decimal;
 pub use link::{Library, check, link, link_for_listing};
 pub use operation::{Condition, Flags, Operation, Primitive};
-pub use syntax::parser::parse;
+pub use syntax::parser::{parse, parse_after};
 pub use system::{Fault, Host, Routine, STACK_RESERVE, System};
 
 /// Declares an enumeration whose values are spelled as words of Janus.

@@ -4,11 +4,16 @@
 //! shape before every instruction. Operands written in an instruction have become loads of their
 //! own, and whatever the library does has become a call. The set of [`Op`]s is closed: additions
 //! to Janus are expressed in it. Sizes are left to the target.
+//!
+//! The fields are public to be read. A program that has been changed is no longer a checked one,
+//! and whatever takes it may panic.
 
 use crate::syntax::{Indexing, Name};
 use crate::{Condition, Decimal, Primitive, Routine, System};
-use index_vec::IndexVec;
 use janus_source::Span;
+
+/// The tables' type, named here so that a back end need not match this crate's version of it.
+pub use index_vec::IndexVec;
 
 index_vec::define_index_type! {
     /// An index into [`Program::composites`].
@@ -388,6 +393,7 @@ pub enum Callee {
 
 /// The arms of a case selection.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Cases {
     /// The selector's mode.
     pub mode: Primitive,
@@ -493,6 +499,7 @@ pub enum Op {
 
 /// An instruction with its source line.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Step {
     /// The instruction.
     pub op: Op,

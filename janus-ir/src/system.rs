@@ -132,19 +132,19 @@ pub enum Fault {
     Grab = 8,
 }
 
-/// The outside world, for a target that runs inside this process.
+/// The outside world, for a target that runs inside this process. An error ends the run.
 pub trait Host {
-    /// `Y READ`.
+    /// `Y READ`: gives the count of bytes put in the buffer, 0 only at the end of the input.
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize>;
 
-    /// `Y WRITE`: stream 2 is the error stream, and any other the output.
+    /// `Y WRITE`, of all the bytes: stream 2 is the error stream, and any other the output.
     fn write(&mut self, stream: i32, bytes: &[u8]) -> std::io::Result<()>;
 
-    /// `Y TERMINAL`.
+    /// `Y TERMINAL`: whether someone may be watching, so that output should not be held back.
     fn is_terminal(&self) -> bool {
         false
     }
 
-    /// `Y CLOCK`.
+    /// `Y CLOCK`: milliseconds of running time for 0, and since midnight for 1.
     fn clock(&self, which: i32) -> i32;
 }

@@ -3,6 +3,9 @@
 //! `refusals.txt` has a case on each line, its instructions separated by semicolons, and under it
 //! the errors that it gives. Unless a case has its own `START`, it stands in a main program.
 
+mod cases;
+
+use janus_ir::syntax::Instruction;
 use janus_source::{Diagnostic, Sources};
 
 const HEAD: &str = "START T; BEGIN MAIN M0; PAREND MAIN M0; SPACE INT DISP0 I; SPACE REAL DISP0 V";
@@ -38,16 +41,7 @@ fn errors(case: &str) -> Vec<String> {
 
 #[test]
 fn each_case_gives_its_errors() {
-    let mut lines = include_str!("refusals.txt")
-        .lines()
-        .filter(|line| !line.is_empty() && !line.starts_with('#'))
-        .peekable();
-    while let Some(case) = lines.next() {
-        let expected = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(' ')));
-        let expected: Vec<&str> = expected.map(str::trim).collect();
-        assert!(!expected.is_empty(), "no error is given for {case}");
-        assert_eq!(errors(case), expected, "{case}");
-    }
+    cases::check(include_str!("refusals.txt"), errors);
 }
 
 #[test]
@@ -75,6 +69,34 @@ fn limits_are_stated() {
         let (_, errors) = refuse(&in_main(&case));
         assert_eq!(errors.iter().map(|error| &error.message).collect::<Vec<_>>(), [message]);
     }
+}
+
+#[test]
+fn files_share_the_limit_on_lines() {
+    let mut sources = Sources::new();
+    let first = sources.add("first.jan", b"\n\n").unwrap();
+    let long = sources.add("long.jan", ("\n".repeat(4_000_000) + "FINISH").as_bytes()).unwrap();
+    let first = janus_ir::parse(&sources, first).unwrap();
+    for (parsed, line) in [
+        (janus_ir::parse(&sources, long), 4_000_001),
+        (janus_ir::parse_after(&sources, long, &[first]), 3_999_999),
+    ] {
+        let error = &parsed.map(drop).unwrap_err()[0];
+        assert_eq!(error.message, "Janus may have 4000000 lines at most");
+        assert_eq!(sources.place(error.span.start).line, line);
+    }
+}
+
+#[test]
+fn a_built_extern_needs_a_name() {
+    let mut sources = Sources::new();
+    let file = sources.add("p.jan", b"START T\nEXTERN P \"P\"\nFINISH").unwrap();
+    let mut text = janus_ir::parse(&sources, file).unwrap();
+    if let Some(Instruction::Extern(declaration)) = &mut text.lines[1].instruction {
+        declaration.names.clear();
+    }
+    let errors = janus_ir::check(&[text], &sources, library).unwrap_err();
+    assert_eq!(errors[0].message, "P needs an external name");
 }
 
 #[test]

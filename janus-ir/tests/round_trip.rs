@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use janus_ir::syntax::{
     Area, AreaWord, Bracket, Calling, Constant, Declaration, Declarer, Expression, Extern, Index,
-    Indexing, Instruction, Line, Location, Marker, Mode, Name, Operand, Packing, Pool, Reach,
-    Reason, Text, Value,
+    Indexing, Instruction, Line, Location, Marker, Mode, Name, Operand, Operator, Packing, Pool,
+    Reach, Reason, Text, Value,
 };
 use janus_ir::{Condition, Decimal, Flags, Operation, Primitive};
 use janus_source::{Sources, Span};
@@ -72,7 +72,7 @@ impl Generator {
             2 | 3 => Expression::Manifest(self.name()),
             4 => Expression::Negate(Box::new(self.expression())),
             _ => {
-                let operator = self.pick(&['+', '-', '*', '/']);
+                let operator = self.pick(Operator::ALL);
                 Expression::Binary(Box::new((self.expression(), operator, self.expression())))
             }
         }

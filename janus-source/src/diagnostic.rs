@@ -8,6 +8,7 @@ pub const MOST_ERRORS: usize = 50;
 
 /// Bytes of a line quoted on each side of a place.
 const CONTEXT: usize = 100;
+/// Bytes. A longer message loses its middle.
 const LONGEST_MESSAGE: usize = 600;
 
 /// Whether a message stops the compilation.

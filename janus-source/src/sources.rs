@@ -21,8 +21,8 @@ impl Span {
     }
 }
 
-/// One of the files in [`Sources`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// One of the files in [`Sources`]. It means nothing to another `Sources`, whose methods may panic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(usize);
 
 /// Where an offset lies, as a person would say it.
@@ -42,7 +42,7 @@ pub struct Place<'a> {
 impl Place<'_> {
     /// The column in characters, counted from 1.
     pub fn column(&self) -> usize {
-        self.text[..self.offset].chars().count() + 1
+        self.text[..self.text.floor_char_boundary(self.offset)].chars().count() + 1
     }
 }
 
@@ -51,11 +51,19 @@ impl Place<'_> {
 #[non_exhaustive]
 pub enum SourceError {
     /// It holds NUL bytes.
-    #[error("{0}:1:1: this is a binary file, not a program's text")]
-    Binary(String),
+    #[error("{file}:1:1: this is a binary file, not a program's text")]
+    #[non_exhaustive]
+    Binary {
+        /// The file's name.
+        file: String,
+    },
     /// It passes [`MOST_SOURCE_BYTES`].
-    #[error("{0}:1:1: the source text is larger than the limit of {limit} MB", limit = MOST_SOURCE_BYTES >> 20)]
-    TooLarge(String),
+    #[error("{file}:1:1: the source text is larger than the limit of {limit} MB", limit = MOST_SOURCE_BYTES >> 20)]
+    #[non_exhaustive]
+    TooLarge {
+        /// The name of the file that passes the limit.
+        file: String,
+    },
 }
 
 #[derive(Debug)]
@@ -94,9 +102,9 @@ impl Sources {
         // The gap gives the end of each file an offset of its own.
         let start = self.files.last().map_or(0, |last| last.start + last.text.len() as u32 + 1);
         if start as usize + bytes.len() > MOST_SOURCE_BYTES {
-            return Err(SourceError::TooLarge(name.to_owned()));
+            return Err(SourceError::TooLarge { file: name.to_owned() });
         }
-        let decoded = decode(bytes).ok_or_else(|| SourceError::Binary(name.to_owned()))?;
+        let decoded = decode(bytes).ok_or_else(|| SourceError::Binary { file: name.to_owned() })?;
         let line_ends = decoded.text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         self.files.push(File {
             name: name.to_owned(),
@@ -134,7 +142,7 @@ impl Sources {
         }
     }
 
-    /// Where an offset lies.
+    /// Where an offset lies. One beyond the last file counts as its end.
     pub fn place(&self, offset: u32) -> Place<'_> {
         let Some((file, index)) = self.line_at(offset) else {
             return Place { file: "", line: 1, text: "", offset: 0 };

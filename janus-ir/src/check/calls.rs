@@ -218,6 +218,7 @@ impl Checker<'_> {
             pointees.push(pointee.as_ref().map(|mode| self.mode(mode)).transpose()?);
         }
         let symbol = &declaration.symbol;
+        self.require(!declaration.names.is_empty(), || format!("{symbol} needs an external name"))?;
         let stand_in = self.tables.add_procedure(symbol.clone(), heading);
         self.tables.seal_heading(stand_in);
         let import = Import {

@@ -3,7 +3,7 @@
 use super::{Checked, Checker};
 use crate::Primitive;
 use crate::program::Constant;
-use crate::syntax::{self, Expression, Name};
+use crate::syntax::{self, Expression, Name, Operator};
 use janus_source::ebcdic;
 
 impl Checker<'_> {
@@ -79,10 +79,10 @@ impl Checker<'_> {
             Expression::Binary(parts) => {
                 let (left, right) = (self.evaluate(&parts.0)?, self.evaluate(&parts.2)?);
                 match parts.1 {
-                    '+' => left.checked_add(right),
-                    '-' => left.checked_sub(right),
-                    '*' => left.checked_mul(right),
-                    _ => left.checked_div(right),
+                    Operator::Add => left.checked_add(right),
+                    Operator::Subtract => left.checked_sub(right),
+                    Operator::Multiply => left.checked_mul(right),
+                    Operator::Divide => left.checked_div(right),
                 }
             }
         };

@@ -26,12 +26,13 @@ mod stack;
 mod storage;
 mod symbols;
 
+use crate::Primitive;
 use crate::link::tables::Tables;
 use crate::program::{ProcedureId, Site};
 use crate::syntax::{Instruction, Line, Marker, Name};
 use janus_source::{Diagnostic, Span};
 use outline::Outline;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use symbols::Declared;
 
 /// Why a line is given up.
@@ -51,7 +52,7 @@ struct Checker<'a> {
     span: Span,
     site: Site,
     symbols: FxHashMap<Name, Declared>,
-    numbered_modes: Vec<crate::syntax::Mode>,
+    numbered_modes: FxHashSet<(Primitive, u32)>,
     externs: FxHashMap<Name, ProcedureId>,
     outline: Outline,
     record: Option<modes::OpenRecord>,
@@ -104,7 +105,7 @@ pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_lib
         span: Span::default(),
         site: Site::NONE,
         symbols: FxHashMap::default(),
-        numbered_modes: Vec::new(),
+        numbered_modes: FxHashSet::default(),
         externs: FxHashMap::default(),
         outline: Outline::default(),
         record: None,
@@ -160,10 +161,10 @@ impl Checker<'_> {
         match instruction {
             Instruction::Define(mode, name, value) => self.define_manifest(mode, name, value),
             Instruction::Range(mode, low, high) => {
-                self.define_numbered(mode, low, Some(high), true)
+                self.define_numbered(Primitive::Int, mode, low, Some(high))
             }
             Instruction::Precision(mode, digits, range) => {
-                self.define_numbered(mode, digits, range.as_ref(), false)
+                self.define_numbered(Primitive::Real, mode, digits, range.as_ref())
             }
             Instruction::Array(element, _, name, count) => self.define_array(element, name, count),
             Instruction::Marker(marker @ (Marker::Record | Marker::CollRec), name) => {

@@ -10,6 +10,8 @@ use crate::syntax::{self, Expression, Marker, Name};
 const MOST_VALUES: u64 = (1 << 27) - 1;
 /// Passes over modes recurse.
 const DEEPEST_MODE: u32 = 100;
+/// A collected record begins with its class, and the link of a free record.
+pub const HIDDEN_FIELDS: usize = 2;
 
 pub struct OpenRecord {
     pub name: Name,
@@ -26,8 +28,8 @@ impl Checker<'_> {
     pub fn mode(&self, mode: &syntax::Mode) -> Checked<Mode> {
         match mode {
             syntax::Mode::Primitive(primitive) => Ok((*primitive).into()),
-            syntax::Mode::Numbered(primitive, _) => {
-                self.require(self.numbered_modes.contains(mode), || {
+            syntax::Mode::Numbered(primitive, number) => {
+                self.require(self.numbered_modes.contains(&(*primitive, *number)), || {
                     format!("the mode {mode} is not defined")
                 })?;
                 Ok((*primitive).into())
@@ -84,20 +86,25 @@ impl Checker<'_> {
     /// `RANGE` and `PRECSN` only name a mode: every target stores it as a full INT or REAL.
     pub fn define_numbered(
         &mut self,
+        wanted: Primitive,
         mode: &syntax::Mode,
         first: &syntax::Constant,
         second: Option<&syntax::Constant>,
-        is_range: bool,
     ) -> Checked {
-        let wanted = if is_range { Primitive::Int } else { Primitive::Real };
-        let fits = matches!(mode, syntax::Mode::Numbered(primitive, _) if *primitive == wanted);
-        self.require(fits, || format!("a numbered mode such as {wanted}1 is needed here"))?;
-        self.require(!self.numbered_modes.contains(mode), || {
-            format!("the mode {mode} is defined twice")
-        })?;
-        self.numbered_modes.push(mode.clone());
+        let is_new = match *mode {
+            syntax::Mode::Numbered(primitive, number) if primitive == wanted => {
+                self.numbered_modes.insert((primitive, number))
+            }
+            _ => {
+                return Err(
+                    self.problem(format!("a numbered mode such as {wanted}1 is needed here"))
+                );
+            }
+        };
+        self.require(is_new, || format!("the mode {mode} is defined twice"))?;
         for constant in [first].into_iter().chain(second) {
-            let is_real = !is_range && matches!(constant, syntax::Constant::Real(_));
+            let is_real =
+                wanted == Primitive::Real && matches!(constant, syntax::Constant::Real(_));
             self.constant(constant, if is_real { Primitive::Real } else { Primitive::Int })?;
         }
         Ok(())
@@ -118,7 +125,7 @@ impl Checker<'_> {
         let is_collected = marker == Marker::CollRec;
         let id = self.tables.add_record(name.clone());
         let mut fields = Vec::new();
-        for _ in 0..if is_collected { 2 } else { 0 } {
+        for _ in 0..if is_collected { HIDDEN_FIELDS } else { 0 } {
             let hidden = Field { mode: Primitive::Int.into(), after: fields.last().copied() };
             fields.push(self.tables.fields.push(hidden));
         }

@@ -14,6 +14,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Reaching an outer variable takes a step for each level, so this bounds the code's size.
 const DEEPEST_LEVEL: u32 = 2000;
+/// Procedures, blocks and `FREEZE`s together. A jump searches those that it stands in.
+const DEEPEST_BRACKETS: usize = 8000;
 
 index_vec::define_index_type! { pub struct ScopeId = u32; }
 
@@ -220,9 +222,8 @@ impl Checker<'_> {
     }
 
     fn open_scope(&mut self, opener: Opener, owner: ProcedureId) -> Checked<ScopeId> {
-        let limit = 4 * DEEPEST_LEVEL as usize;
-        self.require(self.outline.open.len() < limit, || {
-            format!("brackets may be nested {limit} deep at most")
+        self.require(self.outline.open.len() < DEEPEST_BRACKETS, || {
+            format!("brackets may be nested {DEEPEST_BRACKETS} deep at most")
         })?;
         let outline = &mut self.outline;
         let scope = outline.scopes.next_idx();

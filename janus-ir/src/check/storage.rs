@@ -4,9 +4,13 @@ use super::symbols::Symbol;
 use super::{Checked, Checker};
 use crate::Primitive;
 use crate::link::tables::Section;
-use crate::program::{Composite, FieldId, Home, Initial, Mode, VariableId};
+use crate::program::{Composite, Constant, FieldId, Home, Initial, Mode, VariableId};
 use crate::syntax::{self, Area, AreaWord, Declaration, Declarer, Name, Value};
 use janus_source::ebcdic;
+use rustc_hash::FxHashSet;
+
+/// More blanks than this after a string are kept as a count, lest a short line take much memory.
+const MOST_SPELLED_BLANKS: u32 = 1024;
 
 pub struct OpenSection {
     pub symbol: Name,
@@ -243,12 +247,11 @@ impl Checker<'_> {
                 Some((Mode::Primitive(Primitive::Char), length)),
                 syntax::Constant::String(text),
             ) => {
-                let mut codes = self.encode(text)?;
+                let codes = self.encode(text)?;
                 self.require(codes.len() <= length as usize, || {
                     format!("the array has only {length} elements")
                 })?;
-                codes.resize(length as usize, ebcdic::BLANK);
-                Ok(Initial::Text(codes.into()))
+                Ok(filled_with_blanks(codes, length))
             }
             (_, Some((element, count)), _) => {
                 Ok(Initial::Elements(vec![(count, self.uniform_value(element, constant)?)]))
@@ -258,9 +261,15 @@ impl Checker<'_> {
     }
 
     fn close_value(&mut self) {
-        if let Some(open) = self.values.pop() {
-            self.deliver(open.initial, open.destination);
+        let Some(mut open) = self.values.pop() else { return };
+        if let Initial::Fields(fields) = &mut open.initial {
+            // Of several values for one field, the last holds.
+            let mut seen = FxHashSet::default();
+            fields.reverse();
+            fields.retain(|(field, _)| seen.insert(*field));
+            fields.reverse();
         }
+        self.deliver(open.initial, open.destination);
     }
 
     fn deliver(&mut self, value: Initial, destination: Destination) {
@@ -275,10 +284,7 @@ impl Checker<'_> {
             (
                 Destination::Field(field),
                 Some(OpenValue { initial: Initial::Fields(fields), .. }),
-            ) => {
-                fields.retain(|earlier| earlier.0 != field);
-                fields.push((field, value));
-            }
+            ) => fields.push((field, value)),
             (
                 Destination::Elements { count, are_last },
                 Some(OpenValue { initial: Initial::Elements(runs), filled, .. }),
@@ -292,4 +298,15 @@ impl Checker<'_> {
             _ => {}
         }
     }
+}
+
+fn filled_with_blanks(mut codes: Vec<u8>, length: u32) -> Initial {
+    let blanks = length - codes.len() as u32;
+    if blanks <= MOST_SPELLED_BLANKS {
+        codes.resize(length as usize, ebcdic::BLANK);
+        return Initial::Text(codes.into());
+    }
+    let run = |count: u32, code: u8| (count, Initial::Scalar(Constant::Int(code.into())));
+    let characters = codes.into_iter().map(|code| run(1, code));
+    Initial::Elements(characters.chain([run(blanks, ebcdic::BLANK)]).collect())
 }

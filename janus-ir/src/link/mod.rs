@@ -1,5 +1,6 @@
 //! Joins modules into a program. `tables` gathers what the checker finds, `resolve` matches names
-//! and headings across modules, and `reach` keeps what the main program reaches.
+//! and headings across modules, and `reach` keeps what the main program reaches. `shapes` compares
+//! modes, and `sites` numbers the source lines.
 
 mod reach;
 mod resolve;
@@ -34,7 +35,7 @@ pub fn link(
     link_with(texts, sources, library, false)
 }
 
-/// As [`link`], with each line's text as a [`crate::program::Op::Comment`] before its code.
+/// As [`link()`], with each line's text as a [`crate::program::Op::Comment`] before its code.
 pub fn link_for_listing(
     texts: &[Text],
     sources: &Sources,

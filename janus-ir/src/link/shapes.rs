@@ -136,18 +136,19 @@ impl Tables {
         if !shape.is_collected || self.class_tables.contains_key(&id) {
             return self.class_tables.get(&id).copied();
         }
-        let mut words = vec![Constant::Size(mode), Constant::Int(0), Constant::Int(0)];
+        let mut pairs = Vec::new();
         for &field in
             fields.iter().filter(|&&field| self.shape(self.fields[field].mode).has_pointers)
         {
             let inner = self.fields[field].mode;
             let is_exact = inner == Primitive::Collect.into() && !shape.has_variants;
-            words.extend([
+            pairs.push([
                 Constant::Offset(field),
                 if is_exact { Constant::Int(0) } else { Constant::Size(inner) },
             ]);
         }
-        words[2] = Constant::Int((words.len() as i32 - 3) / 2);
+        let head = [Constant::Size(mode), Constant::Int(0), Constant::Int(pairs.len() as i32)];
+        let words = head.into_iter().chain(pairs.into_iter().flatten()).collect();
         let table = self.word_table(shape.name.clone()?, words, Home::Static);
         self.class_tables.insert(id, table);
         Some(table)

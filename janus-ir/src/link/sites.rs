@@ -6,6 +6,7 @@ use crate::syntax::{Instruction, Line};
 use janus_source::{Diagnostic, Sources, Span};
 use rustc_hash::FxHashMap;
 
+/// Bytes kept of a source line, for listings.
 const LONGEST_TEXT: usize = 200;
 
 #[derive(Default)]
@@ -14,54 +15,66 @@ pub struct Sites {
     last: u32,
 }
 
-impl Sites {
-    /// The site of each line: its own place, until `SOURCE` and `LINE` say otherwise.
-    pub fn number(&mut self, lines: &[Line], sources: &Sources) -> Result<Vec<Site>, Diagnostic> {
-        // If all code follows a `SOURCE`, the name of the Janus file leaves no trace in the program.
-        let first = lines.iter().find_map(|line| match &line.instruction {
-            Some(Instruction::Source(file)) => Some(Some((&**file, 0))),
-            Some(Instruction::Line(_) | Instruction::Bracket(..)) => Some(None),
-            _ => None,
-        });
-        let mut declared: Option<(&str, u32)> = first.flatten();
-        let (mut places, mut files) = (Vec::with_capacity(lines.len()), Vec::new());
-        let mut longest: FxHashMap<&str, u32> = FxHashMap::default();
-        for line in lines {
-            let mut text = "";
-            match (&line.instruction, &mut declared) {
-                (Some(Instruction::Source(file)), _) => declared = Some((file, 0)),
-                (Some(Instruction::Line(number)), Some(place)) => {
-                    place.1 = *number;
-                    text = line.comment.as_deref().unwrap_or_default();
-                }
-                (Some(Instruction::Line(_)), None) => {
-                    return Err(Diagnostic::error(line.span, "LINE needs a SOURCE before it"));
-                }
-                _ => {}
+/// A line's file, its number there or 0 for none, and its text.
+type Origin<'a> = (&'a str, u32, &'a str);
+
+/// The origin of each line: its own place, until `SOURCE` and `LINE` say otherwise.
+fn origins<'a>(lines: &'a [Line], sources: &'a Sources) -> Result<Vec<Origin<'a>>, Diagnostic> {
+    // If all code follows a `SOURCE`, the name of the Janus file leaves no trace in the program.
+    let first = lines.iter().find_map(|line| match &line.instruction {
+        Some(Instruction::Source(file)) => Some(Some((&**file, 0))),
+        Some(Instruction::Line(_) | Instruction::Bracket(..)) => Some(None),
+        _ => None,
+    });
+    let mut declared: Option<(&str, u32)> = first.flatten();
+    let mut origins = Vec::with_capacity(lines.len());
+    for line in lines {
+        let mut text = "";
+        match (&line.instruction, &mut declared) {
+            (Some(Instruction::Source(file)), _) => declared = Some((file, 0)),
+            (Some(Instruction::Line(number)), Some(place)) => {
+                place.1 = *number;
+                text = line.comment.as_deref().unwrap_or_default();
             }
-            let (file, number) = declared.unwrap_or_else(|| {
+            (Some(Instruction::Line(_)), None) => {
+                return Err(Diagnostic::error(line.span, "LINE needs a SOURCE before it"));
+            }
+            _ => {}
+        }
+        origins.push(match declared {
+            Some((file, number)) => (file, number, text),
+            None => {
                 let place = sources.place(line.span.start);
-                text = place.text.trim();
-                (place.file, place.line)
-            });
-            let highest = longest.entry(file).or_insert_with(|| {
+                (place.file, place.line, place.text.trim())
+            }
+        });
+    }
+    Ok(origins)
+}
+
+impl Sites {
+    /// The site of each line of a module.
+    pub fn number(&mut self, lines: &[Line], sources: &Sources) -> Result<Vec<Site>, Diagnostic> {
+        let origins = origins(lines, sources)?;
+        let mut files = Vec::new();
+        let mut extents: FxHashMap<&str, (u32, u32)> = FxHashMap::default();
+        for &(file, number, _) in &origins {
+            let (lowest, highest) = extents.entry(file).or_insert_with(|| {
                 files.push(file);
-                0
+                (u32::MAX, 0)
             });
-            *highest = number.max(*highest);
-            places.push((file, number, text));
+            if number > 0 {
+                (*lowest, *highest) = (number.min(*lowest), number.max(*highest));
+            }
         }
         let mut bases: FxHashMap<&str, u32> = FxHashMap::default();
-        for file in files.into_iter().filter(|file| longest[file] > 0) {
-            bases.insert(file, self.last);
-            self.lines.files.push((self.last, file.into()));
-            let last =
-                self.last.checked_add(longest[file]).filter(|&last| i32::try_from(last).is_ok());
-            self.last = last.ok_or_else(|| {
+        for file in files.into_iter().filter(|file| extents[file].1 > 0) {
+            let base = self.reserve(file, extents[file]).ok_or_else(|| {
                 Diagnostic::error(lines[0].span, "this module's line numbers are too large")
             })?;
+            bases.insert(file, base);
         }
-        let sites = places.into_iter().map(|(file, number, text)| {
+        let sites = origins.into_iter().map(|(file, number, text)| {
             let site = if number == 0 { Site::NONE } else { Site(bases[file] + number) };
             if !text.is_empty() && site != Site::NONE {
                 self.lines
@@ -72,6 +85,20 @@ impl Sites {
             site
         });
         Ok(sites.collect())
+    }
+
+    /// Takes sites for some lines of a file, and gives the one before the file's first line.
+    fn reserve(&mut self, file: &str, (lowest, highest): (u32, u32)) -> Option<u32> {
+        let base = match self.lines.files.last() {
+            // Counting a file afresh for each of its modules would use the sites up.
+            Some((base, name)) if **name == *file && lowest > self.last - base => *base,
+            _ => {
+                self.lines.files.push((self.last, file.into()));
+                self.last
+            }
+        };
+        self.last = base.checked_add(highest).filter(|&last| i32::try_from(last).is_ok())?;
+        Some(base)
     }
 
     /// Defines the section `SOURCES_$`, one array of INT. For each file it has the site before the

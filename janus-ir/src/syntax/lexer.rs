@@ -96,6 +96,8 @@ impl Lexer {
                     if tokens.is_empty() {
                         self.opener()
                             .ok_or_else(|| fault(format!("`{text}` is not a Janus instruction")))?
+                    } else if is_entry_name(tokens, lexer.remainder()) {
+                        Token::Name(self.name())
                     } else {
                         self.inner_word()
                     }
@@ -162,6 +164,16 @@ impl Lexer {
             name
         })
     }
+}
+
+/// Whether a word stands between `GLOBAL` and `ENTRY symbol`. None is reserved there, since the
+/// name comes from a language with other reserved words.
+fn is_entry_name(earlier: &[Spanned<'_>], rest: &str) -> bool {
+    let mut rest = Lexeme::lexer(rest);
+    matches!(earlier, [(_, Token::Key("GLOBAL"), _)])
+        && rest.next().is_some()
+        && rest.slice().eq_ignore_ascii_case("ENTRY")
+        && rest.next() == Some(Ok(Lexeme::Word))
 }
 
 fn mode(word: &str) -> Option<Mode> {

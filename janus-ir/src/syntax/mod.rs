@@ -1,5 +1,8 @@
 //! Janus as it is written: lines of instructions. Front ends build this, and printing it and
 //! parsing the result gives it back. `docs/janus.md` says what each instruction means.
+//!
+//! The checker takes a built [`Text`] as it does a parsed one. Only the parser sees to it that a
+//! [`Name`] can be read back, and that an [`Expression`] is shallow enough to recurse over.
 
 mod lexer;
 pub(crate) mod parser;
@@ -31,6 +34,7 @@ pub struct Line {
 
 /// A mode as written.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Mode {
     /// `INT`.
     Primitive(Primitive),
@@ -69,6 +73,7 @@ words! {
 
 /// An integer expression, worked out by the checker.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Expression {
     /// Digits.
     Number(u32),
@@ -76,8 +81,20 @@ pub enum Expression {
     Manifest(Name),
     /// `-x`.
     Negate(Box<Expression>),
-    /// Two expressions joined by one of `+ - * /`.
-    Binary(Box<(Expression, char, Expression)>),
+    /// `x+y`.
+    Binary(Box<(Expression, Operator, Expression)>),
+}
+
+words! {
+    /// What joins two expressions.
+    #[non_exhaustive]
+    Operator {
+        Add = "+",
+        Subtract = "-",
+        Multiply = "*",
+        /// Towards zero.
+        Divide = "/",
+    }
 }
 
 /// A data constant.
@@ -149,6 +166,7 @@ words! {
 
 /// What follows an instruction's mode.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Operand {
     /// A data constant.
     Constant(Constant),
@@ -160,6 +178,7 @@ pub enum Operand {
 
 /// An initial value.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Value {
     /// A data constant.
     Constant(Constant),
@@ -184,6 +203,7 @@ pub struct Declaration {
 
 words! {
     /// The instructions that take a [`Declaration`].
+    #[non_exhaustive]
     Declarer {
         Space = "SPACE",
         Param = "PARAM",
@@ -198,6 +218,7 @@ words! {
 
 words! {
     /// The instructions that name the procedure that they stand in.
+    #[non_exhaustive]
     Bracket {
         Begin = "BEGIN",
         ParEnd = "PAREND",
@@ -241,6 +262,7 @@ words! {
 
 /// What `TRAP` reports.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Reason {
     /// An identifier.
     Name(Name),
@@ -255,7 +277,7 @@ pub struct Extern {
     pub result: Option<Mode>,
     /// The symbol that this module calls it by, as `X symbol`.
     pub symbol: Name,
-    /// The external names to look for, in order.
+    /// The external names to look for, in order: one at least.
     pub names: Vec<Box<str>>,
     /// Each parameter's mode and, for an ADDR, the mode that it points to where that is known.
     pub parameters: Vec<(Mode, Option<Mode>)>,

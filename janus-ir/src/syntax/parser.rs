@@ -12,9 +12,30 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/grammar.rs"
 );
 
-/// Reads a file of Janus. Each line is read by itself, so that all faulty lines are reported.
+/// However short a line is, it takes some hundred bytes once it is parsed and checked.
+const MOST_LINES: usize = 4_000_000;
+
+/// Reads a file of Janus, of four million lines at most. Each line is read by itself, so that all
+/// faulty lines are reported.
 pub fn parse(sources: &Sources, file: FileId) -> Result<Text, Vec<Diagnostic>> {
-    parse_at(sources.text(file), sources.start(file))
+    parse_after(sources, file, &[])
+}
+
+/// As [`parse`], for one of several files: the lines of the earlier ones count towards the limit.
+pub fn parse_after(
+    sources: &Sources,
+    file: FileId,
+    earlier: &[Text],
+) -> Result<Text, Vec<Diagnostic>> {
+    let (text, start) = (sources.text(file), sources.start(file));
+    let room = MOST_LINES.saturating_sub(earlier.iter().map(|text| text.lines.len()).sum());
+    let within: usize = text.split_inclusive('\n').take(room).map(str::len).sum();
+    if within < text.len() {
+        let beyond = start + within as u32;
+        let message = format!("Janus may have {MOST_LINES} lines at most");
+        return Err(vec![Diagnostic::error(Span::new(beyond, beyond), message)]);
+    }
+    parse_at(text, start)
 }
 
 pub(crate) fn parse_at(text: &str, mut offset: u32) -> Result<Text, Vec<Diagnostic>> {

@@ -2,7 +2,7 @@
 
 use super::{
     Area, Constant, Declaration, Expression, Extern, Index, Indexing, Instruction, Line, Location,
-    Mode, Operand, Reason, Text, Value,
+    Mode, Operand, Operator, Reason, Text, Value,
 };
 use crate::Flags;
 use std::fmt::{Display, Formatter, Result, Write};
@@ -230,7 +230,7 @@ impl Display for Constant {
 impl Expression {
     fn precedence(&self) -> u8 {
         match self {
-            Self::Binary(parts) if matches!(parts.1, '+' | '-') => 0,
+            Self::Binary(parts) if matches!(parts.1, Operator::Add | Operator::Subtract) => 0,
             Self::Binary(_) => 1,
             _ => 2,
         }
@@ -252,7 +252,7 @@ impl Display for Expression {
             }
             Self::Binary(parts) => {
                 parts.0.write_within(self.precedence(), out)?;
-                out.write_char(parts.1)?;
+                out.write_str(parts.1.word())?;
                 parts.2.write_within(self.precedence() + 1, out)
             }
         }

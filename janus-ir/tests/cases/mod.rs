@@ -1,0 +1,13 @@
+//! Reads a `refusals.txt`, here and in `algolw-front`.
+
+/// Holds each case of a table against the messages that are indented under it.
+pub fn check(table: &str, messages: impl Fn(&str) -> Vec<String>) {
+    let mut lines =
+        table.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).peekable();
+    while let Some(case) = lines.next() {
+        let expected = std::iter::from_fn(|| lines.next_if(|line| line.starts_with(' ')));
+        let expected: Vec<&str> = expected.map(str::trim).collect();
+        assert!(!expected.is_empty(), "no message is given for {case}");
+        assert_eq!(messages(case), expected, "{case}");
+    }
+}
