@@ -1,13 +1,15 @@
 //! Sizes, offsets and addresses, in bytes.
 
-use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::{
-    Composite, CompositeId, FieldId, Home, LabelId, Mode, Op, ProcedureId, Program, VariableId,
+    Composite, CompositeId, FieldId, Home, IndexVec, LabelId, Mode, Op, ProcedureId, Program,
+    VariableId,
 };
 
 /// Addresses below this are wild, so that a null pointer with a small offset is caught.
 pub const FIRST_ADDRESS: u64 = 4096;
+/// Frames and pieces of stack storage begin at a multiple of this, which suits every mode.
+pub const STACK_ALIGNMENT: u32 = 8;
 
 #[derive(Clone, Copy, Default)]
 struct Extent {
@@ -129,6 +131,6 @@ impl Layout {
             self.addresses[variable] = address(next as u32);
             next += u64::from(extent.size);
         }
-        next.next_multiple_of(8)
+        next.next_multiple_of(STACK_ALIGNMENT.into())
     }
 }

@@ -64,7 +64,10 @@ pub enum Error {
     Io(#[from] std::io::Error),
 }
 
-/// Runs a program with so many bytes of memory.
+/// Runs a program with so many bytes of memory, of which it uses 2 GB at most.
+///
+/// A run-time error of the program is no [`Error`]: its message goes to the host's error stream,
+/// and the status is 1.
 ///
 /// If it was linked by [`janus_ir::link_for_listing`], each instruction of the user's modules is
 /// traced on the error stream, with the operand stack that it finds.

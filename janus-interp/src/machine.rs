@@ -1,7 +1,7 @@
 //! Steps through the code.
 
 use crate::arithmetic::{self, Computed};
-use crate::layout::{Address, Layout};
+use crate::layout::{Address, Layout, STACK_ALIGNMENT};
 use crate::memory::{Memory, Value};
 use crate::{Error, Outcome};
 use janus_ir::program::{Callee, Index, LabelId, Op, Place, ProcedureId, Program, Site, Step};
@@ -11,6 +11,8 @@ use std::cmp::Ordering;
 
 /// What an activation costs beyond its variables, so that the memory's size bounds the host's too.
 const ADMINISTRATION: u64 = size_of::<Activation>() as u64;
+/// What a value on the operand stack costs.
+const OPERAND_SIZE: i64 = 8;
 
 #[derive(Clone, Copy)]
 pub struct Activation<'a> {
@@ -351,7 +353,8 @@ impl<'a> Machine<'a> {
         // Values under a FREEZE mark exist only while the activation is inside the FREEZE.
         let end =
             self.activation(depth + 1).map_or(self.operands.len() as u32, |callee| callee.operands);
-        let is_placed = matches!(owner.code.get(self.layout.labels[id] as usize), Some(Step { op: Op::Label(placed), .. }) if *placed == id);
+        let there = owner.code.get(self.layout.labels[id] as usize).map(|step| &step.op);
+        let is_placed = matches!(there, Some(Op::Label(placed)) if *placed == id);
         if owner.operands + label.kept > end || !is_placed {
             return Err(Fault::Procedure);
         }
@@ -396,7 +399,9 @@ impl<'a> Machine<'a> {
 
     /// The bytes between the stack and the heap. The operand stack counts as part of the stack.
     pub fn room(&self) -> i64 {
-        i64::from(self.memory.edge) - i64::from(self.memory.top) - 8 * self.operands.len() as i64
+        i64::from(self.memory.edge)
+            - i64::from(self.memory.top)
+            - OPERAND_SIZE * self.operands.len() as i64
     }
 
     fn enter(&mut self, id: ProcedureId, link: u32) -> Result<(), Fault> {
@@ -445,7 +450,7 @@ impl<'a> Machine<'a> {
         if size < 0 || size > self.room() - i64::from(STACK_RESERVE) {
             return Err(Fault::Grab);
         }
-        let (address, size) = (self.memory.top, (size as u32).next_multiple_of(8));
+        let (address, size) = (self.memory.top, (size as u32).next_multiple_of(STACK_ALIGNMENT));
         self.memory.top += size;
         self.memory.slice_mut(address, size)?.fill(0);
         Ok(address)
@@ -453,7 +458,7 @@ impl<'a> Machine<'a> {
 
     fn release(&mut self, mark: u32) -> Result<(), Fault> {
         let lowest = self.now.frame + self.layout.frame_sizes[self.now.procedure] as u32;
-        if !(lowest..self.memory.edge).contains(&mark) || !mark.is_multiple_of(8) {
+        if !(lowest..self.memory.edge).contains(&mark) || !mark.is_multiple_of(STACK_ALIGNMENT) {
             return Err(Fault::Address);
         }
         self.memory.top = mark;

@@ -15,6 +15,7 @@ pub enum Value {
     Word(i32),
     Real(f64),
     /// Which procedure or label, and the depth of the activation that is its environment.
+    /// Procedures count up from 1 and labels down from -1, so that cleared storage is `M NIL`.
     Proc(i32, u32),
 }
 

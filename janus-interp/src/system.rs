@@ -1,5 +1,6 @@
 //! The `Y` locations.
 
+use crate::layout::STACK_ALIGNMENT;
 use crate::machine::{Halt, Machine};
 use crate::memory::Value::{Real, Word};
 use janus_ir::{Fault, Primitive, STACK_RESERVE, System};
@@ -48,7 +49,8 @@ impl Machine<'_> {
         let words = self.operands.iter().map(|operand| operand.word()).chain(self.base_registers());
         let pointers: Vec<i32> =
             words.filter(|&word| word as u32 >= self.memory.edge && word > 0).collect();
-        let (start, size) = (self.memory.top, (4 * pointers.len() as u32).next_multiple_of(8));
+        let (start, size) =
+            (self.memory.top, (4 * pointers.len() as u32).next_multiple_of(STACK_ALIGNMENT));
         if size + STACK_RESERVE / 4 > self.memory.edge - start {
             return Err(Fault::Stack);
         }
