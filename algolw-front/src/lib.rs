@@ -27,7 +27,8 @@ use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
 pub struct Compiled {
     /// The Janus, unless there are errors.
     pub janus: Option<Text>,
-    /// Errors and warnings, in the order of the text.
+    /// Errors and warnings in the order of the text, [`MOST_ERRORS`] at most. Warnings give way to
+    /// errors.
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -45,13 +46,13 @@ pub fn compile_library(sources: &mut Sources, file: FileId) -> Compiled {
     compile_as(sources, &[file], true)
 }
 
-/// The syntax tree of each unit that can be parsed, as indented text for people to read.
+/// The syntax tree of each unit that can be parsed, as text for people: its form may change.
 pub fn dump_tree(sources: &mut Sources, files: &[FileId]) -> String {
     let parsed = syntax::parse(sources, files, &mut Vec::new());
     parsed.units.iter().map(|unit| syntax::dump::tree(&parsed.tree, unit, sources)).collect()
 }
 
-/// The name table of each unit that can be parsed, as text for people to read.
+/// The name table of each unit that can be parsed, as text for people: its form may change.
 pub fn dump_names(sources: &mut Sources, files: &[FileId]) -> String {
     let parsed = syntax::parse(sources, files, &mut Vec::new());
     parsed.units.iter().map(|unit| check::name_table(&parsed.tree, unit, sources)).collect()
@@ -75,5 +76,7 @@ fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Comp
 
 /// Runs a step of a recursive pass, on a new piece of stack if this one is nearly full.
 fn deeper<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
+    const MARGIN: usize = 128 << 10;
+    const PIECE: usize = 4 << 20;
+    stacker::maybe_grow(MARGIN, PIECE, step)
 }

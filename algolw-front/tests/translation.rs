@@ -56,3 +56,18 @@ fn a_string_runs_on_from_card_to_card() {
     let cards = format!("{:>72}DECK0010\n{:72}DECK0020\n", "WRITE(\"AB", "CD\").");
     assert!(janus(&cards).contains("ASTRING \"ABCD\""));
 }
+
+#[test]
+fn a_line_marker_may_give_an_empty_name() {
+    let text = janus("# 1 \"\"\nbegin end.");
+    assert!(text.contains("SOURCE \"\".\nLINE 1."), "{text}");
+}
+
+#[test]
+fn a_unit_may_have_a_name_that_janus_reserves() {
+    for name in ["main", "temp", "int", "int2", "disp1", "based", "cint", "csect", "entry"] {
+        let printed = janus(&format!("procedure {name}; write(1)."));
+        let (sources, [file]) = read(&printed);
+        assert_eq!(janus_ir::parse(&sources, file).map(|text| text.to_string()), Ok(printed));
+    }
+}

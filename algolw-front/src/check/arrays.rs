@@ -23,7 +23,7 @@ pub struct Array {
     pub name: Rc<str>,
     pub of: Type,
     pub origin: NodeId,
-    pub dimensions: Vec<Dimension>,
+    pub dimensions: Rc<[Dimension]>,
 }
 
 impl Array {
@@ -71,6 +71,12 @@ impl Checker<'_> {
         Some(self.integer(self.unit.integer(count)?.checked_mul(length)?))
     }
 
+    fn declare_array(&mut self, name: Name, of: Type, origin: NodeId, shape: &Rc<[Dimension]>) {
+        let spelling = self.spelling(name.symbol).into();
+        let array = Array { name: spelling, of, origin, dimensions: shape.clone() };
+        self.declare(name, Entity::Array(Rc::new(array)));
+    }
+
     pub fn declare_arrays(
         &mut self,
         of: Type,
@@ -97,6 +103,7 @@ impl Checker<'_> {
             });
             count = self.settle(format!("{first}_size"), extent, declared, making);
         }
+        let dimensions = dimensions.into();
         for &name in names {
             let spelling = self.spelling(name.symbol);
             let storage = self.add(Kind::Grab(of, count), Type::Address);
@@ -106,15 +113,7 @@ impl Checker<'_> {
                 let characters = self.arithmetic(Mpy, count, length);
                 making.push(self.library("BLANK", vec![origin, characters], Type::Void));
             }
-            self.declare(
-                name,
-                Entity::Array(Rc::new(Array {
-                    name: spelling.into(),
-                    of,
-                    origin,
-                    dimensions: dimensions.clone(),
-                })),
-            );
+            self.declare_array(name, of, origin, &dimensions);
         }
     }
 
@@ -127,11 +126,14 @@ impl Checker<'_> {
     ) {
         let (mut count, mut dimensions) = (self.integer(1), Vec::new());
         for &[low, high] in bounds.iter().rev() {
-            dimensions.insert(0, Dimension { low, high, stride: count });
+            dimensions.push(Dimension { low, high, stride: count });
             count = self.constant_extent(count, low, high).unwrap_or_else(|| {
-                self.refuse(self.span, "an array that global procedures share, in a unit without statements, needs valid constant bounds")
+                let message = "an array that global procedures share, in a unit without \
+                    statements, needs valid constant bounds";
+                self.refuse(self.span, message)
             });
         }
+        let dimensions = dimensions.into_iter().rev().collect();
         for &name in names {
             let spelling = self.spelling(name.symbol);
             let origin = self.temporary_row(
@@ -140,15 +142,7 @@ impl Checker<'_> {
                 self.unit.integer(count).unwrap_or(0) as usize,
                 declared,
             );
-            self.declare(
-                name,
-                Entity::Array(Rc::new(Array {
-                    name: spelling.into(),
-                    of,
-                    origin,
-                    dimensions: dimensions.clone(),
-                })),
-            );
+            self.declare_array(name, of, origin, &dimensions);
         }
     }
 
@@ -189,7 +183,7 @@ impl Checker<'_> {
         }
         let (mut index, mut free) = (self.integer(0), Vec::new());
         for (position, (&subscript, &dimension)) in
-            subscripts.iter().zip(&array.dimensions).enumerate()
+            subscripts.iter().zip(array.dimensions.iter()).enumerate()
         {
             if allows_stars && matches!(self.tree[subscript].kind, ast::Kind::Star) {
                 free.push(dimension);

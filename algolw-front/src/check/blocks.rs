@@ -14,12 +14,13 @@ fn declarations(items: &[Item]) -> impl Iterator<Item = &Declaration> {
     })
 }
 
+fn is_statement(tree: &Tree, item: &Item) -> bool {
+    matches!(item, Item::Phrase(phrase) if !matches!(tree[*phrase].kind, ast::Kind::Empty))
+}
+
 /// Whether a program's block only holds global procedures and what they share.
 pub fn is_module(tree: &Tree, items: &[Item]) -> bool {
-    let is_idle = |item: &Item| match item {
-        Item::Phrase(phrase) => matches!(tree[*phrase].kind, ast::Kind::Empty),
-        other => matches!(other, Item::Declaration(_)),
-    };
+    let is_idle = |item: &Item| !is_statement(tree, item) && !matches!(item, Item::Label(_));
     items.iter().all(is_idle)
         && declarations(items)
             .any(|each| matches!(each, Declaration::Procedure(procedure) if procedure.is_global))
@@ -79,8 +80,9 @@ impl Checker<'_> {
     }
 
     fn check_order(&mut self, items: &[Item]) {
-        let is_statement = |item: &Item| matches!(item, Item::Phrase(phrase) if !matches!(self.tree[*phrase].kind, ast::Kind::Empty));
-        let Some(first) = items.iter().position(is_statement) else { return };
+        let Some(first) = items.iter().position(|item| is_statement(self.tree, item)) else {
+            return;
+        };
         if let Some(late) = items[first..].iter().find(|item| matches!(item, Item::Declaration(_)))
         {
             let error = Diagnostic::error(

@@ -74,7 +74,7 @@ impl Checker<'_> {
                 }
                 Actual::Array(Array {
                     origin: self.address(element),
-                    dimensions,
+                    dimensions: dimensions.into(),
                     ..Array::clone(&array)
                 })
             }
@@ -167,28 +167,23 @@ impl Checker<'_> {
             }
             (Passing::Reference, actual) => {
                 let variable = self.operand(formal, actual, &mut calling.extras);
-                if let (Kind::Text(message), true) =
-                    (&self.unit[variable].kind, self.unit.is_library)
-                {
-                    let ended = self.text(&format!("{message}\0"));
-                    self.address(ended)
-                } else if self.assignable.contains(&variable)
-                    && self.can_share(self.type_of(variable), formal.of)
-                {
-                    self.address(variable)
-                } else {
-                    self.refuse(
-                        self.span,
-                        format!(
-                            "the reference parameter `{}` needs {} variable",
-                            formal.name,
-                            self.describe(formal.of)
-                        ),
-                    )
-                }
+                self.bind_reference(formal, variable)
             }
         };
         calling.arguments.push(argument);
+    }
+
+    fn bind_reference(&mut self, formal: &Formal, variable: NodeId) -> NodeId {
+        if let (Kind::Text(message), true) = (&self.unit[variable].kind, self.unit.is_library) {
+            let ended = self.text(&format!("{message}\0"));
+            return self.address(ended);
+        }
+        if self.assignable.contains(&variable) && self.can_share(self.type_of(variable), formal.of)
+        {
+            return self.address(variable);
+        }
+        let (name, wanted) = (&formal.name, self.describe(formal.of));
+        self.refuse(self.span, format!("the reference parameter `{name}` needs {wanted} variable"))
     }
 
     /// An actual parameter as a phrase.

@@ -128,7 +128,9 @@ impl Checker<'_> {
             );
             return match (from, to) {
                 (Type::Real, Type::Integer) => {
-                    self.refuse_with_help(self.span, message, "`round`, `truncate` and `entier` make an integer; `/` and `**` always give a real")
+                    let help = "`round`, `truncate` and `entier` make an integer; \
+                        `/` and `**` always give a real";
+                    self.refuse_with_help(self.span, message, help)
                 }
                 _ => self.refuse(self.span, message),
             };

@@ -1,4 +1,8 @@
 //! Names and types: a unit's syntax tree to its `typed` tree.
+//!
+//! This file hands each phrase to `blocks`, `statements`, `expressions` or `calls`. They draw on
+//! `names` for scopes, `conversions` for types, `arrays`, `headings` and `unlisted` for what is
+//! passed, `standard` and `transput` for what is predeclared, and `nodes` to build the result.
 
 mod arrays;
 mod blocks;

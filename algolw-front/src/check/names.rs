@@ -10,6 +10,10 @@ use janus_source::{Diagnostic, MOST_ERRORS};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
+/// A longer name gets no suggestion, since each comparison takes the square of its length.
+const LONGEST_GUESSED: usize = 40;
+const MOST_TYPING_SLIPS: usize = 2;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Access {
     Direct(VariableId),
@@ -68,13 +72,17 @@ impl Checker<'_> {
         outcome
     }
 
-    fn binding(&self, symbol: Symbol) -> Option<&Binding> {
-        Some(&self.names.history[*self.names.visible.get(&symbol)?.last()?])
+    /// The index in `history` of the declaration that is visible.
+    fn binding(&self, symbol: Symbol) -> Option<usize> {
+        self.names.visible.get(&symbol)?.last().copied()
     }
 
     pub fn declare(&mut self, name: Name, entity: Entity) {
         let depth = self.depth();
-        if let Some(other) = self.binding(name.symbol).filter(|other| other.depth == depth) {
+        let other = self.binding(name.symbol).map(|index| &mut self.names.history[index]);
+        if let Some(other) = other.filter(|other| other.depth == depth) {
+            // A use may mean either declaration, so none is complained of.
+            other.entity = Entity::Faulty;
             let (first, second) = (other.name.span.min(name.span), other.name.span.max(name.span));
             let error = Diagnostic::error(
                 second,
@@ -89,7 +97,7 @@ impl Checker<'_> {
 
     pub fn lookup(&self, symbol: Symbol) -> Option<&Entity> {
         self.binding(symbol)
-            .map(|binding| &binding.entity)
+            .map(|index| &self.names.history[index].entity)
             .or_else(|| self.names.standard.get(self.spelling(symbol)))
     }
 
@@ -103,7 +111,11 @@ impl Checker<'_> {
             let error = Diagnostic::error(name.span, format!("`{spelling}` is not declared"));
             let error = match self.nearest(spelling) {
                 _ if self.names.too_early.contains(&name.symbol) => {
-                    Diagnostic::error(name.span, format!("the bounds of an array cannot use `{spelling}`, which is declared in the same block"))
+                    let message = format!(
+                        "the bounds of an array cannot use `{spelling}`, which is declared in \
+                        the same block"
+                    );
+                    Diagnostic::error(name.span, message)
                         .with_help("declare the array in an inner block")
                 }
                 Some(near) => error.with_help(format!("did you mean `{near}`?")),
@@ -115,15 +127,19 @@ impl Checker<'_> {
     }
 
     fn nearest(&self, spelling: &str) -> Option<&str> {
+        if spelling.len() > LONGEST_GUESSED {
+            return None;
+        }
         let visible = self.names.visible.iter().filter(|(_, bindings)| !bindings.is_empty());
         let candidates = visible
             .map(|(&symbol, _)| self.spelling(symbol))
             .chain(self.names.standard.keys().copied());
-        let similar = candidates.filter(|candidate| candidate.len().abs_diff(spelling.len()) <= 2);
+        let similar = candidates
+            .filter(|candidate| candidate.len().abs_diff(spelling.len()) <= MOST_TYPING_SLIPS);
         let (distance, near) = similar
             .map(|candidate| (strsim::damerau_levenshtein(spelling, candidate), candidate))
             .min()?;
-        (3 * distance <= spelling.len() && distance <= 2).then_some(near)
+        (3 * distance <= spelling.len() && distance <= MOST_TYPING_SLIPS).then_some(near)
     }
 
     pub fn access(&mut self, access: Access, of: Type) -> NodeId {

@@ -195,7 +195,7 @@ impl Emitter<'_> {
             let symbol = self.symbol(&self.unit.procedures[procedure].name);
             self.procedures.insert(procedure, (level, symbol));
         }
-        procedures.iter().for_each(|&procedure| self.procedure(procedure));
+        procedures.iter().for_each(|&procedure| crate::deeper(|| self.procedure(procedure)));
     }
 
     fn procedure(&mut self, id: ProcedureId) {

@@ -1,4 +1,5 @@
-//! A typed unit to a Janus module.
+//! A typed unit to a Janus module: `declarations` writes storage and procedures, and `values` the
+//! code of a phrase, with `places` for variables, `control` for jumps, and `calls`.
 
 mod calls;
 mod control;
@@ -16,6 +17,7 @@ use janus_source::{Sources, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
+/// Bytes of a source line that are quoted after its `LINE`.
 const LONGEST_COMMENT: usize = 160;
 
 /// The procedure whose code is being written.
@@ -37,7 +39,7 @@ struct Emitter<'a> {
     frame: Frame,
     span: Span,
     /// The file and line that the code so far belongs to.
-    position: (&'a str, u32),
+    position: Option<(&'a str, u32)>,
     quoted: FxHashSet<(&'a str, u32)>,
     is_unplaced: bool,
     counts: FxHashMap<String, u32>,
@@ -61,7 +63,7 @@ pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
         lines: Vec::new(),
         frame: Frame::default(),
         span: unit.span,
-        position: ("", 0),
+        position: None,
         quoted: FxHashSet::default(),
         is_unplaced: unit.is_library,
         counts: FxHashMap::default(),
@@ -143,15 +145,16 @@ impl<'a> Emitter<'a> {
             return;
         }
         let place = self.sources.place(span.start);
-        let earlier = std::mem::replace(&mut self.position, (place.file, place.line));
-        if earlier.0 != place.file {
+        let position = (place.file, place.line);
+        let earlier = self.position.replace(position);
+        if earlier.is_none_or(|(file, _)| file != place.file) {
             self.put(Instruction::Source(place.file.into()));
         }
-        if earlier != self.position {
+        if earlier != Some(position) {
             let text = place.text[..place.text.floor_char_boundary(2 * LONGEST_COMMENT)].trim();
             let text =
                 text[..text.floor_char_boundary(LONGEST_COMMENT)].replace(char::is_control, " ");
-            let comment = (self.quoted.insert(self.position) && !text.trim().is_empty())
+            let comment = (self.quoted.insert(position) && !text.trim().is_empty())
                 .then(|| text.trim().into());
             self.lines.push(Line {
                 instruction: Some(Instruction::Line(place.line)),
@@ -165,7 +168,7 @@ impl<'a> Emitter<'a> {
         let was_unplaced = std::mem::replace(&mut self.is_unplaced, true);
         if !was_unplaced {
             self.put(Instruction::Line(0));
-            self.position.1 = 0;
+            self.position = self.position.map(|(file, _)| (file, 0));
         }
         code(self);
         self.is_unplaced = was_unplaced;

@@ -200,23 +200,16 @@ impl Emitter<'_> {
             return self.pad(of, *short, !self.are_apart(target, *short));
         }
         let may_overlap = self.may_overlap(target, value);
+        let push = if may_overlap { Self::copy } else { Self::value };
         let location = if matches!(self.unit[target].kind, Kind::Variable(_))
             || self.operand(value).is_some() && !may_overlap
         {
             let location = self.locate(target);
-            if may_overlap {
-                self.copy(value)
-            } else {
-                self.value(value)
-            }
+            push(self, value);
             location
         } else {
             self.address(target);
-            if may_overlap {
-                self.copy(value)
-            } else {
-                self.value(value)
-            }
+            push(self, value);
             self.operate(Operation::Base, Flags::R, Primitive::Addr, None);
             based()
         };

@@ -1,5 +1,5 @@
 //! Text to a syntax tree: `scanner` makes tokens, the grammar a tree, and `repair` explains and
-//! mends what the grammar refuses.
+//! mends what the grammar refuses. `token` and `ast` hold their types, and `dump` prints a tree.
 
 pub mod ast;
 pub mod dump;
@@ -70,6 +70,7 @@ fn parse_units(
     parsed: &mut Parsed,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
+    let earlier_phrases = parsed.tree.phrases.len();
     let end = tokens.last().map_or(0, |last| last.2);
     let ending = period.unwrap_or(Span::new(end, end));
     let Some(mut items) = repair::parse(sources, &mut parsed.tree, tokens, ending, diagnostics)
@@ -80,7 +81,8 @@ fn parse_units(
     items.retain(
         |item| !matches!(item, Item::Phrase(phrase) if matches!(tree[*phrase].kind, Kind::Empty)),
     );
-    if let Some(deep) = tree.phrases.iter().find(|phrase| phrase.depth > DEEPEST_PHRASE) {
+    let mut phrases = tree.phrases.iter().skip(earlier_phrases);
+    if let Some(deep) = phrases.find(|phrase| phrase.depth > DEEPEST_PHRASE) {
         diagnostics.push(Diagnostic::error(
             deep.span,
             format!("phrases may be nested {DEEPEST_PHRASE} deep at most"),

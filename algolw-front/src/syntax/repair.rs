@@ -13,6 +13,9 @@ const PATIENCE: usize = 20_000_000;
 /// A change is believed if so many further tokens can be read, and is not followed beyond `HORIZON`.
 const CONVINCING: usize = 3;
 const HORIZON: usize = 40;
+/// A token of so many bytes or more is not quoted in a message.
+const UNQUOTED_LENGTH: usize = 40;
+const TAB_WIDTH: usize = 8;
 
 struct Repair {
     /// The tokens to replace, and their replacement.
@@ -114,7 +117,7 @@ impl Mender<'_> {
         let (span, place) = (self.span(index), self.sources.place(self.span(index).start));
         match place.text.get(place.offset..place.offset + (span.end - span.start) as usize) {
             _ if index >= self.tokens.len() => "the end of the program".into(),
-            Some(text) if text.len() < 40 => format!("`{text}`"),
+            Some(text) if text.len() < UNQUOTED_LENGTH => format!("`{text}`"),
             _ => "this".into(),
         }
     }
@@ -124,7 +127,7 @@ impl Mender<'_> {
         let place = self.sources.place(self.span(index).start);
         let blanks = &place.text[..place.text.len() - place.text.trim_start().len()];
         (
-            blanks.chars().map(|blank| if blank == '\t' { 8 } else { 1 }).sum(),
+            blanks.chars().map(|blank| if blank == '\t' { TAB_WIDTH } else { 1 }).sum(),
             blanks.len() == place.offset,
         )
     }
@@ -165,74 +168,69 @@ impl Mender<'_> {
 
     /// The usual slips first, since the earlier of two equally good changes wins.
     fn candidates(&self, at: usize, expected: &[String]) -> Vec<Repair> {
-        let (found, before) =
-            (self.token(at), at.checked_sub(1).and_then(|index| self.token(index)));
-        let mut repairs = Vec::new();
-        let mut offer = |range: std::ops::Range<usize>,
-                         with: Option<Token>,
-                         message: String,
-                         is_certain: bool| {
-            let after = self.span(range.start.saturating_sub(1)).end;
-            let span =
-                if range.is_empty() { Span::new(after, after) } else { self.span(range.start) };
-            let diagnostic = match with {
-                Some(Token::End) => self.missing_end(at),
-                _ => Diagnostic::error(span, message),
-            };
-            repairs.push(Repair { range, with, diagnostic, is_certain });
+        (self.wrong_token(at).into_iter())
+            .chain(self.wrong_token_before(at))
+            .chain(self.missing_tokens(at, expected))
+            .chain(self.extra_closer(at, expected))
+            .collect()
+    }
+
+    fn before(&self, at: usize) -> Option<Token> {
+        self.token(at.checked_sub(1)?)
+    }
+
+    fn change(&self, at: usize, with: Option<Token>, message: &str, is_certain: bool) -> Repair {
+        let diagnostic = Diagnostic::error(self.span(at), message);
+        Repair { range: at..at + 1, with, diagnostic, is_certain }
+    }
+
+    fn wrong_token(&self, at: usize) -> Option<Repair> {
+        let (with, message) = match self.token(at)? {
+            Token::Colon => (Token::Colons, "bounds are separated by `::`, not `:`"),
+            Token::Equal => (Token::Becomes, "`:=` is needed here: `=` compares"),
+            Token::Becomes if !matches!(self.before(at), Some(Token::Name(_) | Token::Close)) => {
+                (Token::Equal, "`=` is needed here: `:=` assigns")
+            }
+            Token::Do => (Token::Then, "`then` is needed here, not `do`"),
+            Token::Then => (Token::Do, "`do` is needed here, not `then`"),
+            Token::Name(name) if &*self.tree.spellings[name] == "to" => {
+                (Token::Until, "a `for` statement runs `until` its limit, not `to` it")
+            }
+            Token::Name(name) if &*self.tree.spellings[name] == "mod" => {
+                (Token::Rem, "the remainder is written `rem`")
+            }
+            Token::Semicolon => (Token::Comma, "expected `,`, not `;`"),
+            _ => return None,
         };
-        let mut replace =
-            |with: Token, message: &str| offer(at..at + 1, Some(with), message.into(), true);
-        match found {
-            Some(Token::Colon) => replace(Token::Colons, "bounds are separated by `::`, not `:`"),
-            Some(Token::Equal) => replace(Token::Becomes, "`:=` is needed here: `=` compares"),
-            Some(Token::Becomes) if !matches!(before, Some(Token::Name(_) | Token::Close)) => {
-                replace(Token::Equal, "`=` is needed here: `:=` assigns")
+        Some(self.change(at, Some(with), message, with != Token::Comma))
+    }
+
+    fn wrong_token_before(&self, at: usize) -> Option<Repair> {
+        let (with, message) = match (self.before(at)?, self.token(at)?) {
+            (Token::Semicolon, Token::Else) => {
+                (None, "a `;` before `else` ends the `if` statement: remove it".into())
             }
-            Some(Token::Do) => replace(Token::Then, "`then` is needed here, not `do`"),
-            Some(Token::Then) => replace(Token::Do, "`do` is needed here, not `then`"),
-            Some(Token::Name(name)) if &*self.tree.spellings[name] == "to" => {
-                replace(Token::Until, "a `for` statement runs `until` its limit, not `to` it")
+            (Token::Comma, next) if next.opens_declaration() => {
+                (Some(Token::Semicolon), "a new type must follow `;`, not `,`".into())
             }
-            Some(Token::Name(name)) if &*self.tree.spellings[name] == "mod" => {
-                replace(Token::Rem, "the remainder is written `rem`")
-            }
-            Some(Token::Semicolon) => {
-                offer(at..at + 1, Some(Token::Comma), "expected `,`, not `;`".into(), false)
-            }
-            _ => {}
-        }
-        match (before, found) {
-            (Some(Token::Semicolon), Some(Token::Else)) => {
-                offer(
-                    at - 1..at,
-                    None,
-                    "a `;` before `else` ends the `if` statement: remove it".into(),
-                    true,
-                );
-            }
-            (Some(Token::Comma), Some(next)) if next.opens_declaration() => {
-                offer(
-                    at - 1..at,
-                    Some(Token::Semicolon),
-                    "a new type must follow `;`, not `,`".into(),
-                    true,
-                );
-            }
-            (Some(Token::Name(word)), Some(_))
+            (Token::Name(word), _)
                 if let Some(near) = near_reserved(&self.tree.spellings[word])
                     && !self.tree.is_declared_anywhere(word)
                     && near != "comment" =>
             {
-                let message = format!(
-                    "{} is no reserved word: did you mean `{near}`?",
-                    self.spelling(at - 1)
-                );
-                offer(at - 1..at, Token::reserved(near), message, true);
+                let word = self.spelling(at - 1);
+                (
+                    Token::reserved(near),
+                    format!("{word} is no reserved word: did you mean `{near}`?"),
+                )
             }
-            _ => {}
-        }
-        let insertions = [
+            _ => return None,
+        };
+        Some(self.change(at - 1, with, &message, true))
+    }
+
+    fn missing_tokens(&self, at: usize, expected: &[String]) -> Vec<Repair> {
+        const INSERTIONS: &[(&str, Token)] = &[
             (";", Token::Semicolon),
             ("then", Token::Then),
             ("do", Token::Do),
@@ -242,35 +240,43 @@ impl Mender<'_> {
             (",", Token::Comma),
             (":=", Token::Becomes),
         ];
-        let opens_line = found.is_some() && self.indentation(at).1;
-        for (word, token) in insertions.into_iter().filter(|(word, _)| offers(expected, word)) {
-            let is_plausible = match token {
-                Token::Semicolon => {
-                    found.is_some() && (opens_line || !matches!(before, Some(Token::Name(_))))
-                }
-                Token::End => found.is_none(),
-                Token::Becomes => self.token(at + 1) != Some(Token::Becomes),
-                _ => true,
-            };
-            if is_plausible {
+        let is_at_end = self.token(at).is_none();
+        let opens_line = !is_at_end && self.indentation(at).1;
+        let is_plausible = |token: Token| match token {
+            Token::Semicolon => {
+                !is_at_end && (opens_line || !matches!(self.before(at), Some(Token::Name(_))))
+            }
+            Token::End => is_at_end,
+            Token::Becomes => self.token(at + 1) != Some(Token::Becomes),
+            _ => true,
+        };
+        let after = self.span(at.saturating_sub(1)).end;
+        let insertion = |&(word, token): &(&str, Token)| {
+            let diagnostic = if token == Token::End {
+                self.missing_end(at)
+            } else {
                 let message = format!("expected `{word}` before {}", self.spelling(at));
-                offer(at..at, Some(token), message, token == Token::Semicolon && opens_line);
-            }
-        }
-        if matches!(found, Some(Token::End | Token::Close)) {
-            let opener = if found == Some(Token::End) { "begin" } else { "(" };
-            let is_unmatched =
-                self.tokens[..=at].iter().map(|token| token.1.nesting()).sum::<i32>() < 0;
-            if is_unmatched || found == Some(Token::Close) && !offers(expected, "Identifier") {
-                offer(
-                    at..at + 1,
-                    None,
-                    format!("this {} has no `{opener}`", self.spelling(at)),
-                    false,
-                );
-            }
-        }
-        repairs
+                Diagnostic::error(Span::new(after, after), message)
+            };
+            let is_certain = token == Token::Semicolon && opens_line;
+            Repair { range: at..at, with: Some(token), diagnostic, is_certain }
+        };
+        (INSERTIONS.iter())
+            .filter(|&&(word, token)| offers(expected, word) && is_plausible(token))
+            .map(insertion)
+            .collect()
+    }
+
+    fn extra_closer(&self, at: usize, expected: &[String]) -> Option<Repair> {
+        let (opener, is_out_of_place) = match self.token(at)? {
+            Token::End => ("begin", false),
+            Token::Close => ("(", !offers(expected, "Identifier")),
+            _ => return None,
+        };
+        let is_unmatched =
+            self.tokens[..=at].iter().map(|token| token.1.nesting()).sum::<i32>() < 0;
+        let message = format!("this {} has no `{opener}`", self.spelling(at));
+        (is_unmatched || is_out_of_place).then(|| self.change(at, None, &message, false))
     }
 
     /// Blames the first `begin` whose `end` is indented as if it belonged to an outer one.
@@ -284,9 +290,9 @@ impl Mender<'_> {
             {
                 let ((inner, _), (here, is_first)) =
                     (self.indentation(begin), self.indentation(index));
-                let fits_outer = open.iter().any(|&outer| self.indentation(outer).0 == here);
-                suspect =
-                    (is_first && here < inner && fits_outer && token.0 != token.2).then_some(begin);
+                let fits_outer = || open.iter().any(|&outer| self.indentation(outer).0 == here);
+                suspect = (is_first && here < inner && fits_outer() && token.0 != token.2)
+                    .then_some(begin);
             }
         }
         let mut error = Diagnostic::error(self.span(at), "an `end` is missing");
@@ -323,7 +329,7 @@ impl Mender<'_> {
         let found = self.spelling(at);
         let error = Diagnostic::error(self.span(at), format!("expected {wanted}, found {found}"));
         let is_reserved = Token::reserved(&found.trim_matches('`').to_ascii_lowercase()).is_some();
-        match (at.checked_sub(1).and_then(|before| self.token(before)), self.token(at)) {
+        match (self.before(at), self.token(at)) {
             _ if is_reserved && wanted == "an identifier" => {
                 error.with_help(format!("{found} is a reserved word"))
             }

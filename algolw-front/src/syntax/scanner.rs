@@ -10,6 +10,8 @@ const LONGEST_STRING: usize = 256;
 const LONGEST_NAME: usize = 256;
 /// Bounds the memory of all later steps.
 const MOST_TOKENS: usize = 4_000_000;
+/// A line marker's number is below this, so that the lines of several files can be numbered as one.
+const LINE_LIMIT: u32 = 100_000_000;
 
 pub struct Scanned {
     /// The period that ends the program, and with it the reading of this file.
@@ -220,7 +222,7 @@ impl Scanner<'_> {
         let mut parts = self.rest_of_line().split('"');
         match (parts.next().map(|number| number.trim().parse::<u32>()), parts.next(), parts.next())
         {
-            (Some(Ok(line @ ..100_000_000)), Some(name), Some(_)) => {
+            (Some(Ok(line @ ..LINE_LIMIT)), Some(name), Some(_)) => {
                 let name = name.to_owned();
                 self.markers.push((self.base + start as u32, name, line));
                 None
