@@ -1,9 +1,9 @@
 //! Differential testing: seeds go in, and any target that departs from the interpreter comes out.
 //!
-//! `algolw` and `janus` turn a seed into a terminating program, with `dice` for the choices.
-//! `pack` joins programs into one source, `trial` runs that through `janusc`, and `batch` does both
-//! for a range of seeds. `draft` marks the parts of a program that may be left out, and `shrink`
-//! leaves them out while a disagreement lasts.
+//! `algolw` and `janus` turn a seed into a terminating program, with `dice` for the choices and
+//! `budget` for its size. `pack` joins programs into one source, `trial` runs that through
+//! `janusc`, and `batch` does both for a range of seeds. `draft` marks the parts of a program that
+//! may be left out, and `shrink` leaves them out while a disagreement lasts.
 //!
 //! ```
 //! use janus_differential::Kind;
@@ -14,6 +14,7 @@
 
 mod algolw;
 mod batch;
+mod budget;
 mod dice;
 mod draft;
 mod janus;

@@ -12,7 +12,10 @@ pub const TARGETS: [&str; 4] = ["native", "fortran", "s360", "vax"];
 
 /// Small enough that a program can fill the heap in a moment.
 const MEMORY: &str = "256K";
+/// As many address units, on the target where one is a word.
+const FORTRAN_MEMORY: &str = "1M";
 const MOST_OUTPUT: u64 = 4 << 20;
+const LINES_SHOWN: usize = 3;
 /// What `timeout` gives when the time is up.
 const TIMED_OUT: i32 = 124;
 
@@ -27,7 +30,8 @@ pub struct Contender {
 
 impl fmt::Display for Contender {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "-t {} -O{} --memory {MEMORY}", self.target, self.level)
+        let memory = if self.target == "fortran" { FORTRAN_MEMORY } else { MEMORY };
+        write!(out, "-t {} -O{} --memory {memory}", self.target, self.level)
     }
 }
 
@@ -53,18 +57,25 @@ impl Outcome {
             Some(status) => format!("status {status}"),
             None => "killed".into(),
         };
-        let streams = [
-            ("output", &self.output, &expected.output),
-            ("errors", &self.errors, &expected.errors),
-        ];
-        let differences = streams.iter().filter_map(|&(name, found, wanted)| {
-            let [found, wanted] = [found, wanted].map(|bytes| String::from_utf8_lossy(bytes));
-            let line = found.lines().zip(wanted.lines()).take_while(|(one, other)| one == other).count();
-            let [found_rest, wanted_rest] = [&found, &wanted].map(|text| text.lines().skip(line).take(3).collect::<Vec<_>>().join("\n               "));
-            (found != wanted).then(|| format!("\n  {name}, line {}:\n    found      {found_rest}\n    interpreter {wanted_rest}", line + 1))
-        });
-        status + &differences.collect::<String>()
+        status
+            + &difference("output", &self.output, &expected.output)
+            + &difference("errors", &self.errors, &expected.errors)
     }
+}
+
+/// The first lines in which a stream departs from the interpreter's, if any.
+fn difference(stream: &str, found: &[u8], wanted: &[u8]) -> String {
+    if found == wanted {
+        return String::new();
+    }
+    let [found, wanted] = [found, wanted].map(String::from_utf8_lossy);
+    let alike = found.lines().zip(wanted.lines()).take_while(|(one, other)| one == other).count();
+    let mut report = format!("\n  {stream}, line {}:", alike + 1);
+    for (side, text) in [("found", found), ("interpreter", wanted)] {
+        let rest: Vec<&str> = text.lines().skip(alike).take(LINES_SHOWN).collect();
+        report += &format!("\n    {side:12}{}", rest.join(&format!("\n    {:12}", "")));
+    }
+    report
 }
 
 /// A `janusc`, and a folder to run it in.

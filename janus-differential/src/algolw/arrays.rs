@@ -109,7 +109,7 @@ impl Generator {
             .zip(&array.bounds)
             .map(|(name, Bounds { low, high })| format!("for {name} := {low} until {high} do "));
         let heads: String = heads.collect();
-        self.cost += self.repeats * TRIPS.pow(names.len() as u32);
+        self.budget.spend(TRIPS.pow(names.len() as u32));
         let element = format!("{}({})", array.name, names.join(", "));
         format!("{heads}{};\n", statement(self, &element, &names[names.len() - 1]))
     }

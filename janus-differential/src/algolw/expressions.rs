@@ -111,7 +111,7 @@ impl Generator {
                 self.leaf(of),
                 self.leaf(of)
             ),
-            1 if self.room > 0 => format!("begin {}{value} end", self.statement(0)),
+            1 if self.budget.has_room() => format!("begin {}{value} end", self.statement(0)),
             2 if !self.scope.exits.is_empty() => {
                 let exit = self.dice.pick(&self.scope.exits);
                 format!("begin if {} then goto {exit}; {value} end", self.seldom())
@@ -276,8 +276,8 @@ impl Generator {
 
     fn reference(&mut self, depth: i32) -> String {
         let node = self.leaf(Type::Node);
-        if self.dice.chance(50) && self.repeats < 30 {
-            self.cost += 10 * self.repeats;
+        if self.dice.chance(50) && self.budget.effort.repeats < 30 {
+            self.budget.spend(10);
             let (tag, mass) = (self.leaf(Type::Text(4)), self.leaf(Type::Real));
             return format!("node({}, {}, {tag}, {mass})", self.int(depth), self.link(depth));
         }

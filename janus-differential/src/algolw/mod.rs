@@ -9,14 +9,12 @@ mod expressions;
 mod procedures;
 mod statements;
 
+use crate::budget::Budget;
 use crate::dice::Dice;
 use crate::draft::optional;
 use crate::pack::Generated;
 use arrays::{Array, Index};
 use procedures::Procedure;
-
-/// How often a statement may be executed in one call of its procedure.
-const MOST_REPEATS: i32 = 100;
 
 const RECORDS: &str =
     "record node (integer num; reference(node, leaf) link; string(4) tag; real mass);
@@ -91,14 +89,7 @@ struct Generator {
     /// The types that this program favours, besides integers.
     types: Vec<Type>,
     names: u32,
-    /// The statements still to be written.
-    room: i32,
-    /// How often the code in hand runs in one call of its procedure.
-    repeats: i32,
-    /// An estimate of the statements that a call of that procedure executes.
-    cost: i32,
-    /// The chance, in percent, of each step that may end in a run-time error.
-    daring: i32,
+    budget: Budget,
     recovers: bool,
     churns: bool,
 }
@@ -111,10 +102,7 @@ pub fn generate(seed: u64) -> Generated {
     let mut generator = Generator {
         scope: Scope::default(),
         names: 0,
-        room: dice.between(8, 22),
-        repeats: 1,
-        cost: 0,
-        daring: dice.pick(&[0, 0, 0, 4, 15]),
+        budget: Budget::new(&dice),
         recovers: dice.chance(35),
         churns: types.contains(&Type::Node) && dice.chance(50),
         types,
@@ -162,7 +150,7 @@ impl Generator {
     }
 
     fn dares(&self) -> bool {
-        self.dice.chance(self.daring)
+        self.dice.chance(self.budget.daring)
     }
 
     fn name(&mut self, stem: &str) -> String {
@@ -193,10 +181,10 @@ impl Generator {
 
     /// Writes something whose declarations end with it, and which runs so many times.
     fn within<T>(&mut self, repeats: i32, write: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (self.scope.clone(), self.repeats);
-        self.repeats *= repeats;
+        let outer = (self.scope.clone(), self.budget.effort.repeats);
+        self.budget.effort.repeats *= repeats;
         let written = write(self);
-        (self.scope, self.repeats) = outer;
+        (self.scope, self.budget.effort.repeats) = outer;
         written
     }
 }

@@ -3,8 +3,6 @@
 use super::arrays::{Array, Bounds};
 use super::{Generator, Type};
 
-/// The statements that one call may come to, with the loops around it.
-const MOST_COST: i32 = 600;
 /// About how often a name or a procedure that is passed is used.
 const USES: i32 = 6;
 
@@ -54,9 +52,9 @@ impl Generator {
                 (0..count).map(|_| self.formal()).collect(),
             )
         };
-        let (name, outer_cost, outer_repeats) = (self.name("p"), self.cost, self.repeats);
+        let name = self.name("p");
         let mut procedure = Procedure { name, result, formals, cost: 0, is_open: true };
-        (self.cost, self.repeats) = (1, 1);
+        let outer = self.budget.open_procedure();
         let (heading, body) = self.within(1, |this| {
             if this.dice.chance(40) {
                 this.scope.procedures.push(procedure.clone());
@@ -68,7 +66,9 @@ impl Generator {
                 .map(|&formal| this.declare_formal(formal, &mut start))
                 .collect();
             let body = match result {
-                Some(of) if this.room <= 0 || this.dice.chance(35) => this.expression(of, 3),
+                Some(of) if !this.budget.has_room() || this.dice.chance(35) => {
+                    this.expression(of, 3)
+                }
                 _ => this.block(depth - 1, result),
             };
             let heading = if segments.is_empty() {
@@ -78,8 +78,7 @@ impl Generator {
             };
             (heading, if start.is_empty() { body } else { format!("begin {start}{body} end") })
         });
-        (procedure.cost, procedure.is_open) = (self.cost, false);
-        (self.cost, self.repeats) = (outer_cost, outer_repeats);
+        (procedure.cost, procedure.is_open) = (self.budget.close_procedure(outer), false);
         let result = result.map_or(String::new(), |of| of.spelling() + " ");
         let text = format!("{result}procedure {}{heading};\n{body};\n", procedure.name);
         self.scope.procedures.push(procedure);
@@ -169,13 +168,13 @@ impl Generator {
 
     pub(super) fn call(&mut self, result: Option<Type>, depth: i32) -> Option<String> {
         let procedure = self.dice.find(&self.scope.procedures, |each| {
-            each.result == result && each.cost * self.repeats <= MOST_COST
+            each.result == result && self.budget.may_call(each.cost)
         })?;
         self.call_of(&procedure, depth)
     }
 
     pub(super) fn call_of(&mut self, procedure: &Procedure, depth: i32) -> Option<String> {
-        self.cost += procedure.cost * self.repeats;
+        self.budget.spend(procedure.cost);
         let actuals =
             procedure.formals.iter().map(|&formal| self.actual(formal, procedure.is_open, depth));
         let actuals = actuals.collect::<Option<Vec<String>>>()?;
@@ -220,11 +219,9 @@ impl Generator {
             }
             Formal::Function => {
                 let function = self.dice.find(&self.scope.procedures, |each| {
-                    each.is_function()
-                        && !each.is_open
-                        && each.cost * self.repeats <= MOST_COST / USES
+                    each.is_function() && !each.is_open && self.budget.may_call(each.cost * USES)
                 })?;
-                self.cost += function.cost * self.repeats * USES;
+                self.budget.spend(function.cost * USES);
                 Some(function.name)
             }
             Formal::Action if recurs => Some(format!("writeon({})", self.leaf(Type::Integer))),

@@ -1,7 +1,7 @@
 //! Blocks and statements.
 
 use super::expressions::integer;
-use super::{Generator, MOST_REPEATS, Type, Variable};
+use super::{Generator, Type, Variable};
 use crate::draft::{optional, part};
 
 impl Generator {
@@ -62,7 +62,7 @@ impl Generator {
                 );
             }
         }
-        while is_outermost && self.room > 0 {
+        while is_outermost && self.budget.has_room() {
             body += &self.statement(depth);
         }
         if let Some(exit) = exit {
@@ -112,15 +112,14 @@ impl Generator {
     }
 
     pub(super) fn statements(&mut self, depth: i32, fewest: i32, most: i32) -> String {
-        let count = if self.room > 0 { self.dice.between(fewest, most) } else { fewest };
+        let count = self.budget.length(&self.dice, fewest, most);
         (0..count).map(|_| self.statement(depth)).collect()
     }
 
     /// A statement with its semicolon.
     pub(super) fn statement(&mut self, depth: i32) -> String {
-        self.room -= 1;
-        self.cost += self.repeats;
-        let may_nest = depth > 0 && self.room > 0;
+        self.budget.count_statement();
+        let may_nest = depth > 0 && self.budget.has_room();
         let compound = (may_nest && self.dice.chance(60)).then(|| self.compound(depth)).flatten();
         part(";", &(compound.unwrap_or_else(|| self.simple()) + ";\n"))
     }
@@ -157,7 +156,7 @@ impl Generator {
             (Type::Integer, 0..=2) => {
                 format!("{variable} {} {}", self.dice.pick(&["+", "-"]), self.int(depth - 1))
             }
-            (Type::Integer, 3..=6) if !self.recovers && self.repeats > 1 => {
+            (Type::Integer, 3..=6) if !self.recovers && self.budget.effort.repeats > 1 => {
                 format!("{} rem 1009", self.int(depth))
             }
             (Type::Text(2..), 0 | 1) => self.expression(Type::Text(1), depth),
@@ -171,7 +170,7 @@ impl Generator {
     }
 
     fn compound(&mut self, depth: i32) -> Option<String> {
-        let may_loop = self.repeats * 5 <= MOST_REPEATS;
+        let may_loop = self.budget.may_loop(5);
         Some(match self.dice.below(14) {
             0..=5 if may_loop => {
                 self.array_loop(depth).unwrap_or_else(|| self.counting_loop(depth))

@@ -5,9 +5,6 @@ use super::values::{CONDITIONS, real};
 use super::{Generator, Mode, Shape, Variable};
 use crate::draft::optional;
 
-/// How often a statement may be executed in one call of its procedure.
-const MOST_REPEATS: i32 = 100;
-
 impl Generator {
     fn jump_if(&mut self, label: &str, depth: i32) -> String {
         format!("{}JMP {} R {label}\n", self.comparison(depth), self.dice.pick(CONDITIONS))
@@ -47,7 +44,7 @@ impl Generator {
     pub(super) fn compound(&mut self, depth: i32) -> String {
         let (other, end) = (self.name("L"), self.name("L"));
         match self.dice.below(12) {
-            0..=4 if self.repeats * ROW <= MOST_REPEATS => self.counted_loop(depth),
+            0..=4 if self.budget.may_loop(ROW) => self.counted_loop(depth),
             5 => self.block(depth.min(3) - 1),
             6 | 7 => self.cases(),
             8 => {

@@ -11,6 +11,7 @@ mod statements;
 mod storage;
 mod values;
 
+use crate::budget::Budget;
 use crate::dice::Dice;
 use crate::draft::optional;
 use crate::pack::Generated;
@@ -106,14 +107,7 @@ struct Generator {
     /// The modes that this program favours, besides INT.
     modes: Vec<Mode>,
     names: u32,
-    /// The statements still to be written.
-    room: i32,
-    /// How often the code in hand runs in one call of its procedure.
-    repeats: i32,
-    /// An estimate of the statements that a call of that procedure executes.
-    cost: i32,
-    /// The chance, in percent, of each step that may end in a run-time error.
-    daring: i32,
+    budget: Budget,
     recovers: bool,
     churns: bool,
 }
@@ -136,10 +130,7 @@ pub fn generate(seed: u64) -> Generated {
         seed,
         scope: Scope::default(),
         names: 0,
-        room: dice.between(8, 22),
-        repeats: 1,
-        cost: 0,
-        daring: dice.pick(&[0, 0, 0, 4, 15]),
+        budget: Budget::new(&dice),
         recovers: dice.chance(35),
         churns: modes.contains(&Mode::Node) && dice.chance(50),
         modes,
@@ -180,7 +171,7 @@ impl Generator {
     }
 
     fn dares(&self) -> bool {
-        self.dice.chance(self.daring)
+        self.dice.chance(self.budget.daring)
     }
 
     /// A symbol that no other program of a pack has.
@@ -213,10 +204,10 @@ impl Generator {
 
     /// Writes something whose declarations end with it, and which runs so many times.
     fn within<T>(&mut self, repeats: i32, write: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (self.scope.clone(), self.repeats);
-        self.repeats *= repeats;
+        let outer = (self.scope.clone(), self.budget.effort.repeats);
+        self.budget.effort.repeats *= repeats;
         let written = write(self);
-        (self.scope, self.repeats) = outer;
+        (self.scope, self.budget.effort.repeats) = outer;
         written
     }
 }

@@ -4,8 +4,6 @@ use super::storage::Place;
 use super::{Generator, Mode, Shape, Variable};
 use crate::draft::optional;
 
-/// The statements that one call may come to, with the loops around it.
-const MOST_COST: i32 = 600;
 /// About how often a procedure that is passed is called.
 const USES: i32 = 6;
 
@@ -79,11 +77,11 @@ impl Generator {
                 (0..count).map(|_| self.formal()).collect(),
             )
         };
-        let (name, outer_cost, outer_repeats) = (self.name("P"), self.cost, self.repeats);
+        let name = self.name("P");
         let (target, value) = (format!("R {name}"), format!("PROC DISP{level} R {name}\n"));
         let mut procedure = Procedure { target, value, result, formals, cost: 0, is_open: true };
         let bracket = format!("{}DISP{level} {name}\n", spelled(result));
-        (self.cost, self.repeats) = (1, 1);
+        let outer = self.budget.open_procedure();
         let text = self.within(1, |this| {
             (this.scope.level, this.scope.way_back) =
                 (level, Some((format!("RETURN {bracket}"), result)));
@@ -106,8 +104,7 @@ impl Generator {
                 optional(&litter)
             )
         });
-        (procedure.cost, procedure.is_open) = (self.cost, false);
-        (self.cost, self.repeats) = (outer_cost, outer_repeats);
+        (procedure.cost, procedure.is_open) = (self.budget.close_procedure(outer), false);
         self.scope.procedures.push(procedure);
         text
     }
@@ -156,7 +153,7 @@ impl Generator {
 
     pub(super) fn call(&mut self, result: Option<Mode>, depth: i32) -> Option<String> {
         let procedure = self.dice.find(&self.scope.procedures, |each| {
-            each.result == result && each.cost * self.repeats <= MOST_COST
+            each.result == result && self.budget.may_call(each.cost)
         })?;
         self.call_of(&procedure, depth)
     }
@@ -164,9 +161,9 @@ impl Generator {
     /// A call without labels, which leaves the caller's registers alone.
     pub(super) fn plain_call(&mut self) -> Option<String> {
         let function = self.dice.find(&self.scope.procedures, |each| {
-            each.is_function() && each.cost * self.repeats <= MOST_COST
+            each.is_function() && self.budget.may_call(each.cost)
         })?;
-        self.cost += function.cost * self.repeats;
+        self.budget.spend(function.cost);
         Some(format!(
             "RCALL INT {0}\nRARG INT {1}\nRCEND INT {0}\n",
             function.target,
@@ -175,7 +172,7 @@ impl Generator {
     }
 
     pub(super) fn call_of(&mut self, procedure: &Procedure, depth: i32) -> Option<String> {
-        self.cost += procedure.cost * self.repeats;
+        self.budget.spend(procedure.cost);
         let arguments = procedure
             .formals
             .iter()
@@ -209,9 +206,9 @@ impl Generator {
             }
             Formal::Function => {
                 let function = self.dice.find(&self.scope.procedures, |each| {
-                    each.is_function() && each.cost * self.repeats <= MOST_COST / USES
+                    each.is_function() && self.budget.may_call(each.cost * USES)
                 })?;
-                self.cost += function.cost * self.repeats * USES;
+                self.budget.spend(function.cost * USES);
                 function.value + "RARG PROC\n"
             }
         })

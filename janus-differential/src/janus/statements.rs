@@ -55,7 +55,7 @@ impl Generator {
                     &optional(&procedure.result().map_or(call.clone(), |mode| show(&call, mode)));
             }
         }
-        while is_outermost && self.room > 0 {
+        while is_outermost && self.budget.has_room() {
             text += &self.statement(depth);
         }
         text += &optional(&exit.map_or(String::new(), |label| format!("LOC {label}\n")));
@@ -78,7 +78,7 @@ impl Generator {
             Shape::Record => (String::new(), format!("{operand}/INT_PART"), Mode::Int),
             Shape::Counter | Shape::Exit => return String::new(),
         };
-        self.cost += self.repeats * ROW;
+        self.budget.spend(ROW);
         let (counter, again) = (self.local("I"), self.name("L"));
         let element =
             show(&format!("{base}INDEX INT {counter}\nLOAD {mode} {row} {mode}(0)*\n"), mode);
@@ -89,15 +89,14 @@ impl Generator {
     }
 
     pub(super) fn statements(&mut self, depth: i32, fewest: i32, most: i32) -> String {
-        let count = if self.room > 0 { self.dice.between(fewest, most) } else { fewest };
+        let count = self.budget.length(&self.dice, fewest, most);
         (0..count).map(|_| self.statement(depth)).collect()
     }
 
     /// Needs a stack with nothing above the innermost mark, since it may hold labels.
     pub(super) fn statement(&mut self, depth: i32) -> String {
-        self.room -= 1;
-        self.cost += self.repeats;
-        let code = if depth > 0 && self.room > 0 && self.dice.chance(55) {
+        self.budget.count_statement();
+        let code = if depth > 0 && self.budget.has_room() && self.dice.chance(55) {
             self.compound(depth)
         } else {
             self.simple()

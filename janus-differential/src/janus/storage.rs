@@ -127,7 +127,7 @@ impl Generator {
                     format!("SPACE ADDR {operand}\n{size}\nSTORE(N) ADDR {operand}\n"),
                 )
             }
-            7 if self.modes.contains(&Mode::Node) && self.repeats == 1 => {
+            7 if self.modes.contains(&Mode::Node) && self.budget.effort.repeats == 1 => {
                 last = format!("BASE ADDR {operand}\nFREE HEAP {plain}({ROW})\n");
                 (
                     Shape::RowPointer(plain),

@@ -46,7 +46,7 @@ impl Generator {
             2..=5 => self.place(mode, depth - 1).map(|place| self.at(&place, &load)),
             6..=8 => self.call(Some(mode), depth - 1),
             9 | 10 => Some(self.choice(mode, depth - 1)),
-            11 if self.room > 0 => Some(self.value(mode, depth - 1) + &self.interlude()),
+            11 if self.budget.has_room() => Some(self.value(mode, depth - 1) + &self.interlude()),
             12 => self.variable(Shape::Scalar(mode)).map(|variable| {
                 format!("{}STORE {mode} {variable}\n", self.value(mode, depth - 1))
             }),
@@ -122,8 +122,8 @@ impl Generator {
                 self.product(depth)
                     + "LDEX REAL AINT 2\nINT REAL\nMOD INT AINT 4096\nREAL INT\nDIV REAL AREAL 4E1\n"
             }
-            (Mode::Node, 0..=3) if self.repeats < 30 => {
-                self.cost += 10 * self.repeats;
+            (Mode::Node, 0..=3) if self.budget.effort.repeats < 30 => {
+                self.budget.spend(10);
                 let (cell, link) = (self.local("T"), self.value(mode, depth));
                 format!(
                     "TEMP COLLECT {cell}\n{link}{}ALLOC NODE\nSTORE COLLECT {cell}\nBASE COLLECT\nSTORE(N) INT BASED/N_INT\nSTORE(N) COLLECT BASED/N_LINK\nLOAD COLLECT {cell}\n",
