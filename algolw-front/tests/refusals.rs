@@ -39,6 +39,8 @@ fn limits_are_stated() {
         (format!("write(\"{}\")", "s".repeat(257)), "a string may have 256 characters at most"),
         (format!("integer {}", "n".repeat(257)), "an identifier may have 256 characters at most"),
         ("(".repeat(1000), "blocks and parentheses may be nested 1000 deep at most"),
+        ("[".repeat(1000), "blocks and parentheses may be nested 1000 deep at most"),
+        (")".repeat(50) + &"(".repeat(1001), "parentheses may be nested 1000 deep at most"),
         (format!("write({}1)", "1+".repeat(100_000)), "phrases may be nested 100000 deep at most"),
     ] {
         let messages = messages(&case);

@@ -17,6 +17,7 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/grammar.rs"
 );
 
+/// Parameter lists lie within each other, so that dropping them recurses.
 const DEEPEST_BRACKETS: i32 = 1000;
 const DEEPEST_PHRASE: u32 = 100_000;
 
@@ -34,7 +35,8 @@ pub fn parse(sources: &mut Sources, files: &[FileId], diagnostics: &mut Vec<Diag
         let scanned = scanner::scan(sources, file, &mut parsed.tree, &mut tokens, diagnostics);
         is_sound &= scanned.is_sound;
         for &(from, token, to) in &tokens[start..] {
-            depth += token.nesting();
+            // Stray closers must not make room, since the parser reads on after them.
+            depth = (depth + token.nesting()).max(0);
             if depth > DEEPEST_BRACKETS {
                 let message =
                     format!("blocks and parentheses may be nested {DEEPEST_BRACKETS} deep at most");
@@ -43,7 +45,7 @@ pub fn parse(sources: &mut Sources, files: &[FileId], diagnostics: &mut Vec<Diag
             }
         }
         let is_procedure = tokens.first().is_some_and(|first| first.1.opens_declaration());
-        let is_whole = depth <= 0
+        let is_whole = depth == 0
             && (is_procedure
                 || matches!(tokens.last(), Some((_, Token::End | Token::Semicolon, _))));
         if scanned.period.is_some() || is_whole || index + 1 == files.len() {

@@ -176,11 +176,11 @@ impl Token {
         })
     }
 
-    /// What it adds to the depth of blocks and parentheses.
+    /// What it adds to the depth of blocks and parentheses. Square brackets are read as those.
     pub fn nesting(self) -> i32 {
         match self {
-            Self::Begin | Self::Open => 1,
-            Self::End | Self::Close => -1,
+            Self::Begin | Self::Open | Self::OpenSquare => 1,
+            Self::End | Self::Close | Self::CloseSquare => -1,
             _ => 0,
         }
     }
