@@ -2,7 +2,7 @@
 
 use crate::cli::{Build, Check, Command, Dump, Emit, Language, Run, Settings, Target};
 use crate::failure::{self, Refused};
-use crate::input::{self, File, Input};
+use crate::input::{File, Input};
 use crate::targets::{self, Job};
 use crate::{compare, json, manual, output};
 use anyhow::{Result, ensure};
@@ -84,8 +84,8 @@ fn check(Check { json, settings, files }: Check) -> Result<()> {
 fn format(path: &Path) -> Result<()> {
     let mut sources = janus_source::Sources::new();
     let file = File::read(path)?.add_to(&mut sources)?;
-    let text = input::parse_janus(&sources, file, 0)
-        .map_err(|errors| Refused::for_errors(&errors, &sources))?;
+    let text =
+        janus_ir::parse(&sources, file).map_err(|errors| Refused::for_errors(&errors, &sources))?;
     output::print(&text.to_string())
 }
 

@@ -5,16 +5,13 @@ use crate::failure::{self, Refused};
 use anyhow::{Context, Result};
 use janus_ir::program::Program;
 use janus_ir::syntax::Text;
-use janus_source::{Diagnostic, FileId, MOST_SOURCE_BYTES, SourceError, Sources, Span};
+use janus_source::{Diagnostic, FileId, MOST_SOURCE_BYTES, SourceError, Sources};
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Files that go to the target's own compiler.
 const FOREIGN_EXTENSIONS: &[&str] = &["f", "for", "f77", "ftn", "f90", "c", "o"];
-
-/// However short a line is, it takes some hundred bytes once it is parsed and checked.
-const MOST_JANUS_LINES: usize = 4_000_000;
 
 #[derive(Default)]
 pub struct Input {
@@ -97,21 +94,6 @@ impl From<Unreadable> for anyhow::Error {
     }
 }
 
-/// Parses a file that comes after so many lines of Janus.
-pub fn parse_janus(
-    sources: &Sources,
-    file: FileId,
-    earlier: usize,
-) -> Result<Text, Vec<Diagnostic>> {
-    let room = MOST_JANUS_LINES.saturating_sub(earlier);
-    if let Some((offset, _)) = sources.text(file).match_indices('\n').nth(room) {
-        let end = sources.start(file) + offset as u32;
-        let message = format!("Janus may have {MOST_JANUS_LINES} lines at most");
-        return Err(vec![Diagnostic::error(Span::new(end, end), message)]);
-    }
-    janus_ir::parse(sources, file)
-}
-
 /// Whether the first instruction is `START` and a name. An Algol W program cannot begin so.
 fn looks_like_janus(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
@@ -133,8 +115,7 @@ impl Input {
             let is_named_janus = has_extension(&file.path, &["jan"]);
             let file = file.add_to(&mut input.sources)?;
             if is_named_janus || looks_like_janus(input.sources.text(file)) {
-                let earlier = input.texts.iter().map(|text| text.lines.len()).sum();
-                match parse_janus(&input.sources, file, earlier) {
+                match janus_ir::parse_after(&input.sources, file, &input.texts) {
                     Ok(text) => input.texts.push(text),
                     Err(errors) => input.diagnostics.extend(errors),
                 }

@@ -93,7 +93,7 @@ pub fn run(assembled: &Assembled, counts: bool) -> Result<Outcome> {
             .stdout(log_writer.try_clone()?)
             .stderr(log_writer),
     )?;
-    let wait = watch(&lines_of(log), &mut streams);
+    let wait = watch(&lines_of(log)?, &mut streams);
     // It may hang on any gentler signal than the one that this sends.
     drop(child);
     streams.pass_on()?;
@@ -124,13 +124,14 @@ fn prepare_input(folder: &Folder, reads: bool) -> Result<()> {
     tape::write(&mut io::stdin().lock(), &mut file).context("cannot put the input on a tape")
 }
 
-fn lines_of(log: io::PipeReader) -> Receiver<String> {
+fn lines_of(log: io::PipeReader) -> Result<Receiver<String>> {
     let (sender, lines) = mpsc::sync_channel(BACKLOG);
-    std::thread::spawn(move || {
+    let reader = std::thread::Builder::new().spawn(move || {
         let mut lines = BufReader::new(log).split(b'\n').map_while(Result::ok);
         lines.try_for_each(|line| sender.send(String::from_utf8_lossy(&line).trim().to_owned()))
     });
-    lines
+    reader.context("could not reserve a thread to listen to Hercules")?;
+    Ok(lines)
 }
 
 /// Gives the address in the PSW of the disabled wait.

@@ -67,12 +67,15 @@ fn compile(mut job: Job) -> Result<(Text, Assembled)> {
     Ok((text, assembled))
 }
 
+/// The least memory of SIMH's that holds the program's.
+fn megabytes(assembled: &Assembled) -> u32 {
+    let needed = assembled.memory.unwrap_or(MOST_MEMORY);
+    MEMORIES.into_iter().find(|size| size << 20 >= needed).unwrap_or(MOST_MEMORY >> 20)
+}
+
 /// The commands that give the machine enough memory and a fast console.
 fn preparation(assembled: &Assembled) -> String {
-    let needed = assembled.memory.unwrap_or(MOST_MEMORY);
-    let megabytes =
-        MEMORIES.into_iter().find(|size| size << 20 >= needed).unwrap_or(MOST_MEMORY >> 20);
-    format!("set cpu {megabytes}m\ndeposit tto time 1\n")
+    format!("set cpu {}m\ndeposit tto time 1\n", megabytes(assembled))
 }
 
 /// SIMH cannot quote a file's name, so an image with an awkward one is deposited instead.

@@ -3,7 +3,7 @@
 //! The supervisor's frames each begin with a byte of 128 or more, and SIMH's own messages, which
 //! may come between them, are ASCII.
 
-use super::{longword, preparation};
+use super::{longword, megabytes, preparation};
 use crate::host::ProcessHost;
 use crate::tools::{Child, Folder, Tool};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -58,6 +58,8 @@ struct Simh {
     line: Vec<u8>,
     /// Its lines that tell of trouble.
     complaints: Vec<String>,
+    /// The beginning of a line that it has yet to write.
+    awaited: Option<String>,
     instructions: Option<u64>,
 }
 
@@ -68,6 +70,7 @@ pub fn run(assembled: &Assembled) -> Result<Outcome> {
     let mode = assembled.host.context("the program has no supervisor")?;
     let mut simh = Simh::start(&tool, &folder)?;
     simh.send(&preparation(assembled));
+    simh.ensure_memory(megabytes(assembled) << 20)?;
     let watched = u8::from(host.is_terminal());
     simh.send(&format!("load -o image {ORIGIN:X}\ndeposit -b {mode:X} {}\n", 1 + watched));
     simh.send(&format!("go {:X}\n{REPORT_STOP}", assembled.start));
@@ -119,6 +122,7 @@ impl Simh {
             console: BufReader::new(console),
             line: Vec::new(),
             complaints: Vec::new(),
+            awaited: None,
             instructions: None,
         })
     }
@@ -126,6 +130,23 @@ impl Simh {
     /// If SIMH has gone, the end of its output says so.
     fn send(&mut self, commands: &str) {
         let _ = self.commands.write_all(commands.as_bytes());
+    }
+
+    /// SIMH goes on with its old memory if it cannot get the new, and says so only as it ends.
+    fn ensure_memory(&mut self, size: u32) -> Result<()> {
+        let last = format!("{:X}", size - 4);
+        self.send(&format!("examine @/dev/stdout {last}\n{REPORT_STOP}"));
+        self.awaited = Some(format!("{last}:\t"));
+        if !matches!(self.next_event()?, Event::Stop(_)) {
+            return Err(self.failure("SIMH has ended before the program"));
+        }
+        if self.awaited.is_some() {
+            let _only_for_its_complaints = self.finish();
+            return Err(self.failure(&format!(
+                "try a smaller --memory: SIMH could not reserve {size} bytes of memory"
+            )));
+        }
+        Ok(())
     }
 
     /// Gives the count of bytes.
@@ -180,6 +201,7 @@ impl Simh {
         if let Some(count) = line.strip_prefix("Time:") {
             self.instructions = count.trim().parse().ok();
         }
+        self.awaited.take_if(|start| line.starts_with(start.as_str()));
         let is_usual = line.is_empty()
             || line.contains(":\t")
             || USUAL_LINES.iter().any(|it| line.starts_with(it));
