@@ -9,12 +9,15 @@ use std::path::PathBuf;
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=runtime");
     let mut files = vec![("codes.jan".to_owned(), code_tables()?.into_bytes())];
-    for entry in std::fs::read_dir("runtime")? {
-        let entry = entry?;
-        files
-            .push((entry.file_name().to_string_lossy().into_owned(), std::fs::read(entry.path())?));
+    for folder in ["runtime", "runtime/janus", "runtime/algolw"] {
+        for entry in std::fs::read_dir(folder)? {
+            let entry = entry?;
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if name.ends_with(".jan") || name.ends_with(".alw") {
+                files.push((name, std::fs::read(entry.path())?));
+            }
+        }
     }
-    files.retain(|(name, _)| name.ends_with(".jan") || name.ends_with(".alw"));
     files.sort();
     let (mut modules, mut names) = (Vec::new(), Vec::new());
     for (name, bytes) in files {
