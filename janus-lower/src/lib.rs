@@ -5,6 +5,9 @@
 //! needs the whole program, and grows the [`tree`]s. A back end may then use [`registers`], and
 //! writes a [`Text`]. `walk` visits the trees, and `print` shows them.
 //!
+//! To find a fault of the optimiser, [`lower_with`] leaves a [`Pass`] out or verifies each one's
+//! work, and [`show_passes`] prints it. `observer` does both.
+//!
 //! ```
 //! let mut sources = janus_source::Sources::new();
 //! let file = sources.add("p.jan", b"start p\nbegin main m\nparend main m\nend main m\nfinish")?;
@@ -17,7 +20,9 @@
 
 mod finish;
 mod layout;
+mod observer;
 mod passes;
+mod pipeline;
 mod print;
 pub mod registers;
 mod ssa;
@@ -28,18 +33,54 @@ pub mod tree;
 mod walk;
 
 pub use layout::Layout;
+pub use pipeline::{Pass, Pipeline, View};
 pub use target::Target;
 pub use text::{Origin, Text};
 
+use janus_ir::program::Program;
+use observer::{Observer, Viewer};
+
 /// Lowers a program for a target, with or without optimisation.
-pub fn lower(
-    program: &janus_ir::program::Program,
+pub fn lower(program: &Program, target: &Target, optimises: bool) -> tree::Program {
+    lower_with(program, target, optimises, Pipeline::default())
+}
+
+/// The same, with a say in how the passes are run.
+pub fn lower_with(
+    program: &Program,
     target: &Target,
     optimises: bool,
+    pipeline: Pipeline,
+) -> tree::Program {
+    lower_observed(program, target, optimises, pipeline, Observer::new(program, pipeline))
+}
+
+/// Lowers a program, and gives `show` the SSA text of each function in the view: as it is
+/// translated, and after each step that changes it.
+pub fn show_passes(
+    program: &Program,
+    target: &Target,
+    optimises: bool,
+    pipeline: Pipeline,
+    view: &View,
+    show: &mut dyn FnMut(&str),
+) {
+    let mut observer = Observer::new(program, pipeline);
+    observer.viewer = Some(Viewer::new(view, show));
+    lower_observed(program, target, optimises, pipeline, observer);
+}
+
+fn lower_observed(
+    program: &Program,
+    target: &Target,
+    optimises: bool,
+    pipeline: Pipeline,
+    mut observer: Observer,
 ) -> tree::Program {
     let mut module = translate::translate(program, target, optimises);
+    observer.after_all("translation", ssa::verify::Form::Ordered, &module);
     if optimises {
-        passes::optimise(&mut module);
+        passes::optimise(&mut module, pipeline, &mut observer);
     }
-    finish::finish(module)
+    finish::finish(module, &mut observer)
 }

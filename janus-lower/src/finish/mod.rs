@@ -10,30 +10,36 @@ mod stack;
 mod table;
 mod trees;
 
+use crate::observer::Observer;
 use crate::passes::{dead, tidy};
-use crate::ssa::Module;
 use crate::ssa::calls::CallGraph;
 use crate::ssa::effects::Effects;
-use crate::tree::Program;
+use crate::ssa::verify::Form;
+use crate::ssa::{Module, Value};
+use crate::tree::{FunctionId, Program};
 use index_vec::IndexVec;
 
-pub fn finish(mut module: Module) -> Program {
+pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
     dead::remove_dead_functions(&mut module);
     let table = table::make_table(&mut module);
+    if let Some(verifier) = &mut observer.verifier {
+        verifier.table = Some(table.clone());
+    }
+    observer.after_all("table", Form::Reachable, &module);
     sites::keep_sites(&mut module, &table);
-    let (effects, graph) =
-        (Effects::new(&module, &table), CallGraph::new(&module, &table, |_| true));
+    observer.after_all("sites", Form::Reachable, &module);
+
+    let effects = Effects::new(&module, &table);
+    let graph = CallGraph::new(&module, &table, |_| true);
     let live = module.live();
+    let schedules: Vec<_> =
+        live.iter().map(|&id| prepare(&mut module, id, &effects, observer)).collect();
+
     let mut numbering = numbering::Numbering::new(&module, &live);
     let mut functions = IndexVec::new();
-    for &id in &live {
-        let (mut body, world) = (std::mem::take(&mut module.bodies[id]), &module.world);
-        tidy::tidy(&mut body, world);
-        dead::remove_dead_code(&mut body, world);
-        roots::keep_roots(&mut body, world, &effects);
-        modes::choose_addresses(&mut body, world);
-        dead::remove_dead_code(&mut body, world);
-        functions.push(trees::grow(body, world, &mut numbering));
+    for (&id, is_inner) in live.iter().zip(schedules) {
+        let body = std::mem::take(&mut module.bodies[id]);
+        functions.push(trees::grow(body, is_inner, &module.world, &mut numbering));
     }
     stack::choose_checks(&mut functions, &graph, &numbering, module.world.target.word);
     let renumber = |id| numbering.function(id);
@@ -44,4 +50,27 @@ pub fn finish(mut module: Module) -> Program {
         fail: renumber(module.world.fail),
         statics: numbering.statics.iter().map(|&id| module.world.statics[id].clone()).collect(),
     }
+}
+
+/// A function's last steps in SSA form. Tells which values become inner nodes of trees.
+fn prepare(
+    module: &mut Module,
+    id: FunctionId,
+    effects: &Effects,
+    observer: &mut Observer,
+) -> IndexVec<Value, bool> {
+    tidy::tidy(&mut module.bodies[id], &module.world);
+    dead::remove_dead_code(&mut module.bodies[id], &module.world);
+    observer.after("clean-up", Form::Ordered, module, id);
+
+    roots::keep_roots(&mut module.bodies[id], &module.world, effects);
+    observer.after("roots", Form::Reachable, module, id);
+
+    modes::choose_addresses(&mut module.bodies[id], &module.world);
+    dead::remove_dead_code(&mut module.bodies[id], &module.world);
+    observer.after("addressing-modes", Form::Addressed, module, id);
+
+    let is_inner = schedule::schedule(&mut module.bodies[id], &module.world);
+    observer.after("scheduling", Form::Addressed, module, id);
+    is_inner
 }

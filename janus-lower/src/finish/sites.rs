@@ -137,6 +137,8 @@ fn add_reporters(module: &mut Module, cell: StaticId) {
                     handler,
                     &types,
                 );
+                let call = body.blocks[ENTRY].code[0];
+                body[call].of = module.world.headings[handler].result;
                 store_last_parameter(&mut body, &module.world, cell);
                 module.add_function(body, false)
             });

@@ -1,7 +1,7 @@
 //! Writes a function as statements over temporaries.
 
+use super::coalesce;
 use super::numbering::Numbering;
-use super::{coalesce, schedule};
 use crate::ssa::flow::{Flow, reverse_postorder};
 use crate::ssa::loops::Loops;
 use crate::ssa::{self, Body, ENTRY, Edge, Op, Value, World};
@@ -26,8 +26,12 @@ struct Grower<'a> {
     slots: FxHashMap<SlotId, SlotId>,
 }
 
-pub fn grow(mut body: Body, world: &World, numbering: &mut Numbering) -> Function {
-    let is_inner = schedule::schedule(&mut body, world);
+pub fn grow(
+    mut body: Body,
+    is_inner: IndexVec<Value, bool>,
+    world: &World,
+    numbering: &mut Numbering,
+) -> Function {
     let flow = Flow::new(&body);
     let loops = Loops::new(&body, &flow);
     flow.spread_cold(&mut body);

@@ -1,11 +1,13 @@
-//! The machine-independent passes, and their order.
+//! The machine-independent passes, and their order. `runner` runs each by its usual name.
 //!
-//! None changes what a program writes, nor the line and the point at which it faults.
+//! No pass changes what a program writes, nor the line and the point at which it faults.
 
 mod addresses;
 mod branches;
 mod cache;
 pub mod dead;
+#[cfg(test)]
+mod file_tests;
 mod hoist;
 mod inline;
 mod number;
@@ -14,122 +16,122 @@ mod promote;
 mod ranges;
 mod recursion;
 mod rotate;
+mod runner;
 mod statics;
 pub mod tidy;
 mod version;
 
-use crate::ssa::copier::compact;
-use crate::ssa::effects::Effects;
-use crate::ssa::flow::Flow;
-use crate::ssa::{Body, Module, World};
+use crate::Pipeline;
+use crate::observer::Observer;
+use crate::ssa::Module;
 use crate::tree::FunctionId;
-use index_vec::IndexVec;
+use inline::Inliner;
+use runner::Runner;
 
 /// A round sees through one more level of procedures that are passed as arguments.
 const MOST_ROUNDS: usize = 10;
 /// A slot can be split only when the one that held its address has been.
 const MOST_PROMOTIONS: usize = 4;
 
-pub fn optimise(module: &mut Module) {
-    let mut is_stale: IndexVec<FunctionId, bool> = module.bodies.iter().map(|_| true).collect();
+pub fn optimise(module: &mut Module, pipeline: Pipeline, observer: &mut Observer) {
+    let mut run = Runner::new(module, pipeline, observer);
     // The main program's own variables then leave storage in the first round.
-    statics::simplify_statics(module, &Effects::new(module, &[]), &mut is_stale);
-    let mut effects = Effects::new(module, &[]);
+    run.global_opt();
+    run.update_effects();
     for _ in 0..MOST_ROUNDS {
-        let has_inlined = inline_and_simplify(module, &effects, &mut is_stale);
-        dead::remove_dead_functions(module);
-        statics::simplify_statics(module, &Effects::new(module, &[]), &mut is_stale);
-        parameters::drop_parameters(module, &mut is_stale);
+        let has_inlined = inline_and_simplify(&mut run);
+        run.global_dce();
+        run.update_effects();
+        run.global_opt();
+        run.dead_arguments();
         // Statics have just changed their regions, so the effects above no longer hold.
-        effects = Effects::new(module, &[]);
-        if !has_inlined && !is_stale.iter().any(|&is_stale| is_stale) {
+        run.update_effects();
+        if !has_inlined && !run.is_stale.iter().any(|&is_stale| is_stale) {
             break;
         }
     }
-    let is_library: IndexVec<FunctionId, bool> =
-        module.bodies.iter().map(|body| body.is_library).collect();
-    for id in module.live() {
-        let (body, world) = (&mut module.bodies[id], &module.world);
-        if recursion::unroll(body, world, &effects, id) || is_stale[id] {
-            simplify(body, world, &effects);
+    for id in run.module.live() {
+        let has_unrolled = run.unroll_recursion(id);
+        if has_unrolled || run.is_stale[id] {
+            simplify(&mut run, id);
         }
-        branches::form_guards(body, world, &is_library);
-        tidy::tidy(body, world);
-        improve(body, world, &effects);
+        run.form_guards(id);
+        run.simplify_cfg(id);
+        optimise_last(&mut run, id);
     }
 }
 
-/// Tells whether anything was inlined.
-fn inline_and_simplify(
-    module: &mut Module,
-    effects: &Effects,
-    is_stale: &mut IndexVec<FunctionId, bool>,
-) -> bool {
-    let (mut inliner, mut has_inlined) = (inline::Inliner::new(module), false);
+/// Goes up the call graph, so that a function is simplified before it is copied. Tells whether
+/// anything was inlined.
+fn inline_and_simplify(run: &mut Runner) -> bool {
+    let mut inliner = Inliner::new(run.module);
+    let mut has_inlined = false;
     for id in std::mem::take(&mut inliner.order) {
-        if is_stale[id] {
-            simplify(&mut module.bodies[id], &module.world, effects);
+        if run.is_stale[id] {
+            simplify(run, id);
         }
-        if inliner.inline_into(module, id) {
-            simplify(&mut module.bodies[id], &module.world, effects);
+        if run.inline(&mut inliner, id) {
+            simplify(run, id);
             has_inlined = true;
         }
-        tidy::note_returning(module, id);
-        inliner.measure(id, &module.bodies[id]);
+        tidy::note_returning(run.module, id);
+        inliner.measure(id, &run.module.bodies[id]);
     }
-    is_stale.iter_mut().for_each(|is_stale| *is_stale = false);
+    run.is_stale.raw.fill(false);
     has_inlined
 }
 
-fn simplify(body: &mut Body, world: &World, effects: &Effects) {
-    tidy::tidy(body, world);
+/// The passes that clear up after any other.
+fn simplify(run: &mut Runner, id: FunctionId) {
+    run.simplify_cfg(id);
     for round in 0..MOST_PROMOTIONS {
-        if promote::promote(body, world) {
-            tidy::drop_plain_parameters(body);
-        } else if round > 0 {
+        let has_promoted = run.mem2reg(id);
+        if !has_promoted && round > 0 {
             break;
         }
-        number::number(body, world, effects);
-        tidy::tidy(body, world);
-        dead::remove_dead_code(body, world);
+        run.gvn(id);
+        run.simplify_cfg(id);
+        run.dce(id);
     }
-    if branches::thread(body, world) {
-        tidy::tidy(body, world);
-        dead::remove_dead_code(body, world);
+    if run.jump_threading(id) {
+        run.simplify_cfg(id);
+        run.dce(id);
     }
-    // The passes are faster on instructions that lie together and in order.
-    if 2 * body.values.len() > 3 * body.size() + 128 {
-        compact(body);
+    run.compact_if_sparse(id);
+}
+
+/// What is done to a function once nothing more will be inlined into it.
+fn optimise_last(run: &mut Runner, id: FunctionId) {
+    let has_loops = run.module.bodies[id].goes_back();
+    if has_loops {
+        optimise_loops(run, id);
+    }
+    run.last_vrp(id);
+    run.simplify_cfg(id);
+    run.dce(id);
+    run.strength_reduce(id);
+    run.gvn(id);
+    if has_loops {
+        run.dce(id);
+        run.licm(id);
     }
 }
 
-/// What is done once, to a function that will take in no more.
-fn improve(body: &mut Body, world: &World, effects: &Effects) {
-    let has_loops = body.goes_back();
-    if has_loops {
-        Flow::new(body).spread_cold(body);
-        cache::cache(body, world, effects);
-        rotate::rotate(body, world);
-        simplify(body, world, effects);
-        ranges::use_ranges(body, world, false);
-        simplify(body, world, effects);
-        Flow::new(body).spread_cold(body);
-        hoist::hoist(body, world, effects);
-        number::number(body, world, effects);
-        let ranges = ranges::use_ranges(body, world, false);
-        if version::version(body, world, &ranges) {
-            simplify(body, world, effects);
-            hoist::hoist(body, world, effects);
-        }
-        tidy::tidy(body, world);
+fn optimise_loops(run: &mut Runner, id: FunctionId) {
+    run.spread_cold(id);
+    run.scalar_promotion(id);
+    run.loop_rotate(id);
+    simplify(run, id);
+    run.vrp(id);
+    simplify(run, id);
+    run.spread_cold(id);
+    run.licm(id);
+    run.gvn(id);
+    if let Some(ranges) = run.vrp(id)
+        && run.loop_versioning(id, &ranges)
+    {
+        simplify(run, id);
+        run.licm(id);
     }
-    ranges::use_ranges(body, world, true);
-    tidy::tidy(body, world);
-    dead::remove_dead_code(body, world);
-    addresses::rearrange(body, world, effects);
-    number::number(body, world, effects);
-    if has_loops {
-        dead::remove_dead_code(body, world);
-        hoist::hoist(body, world, effects);
-    }
+    run.simplify_cfg(id);
 }

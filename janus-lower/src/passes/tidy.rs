@@ -12,10 +12,15 @@ const LONGEST_SKIP: usize = 8;
 pub fn tidy(body: &mut Body, world: &World) {
     body.blocks.indices().for_each(|block| decide(body, world, block));
     skip_empty_blocks(body);
-    rearrange(body, &reverse_postorder(body, |_| 0));
+    order_blocks(body);
     drop_plain_parameters(body);
     let left = merge_chains(body);
     rearrange(body, &left);
+}
+
+/// Drops the blocks that cannot be reached, and puts the rest in reverse postorder.
+pub fn order_blocks(body: &mut Body) {
+    rearrange(body, &reverse_postorder(body, |_| 0));
 }
 
 /// Lets the function's callers know if it has no way to return.

@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 index_vec::define_index_type! {
     pub struct Value = u32;
+    DISPLAY_FORMAT = "v{}";
 }
 
 pub type Values = SmallVec<[Value; 4]>;

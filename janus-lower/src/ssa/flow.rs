@@ -139,6 +139,10 @@ impl Flow {
         }
     }
 
+    pub fn reaches(&self, block: BlockId) -> bool {
+        self.order[self.places[block] as usize] == block
+    }
+
     pub fn dominates(&self, upper: BlockId, lower: BlockId) -> bool {
         (self.realms[upper].0..self.realms[upper].1).contains(&self.realms[lower].0)
     }

@@ -1,7 +1,7 @@
 //! The form that the passes work on: static single assignment, with block parameters.
 //!
-//! Constants belong to no block. A pass that replaces a value leaves an [`Op::Alias`], and calls
-//! [`Body::resolve_all`] before it ends.
+//! `verify` lists its invariants, and `print` describes its text. A pass that replaces a value
+//! leaves an [`Op::Alias`], and calls [`Body::resolve_all`] before it ends.
 
 pub mod alias;
 mod body;
@@ -14,6 +14,10 @@ mod fold;
 pub mod liveness;
 pub mod loops;
 mod op;
+#[cfg(test)]
+pub mod parse;
+pub mod print;
+pub mod verify;
 
 pub use body::{Block, Body, Code, ENTRY, Edge, Exit, Instruction, Value, Values};
 pub use op::{Callee, Op, Region};

@@ -1,0 +1,154 @@
+//! What each operation takes and gives.
+
+use super::{Breach, Checker, Form, Signature, require};
+use crate::ssa::{Callee, Op, Value};
+use crate::tree::Type::{Real, Word};
+use crate::tree::{Binary, Type, Unary};
+
+impl Checker<'_> {
+    /// Its operands are known to exist.
+    pub(super) fn check_instruction(&self, value: Value) -> Result<(), Breach> {
+        let result = self.check_operands(value)?;
+        let of = self.body[value].of;
+        require!(of == result, "it is a {of:?}, and its operation gives a {result:?}");
+        self.check_addresses(value)
+    }
+
+    /// Gives the type of the result, or `Word` if there is none.
+    fn check_operands(&self, value: Value) -> Result<Type, Breach> {
+        let (op, operands) = self.body.shape(value);
+        let takes = |types: &[Type]| self.check_types(operands, types.iter().copied());
+        match op {
+            Op::Unary(operation) => {
+                takes(&[operand_of(operation)])?;
+                return Ok(operation.result());
+            }
+            Op::Binary(operation) => {
+                let left = operation.result();
+                takes(&[left, if operation == Binary::Scale { Word } else { left }])?;
+                return Ok(left);
+            }
+            Op::Load(width, _) => {
+                takes(&[Word])?;
+                return Ok(width.value_type());
+            }
+            // No procedure has this signature, and a guard before the call has failed.
+            Op::Call(Callee::Table(first, end)) if first == end => return Ok(self.body[value].of),
+            Op::Call(callee) => {
+                let signature = self.signature(callee)?;
+                takes(&signature.parameters)?;
+                return Ok(signature.result.unwrap_or(Word));
+            }
+            Op::Compare(_) => {
+                let left = operands.first().map_or(Word, |&left| self.body[left].of);
+                takes(&[left, left])?;
+            }
+            Op::Outside => takes(&[Word, Word, Word])?,
+            Op::Text(_, length) => {
+                require!(length > 0, "it compares no text");
+                takes(&[Word, Word])?;
+            }
+            Op::Address { .. } if operands.len() < 2 => takes(&[Word])?,
+            Op::Address { .. } => takes(&[Word, Word])?,
+            Op::Store(width, _) => takes(&[Word, width.value_type()])?,
+            Op::Copy { size, alignment } => {
+                let is_whole = size > 0 && size.is_multiple_of(alignment);
+                require!(is_whole, "it copies {size} units in pieces of {alignment}");
+                takes(&[Word, Word])?;
+            }
+            Op::Guard { handler, .. } => {
+                let body = self.function(handler)?;
+                require!(!self.module.world.headings[handler].returns, "{} returns", body.name);
+                let parameters = body.blocks[0].parameters.iter().map(|&each| body[each].of);
+                self.check_types(operands, [Word].into_iter().chain(parameters))?;
+            }
+            Op::Grab { .. } | Op::Release => takes(&[Word])?,
+            Op::Mark => takes(&[])?,
+            Op::Word(_)
+            | Op::Real(_)
+            | Op::Static(_)
+            | Op::Slot(_)
+            | Op::Code(_)
+            | Op::Parameter
+            | Op::Alias => unreachable!("{op:?} has been refused as code"),
+        }
+        Ok(Word)
+    }
+
+    /// With a PROC's code, or the index into the table, as its first parameter.
+    fn signature(&self, callee: Callee) -> Result<Signature, Breach> {
+        let verifier = self.verifier;
+        match callee {
+            Callee::Function(id) => Ok(Signature::of_body(self.function(id)?)),
+            Callee::Value(id) => {
+                require!(verifier.table.is_none(), "a call through a PROC outlasts the table");
+                let signature = verifier.signatures.get(id).ok_or("there is no such signature")?;
+                Ok(signature.clone().after_word())
+            }
+            Callee::Table(first, end) => {
+                let table = verifier.table.as_ref().ok_or("there is no table yet")?;
+                let entries = table.get(first as usize..end as usize);
+                let Some(&[one, .., other]) = entries else {
+                    return Err(format!("the table has no choice from {first} to {end}"));
+                };
+                // The table is sorted by signature.
+                let signature = Signature::of_body(self.function(one)?);
+                let are_alike = signature == Signature::of_body(self.function(other)?);
+                require!(are_alike, "its entries of the table have several signatures");
+                Ok(signature.after_word())
+            }
+            Callee::System(system) => {
+                let (parameters, result) = system.heading();
+                Ok(Signature::of_modes(parameters, result))
+            }
+            Callee::Foreign(id) => {
+                Ok(verifier.foreign.get(id).ok_or("there is no such foreign routine")?.clone())
+            }
+        }
+    }
+
+    pub(super) fn check_types(
+        &self,
+        values: &[Value],
+        wanted: impl Iterator<Item = Type> + Clone,
+    ) -> Result<(), Breach> {
+        let given = values.iter().map(|&value| self.body[value].of);
+        require!(
+            given.clone().eq(wanted.clone()),
+            "it takes {:?}, and is given {:?}",
+            wanted.collect::<Vec<_>>(),
+            given.collect::<Vec<_>>()
+        );
+        Ok(())
+    }
+
+    fn check_addresses(&self, value: Value) -> Result<(), Breach> {
+        let (op, operands) = self.body.shape(value);
+        if self.form != Form::Addressed {
+            require!(!matches!(op, Op::Address { .. }), "addressing modes are not yet chosen");
+            return Ok(());
+        }
+        let (addresses, others) = operands.split_at(op.address_count());
+        let size = op.access_size(self.module.world.target.word);
+        for &address in addresses {
+            let Op::Address { scale, .. } = self.body[address].op else {
+                return Err("it has no addressing mode".into());
+            };
+            require!(scale == 1 || scale == size, "its index is scaled by {scale}");
+        }
+        others.iter().try_for_each(|&other| self.check_is_no_address(other))
+    }
+
+    pub(super) fn check_is_no_address(&self, value: Value) -> Result<(), Breach> {
+        let is_address = matches!(self.body[value].op, Op::Address { .. });
+        require!(!is_address, "the addressing mode {value} is used as a value");
+        Ok(())
+    }
+}
+
+fn operand_of(operation: Unary) -> Type {
+    match operation {
+        Unary::Absolute(_) | Unary::Complement | Unary::Float => Word,
+        _ => Real,
+    }
+}
