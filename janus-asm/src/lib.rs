@@ -1,6 +1,6 @@
 //! What the S/360 and VAX back ends of Janus have in common.
 //!
-//! For writing assembler text: `accesses` finds the addresses in the lowered program, `real` rounds
+//! For writing assembler text: `accesses` finds the statics that the user names, `real` rounds
 //! a constant to a machine's format, `symbols` makes legal names, and `comments` makes source text
 //! harmless. For assembling it: `image` holds the bytes and prints the listing. `error` says why a
 //! program or a text is refused.

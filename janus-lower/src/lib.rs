@@ -18,6 +18,8 @@
 //! # Ok::<(), janus_source::SourceError>(())
 //! ```
 
+pub mod accesses;
+pub mod counted_loop;
 mod finish;
 mod layout;
 mod observer;
