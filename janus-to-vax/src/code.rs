@@ -99,6 +99,24 @@ pub struct Instruction {
     pub trap: Trap,
     /// The temporary whose register it sets, for a comment.
     pub sets: Option<TempId>,
+    /// For the branch that ends a counted loop.
+    pub counting: Option<Counting>,
+}
+
+/// What the lines just before a branch do: one adds the step to the counter, and the next, if
+/// there is need of it, compares the counter with the limit.
+#[derive(Clone, Copy, Debug)]
+pub struct Counting {
+    pub counter: Operand,
+    pub step: i32,
+    pub limit: Operand,
+}
+
+impl Counting {
+    /// The step itself compares the counter with 0.
+    pub fn has_comparison(self) -> bool {
+        self.limit != Operand::Literal(0)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -194,7 +212,7 @@ impl Instruction {
                 .all(|(slot, operand)| operand.scale().is_none_or(|scale| scale == slot.size)),
             "{opcode:?} would scale an index of {operands:?} wrongly"
         );
-        Self { opcode, operands: operands.to_vec(), trap, sets: None }
+        Self { opcode, operands: operands.to_vec(), trap, sets: None, counting: None }
     }
 
     /// Where it may branch to.

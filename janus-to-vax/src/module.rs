@@ -5,9 +5,18 @@ use crate::names::Names;
 use crate::print::{self, Printer, statement};
 use crate::{Options, data, generate, loops, peephole, relax};
 use janus_asm::{Error, UsersStatics};
-use janus_ir::STACK_RESERVE;
 use janus_ir::program::Program;
+use janus_ir::{Fault, STACK_RESERVE};
 use janus_lower::{Origin, Text};
+
+/// The supervisor's names for the numbers of the faults that it reports.
+const FAULTS: [(&str, Fault); 5] = [
+    ("JAN$NO_ROOM_FOR_FRAME", Fault::Stack),
+    ("JAN$REAL_OVERFLOW", Fault::RealOverflow),
+    ("JAN$INTEGER_OVERFLOW", Fault::IntegerOverflow),
+    ("JAN$WILD_ADDRESS", Fault::Address),
+    ("JAN$NO_ROOM_FOR_GRAB", Fault::Grab),
+];
 
 const SUPERVISOR: &str = include_str!("supervisor.mar");
 const MOST_SUPERVISOR_BYTES: u64 = 1500;
@@ -27,7 +36,7 @@ pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
     for (id, function) in std::mem::take(&mut program.functions).into_iter_enumerated() {
         let mut code = generate::procedure(&function, &checked.lines)?;
         peephole::improve(&mut code);
-        loops::prepare(&mut code);
+        loops::add_tests_for_less(&mut code);
         size += ENTRY_MASK_BYTES + relax::relax(&mut code);
         printer.procedure(id, &function, code);
     }
@@ -36,6 +45,9 @@ pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
     for (name, function) in [("JAN$MAIN", program.main), ("JAN$FAIL", program.fail)] {
         let function = names.of(Symbol::Function(function));
         body.push(Origin::Library, format_args!("{name} = {function}"));
+    }
+    for (name, fault) in FAULTS {
+        body.push(Origin::Library, format_args!("{name} = {}", fault as i32));
     }
     SUPERVISOR.lines().for_each(|line| body.push(Origin::Library, line));
     data::print(&mut body, &program, &names, &checked.lines, &users)?;

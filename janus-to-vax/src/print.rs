@@ -12,6 +12,8 @@ use janus_lower::tree::{Function, FunctionId};
 use janus_lower::{Origin, Text};
 
 pub const LONGEST_LINE: usize = 132;
+
+/// DEC's assembler keeps those from here to `65535$` for its macros.
 pub const MOST_LOCAL_LABELS: usize = 29_999;
 
 /// An offset from a symbol up to this size is within a word's reach in a small program.
@@ -98,6 +100,10 @@ impl<'a> Printer<'a> {
             let symbol = self.names.offset(id, variable);
             self.text.push(heading, format_args!("{symbol} = {offset}"));
             offsets.push(symbol);
+        }
+        if !entries.is_empty() {
+            // Otherwise the `.PSECT` before the table of sites would end the labels' block.
+            statement(&mut self.text, heading, "", ".ENABLE", "LOCAL_BLOCK", "");
         }
         let entry = format!("{},{}", self.names.of(Symbol::Function(id)), mask(code.mask));
         statement(&mut self.text, heading, "", ".ENTRY", &entry, "");
@@ -219,7 +225,6 @@ impl Spelling<'_> {
         if entries.is_empty() {
             return;
         }
-        statement(text, origin, "", ".SAVE_PSECT", "LOCAL_BLOCK", "");
         statement(text, origin, "", ".PSECT", "JAN$SITES", "");
         for entries in entries.chunks(SITES_A_LINE) {
             let pairs = entries.iter().map(|&(label, entry)| match entry {
@@ -229,7 +234,8 @@ impl Spelling<'_> {
             });
             statement(text, origin, "", ".LONG", &pairs.collect::<Vec<_>>().join(", "), "");
         }
-        statement(text, origin, "", ".RESTORE_PSECT", "", "");
+        statement(text, origin, "", ".DISABLE", "LOCAL_BLOCK", "");
+        statement(text, origin, "", ".PSECT", "JAN$CODE", "");
     }
 
     fn operand(&self, operand: Operand) -> String {

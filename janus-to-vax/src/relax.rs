@@ -3,7 +3,7 @@
 //! All branches begin in their longest form and only shrink, so every round leaves valid code.
 
 use crate::code::{BRW_SIZE, Instruction, Item, JMP_SIZE, Label, Line, Operand, Procedure, Trap};
-use crate::loops::Closer;
+use crate::loops::{self, LoopJoiner};
 use crate::opcodes::Opcode::{self, *};
 use crate::opcodes::displacement_size;
 use index_vec::{IndexVec, index_vec};
@@ -28,15 +28,17 @@ pub fn relax(code: &mut Procedure) -> u64 {
             break;
         }
     }
-    let closer = Closer::new(code);
+    let joiner = LoopJoiner::new(code);
     let lines = std::mem::take(&mut code.lines);
     let sizes = lines.iter().zip(&reaches).map(|(line, &reach)| u64::from(size(line, reach))).sum();
     for (line, reach) in lines.into_iter().zip(reaches) {
-        if line.instruction().and_then(|it| closer.close(&mut code.lines, it, reach)).is_none() {
+        let is_joined =
+            line.instruction().is_some_and(|it| joiner.join(&mut code.lines, it, reach));
+        if !is_joined {
             expand(code, line, reach);
         }
     }
-    crate::loops::mark_heads(code);
+    loops::ignore_overflow_before_headers(code);
     sizes
 }
 

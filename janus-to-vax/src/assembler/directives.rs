@@ -1,10 +1,19 @@
 //! The directives: sections, entries and data.
 
 use super::expressions::{check_symbol, mask};
+use super::local_blocks::LocalBlock;
 use super::{Assembler, Fit, Outcome, Section};
 use janus_asm::RealFormat;
 
 const MOST_SECTIONS: usize = 254;
+const MOST_SAVED_CONTEXTS: usize = 31;
+
+/// What `.SAVE_PSECT` keeps for `.RESTORE_PSECT`.
+pub struct SavedContext {
+    section: Option<usize>,
+    /// Only with the argument `LOCAL_BLOCK`.
+    block: Option<LocalBlock>,
+}
 
 /// Refuses a size that no memory has.
 pub fn bounded(size: u64) -> Outcome<u32> {
@@ -42,14 +51,13 @@ impl<'a> Assembler<'a> {
                 self.is_default_a_word = *size == "WORD"
             }
             (".PSECT", [name, attributes @ ..]) => self.section(name, attributes)?,
+            (".SAVE_PSECT", []) => self.save_context(None)?,
             (".SAVE_PSECT", ["LOCAL_BLOCK"]) => {
-                self.saved.push((self.section, self.scope.block));
-                self.keeps_block = true;
+                self.save_context(Some(self.scope.blocks.current))?
             }
-            (".RESTORE_PSECT", []) => {
-                (self.section, self.scope.block) =
-                    self.saved.pop().ok_or("nothing has been saved")?;
-            }
+            (".RESTORE_PSECT", []) => self.restore_context()?,
+            (".ENABLE", ["LOCAL_BLOCK"]) => self.scope.blocks.enable(),
+            (".DISABLE", ["LOCAL_BLOCK"]) => self.scope.blocks.disable(),
             (".ENTRY", [symbol, registers]) => {
                 let bits = mask(registers)?;
                 if bits & 0b11 != 0 {
@@ -106,8 +114,24 @@ impl<'a> Assembler<'a> {
             }
         }
         self.section = earlier.or(Some(self.sections.len() - 1));
-        if !std::mem::take(&mut self.keeps_block) {
-            self.scope.begin_block();
+        self.scope.blocks.delimit();
+        Ok(())
+    }
+
+    /// Saving a block of local labels does not keep it open: the next `.PSECT` still ends it.
+    fn save_context(&mut self, block: Option<LocalBlock>) -> Outcome {
+        if self.saved.len() == MOST_SAVED_CONTEXTS {
+            return Err(format!("at most {MOST_SAVED_CONTEXTS} sections can be saved"));
+        }
+        self.saved.push(SavedContext { section: self.section, block });
+        Ok(())
+    }
+
+    fn restore_context(&mut self) -> Outcome {
+        let saved = self.saved.pop().ok_or("nothing has been saved")?;
+        self.section = saved.section;
+        if let Some(block) = saved.block {
+            self.scope.blocks.current = block;
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Symbols, and sums of symbols and numbers.
 
 use super::Outcome;
+use super::local_blocks::{LocalBlock, LocalBlocks};
 use crate::code::{IV, REGISTER_NAMES};
 use crate::names::{LONGEST_SYMBOL, is_reserved};
 use crate::print::MOST_LOCAL_LABELS;
@@ -25,10 +26,8 @@ impl Value {
 pub struct Scope<'a> {
     symbols: FxHashMap<&'a str, Value>,
     /// By their block and number.
-    locals: FxHashMap<(u32, u16), Value>,
-    /// The current block of local labels, and how many there have been.
-    pub block: u32,
-    blocks: u32,
+    locals: FxHashMap<(LocalBlock, u16), Value>,
+    pub blocks: LocalBlocks,
 }
 
 pub fn register(text: &str) -> Option<u8> {
@@ -71,11 +70,6 @@ pub fn check_symbol(text: &str) -> Outcome {
 }
 
 impl<'a> Scope<'a> {
-    pub fn begin_block(&mut self) {
-        self.blocks += 1;
-        self.block = self.blocks;
-    }
-
     pub fn define(&mut self, symbol: &'a str, value: Value) -> Outcome {
         check_symbol(symbol)?;
         self.symbols
@@ -85,10 +79,10 @@ impl<'a> Scope<'a> {
 
     pub fn define_label(&mut self, label: &'a str, value: Value) -> Outcome {
         let Some(number) = local_number(label)? else {
-            self.begin_block();
+            self.blocks.delimit();
             return self.define(label, value);
         };
-        let earlier = self.locals.insert((self.block, number), value);
+        let earlier = self.locals.insert((self.blocks.current, number), value);
         earlier.map_or(Ok(()), |_| Err(format!("{label} is defined twice")))
     }
 
@@ -133,7 +127,7 @@ impl<'a> Scope<'a> {
             Err(_) => Err(format!("\"{term}\" is not a number of 32 bits")),
         };
         if let Some(local) = local_number(term)? {
-            Ok(self.locals.get(&(self.block, local)).copied())
+            Ok(self.locals.get(&(self.blocks.current, local)).copied())
         } else if let Some(digits) = term.strip_prefix("^X") {
             number(digits, 16)
         } else if term.starts_with('^') {

@@ -6,6 +6,7 @@
 
 mod directives;
 mod expressions;
+mod local_blocks;
 mod operands;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ use crate::print::LONGEST_LINE;
 use crate::{Assembled, ORIGIN};
 use expressions::{Scope, Value};
 use janus_asm::{Error, Image, refuse_line};
+use local_blocks::LocalBlock;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -46,7 +48,7 @@ enum Fit {
 /// A field whose value is not yet known.
 struct Fixup<'a> {
     line: u32,
-    block: u32,
+    block: LocalBlock,
     expression: &'a str,
     position: u32,
     size: u32,
@@ -61,10 +63,7 @@ struct Assembler<'a> {
     scope: Scope<'a>,
     sections: Vec<Section<'a>>,
     section: Option<usize>,
-    /// What `.SAVE_PSECT` keeps: a section and a block of local labels.
-    saved: Vec<(Option<usize>, u32)>,
-    /// Whether the next `.PSECT` leaves the block of local labels open.
-    keeps_block: bool,
+    saved: Vec<directives::SavedContext>,
     repetition: directives::Repetition,
     is_default_a_word: bool,
     line: u32,
@@ -189,7 +188,7 @@ impl<'a> Assembler<'a> {
             return fill(&mut self.bytes[position..], value, fit);
         }
         let from = if is_relative { Some(self.here()?) } else { None };
-        let (line, block, position) = (self.line, self.scope.block, position as u32);
+        let (line, block, position) = (self.line, self.scope.blocks.current, position as u32);
         self.fixups.push(Fixup { line, block, expression, position, size, fit, from });
         Ok(())
     }
@@ -206,7 +205,7 @@ impl<'a> Assembler<'a> {
         }
         self.scope.relocate(&bases);
         for fixup in &self.fixups {
-            self.scope.block = fixup.block;
+            self.scope.blocks.current = fixup.block;
             let field = &mut self.bytes[fixup.position as usize..][..fixup.size as usize];
             let from = fixup.from.map_or(0, |from| from.address(&bases) as i32);
             let value = self.scope.needed(fixup.expression);

@@ -25,12 +25,52 @@ fn sizes_are_fixed_by_what_is_known_when_a_line_is_read() {
     }
 }
 
+const ENABLE: &str = " .ENABLE LOCAL_BLOCK";
+const DISABLE: &str = " .DISABLE LOCAL_BLOCK";
+const SAVE_BLOCK: &str = " .SAVE_PSECT LOCAL_BLOCK";
+const RESTORE: &str = " .RESTORE_PSECT";
+const SECTION: &str = " .PSECT TABLE,LONG";
+const DEFINITION: &str = "1$: HALT";
+
+/// Each case is followed by a use of `1$`.
 #[test]
-fn local_labels_reach_another_section_only_in_a_saved_block() {
-    let table = " .PSECT TABLE,LONG\n .LONG 1$";
-    let kept = format!("1$: HALT\n .SAVE_PSECT LOCAL_BLOCK\n{table}\n .RESTORE_PSECT\n BRB 1$");
-    assert_eq!(bytes(&kept), Ok(vec![0, 0x11, 0xFD, 0, 0, 0x10, 0, 0]));
-    assert!(bytes(&format!("1$: HALT\n{table}")).is_err_and(|error| error.contains("not defined")));
+fn a_local_label_is_known_to_the_end_of_its_block() {
+    let known: [&[&str]; 6] = [
+        &[DEFINITION, "N = 1"],
+        &[DEFINITION, SAVE_BLOCK, SECTION, "OTHER:", RESTORE],
+        &[ENABLE, DEFINITION, SECTION],
+        &[ENABLE, DEFINITION, "OTHER:", " .ENTRY P,^M<>"],
+        &[ENABLE, DEFINITION, DISABLE],
+        &[ENABLE, DEFINITION, " .SAVE_PSECT", SECTION, RESTORE],
+    ];
+    for lines in known {
+        let body = lines.join("\n") + "\n .LONG 1$";
+        let bytes = bytes(&body).expect(&body);
+        assert!(bytes.ends_with(&crate::ORIGIN.to_le_bytes()), "{body}");
+    }
+    let unknown: [&[&str]; 9] = [
+        &[DEFINITION, "OTHER:"],
+        &[DEFINITION, " .ENTRY P,^M<>"],
+        &[DEFINITION, SECTION],
+        &[DEFINITION, SAVE_BLOCK, SECTION],
+        &[DEFINITION, " .SAVE_PSECT", SECTION, RESTORE],
+        &[DEFINITION, ENABLE],
+        &[ENABLE, DEFINITION, ENABLE],
+        &[ENABLE, DEFINITION, DISABLE, "OTHER:"],
+        &[ENABLE, DEFINITION, DISABLE, SECTION],
+    ];
+    for lines in unknown {
+        let body = lines.join("\n") + "\n .LONG 1$";
+        let error = bytes(&body).expect_err(&body);
+        assert!(error.contains("1$ is not defined"), "{body}: {error}");
+    }
+}
+
+#[test]
+fn a_local_label_is_defined_once_in_a_block() {
+    assert!(bytes(&[DEFINITION, "OTHER:", DEFINITION].join("\n")).is_ok());
+    let error = bytes(&[ENABLE, DEFINITION, "OTHER:", DEFINITION].join("\n")).unwrap_err();
+    assert!(error.contains("1$ is defined twice"), "{error}");
 }
 
 #[test]
@@ -67,6 +107,7 @@ fn what_breaks_a_rule_is_refused_with_its_line() {
         (" .ENTRY P,^M<AP>", "mask"),
         (" .MACRO M", "directive"),
         (" .ENDR", ".REPEAT"),
+        (RESTORE, "nothing has been saved"),
         (" .BLKB 2000000000", "larger"),
         ("A = B", "earlier"),
     ] {

@@ -8,7 +8,7 @@ use crate::opcodes::Opcode::{self, *};
 use janus_ir::Condition;
 use janus_lower::tree::{Address, Binary, Expression, Guard, Test, Type, Width};
 
-fn signed(condition: Condition) -> Opcode {
+pub fn signed(condition: Condition) -> Opcode {
     match condition {
         Condition::Lt => BLSS,
         Condition::Le => BLEQ,

@@ -1,11 +1,12 @@
 //! Chooses a function's instructions.
 //!
-//! `frame` places its temporaries and slots, `statements` and `conditions` make the code of a
+//! `frame` places its temporaries and slots, `control`, `statements` and `conditions` make the code of a
 //! block, `values` that of an expression, and `operands` turns addresses into addressing modes.
 //! Values in passing take registers that are free at their statement, and otherwise cells of the
 //! frame: the VAX can do without a register anywhere, so the generator never runs out.
 
 mod conditions;
+mod control;
 mod frame;
 mod operands;
 mod statements;
@@ -16,12 +17,8 @@ use crate::opcodes::Opcode::{self, *};
 use frame::Frame;
 use janus_asm::Error;
 use janus_ir::program::{Site, SourceLines};
-use janus_lower::tree::{BlockId, Exit, Expression, Function, FunctionId, Type};
+use janus_lower::tree::{Function, FunctionId, Type};
 use rustc_hash::FxHashMap;
-use values::Destination;
-
-/// A CASEL takes so many arms at most, so that its table can always reach a row of jumps after it.
-const MOST_ARMS: usize = 2048;
 
 /// A frame of this size is checked even where the lowering, which knows of no cells, saw no need.
 const LARGE_FRAME: i32 = 2048;
@@ -57,10 +54,6 @@ pub fn procedure(function: &Function, lines: &SourceLines) -> Result<Procedure, 
     generator.failures();
     generator.entry();
     generator.refusal.map_or(Ok(generator.code), Err)
-}
-
-fn label_of(block: BlockId) -> Label {
-    Label::new(block.index())
 }
 
 impl Generator<'_> {
@@ -132,49 +125,6 @@ impl Generator<'_> {
             }
             let words = arguments.iter().map(|argument| frame::size_of(argument.1) / 4).sum();
             self.call_with(words, Symbol::Function(handler).into());
-        }
-    }
-
-    fn block(&mut self, id: BlockId) {
-        let block = &self.function.blocks[id];
-        self.place(label_of(id));
-        for (index, statement) in block.statements.iter().enumerate() {
-            self.site = statement.site;
-            self.frame.begin_statement(id, index);
-            self.action(&statement.action);
-        }
-        self.site = block.site;
-        self.frame.begin_statement(id, block.statements.len());
-        match &block.exit {
-            Exit::Jump(target) => self.branch(BRB, label_of(*target)),
-            Exit::Branch(test, then, otherwise) => {
-                // The conditional branch is the one that closes a loop, or leaves the straight way.
-                let is_turned = *then == id + 1 || (*otherwise <= id && *then > id);
-                let (taken, other) = if is_turned { (otherwise, then) } else { (then, otherwise) };
-                self.branch_if(test, !is_turned, label_of(*taken));
-                self.branch(BRB, label_of(*other));
-            }
-            Exit::Switch { selector, arms, otherwise } => {
-                self.switch(selector, arms);
-                otherwise.iter().for_each(|&block| self.branch(BRB, label_of(block)));
-            }
-            Exit::Return(result) => {
-                if let Some(result) = result {
-                    self.compute(result, Destination::Operand(Operand::Register(0)));
-                }
-                self.emit(RET, &[]);
-            }
-            Exit::Unreachable => {}
-        }
-    }
-
-    fn switch(&mut self, selector: &Expression, arms: &[BlockId]) {
-        let (selector, added) = values::without_constant(selector);
-        let selector = self.operand(selector).operand;
-        for (first, arms) in (0i32..).step_by(MOST_ARMS).zip(arms.chunks(MOST_ARMS)) {
-            let [base, limit] = [first.wrapping_sub(added), arms.len() as i32 - 1];
-            self.emit(CASEL, &[selector, Operand::Literal(base), Operand::Literal(limit)]);
-            self.add(Item::Cases(arms.iter().map(|&arm| label_of(arm)).collect()));
         }
     }
 }

@@ -64,13 +64,15 @@ struct Simh {
 }
 
 pub fn run(assembled: &Assembled) -> Result<Outcome> {
-    let (tool, mut host) = (TOOL.find()?, ProcessHost::new());
+    let tool = TOOL.find()?;
     let folder = Folder::new()?;
     folder.write("image", assembled.bytes())?;
     let mode = assembled.host.context("the program has no supervisor")?;
     let mut simh = Simh::start(&tool, &folder)?;
     simh.send(&preparation(assembled));
     simh.ensure_memory(megabytes(assembled) << 20)?;
+    // The program's running time counts from here.
+    let mut host = ProcessHost::new();
     let watched = u8::from(host.is_terminal());
     simh.send(&format!("load -o image {ORIGIN:X}\ndeposit -b {mode:X} {}\n", 1 + watched));
     simh.send(&format!("go {:X}\n{REPORT_STOP}", assembled.start));

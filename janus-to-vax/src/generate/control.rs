@@ -1,0 +1,109 @@
+//! A block's statements in their order, and its exit.
+
+use super::Generator;
+use super::conditions::signed;
+use super::values::{Destination, without_constant};
+use crate::code::{Counting, Instruction, Item, Label, Operand, Trap};
+use crate::opcodes::Opcode::*;
+use janus_lower::counted_loop::CountedLoop;
+use janus_lower::tree::{BlockId, Exit, Expression, Overflow};
+
+/// A CASEL takes so many arms at most, so that its table can always reach a row of jumps after it.
+const MOST_ARMS: usize = 2048;
+
+/// A block's label has the block's number.
+fn label_of(block: BlockId) -> Label {
+    Label::new(block.index())
+}
+
+impl Generator<'_> {
+    pub(super) fn block(&mut self, id: BlockId) {
+        self.place(label_of(id));
+        if let Some(counted) = CountedLoop::with_latch(self.function, id)
+            && let Expression::Word(step) = counted.step
+            && counted.overflow != Overflow::Faults
+        {
+            self.statements(id, Some(counted.step_position));
+            self.end_counted_loop(id, &counted, step);
+        } else {
+            self.statements(id, None);
+            self.exit(id);
+        }
+    }
+
+    /// Leaves out the statement that is `put_off`, and makes ready for the exit.
+    fn statements(&mut self, id: BlockId, put_off: Option<usize>) {
+        let block = &self.function.blocks[id];
+        for (position, statement) in block.statements.iter().enumerate() {
+            if put_off != Some(position) {
+                self.site = statement.site;
+                self.frame.begin_statement(id, position);
+                self.action(&statement.action);
+            }
+        }
+        self.site = block.site;
+        self.frame.begin_statement(id, block.statements.len());
+    }
+
+    /// Puts the step, the comparison and the branch side by side, for `loops` to join.
+    fn end_counted_loop(&mut self, latch: BlockId, counted: &CountedLoop, step: i32) {
+        let block = &self.function.blocks[latch];
+        let counter = self.frame.home(counted.counter);
+        let limit = self.operand(counted.limit).operand;
+        let counting = Counting { counter, step, limit };
+
+        let stepping = &block.statements[counted.step_position];
+        self.site = stepping.site;
+        self.action(&stepping.action);
+        self.site = block.site;
+        if counting.has_comparison() {
+            self.emit(CMPL, &[counter, limit]);
+        }
+        let header = Operand::Label(label_of(counted.header));
+        let mut branch = Instruction::new(signed(counted.condition), &[header], Trap::Never);
+        branch.counting = Some(counting);
+        self.add(Item::Instruction(branch));
+        self.branch(BRB, label_of(counted.exit));
+    }
+
+    fn exit(&mut self, id: BlockId) {
+        match &self.function.blocks[id].exit {
+            Exit::Jump(target) => self.branch(BRB, label_of(*target)),
+            Exit::Branch(test, then, otherwise) => {
+                // The conditional branch is the one that closes a loop, or leaves the straight way.
+                let then_is_next = *then == id + 1;
+                let only_otherwise_loops = *otherwise <= id && *then > id;
+                let outcome = !then_is_next && !only_otherwise_loops;
+                let (taken, other) = if outcome { (then, otherwise) } else { (otherwise, then) };
+                self.branch_if(test, outcome, label_of(*taken));
+                self.branch(BRB, label_of(*other));
+            }
+            Exit::Switch { selector, arms, otherwise } => {
+                self.switch(selector, arms);
+                if let Some(otherwise) = otherwise {
+                    self.branch(BRB, label_of(*otherwise));
+                }
+            }
+            Exit::Return(result) => {
+                if let Some(result) = result {
+                    self.compute(result, Destination::Operand(Operand::Register(0)));
+                }
+                self.emit(RET, &[]);
+            }
+            Exit::Unreachable => {}
+        }
+    }
+
+    /// A CASEL subtracts its base from the selector, and goes on after its table if that leaves
+    /// more than its limit.
+    fn switch(&mut self, selector: &Expression, arms: &[BlockId]) {
+        let (selector, added) = without_constant(selector);
+        let selector = self.operand(selector).operand;
+        for (index, arms) in arms.chunks(MOST_ARMS).enumerate() {
+            let base = ((index * MOST_ARMS) as i32).wrapping_sub(added);
+            let limit = arms.len() as i32 - 1;
+            self.emit(CASEL, &[selector, Operand::Literal(base), Operand::Literal(limit)]);
+            self.add(Item::Cases(arms.iter().map(|&arm| label_of(arm)).collect()));
+        }
+    }
+}
