@@ -29,6 +29,16 @@ impl Register {
     pub const SCRATCH: [Self; 6] =
         [Self::R0, Self::R1, Self::LINK, Self::ENTRY, Self::F0, Self::F2];
 
+    /// The set that holds only this register.
+    pub fn bit(self) -> u32 {
+        1 << self.0
+    }
+
+    /// The odd register of an even one's pair.
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
     pub fn is_floating(self) -> bool {
         self.0 >= Self::F0.0
     }

@@ -1,7 +1,7 @@
 //! Checked Janus to Assembler F source for a System/360, and that text to a card deck.
 //!
-//! [`translate`] lowers the program and writes the text (`generate`), with `supervisor.mlc` before
-//! the data. [`assemble`] (`assembler`) reads nothing but that text, and `deck` punches the result
+//! [`translate`] lowers the program and writes the text (`generate`), with the supervisor
+//! (`start.mlc`, `supervisor.mlc`) before the data. [`assemble`] (`assembler`) reads nothing but that text, and `deck` punches the result
 //! for the IPL. `opcode` is the one table of instructions, and `instruction` their typed form.
 //!
 //! ```
@@ -49,6 +49,13 @@ const REACH: u32 = 4096;
 /// The bytes at address 0 that belong to the machine and the loading.
 const LOW_STORAGE: u32 = 512;
 
+/// Whether a character may stand in `C'...'`. A card reader in text mode may fold lower case, and
+/// readers and code pages differ on the signs that the assembler language does not itself use. A
+/// quote or an ampersand would have to be doubled.
+fn is_safe_on_cards(character: char) -> bool {
+    matches!(character, 'A'..='Z' | '0'..='9') || " +-*/=.,()".contains(character)
+}
+
 /// Column 72 would continue a statement.
 const COLUMNS: usize = 71;
 
@@ -64,7 +71,7 @@ pub struct Options {
     /// Whether the lowered program is optimised. By default it is.
     pub optimises: bool,
     /// The bytes for the stack and the heap together. The program gets no more than its code and
-    /// statics leave of [`MOST_MEMORY`], which is the default.
+    /// statics leave of the machine's storage, or of [`MOST_MEMORY`], which is the default.
     pub memory: u32,
     /// Whether the program ends by writing the count of its instructions on tape 183. It asks
     /// with a DIAGNOSE that only Hercules has, so by default it does not.

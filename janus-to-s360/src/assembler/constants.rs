@@ -1,5 +1,6 @@
 //! The operands of DC and DS, and literals.
 
+use super::card::{Card, split};
 use super::expression::Scope;
 use super::{Outcome, refuse};
 use janus_asm::RealFormat;
@@ -24,8 +25,11 @@ impl<'a> Constant<'a> {
             refuse!("the duplication factor is too large")
         };
         let (kind, rest) = (char::from(text.as_bytes()[start]), &text[start + 1..]);
-        let short = rest.strip_prefix("L3").filter(|_| kind == 'A');
-        let rest = short.unwrap_or(rest);
+        let (stated_length, rest) = match (kind, rest.split_at_checked(2)) {
+            ('A', Some(("L1", rest))) => (Some(1), rest),
+            ('A', Some(("L3", rest))) => (Some(3), rest),
+            _ => (None, rest),
+        };
         let (open, close) = if kind == 'A' { ('(', ')') } else { ('\'', '\'') };
         let values = match rest.strip_prefix(open).and_then(|rest| rest.strip_suffix(close)) {
             Some(values) if has_values && !values.is_empty() => values,
@@ -33,7 +37,7 @@ impl<'a> Constant<'a> {
             _ => refuse!("{text} is not a constant that this assembler knows"),
         };
         let (length, alignment) = match kind {
-            'A' if short.is_some() => (3, 1),
+            'A' if let Some(length) = stated_length => (length, 1),
             'A' | 'F' => (4, 4),
             'H' => (2, 2),
             'D' => (8, 8),
@@ -42,6 +46,14 @@ impl<'a> Constant<'a> {
             _ => refuse!("{kind} is not a type that this assembler knows"),
         };
         Ok(Self { text, alignment, copies, kind, length, values })
+    }
+
+    /// The operand of a DC or DS. IBM's smaller assemblers, such as that of TOS/360, take only one.
+    pub fn of(card: Card<'a>) -> Outcome<Self> {
+        if split(card.operands).count() > 1 {
+            refuse!("{} takes one operand", card.operation);
+        }
+        Self::read(card.operands, card.operation == "DC")
     }
 
     fn values(&self) -> impl Iterator<Item = &'a str> {
@@ -62,7 +74,7 @@ impl<'a> Constant<'a> {
                 'F' => value.parse::<i32>().ok().and_then(|word| self.integer(word.into())),
                 'H' => value.parse::<i16>().ok().and_then(|half| self.integer(half.into())),
                 'D' => RealFormat::Hexadecimal.parse(value).map(|real| real.bytes().to_vec()),
-                'C' if value.contains(['\'', '&']) => None,
+                'C' if !value.chars().all(crate::is_safe_on_cards) => None,
                 'C' => value.chars().map(janus_source::ebcdic::encode).collect(),
                 _ => hexadecimal(value),
             };

@@ -101,12 +101,8 @@ impl<'a> Assembler<'a> {
                 return Ok(());
             }
             "DC" | "DS" => {
-                let mut first = None;
-                for operand in card::split(card.operands) {
-                    let constant = Constant::read(operand, card.operation == "DC")?;
-                    first = first.or(Some(self.advance(constant.alignment, constant.size())?));
-                }
-                first.unwrap_or_default()
+                let constant = Constant::of(card)?;
+                self.advance(constant.alignment, constant.size())?
             }
             mnemonic => {
                 let size = opcode(mnemonic)?.size();
@@ -171,14 +167,12 @@ impl<'a> Assembler<'a> {
                 self.pool += 1;
             }
             "DC" | "DS" => {
-                for operand in card::split(card.operands) {
-                    let constant = Constant::read(operand, card.operation == "DC")?;
-                    let address = self.advance(constant.alignment, constant.size())?;
-                    if card.operation == "DC" {
-                        self.image.add_data(line, address, &constant.bytes(&self.scope)?);
-                    } else {
-                        self.image.reserve(line, address, constant.size() as u32);
-                    }
+                let constant = Constant::of(card)?;
+                let address = self.advance(constant.alignment, constant.size())?;
+                if card.operation == "DC" {
+                    self.image.add_data(line, address, &constant.bytes(&self.scope)?);
+                } else {
+                    self.image.reserve(line, address, constant.size() as u32);
                 }
             }
             mnemonic => {

@@ -55,7 +55,7 @@ impl Coder<'_, '_> {
 
     /// The address without its index.
     fn base_at_hand(&self, address: &Address) -> Option<Location> {
-        self.anchored(address).or_else(|| match &address.base {
+        self.location_from_kept_base(address).or_else(|| match &address.base {
             Base::Static(id) => self.statics.near(*id, address.offset),
             Base::Slot(slot) => {
                 let offset = address.offset.wrapping_add_unsigned(self.frame.slots[*slot]);

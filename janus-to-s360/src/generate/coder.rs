@@ -1,7 +1,7 @@
 //! One function's instructions: its entry, its blocks and their exits.
 
 use super::frame::{Frame, Home, result_register};
-use super::loops::{Anchor, Counting, Loop};
+use super::loops::{Counting, KeptBase, Loop};
 use super::names::Names;
 use super::scratch::{Scratch, Wish};
 use super::statics::Statics;
@@ -32,7 +32,7 @@ pub struct Coder<'a, 'b> {
     pub names: &'a mut Names<'b>,
     pub frame: Frame,
     /// What the present loop keeps in registers.
-    pub bases: Vec<(Anchor, Register)>,
+    pub bases: Vec<KeptBase>,
     /// That loop's first block, and its label past the loading of those registers.
     again: Option<(BlockId, Label)>,
     pub scratch: Scratch,
@@ -182,7 +182,7 @@ impl Coder<'_, '_> {
     fn blocks(&mut self, loops: &[Loop]) {
         let blocks = &self.function.blocks;
         for (id, block) in blocks.iter_enumerated() {
-            let is_planned = |first| loops.binary_search_by_key(&first, |each| each.first).is_ok();
+            let is_planned = |first| loops.binary_search_by_key(&first, |each| each.header).is_ok();
             for target in block.exit.successors().filter(|it| *it <= id && !is_planned(*it)) {
                 self.label_of(target);
             }
@@ -193,14 +193,14 @@ impl Coder<'_, '_> {
                 self.items.push(Item::Loop);
             }
             self.block_labels[id].into_iter().for_each(|label| self.place(label));
-            if let Some(entered) = loops.peek().filter(|each| each.first == id) {
-                self.site = blocks[entered.last].site;
+            if let Some(entered) = loops.peek().filter(|each| each.header == id) {
+                self.site = blocks[entered.latch].site;
                 self.enter_loop(entered);
                 let again = self.names.label();
                 self.place(again);
                 self.again = Some((id, again));
             }
-            let ended = loops.next_if(|each| each.last == id);
+            let ended = loops.next_if(|each| each.latch == id);
             self.block(block, id + 1, ended.and_then(|ended| ended.counting.as_ref()));
             if ended.is_some() {
                 (self.again, self.bases) = (None, Vec::new());
@@ -210,17 +210,16 @@ impl Coder<'_, '_> {
 
     fn block(&mut self, block: &Block, next: BlockId, counting: Option<&Counting>) {
         for (position, statement) in block.statements.iter().enumerate() {
-            if counting.is_none_or(|counting| counting.statement != position) {
+            if counting.is_none_or(|counting| counting.step_position != position) {
                 self.site = statement.site;
                 self.act(&statement.action);
                 self.scratch.assert_free();
             }
         }
         self.site = block.site;
-        if let (Some(counting), Some((first, again))) = (counting, self.again) {
+        if let (Some(counting), Some((_, again))) = (counting, self.again) {
             self.emit(counting.opcode, Operand::Range(counting.counter, counting.pair), again);
-            let after = block.exit.successors().find(|target| *target != first);
-            self.jump(after.unwrap_or(first), next);
+            self.jump(counting.exit, next);
         } else {
             self.exit(&block.exit, next);
         }

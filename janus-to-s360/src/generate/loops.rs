@@ -7,31 +7,54 @@ use super::scratch::Wish;
 use super::statics::Statics;
 use crate::instruction::{Literal, Location, Register, Symbol};
 use crate::opcode::Opcode::{self, AL, BXH, BXLE};
-use janus_asm::each_address;
 use janus_ir::Condition;
+use janus_lower::accesses::{self, Usage};
+use janus_lower::counted_loop::CountedLoop;
 use janus_lower::registers::{Allocation, Place};
 use janus_lower::tree::{
-    Action, Address, Base, Binary, Block, BlockId, Exit, Expression, Function, Overflow, StaticId,
-    TempId, Test, Type,
+    Address, Base, Block, BlockId, Expression, Function, Overflow, StaticId, TempId,
 };
 use rustc_hash::FxHashSet;
 
 /// Blocks in a row, entered only at the first, with no other loop among them.
 pub struct Loop {
-    pub first: BlockId,
-    pub last: BlockId,
+    /// The first block.
+    pub header: BlockId,
+    /// The last, which goes back to the header.
+    pub latch: BlockId,
     pub counting: Option<Counting>,
-    pub bases: Vec<(Anchor, Register)>,
+    pub bases: Vec<KeptBase>,
 }
 
 /// A base for addresses that does not change in a loop: so far past a static or a pointer.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Anchor {
+enum InvariantBase {
     Static(StaticId, i32),
     Pointer(TempId, i32),
 }
 
-impl Anchor {
+/// A base that is loaded once, before the loop.
+#[derive(Clone, Copy)]
+pub struct KeptBase {
+    base: InvariantBase,
+    register: Register,
+}
+
+/// The BXLE or BXH that ends a counted loop.
+pub struct Counting {
+    /// The position in the latch of the addition, which the branch does instead.
+    pub step_position: usize,
+    /// Where the loop goes when it is done.
+    pub exit: BlockId,
+    pub opcode: Opcode,
+    pub counter: Register,
+    /// The even register of the pair, which has the increment. The odd one has the limit.
+    pub pair: Register,
+    increment: Expression,
+    limit: Expression,
+}
+
+impl InvariantBase {
     /// With the displacement from there.
     fn of(address: &Address) -> Option<(Self, u16)> {
         let (high, low) = split(address.offset);
@@ -43,23 +66,21 @@ impl Anchor {
     }
 }
 
-/// A last block that adds to a temporary, and goes round again by comparing it with a limit.
-pub struct Counting {
-    /// The position of the addition, which the branch does instead.
-    pub statement: usize,
-    pub opcode: Opcode,
-    pub counter: Register,
-    /// The even register of the pair, whose odd one has the limit.
-    pub pair: Register,
-    increment: Expression,
-    limit: Expression,
-}
-
 impl Loop {
     /// The set of registers that it takes.
     pub fn registers(&self) -> u32 {
-        let pair = self.counting.as_ref().map_or(0, |counting| 3 << counting.pair.0);
-        self.bases.iter().fold(pair, |set, base| set | 1 << base.1.0)
+        let mut set = 0;
+        if let Some(counting) = &self.counting {
+            set |= counting.pair.bit() | counting.pair.next().bit();
+        }
+        for kept in &self.bases {
+            set |= kept.register.bit();
+        }
+        set
+    }
+
+    fn blocks<'a>(&self, function: &'a Function) -> &'a [Block] {
+        &function.blocks[self.header..self.latch + 1].raw
     }
 }
 
@@ -70,138 +91,168 @@ pub fn plan(
     statics: &Statics,
     usable: u32,
 ) -> Vec<Loop> {
-    let plan = |(first, last): (BlockId, BlockId)| {
-        let blocks = &function.blocks[first..last + 1].raw;
-        let mut free = usable;
-        for (block, id) in blocks.iter().zip(first.index()..) {
-            for position in 0..=block.statements.len() {
-                free &= !allocation.occupied(BlockId::new(id), position).before;
-            }
-            for register in assigned(block).filter_map(|temp| register_of(allocation, temp)) {
-                free &= !(1 << register.0);
-            }
-        }
-        let changed: FxHashSet<TempId> = blocks.iter().flat_map(assigned).collect();
-        let counting = counting(blocks, first, allocation, &changed, free);
-        let mut found = Loop { first, last, counting, bases: Vec::new() };
-        let gains = |address: &Address, anchor: Anchor| match anchor {
-            Anchor::Static(id, _) => statics.near(id, address.offset).is_none(),
-            Anchor::Pointer(temp, high) => {
-                !changed.contains(&temp) && (high != 0 || register_of(allocation, temp).is_none())
-            }
-        };
-        for block in blocks {
-            each_address(block, &mut |address, is_access, _| {
-                if let Some((anchor, _)) = Anchor::of(address)
-                    && let Some(register) = (free & !found.registers()).checked_ilog2()
-                    && is_access
-                    && gains(address, anchor)
-                    && found.bases.iter().all(|base| base.0 != anchor)
-                {
-                    found.bases.push((anchor, Register(register as u8)));
-                }
-            });
-        }
-        Some(found).filter(|found| found.registers() != 0)
-    };
-    innermost(function).into_iter().filter_map(plan).collect()
-}
-
-fn assigned(block: &Block) -> impl Iterator<Item = TempId> {
-    block.statements.iter().filter_map(|statement| statement.action.assigned())
-}
-
-fn register_of(allocation: &Allocation, temp: TempId) -> Option<Register> {
-    if let Place::Register(register) = allocation.places[temp] {
-        Some(Register(register))
-    } else {
-        None
+    let mut loops = innermost_loops(function);
+    for planned in &mut loops {
+        let mut planner = Planner::new(function, allocation, planned, usable);
+        planned.counting = planner.counting(planned);
+        planner.free &= !planned.registers();
+        planned.bases = planner.bases(planned, statics);
     }
+    loops.retain(|planned| planned.registers() != 0);
+    loops
 }
 
-/// The first and last block of each.
-fn innermost(function: &Function) -> Vec<(BlockId, BlockId)> {
-    // The first and the last block that lead to each.
-    let mut sources: Vec<Option<(BlockId, BlockId)>> = vec![None; function.blocks.len()];
+/// Those that are not cold, with nothing planned yet.
+fn innermost_loops(function: &Function) -> Vec<Loop> {
+    let mut first_predecessors = vec![None; function.blocks.len()];
+    let mut last_predecessors = vec![None; function.blocks.len()];
     for (id, block) in function.blocks.iter_enumerated() {
         for target in block.exit.successors() {
-            sources[target.index()].get_or_insert((id, id)).1 = id;
+            first_predecessors[target.index()].get_or_insert(id);
+            last_predecessors[target.index()] = Some(id);
         }
     }
     let mut loops = Vec::new();
-    let mut open: Option<(BlockId, BlockId)> = None;
-    for (id, sources) in function.blocks.indices().zip(sources) {
-        open = match sources {
-            Some((_, latest)) if latest >= id => Some((id, latest)),
-            Some((earliest, _)) => open.filter(|open| earliest >= open.0),
-            None => open,
-        };
-        loops.extend(open.take_if(|open| open.1 == id).filter(|_| !function.blocks[id].is_cold));
+    let mut open: Option<Loop> = None;
+    for (id, block) in function.blocks.iter_enumerated() {
+        if let Some(latch) = last_predecessors[id.index()]
+            && latch >= id
+        {
+            // A loop that is still open holds this one, and so is not innermost.
+            open = Some(Loop { header: id, latch, counting: None, bases: Vec::new() });
+        } else if let Some(predecessor) = first_predecessors[id.index()]
+            && open.as_ref().is_some_and(|open| predecessor < open.header)
+        {
+            // It can be entered here, past the loading of its registers.
+            open = None;
+        }
+        if let Some(closed) = open.take_if(|open| open.latch == id)
+            && !block.is_cold
+        {
+            loops.push(closed);
+        }
     }
     loops
 }
 
-fn counting(
-    blocks: &[Block],
-    first: BlockId,
-    allocation: &Allocation,
-    changed: &FxHashSet<TempId>,
+/// Gives out the free registers of one loop.
+struct Planner<'a> {
+    function: &'a Function,
+    allocation: &'a Allocation,
+    /// The temporaries that the loop assigns.
+    assigned: FxHashSet<TempId>,
+    /// The set of registers that nothing in the loop uses.
     free: u32,
-) -> Option<Counting> {
-    let pair = Register((0..15).rev().find(|even| even % 2 == 0 && free >> even & 3 == 3)?);
-    let last = blocks.last()?;
-    let Exit::Branch(Test::Compare(condition, Type::Word, tested, limit), then, _) = &last.exit
-    else {
-        return None;
-    };
-    let &Expression::Temp(counter) = tested else { return None };
-    let condition = if *then == first { *condition } else { condition.negated() };
-    let (opcode, limit) = match (condition, limit) {
-        (Condition::Le, _) => (BXLE, limit.clone()),
-        (Condition::Gt, _) => (BXH, limit.clone()),
-        (Condition::Lt, Expression::Word(word)) => (BXLE, Expression::Word(word.checked_sub(1)?)),
-        (Condition::Ge, Expression::Word(word)) => (BXH, Expression::Word(word.checked_sub(1)?)),
-        _ => return None,
-    };
-    let statement = last.statements.iter().rposition(|statement| {
-        let mut mentions = statement.action.assigned() == Some(counter);
-        statement.action.walk(&mut |part| mentions |= part == tested);
-        mentions
-    })?;
-    let Action::Assign(target, Expression::Binary(operation, left, right)) =
-        &last.statements[statement].action
-    else {
-        return None;
-    };
-    let increment = match (operation, &**right) {
-        (Binary::Add(Overflow::Faults) | Binary::Subtract(Overflow::Faults), _) => return None,
-        (Binary::Add(_), _) => (**right).clone(),
-        (Binary::Subtract(_), Expression::Word(word)) => Expression::Word(word.wrapping_neg()),
-        _ => return None,
-    };
-    let is_invariant = |value: &Expression| match value {
-        Expression::Temp(temp) => !changed.contains(temp),
-        _ => matches!(value, Expression::Word(_)),
-    };
-    let counts =
-        *target == counter && **left == *tested && is_invariant(&increment) && is_invariant(&limit);
-    let counter = register_of(allocation, counter).filter(|_| counts)?;
-    Some(Counting { statement, opcode, counter, pair, increment, limit })
+}
+
+impl<'a> Planner<'a> {
+    fn new(
+        function: &'a Function,
+        allocation: &'a Allocation,
+        planned: &Loop,
+        usable: u32,
+    ) -> Self {
+        let mut planner =
+            Self { function, allocation, assigned: FxHashSet::default(), free: usable };
+        for (index, block) in planned.blocks(function).iter().enumerate() {
+            for position in 0..=block.statements.len() {
+                planner.free &= !allocation.occupied(planned.header + index, position).before;
+            }
+            for temp in block.statements.iter().filter_map(|each| each.action.assigned()) {
+                planner.assigned.insert(temp);
+                if let Some(register) = planner.register_of(temp) {
+                    planner.free &= !register.bit();
+                }
+            }
+        }
+        planner
+    }
+
+    fn register_of(&self, temp: TempId) -> Option<Register> {
+        match self.allocation.places[temp] {
+            Place::Register(register) => Some(Register(register)),
+            _ => None,
+        }
+    }
+
+    fn is_invariant(&self, value: &Expression) -> bool {
+        match value {
+            Expression::Word(_) => true,
+            Expression::Temp(temp) => !self.assigned.contains(temp),
+            _ => false,
+        }
+    }
+
+    /// BXLE and BXH add without a check for overflow.
+    fn counting(&self, planned: &Loop) -> Option<Counting> {
+        let counted = CountedLoop::with_latch(self.function, planned.latch)?;
+        let is_suited = counted.header == planned.header
+            && counted.overflow != Overflow::Faults
+            && self.is_invariant(&counted.step)
+            && self.is_invariant(counted.limit);
+        if !is_suited {
+            return None;
+        }
+        let (opcode, limit) = match (counted.condition, counted.limit) {
+            (Condition::Le, limit) => (BXLE, limit.clone()),
+            (Condition::Gt, limit) => (BXH, limit.clone()),
+            (Condition::Lt, Expression::Word(limit)) => {
+                (BXLE, Expression::Word(limit.checked_sub(1)?))
+            }
+            (Condition::Ge, Expression::Word(limit)) => {
+                (BXH, Expression::Word(limit.checked_sub(1)?))
+            }
+            _ => return None,
+        };
+        let is_free = |register: Register| self.free & register.bit() != 0;
+        let mut even_registers = (0..16).step_by(2).rev().map(Register);
+        Some(Counting {
+            step_position: counted.step_position,
+            exit: counted.exit,
+            opcode,
+            counter: self.register_of(counted.counter)?,
+            pair: even_registers.find(|&even| is_free(even) && is_free(even.next()))?,
+            increment: counted.step,
+            limit,
+        })
+    }
+
+    /// The first accesses that would gain take the highest free registers.
+    fn bases(&mut self, planned: &Loop, statics: &Statics) -> Vec<KeptBase> {
+        let mut bases: Vec<KeptBase> = Vec::new();
+        for access in planned.blocks(self.function).iter().flat_map(accesses::in_block) {
+            let Some((base, _)) = InvariantBase::of(access.address) else { continue };
+            let would_gain = match base {
+                InvariantBase::Static(id, _) => statics.near(id, access.address.offset).is_none(),
+                InvariantBase::Pointer(temp, offset) => {
+                    let is_base_already = offset == 0 && self.register_of(temp).is_some();
+                    !is_base_already && !self.assigned.contains(&temp)
+                }
+            };
+            let is_kept = bases.iter().any(|kept| kept.base == base);
+            if access.usage != Usage::AddressTaken && would_gain && !is_kept && self.free != 0 {
+                let register = Register(self.free.ilog2() as u8);
+                self.free &= !register.bit();
+                bases.push(KeptBase { base, register });
+            }
+        }
+        bases
+    }
 }
 
 impl Coder<'_, '_> {
-    /// What runs once before the loop's first block.
+    /// What runs once before the loop's header.
     pub fn enter_loop(&mut self, entered: &Loop) {
         if let Some(Counting { pair, increment, limit, .. }) = &entered.counting {
             self.compute(increment, Wish::In(*pair));
-            self.compute(limit, Wish::In(Register(pair.0 + 1)));
+            self.compute(limit, Wish::In(pair.next()));
         }
-        for &(anchor, register) in &entered.bases {
-            match anchor {
-                Anchor::Static(id, offset) => {
+        for &KeptBase { base, register } in &entered.bases {
+            match base {
+                InvariantBase::Static(id, offset) => {
                     self.load(register, Literal::Address(Symbol::Static(id), offset).into());
                 }
-                Anchor::Pointer(temp, offset) => {
+                InvariantBase::Pointer(temp, offset) => {
                     self.compute(&Expression::Temp(temp), Wish::In(register));
                     if offset != 0 {
                         self.emit(AL, register, Literal::Word(offset));
@@ -213,9 +264,9 @@ impl Coder<'_, '_> {
     }
 
     /// An address without its index, if the present loop keeps a base for it.
-    pub fn anchored(&self, address: &Address) -> Option<Location> {
-        let (anchor, displacement) = Anchor::of(address)?;
-        let (_, register) = self.bases.iter().find(|base| base.0 == anchor)?;
-        Some(Location::Based(*register, displacement))
+    pub fn location_from_kept_base(&self, address: &Address) -> Option<Location> {
+        let (base, displacement) = InvariantBase::of(address)?;
+        let kept = self.bases.iter().find(|kept| kept.base == base)?;
+        Some(Location::Based(kept.register, displacement))
     }
 }

@@ -113,7 +113,8 @@ impl<'a> Printer<'a> {
             self.card(self.names.symbol(Symbol::Label(*table)), "DS", "0F");
             for arm in arms {
                 let [base, arm] = [bases[arm], Symbol::Label(*arm)].map(|it| self.names.symbol(it));
-                self.card("", "DC", format_args!("A({base},{arm})"));
+                self.card("", "DC", format_args!("A({base})"));
+                self.card("", "DC", format_args!("A({arm})"));
             }
             self.code_size += 8 * arms.len() as u64 + 2;
         }
@@ -229,11 +230,14 @@ impl<'a> Printer<'a> {
 
     /// The table that the supervisor's `$WHERE` reads.
     pub fn sites(&mut self) {
-        self.card("$SITES", "DC", "A(0,0)");
+        self.card("$SITES", "DC", "2F'0'");
         for (symbol, entry) in std::mem::take(&mut self.sites) {
-            self.card("", "DC", format_args!("A({}),F'{entry}'", self.names.symbol(symbol)));
+            self.card("", "DC", format_args!("A({})", self.names.symbol(symbol)));
+            self.card("", "DC", format_args!("F'{entry}'"));
         }
-        self.card("", "DC", "A($PAGE,0,X'FFFFFF')");
+        self.remarked("", "DC", "A($BOOT)", "The supervisor has no sites");
+        self.card("", "DC", "F'0'");
+        self.card("", "DC", "A(X'FFFFFF')");
     }
 }
 
