@@ -1,10 +1,10 @@
-//! What the System/360 and VAX back ends both promise, through their libraries and with their
-//! default options.
+//! What the System/360 and VAX back ends both promise.
 
 use janus_asm::{Error, Image};
 use janus_ir::program::Program;
 use janus_lower::{Origin, Text};
-use std::process::Command;
+use std::io::Write;
+use std::process::{Command, Stdio};
 
 /// For programs in `bench/`, the most bytes of their own on the System/360 and on the VAX.
 /// `docs/s360.md` and `docs/vax.md` give these figures.
@@ -67,5 +67,32 @@ fn a_static_that_is_only_compared_is_the_users() {
     for text in translations(&program).map(Result::unwrap) {
         let definition = text.lines().find(|(_, line)| line.starts_with("WANTED"));
         assert_eq!(definition.map(|(origin, _)| origin), Some(Origin::Program));
+    }
+}
+
+/// `script` runs a shell at a pseudo-terminal, and types its own input there.
+#[test]
+fn one_ctrl_d_ends_the_input_and_leaves_the_rest_to_the_shell() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = "begin integer n, sum; endfile := exception(false, 1, 0, false, \"\");
+        while begin read(n); ¬ xcpnoted(endfile) end do sum := sum + n; write(sum) end.";
+    std::fs::write(folder.path().join("sum.alw"), program).unwrap();
+    for target in ["s360", "vax"] {
+        let commands = format!("\"$JANUSC\" run -t {target} sum.alw > sum; head -n 1 > next");
+        let mut terminal = Command::new("script")
+            .args(["--quiet", "--return", "--command", &commands, "/dev/null"])
+            .env("JANUSC", env!("CARGO_BIN_EXE_janusc"))
+            .env("SHELL", "/bin/sh")
+            .current_dir(folder.path())
+            .stdin(Stdio::piped())
+            .stdout(Stdio::null())
+            .spawn()
+            .expect("the package bsdutils is installed");
+        // The last Ctrl-Ds make a run that reads too far fail the test, where it would wait.
+        let mut keyboard = terminal.stdin.take().unwrap();
+        keyboard.write_all(b"20\n22\n\x04100\n\x04\x04\x04\x04").unwrap();
+        assert!(terminal.wait().unwrap().success(), "{target}");
+        let read = |name| std::fs::read_to_string(folder.path().join(name)).unwrap();
+        assert_eq!([read("sum").trim(), read("next").trim()], ["42", "100"], "{target}");
     }
 }

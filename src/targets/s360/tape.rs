@@ -18,21 +18,35 @@ const MARK: u8 = 0x40;
 
 /// Copies all of the input to a tape, and ends it with a mark.
 pub fn write(input: &mut impl Read, tape: &mut impl Write) -> Result<()> {
-    let (mut block, mut previous, mut total) = (Vec::new(), 0u16, 0);
+    let mut previous_size = 0;
+    let mut total = 0;
     loop {
-        block.clear();
-        let size = input.take(BLOCK).read_to_end(&mut block)? as u16;
-        total += u64::from(size);
+        let mut block = Vec::new();
+        let size = input.take(BLOCK).read_to_end(&mut block)? as u64;
+        total += size;
         ensure!(total <= LONGEST, "the input is longer than the 1 GB that a tape takes");
-        let flags = [if size == 0 { MARK } else { DATA }, 0];
-        tape.write_all(
-            &[&size.to_le_bytes()[..], &previous.to_le_bytes(), &flags, &block].concat(),
-        )?;
-        if size == 0 {
-            return Ok(());
+        if size > 0 {
+            write_record(tape, DATA, &block, previous_size)?;
+            previous_size = size as u16;
         }
-        previous = size;
+        // A short block has met the end. A terminal reports that once, and then goes on with what
+        // is typed for the next program.
+        if size < BLOCK {
+            return Ok(write_record(tape, MARK, &[], previous_size)?);
+        }
     }
+}
+
+fn write_record(
+    tape: &mut impl Write,
+    flags: u8,
+    block: &[u8],
+    previous_size: u16,
+) -> io::Result<()> {
+    let size = block.len() as u16;
+    tape.write_all(
+        &[&size.to_le_bytes(), &previous_size.to_le_bytes(), &[flags, 0], block].concat(),
+    )
 }
 
 pub enum Record {
