@@ -2,7 +2,7 @@
 //!
 //! Source files go in and Janus modules come out, one for each unit. `syntax` reads the text,
 //! `check` resolves names and types into the plain tree of `typed`, and `emit` spells that as
-//! Janus. No step knows a target.
+//! Janus. No step knows a target. `upgrade` brings the Janus of the first release up to date.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
@@ -17,6 +17,9 @@ mod check;
 mod emit;
 mod syntax;
 mod typed;
+mod upgrade;
+
+pub use upgrade::upgrade;
 
 use janus_ir::syntax::Text;
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};

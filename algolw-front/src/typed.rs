@@ -92,8 +92,22 @@ pub struct Procedure {
 
 pub enum Body {
     Node(NodeId),
-    /// The names to look for, and what each parameter points to.
-    External(Vec<Rc<str>>, Vec<Option<Type>>),
+    /// The names to look for, and what each parameter is.
+    External(Vec<Rc<str>>, Vec<Passed>),
+}
+
+/// What a parameter stands for, which a procedure in another language must be told.
+#[derive(Clone, Copy)]
+pub enum Passed {
+    Itself,
+    /// The address of a variable.
+    Variable(Type),
+    /// The address of a bulky value.
+    Value(Type),
+    /// The address for a bulky result.
+    Result(Type),
+    /// The address of an array, which its bounds and strides follow.
+    Array,
 }
 
 pub struct Class {

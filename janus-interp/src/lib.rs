@@ -77,5 +77,6 @@ pub fn run(program: &Program, memory: u32, host: &mut dyn Host) -> Result<Outcom
     }
     let layout = layout::Layout::new(program);
     let memory = memory::Memory::new(program, &layout, memory)?;
+    host.begin();
     machine::Machine::new(program, &layout, memory, host).run()
 }

@@ -195,6 +195,8 @@ pub enum Home {
 pub struct Variable {
     /// Its symbol, which need not be unique in the program.
     pub name: Name,
+    /// What the source calls it: the symbol, less the number that a `NUMBERED` module has added.
+    pub source_name: Name,
     /// Its mode.
     pub mode: Mode,
     /// Where it lives.
@@ -216,6 +218,8 @@ pub struct Signature {
 pub struct Procedure {
     /// Its symbol, which need not be unique in the program.
     pub name: Name,
+    /// What the source calls it: the symbol, less the number that a `NUMBERED` module has added.
+    pub source_name: Name,
     /// Its heading.
     pub signature: SignatureId,
     /// The procedure whose frame its static link points to. A caller is that procedure or lies
@@ -235,6 +239,9 @@ pub struct Procedure {
     pub is_recursive: bool,
     /// Whether a PROC is made of it.
     pub is_value: bool,
+    /// Whether its module is `TYPED`: storage that it loads or stores with one primitive mode is
+    /// loaded or stored with no other by any such procedure, until it is given back and taken again.
+    pub is_typed: bool,
 }
 
 /// A procedure in another language.
@@ -247,10 +254,30 @@ pub struct Foreign {
     pub signature: SignatureId,
     /// For each ADDR parameter, what it points to, where that is known.
     pub pointees: Vec<Option<Mode>>,
+    /// What `KIND` says of each parameter.
+    pub kinds: Vec<Kind>,
+    /// What `KIND` says of the signature's result.
+    pub result_kind: Kind,
     /// What `HEADING` says of it, in the source language's words.
     pub heading: Option<Box<str>>,
     /// Its declaration, for a target that must refuse it.
     pub span: Span,
+}
+
+/// What another language needs to know of a parameter or a result, beyond its mode.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Kind {
+    /// The INT, or the INT that it points to, has no sign.
+    pub is_unsigned: bool,
+    /// It points to a complex number: two REALs, the real part first.
+    pub is_complex: bool,
+    /// It points to a value that is only read, and is an address because of that value's size.
+    pub is_value: bool,
+    /// It is the first parameter, and points to where the procedure's result is to be stored.
+    pub is_result: bool,
+    /// It follows a convention of its own front end, which no other language can be given.
+    pub is_private: bool,
 }
 
 /// A place that jumps go to. The stack there is the first `kept` values of any that reaches it,

@@ -14,7 +14,7 @@ words! {
         Read = "READ",
         /// (stream, buffer, count): stream 1 is the output and 2 the error stream.
         Write = "WRITE",
-        /// → whether someone may be watching the output, so that it should not be held back.
+        /// → whether the output goes to a terminal, so that it should not be held back.
         Terminal = "TERMINAL",
         /// (0) → milliseconds of running time; (1) → milliseconds since midnight.
         Clock = "CLOCK",
@@ -92,6 +92,10 @@ words! {
         Free = "FREE_$",
         /// (x) → the square root of x ≥ 0. A target may use its own.
         SquareRoot = "SQUAREROOT_$",
+        /// (low, high) → the amount searched: marks the records that the stack points to. If `high`
+        /// is 0, `low` heads a chain of ranges: each is the address of the next or 0, a size, and so
+        /// much storage.
+        MarkStack = "MARK_STACK_$",
     }
 }
 
@@ -106,6 +110,7 @@ impl Routine {
             Self::Allocate => (&[Addr], Some(Primitive::Collect)),
             Self::Is => (&[Primitive::Collect, Addr], Some(Bool)),
             Self::Grab => (&[Int, Int], Some(Addr)),
+            Self::MarkStack => (&[Int, Int], Some(Int)),
         }
     }
 }
@@ -134,13 +139,17 @@ pub enum Fault {
 
 /// The outside world, for a target that runs inside this process. An error ends the run.
 pub trait Host {
+    /// Called once, when the program has been made ready and is about to run. The running time
+    /// counts from here.
+    fn begin(&mut self) {}
+
     /// `Y READ`: gives the count of bytes put in the buffer, 0 only at the end of the input.
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize>;
 
     /// `Y WRITE`, of all the bytes: stream 2 is the error stream, and any other the output.
     fn write(&mut self, stream: i32, bytes: &[u8]) -> std::io::Result<()>;
 
-    /// `Y TERMINAL`: whether someone may be watching, so that output should not be held back.
+    /// `Y TERMINAL`: whether the output goes to a terminal, so that it should not be held back.
     fn is_terminal(&self) -> bool {
         false
     }

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use janus_ir::syntax::{
     Area, AreaWord, Bracket, Calling, Constant, Declaration, Declarer, Expression, Extern, Index,
-    Indexing, Instruction, Line, Location, Marker, Mode, Name, Operand, Operator, Packing, Pool,
-    Reach, Reason, Text, Value,
+    Indexing, Instruction, KindWord, Line, Location, Marker, Mode, Name, Operand, Operator,
+    Packing, Pool, Reach, Reason, Text, Value,
 };
 use janus_ir::{Condition, Decimal, Flags, Operation, Primitive};
 use janus_source::{Sources, Span};
@@ -124,7 +124,7 @@ impl Generator {
 
     fn instruction(&mut self) -> Instruction {
         use Instruction::*;
-        match self.0.u8(..36) {
+        match self.0.u8(..40) {
             0 => Marker(self.pick(self::Marker::ALL), self.name()),
             1 => Finish(self.maybe(Self::name)),
             2 => Source(self.string()),
@@ -178,6 +178,10 @@ impl Generator {
             30 => Grab(self.pick(Pool::ALL), self.index()),
             31 => Free(self.pick(Pool::ALL), self.index()),
             32 => Call(self.pick(Calling::ALL), self.maybe(Self::primitive), self.target()),
+            33 => Typed,
+            34 => Numbered,
+            35 => Kind(self.name(), self.number(), self.some(1, |this| this.pick(KindWord::ALL))),
+            36 => OnExit(self.name()),
             _ => {
                 let flags = [Flags::NONE, Flags::N, Flags::R, Flags::V];
                 let flags = self.pick(&flags).with(self.pick(&flags));

@@ -15,7 +15,7 @@ use super::arrays::Array;
 use super::names::{Access, Entity};
 use super::standard::Function;
 use crate::syntax::ast::{self, Segment};
-use crate::typed::{Body, Declarations, NodeId, Procedure, ProcedureId, Type, VariableId};
+use crate::typed::{Body, Declarations, NodeId, Passed, Procedure, ProcedureId, Type, VariableId};
 use std::rc::Rc;
 
 #[derive(Clone)]
@@ -75,7 +75,7 @@ impl Routine {
 #[derive(Default)]
 struct Frame {
     parameters: Vec<VariableId>,
-    pointees: Vec<Option<Type>>,
+    passed: Vec<Passed>,
     copies: Declarations,
     before: Vec<NodeId>,
     after: Vec<NodeId>,
@@ -209,7 +209,7 @@ impl Checker<'_> {
         names: Vec<Rc<str>>,
     ) {
         let (frame, ..) = self.frame(result, formals);
-        self.complete(id, result, frame.parameters, Body::External(names, frame.pointees));
+        self.complete(id, result, frame.parameters, Body::External(names, frame.passed));
     }
 
     fn complete(&mut self, id: ProcedureId, result: Type, parameters: Vec<VariableId>, body: Body) {
@@ -220,35 +220,49 @@ impl Checker<'_> {
 
     fn frame(&mut self, result: Type, formals: &[Formal]) -> (Frame, Option<NodeId>, Vec<Entity>) {
         let mut frame = Frame::default();
-        let destination = result.is_bulky().then(|| self.pointer("result", result, &mut frame).1);
+        let destination =
+            result.is_bulky().then(|| self.pointer("result", result, Passed::Result, &mut frame));
         let entities =
             formals.iter().map(|formal| self.formal_entity(formal, &mut frame)).collect();
         (frame, destination, entities)
     }
 
-    fn parameter(&mut self, name: &str, of: Type, frame: &mut Frame) -> VariableId {
+    fn parameter(&mut self, name: &str, of: Type, passed: Passed, frame: &mut Frame) -> VariableId {
         let parameter = self.new_variable(name, of);
         frame.parameters.push(parameter);
-        frame.pointees.push(None);
+        frame.passed.push(passed);
         parameter
     }
 
-    /// A parameter that is an address, and the variable there.
-    fn pointer(&mut self, name: &str, of: Type, frame: &mut Frame) -> (VariableId, NodeId) {
-        let parameter = self.parameter(name, Type::Address, frame);
-        frame.pointees.last_mut().into_iter().for_each(|pointee| *pointee = Some(of));
+    /// Adds a parameter that is an address, and gives the variable there.
+    fn pointer(
+        &mut self,
+        name: &str,
+        of: Type,
+        passed: fn(Type) -> Passed,
+        frame: &mut Frame,
+    ) -> NodeId {
+        let parameter = self.parameter(name, Type::Address, passed(of), frame);
         let address = self.variable(parameter);
-        (parameter, self.at_address(address, of))
+        self.at_address(address, of)
     }
 
     fn formal_entity(&mut self, formal: &Formal, frame: &mut Frame) -> Entity {
         let Formal { name, of, passing } = formal;
         let access = match passing {
-            Passing::Value if !of.is_bulky() => Access::Direct(self.parameter(name, *of, frame)),
-            Passing::Name => Access::Name(self.parameter(name, Type::Procedure, frame)),
-            Passing::Reference => Access::Reference(self.pointer(name, *of, frame).0),
+            Passing::Value if !of.is_bulky() => {
+                Access::Direct(self.parameter(name, *of, Passed::Itself, frame))
+            }
+            Passing::Name => {
+                Access::Name(self.parameter(name, Type::Procedure, Passed::Itself, frame))
+            }
+            Passing::Reference => {
+                Access::Reference(self.parameter(name, Type::Address, Passed::Variable(*of), frame))
+            }
             Passing::Value | Passing::Result | Passing::ValueResult => {
-                let callers = self.pointer(&format!("{name}_at"), *of, frame).1;
+                let passed =
+                    if let Passing::Value = passing { Passed::Value } else { Passed::Variable };
+                let callers = self.pointer(&format!("{name}_at"), *of, passed, frame);
                 let own = self.new_variable(name, *of);
                 frame.copies.variables.push(own);
                 let copy = self.variable(own);
@@ -261,20 +275,21 @@ impl Checker<'_> {
                 Access::Direct(own)
             }
             Passing::Array(rank) => {
-                let mut part = |suffix: &str, of: Type| {
-                    let parameter = self.parameter(&format!("{name}{suffix}"), of, frame);
+                let mut part = |suffix: &str, of: Type, passed: Passed| {
+                    let parameter = self.parameter(&format!("{name}{suffix}"), of, passed, frame);
                     self.variable(parameter)
                 };
-                let origin = part("", Type::Address);
+                let origin = part("", Type::Address, Passed::Array);
                 let shape: Vec<NodeId> = ["_low", "_high", "_stride"]
                     .repeat(*rank)
                     .into_iter()
-                    .map(|suffix| part(suffix, Type::Integer))
+                    .map(|suffix| part(suffix, Type::Integer, Passed::Itself))
                     .collect();
                 return Entity::Array(Rc::new(Array::of_shape(name, *of, origin, &shape)));
             }
             Passing::Procedure(formals) => {
-                let target = Target::Formal(self.parameter(name, Type::Procedure, frame));
+                let target =
+                    Target::Formal(self.parameter(name, Type::Procedure, Passed::Itself, frame));
                 return Entity::Routine(Routine {
                     name: name.clone(),
                     result: *of,

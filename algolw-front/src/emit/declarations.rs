@@ -1,13 +1,13 @@
 //! Modes, variables, procedures and blocks.
 
-use super::{Emitter, integer, manifest, primitive};
+use super::{Emitter, integer, manifest, primitive, result_mode};
 use crate::typed::{
     Body, Declarations, EXCEPTION, Kind, NodeId, Part, ProcedureId, Type, VariableId,
 };
 use janus_ir::Primitive;
 use janus_ir::syntax::{
-    Area, AreaWord, Bracket, Constant, Declaration, Declarer, Expression, Extern, Instruction,
-    Line, Location, Marker, Mode, Name, Packing, Value,
+    Area, AreaWord, Bracket, Constant, Declaration, Declarer, Expression, Instruction, Line,
+    Location, Marker, Mode, Name, Packing, Value,
 };
 
 /// The constant that strings are cleared and padded from.
@@ -69,6 +69,7 @@ impl Emitter<'_> {
     /// What the code has turned out to need.
     pub fn module_head(&mut self) {
         let unit = self.unit;
+        let start = self.lines.len();
         self.span = unit.span;
         for (id, class) in unit.classes.iter_enumerated() {
             if id == EXCEPTION && !self.uses_exceptions {
@@ -115,7 +116,7 @@ impl Emitter<'_> {
         }
         let modes = std::mem::take(&mut self.modes).into_values().flatten();
         self.lines.splice(
-            1..1,
+            start..start,
             modes.map(|mode| Line { instruction: Some(mode), comment: None, span: unit.span }),
         );
     }
@@ -201,41 +202,19 @@ impl Emitter<'_> {
     fn procedure(&mut self, id: ProcedureId) {
         let (unit, (level, symbol)) = (self.unit, self.procedures[&id].clone());
         let procedure = &unit.procedures[id];
-        let result =
-            (procedure.result != Type::Void).then(|| Mode::from(primitive(procedure.result)));
-        let suffix = if unit.is_library { "_$" } else { "" };
         self.span = procedure.span;
         match &procedure.body {
-            Body::External(names, pointees) => {
-                let parameters = procedure.parameters.iter().zip(pointees);
-                let parameters = parameters
-                    .map(|(&each, pointee)| {
-                        (self.mode(unit.variables[each].of), pointee.map(|of| self.mode(of)))
-                    })
-                    .collect();
-                let names = names.iter().map(|name| format!("{name}{suffix}").into()).collect();
-                self.put(Instruction::Extern(Box::new(Extern {
-                    result,
-                    symbol: symbol.clone(),
-                    names,
-                    parameters,
-                })));
-            }
+            Body::External(names, passed) => self.external(procedure, &symbol, names, passed),
             Body::Node(body) => {
                 let bracket = |bracket: Bracket| {
                     Instruction::Bracket(
                         bracket,
-                        result.clone(),
+                        result_mode(procedure),
                         Area::Display(level),
                         symbol.clone(),
                     )
                 };
-                if procedure.heading.is_some() {
-                    self.put(Instruction::Entry(
-                        format!("{}{suffix}", procedure.name.to_ascii_uppercase()).into(),
-                        symbol.clone(),
-                    ));
-                }
+                self.offer(procedure, &symbol, level);
                 self.place(procedure.span);
                 self.put(bracket(Bracket::Begin));
                 for &parameter in &procedure.parameters {

@@ -1,13 +1,17 @@
 //! A typed unit to a Janus module: `declarations` writes storage and procedures, and `values` the
-//! code of a phrase, with `places` for variables, `control` for jumps, and `calls`.
+//! code of a phrase, with `places` for variables, `control` for jumps, and `calls`. `linkage`
+//! writes what concerns other units.
 
 mod calls;
 mod control;
 mod declarations;
+mod linkage;
 mod places;
 mod values;
 
-use crate::typed::{Declarations, FieldId, LabelId, NodeId, ProcedureId, Type, Unit, VariableId};
+use crate::typed::{
+    Declarations, FieldId, LabelId, NodeId, Procedure, ProcedureId, Type, Unit, VariableId,
+};
 use index_vec::IndexVec;
 use janus_ir::syntax::{
     Area, AreaWord, Bracket, Constant, Instruction, Line, Marker, Mode, Name, Operand,
@@ -85,6 +89,8 @@ pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
     let code = std::mem::take(&mut emitter.lines);
     let name = emitter.symbol(&unit.name);
     emitter.put(Instruction::Marker(Marker::Start, name));
+    emitter.put(Instruction::Typed);
+    emitter.put(Instruction::Numbered);
     emitter.module_head();
     let mut lines = code;
     lines.splice(0..0, emitter.lines);
@@ -199,6 +205,10 @@ fn primitive(of: Type) -> Primitive {
         Type::Complex | Type::String(_) | Type::Address | Type::Argument => Primitive::Addr,
         Type::Integer | Type::Bits | Type::Void | Type::Faulty => Primitive::Int,
     }
+}
+
+fn result_mode(procedure: &Procedure) -> Option<Mode> {
+    (procedure.result != Type::Void).then(|| primitive(procedure.result).into())
 }
 
 fn manifest(name: &str) -> Operand {

@@ -1,10 +1,10 @@
-//! Calls, PROC values, and the names that a module shares with others.
+//! Calls and PROC values.
 
 use super::symbols::Symbol;
 use super::{Checked, Checker};
-use crate::link::tables::{Heading, Import, Use};
+use crate::link::tables::{Heading, Use};
 use crate::program::{Callee, Mode, Op, ProcedureId, Signature};
-use crate::syntax::{self, Area, Calling, Extern, Name, Operand, Reach};
+use crate::syntax::{self, Area, Calling, Name, Operand, Reach};
 use crate::{Primitive, Routine, System};
 use janus_source::{Diagnostic, Span};
 
@@ -204,57 +204,5 @@ impl Checker<'_> {
         self.emit(Op::ProcedureValue(procedure));
         self.push(Primitive::Proc);
         Ok(())
-    }
-
-    pub fn declare_extern(&mut self, declaration: &Extern) -> Checked {
-        let result = declaration.result.as_ref().map(|mode| self.primitive(mode)).transpose()?;
-        let (mut heading, mut pointees) = (Heading::new(result, self.span), Vec::new());
-        for (mode, pointee) in &declaration.parameters {
-            let mode = self.mode(mode)?;
-            self.require(pointee.is_none() || mode == Primitive::Addr.into(), || {
-                "only an ADDR points to a mode".into()
-            })?;
-            heading.parameters.push(mode);
-            pointees.push(pointee.as_ref().map(|mode| self.mode(mode)).transpose()?);
-        }
-        let symbol = &declaration.symbol;
-        self.require(!declaration.names.is_empty(), || format!("{symbol} needs an external name"))?;
-        let stand_in = self.tables.add_procedure(symbol.clone(), heading);
-        self.tables.seal_heading(stand_in);
-        let import = Import {
-            names: declaration.names.clone(),
-            pointees: Some(pointees),
-            is_external: true,
-            is_library: self.is_library,
-        };
-        self.tables.imports.insert(stand_in, import);
-        let earlier = self.externs.insert(symbol.clone(), stand_in);
-        self.require(earlier.is_none(), || format!("{symbol} is declared twice in this module"))
-    }
-
-    fn own_procedure(&self, symbol: &Name) -> Checked<ProcedureId> {
-        match self.find_anywhere(symbol) {
-            Some(Symbol::Procedure(procedure)) => Ok(procedure),
-            _ => Err(self.problem(format!("{symbol} is not a procedure of this module"))),
-        }
-    }
-
-    pub fn describe_heading(&mut self, symbol: &Name, text: &str) -> Checked {
-        let procedure =
-            self.externs.get(symbol).copied().map_or_else(|| self.own_procedure(symbol), Ok)?;
-        self.tables.headings[procedure].text = Some(text.into());
-        Ok(())
-    }
-
-    pub fn export(&mut self, external: &Name, symbol: &Name) -> Checked {
-        let procedure = self.own_procedure(symbol)?;
-        self.require(self.tables.main != Some(procedure), || {
-            "the main program cannot be an entry".into()
-        })?;
-        let parent = self.tables.procedures[procedure].parent;
-        self.require(parent.is_none() || parent == self.tables.main, || {
-            format!("{symbol} cannot be an entry, since it needs its parent's frame")
-        })?;
-        Ok(self.tables.export(external, procedure, self.is_library)?)
     }
 }

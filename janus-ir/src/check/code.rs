@@ -44,6 +44,10 @@ impl Checker<'_> {
         match instruction {
             Instruction::Entry(external, symbol) => self.export(external, symbol),
             Instruction::Heading(symbol, text) => self.describe_heading(symbol, text),
+            Instruction::Kind(symbol, position, words) => {
+                self.describe_kind(symbol, *position as usize, words)
+            }
+            Instruction::OnExit(symbol) => self.add_hook(symbol),
             Instruction::Declare(Declarer::Release, declaration) => {
                 let symbol = declaration.symbol.as_ref().map(|name| self.find(name)).transpose()?;
                 self.require(matches!(symbol, Some(Symbol::Variable(_, AreaWord::Temp))), || {
@@ -55,6 +59,8 @@ impl Checker<'_> {
                 _,
             )
             | Instruction::Finish(_)
+            | Instruction::Typed
+            | Instruction::Numbered
             | Instruction::Source(_)
             | Instruction::Line(_)
             | Instruction::Extern(_)

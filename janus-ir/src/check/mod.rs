@@ -9,7 +9,8 @@
 //! - the stack never goes under the innermost `FREEZE` mark or into a call's arguments, and all
 //!   ways out of a `FREEZE` agree (`stack`, `control`);
 //! - the condition code and the two registers are set before use, with no label between;
-//! - calls are bracketed, and recorded so that the linker can match their headings (`calls`).
+//! - calls are bracketed, and recorded so that the linker can match their headings (`calls`,
+//!   `linkage`).
 //!
 //! The first pass reads the declarations and the second the code, so their order is free.
 
@@ -18,6 +19,7 @@ mod code;
 mod comparison;
 mod constants;
 mod control;
+mod linkage;
 mod modes;
 mod operands;
 mod operations;
@@ -47,6 +49,9 @@ type Checked<T = ()> = Result<T, Problem>;
 struct Checker<'a> {
     tables: &'a mut Tables,
     is_library: bool,
+    is_typed: bool,
+    /// The first procedure that the module has added to the tables.
+    first_procedure: ProcedureId,
     /// The line in hand.
     line: usize,
     span: Span,
@@ -98,9 +103,14 @@ pub(crate) fn modules<'a>(lines: &'a [Line], errors: &mut Vec<Diagnostic>) -> Ve
 
 /// Checks one module, whose lines have the given sites.
 pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_library: bool) {
+    let says =
+        |fact: Instruction| lines.iter().any(|line| line.instruction.as_ref() == Some(&fact));
+    tables.is_numbered = says(Instruction::Numbered);
     let mut checker = Checker {
+        first_procedure: tables.procedures.next_idx(),
         tables,
         is_library,
+        is_typed: says(Instruction::Typed),
         line: 0,
         span: Span::default(),
         site: Site::NONE,

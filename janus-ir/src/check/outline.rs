@@ -204,7 +204,10 @@ impl Checker<'_> {
         let result = result.map(|mode| self.primitive(mode)).transpose()?;
         let procedure = self.tables.add_procedure(name.clone(), Heading::new(result, self.span));
         let entry = &mut self.tables.procedures[procedure];
-        (entry.parent, entry.site, entry.is_library) = (parent, self.site, self.is_library);
+        entry.parent = parent;
+        entry.site = self.site;
+        entry.is_library = self.is_library;
+        entry.is_typed = self.is_typed;
         self.declare(name, Symbol::Procedure(procedure), self.outline.block())?;
         let scope = self.open_scope(Opener::Procedure(name.clone()), procedure)?;
         self.outline

@@ -1,7 +1,10 @@
 //! Joins modules into a program. `tables` gathers what the checker finds, `resolve` matches names
-//! and headings across modules, and `reach` keeps what the main program reaches. `shapes` compares
-//! modes, and `sites` numbers the source lines.
+//! and headings across modules, `reach` keeps what the main program reaches, and `graph` says
+//! what its calls may lead to. `shapes` compares
+//! modes, `sites` numbers the source lines, and `hooks` writes the calls that end a program.
 
+mod graph;
+pub(crate) mod hooks;
 mod reach;
 mod resolve;
 mod shapes;
@@ -64,7 +67,7 @@ fn link_with(
     };
     let reached = reach::reach(&mut resolver, main);
     finish(&mut resolver.tables)?;
-    Ok(reached.into_program(resolver, sites.lines))
+    reached.into_program(resolver, sites.lines).map_err(|error| vec![error])
 }
 
 fn gather(

@@ -1,14 +1,16 @@
-//! Keeps the procedures and statics that the main program reaches, and finds the recursive ones.
+//! Keeps the procedures and statics that the main program reaches.
 
+use super::graph::CallGraph;
+use super::hooks::Hook;
 use super::resolve::Resolver;
+use super::tables::Tables;
 use crate::program::{
     Binary, Callee, Foreign, ForeignId, Home, Op, Procedure, ProcedureId, Program, SourceLines,
-    VariableId,
+    Step, VariableId,
 };
 use crate::{Primitive, Routine};
 use index_vec::IndexVec;
-use janus_source::Diagnostic;
-use petgraph::graph::{DiGraph, NodeIndex};
+use janus_source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
@@ -18,12 +20,13 @@ pub struct Reached {
     pending: Vec<ProcedureId>,
     statics: BTreeSet<VariableId>,
     routines: Vec<(Routine, ProcedureId)>,
+    hooks: Vec<ProcedureId>,
     foreign: IndexVec<ForeignId, Foreign>,
     foreign_ids: FxHashMap<ProcedureId, ForeignId>,
 }
 
 /// The routines that a target calls to carry out an instruction.
-fn routines_of(op: &Op) -> &'static [Routine] {
+pub fn routines_of(op: &Op) -> &'static [Routine] {
     match op {
         Op::Binary { operation: Binary::Divide, mode: Primitive::Real, checked: true, .. } => {
             &[Routine::RealZero]
@@ -37,6 +40,10 @@ fn routines_of(op: &Op) -> &'static [Routine] {
         Op::Trap(..) => &[Routine::Trap],
         _ => &[],
     }
+}
+
+fn is_foreign_call(step: &Step) -> bool {
+    matches!(step.op, Op::Call(Callee::Foreign(_)))
 }
 
 fn variable_of(op: &mut Op) -> Option<&mut VariableId> {
@@ -55,16 +62,18 @@ pub fn reach(resolver: &mut Resolver, main: ProcedureId) -> Reached {
     let mut reached = Reached::default();
     reached.add(main);
     reached.add_routine(resolver, Routine::Fault);
-    while let Some(procedure) = reached.pending.pop() {
-        let mut code = std::mem::take(&mut resolver.tables.procedures[procedure].code);
-        for step in &mut code {
-            reached.visit(resolver, &mut step.op);
-        }
-        resolver.tables.procedures[procedure].code = code;
+    reached.follow_calls(resolver);
+    if reached.procedures.contains(&resolver.at_exit) {
+        reached.add_hooks(resolver);
     }
-    let square_root = resolver.tables.exports.get(&(Routine::SquareRoot.word().into(), true));
-    let square_root = square_root.filter(|procedure| reached.procedures.contains(procedure));
-    reached.routines.extend(square_root.map(|&procedure| (Routine::SquareRoot, procedure)));
+    // No instruction calls these, but a target may treat them specially.
+    for routine in [Routine::SquareRoot, Routine::MarkStack] {
+        if let Some(&procedure) = resolver.tables.exports.get(&(routine.word().into(), true))
+            && reached.procedures.contains(&procedure)
+        {
+            reached.routines.push((routine, procedure));
+        }
+    }
     reached
 }
 
@@ -73,6 +82,59 @@ impl Reached {
         if self.procedures.insert(procedure) {
             self.pending.push(procedure);
         }
+    }
+
+    fn follow_calls(&mut self, resolver: &mut Resolver) {
+        while let Some(procedure) = self.pending.pop() {
+            let mut code = std::mem::take(&mut resolver.tables.procedures[procedure].code);
+            for step in &mut code {
+                self.visit(resolver, &mut step.op);
+            }
+            if code.iter().any(is_foreign_call) {
+                code = self.with_flushes(resolver, code);
+            }
+            resolver.tables.procedures[procedure].code = code;
+        }
+    }
+
+    /// What the library holds back goes out before a call of another language, which may write too.
+    fn with_flushes(&mut self, resolver: &mut Resolver, code: Vec<Step>) -> Vec<Step> {
+        let stand_in = resolver.tables.import(&"FLUSH_$".into(), true, Span::default(), true);
+        let Some(flush) = resolver.definition(stand_in) else { return code };
+        self.add(flush);
+        let mut flushed = Vec::with_capacity(code.len());
+        for step in code {
+            if is_foreign_call(&step) {
+                flushed.push(Step { op: Op::Call(Callee::Procedure(flush)), site: step.site });
+            }
+            flushed.push(step);
+        }
+        flushed
+    }
+
+    /// One hook may reach a module of the library that has another.
+    fn add_hooks(&mut self, resolver: &mut Resolver) {
+        let mut hooks = self.wanted_hooks(&resolver.tables);
+        while hooks.iter().any(|hook| !self.procedures.contains(hook)) {
+            for &hook in &hooks {
+                self.add(hook);
+            }
+            self.follow_calls(resolver);
+            hooks = self.wanted_hooks(&resolver.tables);
+        }
+        resolver.tables.define_at_exit(resolver.at_exit, &hooks);
+        self.hooks = hooks;
+        self.pending.push(resolver.at_exit);
+        self.follow_calls(resolver);
+    }
+
+    /// The user's modules were read first, so their hooks come first.
+    fn wanted_hooks(&self, tables: &Tables) -> Vec<ProcedureId> {
+        let is_wanted = |hook: &&Hook| {
+            !tables.procedures[hook.procedure].is_library
+                || self.procedures.range(hook.neighbours.clone()).next().is_some()
+        };
+        tables.hooks.iter().filter(is_wanted).map(|hook| hook.procedure).collect()
     }
 
     fn add_routine(&mut self, resolver: &mut Resolver, routine: Routine) {
@@ -123,14 +185,24 @@ impl Reached {
             return Callee::Procedure(named);
         };
         Callee::Foreign(*self.foreign_ids.entry(named).or_insert_with(|| {
-            let (signature, span) =
-                (tables.procedures[named].signature, tables.headings[named].span);
-            let (name, heading) = (import.names[0].clone(), tables.headings[named].text.clone());
-            self.foreign.push(Foreign { name, signature, pointees, heading, span })
+            let heading = &tables.headings[named];
+            self.foreign.push(Foreign {
+                name: import.names[0].clone(),
+                signature: tables.procedures[named].signature,
+                kinds: (1..=pointees.len()).map(|position| heading.kind(position)).collect(),
+                result_kind: heading.kind(0),
+                pointees,
+                heading: heading.text.clone(),
+                span: heading.span,
+            })
         }))
     }
 
-    pub fn into_program(self, resolver: Resolver, lines: SourceLines) -> Program {
+    pub fn into_program(
+        self,
+        resolver: Resolver,
+        lines: SourceLines,
+    ) -> Result<Program, Diagnostic> {
         let mut tables = resolver.tables;
         let is_reached = |(id, _): &(ProcedureId, Procedure)| self.procedures.contains(id);
         let mut kept: Vec<(ProcedureId, Procedure)> =
@@ -177,35 +249,15 @@ impl Reached {
                 .map(|(routine, procedure)| (routine, numbers[&procedure]))
                 .collect(),
         };
-        mark_recursion(&mut program);
-        program
-    }
-}
-
-/// A call through a PROC passes a node for its heading, which leads to every PROC with that heading.
-fn mark_recursion(program: &mut Program) {
-    let count = program.procedures.len();
-    let mut edges = BTreeSet::new();
-    for (caller, procedure) in program.procedures.iter().enumerate() {
-        edges.extend(procedure.is_value.then_some((count + procedure.signature.index(), caller)));
-        for step in &procedure.code {
-            let handlers =
-                routines_of(&step.op).iter().filter_map(|&routine| program.routine(routine));
-            edges.extend(handlers.map(|handler| (caller, handler.index())));
-            edges.extend(match step.op {
-                Op::Call(Callee::Procedure(callee)) => Some((caller, callee.index())),
-                Op::Call(Callee::Value(signature)) => Some((caller, count + signature.index())),
-                _ => None,
-            });
-        }
-    }
-    let graph = DiGraph::<(), ()>::from_edges(
-        edges.iter().map(|&(from, to)| (NodeIndex::new(from), NodeIndex::new(to))),
-    );
-    for group in petgraph::algo::kosaraju_scc(&graph) {
-        for node in group.iter().map(|node| node.index()).filter(|&node| node < count) {
-            program.procedures[node].is_recursive =
-                group.len() > 1 || edges.contains(&(node, node));
+        let graph = CallGraph::new(&program);
+        graph.mark_recursion(&mut program);
+        let jumping = graph.may_jump_out(&program);
+        match self.hooks.iter().find(|hook| jumping.contains(&numbers[hook])) {
+            Some(&hook) => Err(Diagnostic::error(
+                tables.headings[hook].span,
+                "this is called at exit, and so must not reach a jump out of a procedure",
+            )),
+            None => Ok(program),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Library;
 use super::tables::{Key, Section, Tables, Use};
+use crate::Routine;
 use crate::check::{module, modules};
 use crate::program::{ProcedureId, VariableId};
 use crate::syntax::{Name, parser};
@@ -10,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Resolver {
     pub tables: Tables,
+    pub at_exit: ProcedureId,
     library: Library,
     loaded: FxHashSet<*const u8>,
     /// `None` for a stand-in that no module defines.
@@ -21,8 +23,9 @@ pub struct Resolver {
 }
 
 impl Resolver {
-    pub fn new(tables: Tables, library: Library) -> Self {
+    pub fn new(mut tables: Tables, library: Library) -> Self {
         Self {
+            at_exit: tables.declare_at_exit(),
             tables,
             library,
             loaded: FxHashSet::default(),
@@ -37,7 +40,11 @@ impl Resolver {
         let uses = std::mem::take(&mut self.tables.uses);
         let imports = self.tables.imports.iter().filter(|(_, import)| !import.is_library);
         let mut stand_ins: Vec<ProcedureId> = imports.map(|(&stand_in, _)| stand_in).collect();
-        stand_ins.sort();
+        // Handlers come last, since a module that another name loads may bring its own.
+        stand_ins.sort_by_cached_key(|stand_in| {
+            let name = canonical(&self.tables.imports[stand_in].names[0]);
+            (Routine::from_word(&name).is_some(), *stand_in)
+        });
         for section in std::mem::take(&mut self.tables.wanted_sections) {
             self.resolve_section(&section, is_whole);
         }
@@ -86,7 +93,11 @@ impl Resolver {
         // A name like NEWLINE in an EXTERN means the user's own procedure, in whatever language.
         let found = own.or_else(|| {
             let name = names.iter().find(|name| !is_declared || name.ends_with('$'))?;
-            self.load(name);
+            // As from an archive, a module is taken only for a name that is still undefined. So a
+            // library module that the program has asked for may bring its own handlers.
+            if exported(&self.tables, (name.clone(), true)).is_none() {
+                self.load(name);
+            }
             exported(&self.tables, (name.clone(), true))
         })?;
         if is_declared {

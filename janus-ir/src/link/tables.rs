@@ -1,8 +1,9 @@
 //! What the checker gathers from all modules, before names are resolved.
 
+use super::hooks::Hook;
 use super::shapes::Shape;
 use crate::program::{
-    Composite, CompositeId, Constant, Field, FieldId, Home, Label, LabelId, Mode, Procedure,
+    Composite, CompositeId, Constant, Field, FieldId, Home, Kind, Label, LabelId, Mode, Procedure,
     ProcedureId, Signature, SignatureId, Site, Variable, VariableId,
 };
 use crate::syntax::Name;
@@ -19,13 +20,22 @@ pub struct Heading {
     pub span: Span,
     /// What `HEADING` says in the source language's words.
     pub text: Option<Box<str>>,
+    /// What `KIND` says of the result, at 0, and of the parameters, from 1.
+    pub kinds: FxHashMap<usize, Kind>,
     /// For each composed parameter, the address that is passed and the variable it is copied to.
     pub copies: Vec<(VariableId, VariableId)>,
 }
 
 impl Heading {
     pub fn new(result: Option<Primitive>, span: Span) -> Self {
-        Self { parameters: Vec::new(), result, span, text: None, copies: Vec::new() }
+        Self {
+            parameters: Vec::new(),
+            result,
+            span,
+            text: None,
+            kinds: FxHashMap::default(),
+            copies: Vec::new(),
+        }
     }
 
     pub fn of((parameters, result): (&[Primitive], Option<Primitive>)) -> Self {
@@ -33,6 +43,10 @@ impl Heading {
             parameters: parameters.iter().map(|&mode| mode.into()).collect(),
             ..Self::new(result, Span::default())
         }
+    }
+
+    pub fn kind(&self, position: usize) -> Kind {
+        self.kinds.get(&position).copied().unwrap_or_default()
     }
 
     pub fn passed_as(mode: Mode) -> Primitive {
@@ -98,7 +112,10 @@ pub struct Tables {
     pub uses: Vec<Use>,
     pub sections: FxHashMap<Key, Section>,
     pub wanted_sections: Vec<Section>,
+    pub hooks: Vec<Hook>,
     pub errors: Vec<Diagnostic>,
+    /// Whether the module in hand is `NUMBERED`.
+    pub is_numbered: bool,
     pub is_for_listing: bool,
     pub is_incomplete: bool,
 }
@@ -108,17 +125,27 @@ impl Tables {
         self.errors.len() >= MOST_ERRORS
     }
 
+    fn source_name(&self, symbol: &Name) -> Name {
+        match symbol.rsplit_once('_') {
+            Some((name, number)) if self.is_numbered && number.parse::<u32>().is_ok() => {
+                name.into()
+            }
+            _ => symbol.clone(),
+        }
+    }
+
     pub fn add_variable(&mut self, name: Name, mode: Mode, home: Home) -> VariableId {
         if let Home::Frame(owner) = home {
             self.procedures[owner].locals.push(self.variables.next_idx());
         }
-        self.variables.push(Variable { name, mode, home })
+        self.variables.push(Variable { source_name: self.source_name(&name), name, mode, home })
     }
 
     /// Gives the variable that the procedure's code knows the parameter by.
     pub fn add_parameter(&mut self, owner: ProcedureId, name: Name, mode: Mode) -> VariableId {
         let passed = Variable {
             name: name.clone(),
+            source_name: self.source_name(&name),
             mode: Heading::passed_as(mode).into(),
             home: Home::Frame(owner),
         };
@@ -141,6 +168,7 @@ impl Tables {
         let signature = self.signature(heading.signature());
         self.headings.push(heading);
         self.procedures.push(Procedure {
+            source_name: self.source_name(&name),
             name,
             signature,
             parent: None,
@@ -151,6 +179,7 @@ impl Tables {
             is_library: false,
             is_recursive: false,
             is_value: false,
+            is_typed: false,
         })
     }
 

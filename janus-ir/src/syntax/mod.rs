@@ -260,6 +260,18 @@ words! {
     Pool { Stack = "STACK", Heap = "HEAP", }
 }
 
+words! {
+    /// What `KIND` says of a parameter or a result: see [`crate::program::Kind`].
+    #[non_exhaustive]
+    KindWord {
+        Unsigned = "UNSIGNED",
+        Complex = "COMPLEX",
+        Value = "VALUE",
+        Result = "RESULT",
+        Private = "PRIVATE",
+    }
+}
+
 /// What `TRAP` reports.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -351,6 +363,14 @@ pub enum Instruction {
     Free(Pool, Index),
     /// `RCALL [mode] target`.
     Call(Calling, Option<Mode>, Operand),
+    /// `TYPED`.
+    Typed,
+    /// `NUMBERED`.
+    Numbered,
+    /// `KIND symbol(position) word...`, with one word at least. Position 0 is the result.
+    Kind(Name, u32, Vec<KindWord>),
+    /// `ONEXIT symbol`.
+    OnExit(Name),
 }
 
 impl From<Primitive> for Mode {

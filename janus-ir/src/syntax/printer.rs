@@ -114,6 +114,16 @@ impl Display for Instruction {
             Self::Call(calling, result, target) => {
                 write!(out, "{calling}{} {target}", Maybe(result))
             }
+            Self::Typed => out.write_str("TYPED"),
+            Self::Numbered => out.write_str("NUMBERED"),
+            Self::Kind(symbol, position, words) => {
+                write!(out, "KIND {symbol}({position})")?;
+                for word in words {
+                    write!(out, " {word}")?;
+                }
+                Ok(())
+            }
+            Self::OnExit(symbol) => write!(out, "ONEXIT {symbol}"),
         }
     }
 }

@@ -1,0 +1,118 @@
+//! What a module tells the linker: the procedures that it needs, offers, and wants called at exit.
+
+use super::symbols::Symbol;
+use super::{Checked, Checker};
+use crate::Primitive;
+use crate::link::hooks::Hook;
+use crate::link::tables::{Heading, Import};
+use crate::program::ProcedureId;
+use crate::syntax::{Extern, KindWord, Name};
+
+const POINTER: &str = "an ADDR that points to a mode";
+
+impl Checker<'_> {
+    pub fn declare_extern(&mut self, declaration: &Extern) -> Checked {
+        let result = declaration.result.as_ref().map(|mode| self.primitive(mode)).transpose()?;
+        let (mut heading, mut pointees) = (Heading::new(result, self.span), Vec::new());
+        for (mode, pointee) in &declaration.parameters {
+            let mode = self.mode(mode)?;
+            self.require(pointee.is_none() || mode == Primitive::Addr.into(), || {
+                "only an ADDR points to a mode".into()
+            })?;
+            heading.parameters.push(mode);
+            pointees.push(pointee.as_ref().map(|mode| self.mode(mode)).transpose()?);
+        }
+        let symbol = &declaration.symbol;
+        self.require(!declaration.names.is_empty(), || format!("{symbol} needs an external name"))?;
+        let stand_in = self.tables.add_procedure(symbol.clone(), heading);
+        self.tables.seal_heading(stand_in);
+        let import = Import {
+            names: declaration.names.clone(),
+            pointees: Some(pointees),
+            is_external: true,
+            is_library: self.is_library,
+        };
+        self.tables.imports.insert(stand_in, import);
+        let earlier = self.externs.insert(symbol.clone(), stand_in);
+        self.require(earlier.is_none(), || format!("{symbol} is declared twice in this module"))
+    }
+
+    fn own_procedure(&self, symbol: &Name) -> Checked<ProcedureId> {
+        match self.find_anywhere(symbol) {
+            Some(Symbol::Procedure(procedure)) => Ok(procedure),
+            _ => Err(self.problem(format!("{symbol} is not a procedure of this module"))),
+        }
+    }
+
+    pub fn describe_heading(&mut self, symbol: &Name, text: &str) -> Checked {
+        let procedure =
+            self.externs.get(symbol).copied().map_or_else(|| self.own_procedure(symbol), Ok)?;
+        self.tables.headings[procedure].text = Some(text.into());
+        Ok(())
+    }
+
+    pub fn describe_kind(&mut self, symbol: &Name, position: usize, words: &[KindWord]) -> Checked {
+        let Some(&stand_in) = self.externs.get(symbol) else {
+            return Err(self.problem(format!("{symbol} is not declared by EXTERN")));
+        };
+        let heading = &self.tables.headings[stand_in];
+        let pointees = self.tables.imports[&stand_in].pointees.as_deref().unwrap_or_default();
+        let (mode, pointee) = match position {
+            0 => (heading.result.map(Into::into), None),
+            _ if position <= pointees.len() => {
+                (Some(heading.parameters[position - 1]), pointees[position - 1])
+            }
+            _ => return Err(self.problem(format!("{symbol} has no parameter {position}"))),
+        };
+        let mut kind = heading.kind(position);
+        for word in words {
+            let (flag, fits, needed) = match word {
+                KindWord::Unsigned => {
+                    let is_int = pointee.or(mode) == Some(Primitive::Int.into());
+                    (&mut kind.is_unsigned, is_int, "an INT, or an ADDR that points to one")
+                }
+                KindWord::Complex => (&mut kind.is_complex, pointee.is_some(), POINTER),
+                KindWord::Value => (&mut kind.is_value, pointee.is_some(), POINTER),
+                KindWord::Result => {
+                    let fits = position == 1 && pointee.is_some() && heading.result.is_none();
+                    let needed = "a first parameter that points to a mode, and no other result";
+                    (&mut kind.is_result, fits, needed)
+                }
+                KindWord::Private => (&mut kind.is_private, position > 0, "a parameter"),
+            };
+            self.require(fits, || format!("{word} needs {needed}"))?;
+            *flag = true;
+        }
+        self.tables.headings[stand_in].kinds.insert(position, kind);
+        Ok(())
+    }
+
+    /// A procedure of this module that code outside it can call.
+    fn outermost_procedure(&self, symbol: &Name, role: &str) -> Checked<ProcedureId> {
+        let procedure = self.own_procedure(symbol)?;
+        self.require(self.tables.main != Some(procedure), || {
+            format!("the main program cannot be {role}")
+        })?;
+        let parent = self.tables.procedures[procedure].parent;
+        self.require(parent.is_none() || parent == self.tables.main, || {
+            format!("{symbol} cannot be {role}, since it needs its parent's frame")
+        })?;
+        Ok(procedure)
+    }
+
+    pub fn export(&mut self, external: &Name, symbol: &Name) -> Checked {
+        let procedure = self.outermost_procedure(symbol, "an entry")?;
+        Ok(self.tables.export(external, procedure, self.is_library)?)
+    }
+
+    pub fn add_hook(&mut self, symbol: &Name) -> Checked {
+        let procedure = self.outermost_procedure(symbol, "called at exit")?;
+        let heading = &self.tables.headings[procedure];
+        self.require(heading.parameters.is_empty() && heading.result.is_none(), || {
+            "a procedure that is called at exit has no parameters and no result".into()
+        })?;
+        let neighbours = self.first_procedure..self.tables.procedures.next_idx();
+        self.tables.hooks.push(Hook { procedure, neighbours });
+        Ok(())
+    }
+}
