@@ -68,7 +68,7 @@ pub struct Unit {
     pub watches_reals: bool,
     /// Whether a parameter may have put a record into a variable that is not declared for it.
     pub mistrusts_classes: bool,
-    /// Whether references are written, so that records need their numbers.
+    /// Whether references may be written, here or in another unit, so that records need their numbers.
     pub numbers_records: bool,
 }
 
@@ -86,8 +86,16 @@ pub struct Procedure {
     /// Never bulky.
     pub result: Type,
     pub body: Body,
-    /// The heading in words, for a procedure that other units see or define.
-    pub heading: Option<String>,
+    /// For a procedure that other units see or define.
+    pub heading: Option<Heading>,
+}
+
+/// What the linker compares of a procedure or a class that two units declare.
+pub struct Heading {
+    /// In words. Two headings agree if they have one spelling in common.
+    pub spellings: Vec<String>,
+    /// The classes that it names, in the order of their names.
+    pub classes: Vec<ClassId>,
 }
 
 pub enum Body {
@@ -112,7 +120,10 @@ pub enum Passed {
 
 pub struct Class {
     pub name: Rc<str>,
+    pub span: Span,
     pub fields: Vec<FieldId>,
+    /// For a class that other units may have too: one that a linked heading reaches.
+    pub heading: Option<Heading>,
     /// The hidden field with the record's allocation number.
     pub number: FieldId,
 }

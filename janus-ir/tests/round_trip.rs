@@ -124,7 +124,7 @@ impl Generator {
 
     fn instruction(&mut self) -> Instruction {
         use Instruction::*;
-        match self.0.u8(..40) {
+        match self.0.u8(..42) {
             0 => Marker(self.pick(self::Marker::ALL), self.name()),
             1 => Finish(self.maybe(Self::name)),
             2 => Source(self.string()),
@@ -182,6 +182,8 @@ impl Generator {
             34 => Numbered,
             35 => Kind(self.name(), self.number(), self.some(1, |this| this.pick(KindWord::ALL))),
             36 => OnExit(self.name()),
+            37 => Classes(self.name(), self.some(0, Self::name)),
+            38 => Flag(self.name(), self.constant()),
             _ => {
                 let flags = [Flags::NONE, Flags::N, Flags::R, Flags::V];
                 let flags = self.pick(&flags).with(self.pick(&flags));

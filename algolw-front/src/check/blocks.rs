@@ -135,7 +135,7 @@ impl Checker<'_> {
         let mut classes = Vec::new();
         for declaration in declarations(items) {
             if let Declaration::Record(name, fields) = declaration {
-                let class = self.new_class(self.spelling(name.symbol));
+                let class = self.at(name.span, |this| this.new_class(this.spelling(name.symbol)));
                 self.declare(*name, Entity::Class(class));
                 classes.push((class, fields));
             }
@@ -188,7 +188,13 @@ impl Checker<'_> {
             of: Type::Integer,
             class: self.unit.classes.next_idx(),
         });
-        self.unit.classes.push(Class { name: name.into(), fields: Vec::new(), number })
+        self.unit.classes.push(Class {
+            name: name.into(),
+            span: self.span,
+            fields: Vec::new(),
+            heading: None,
+            number,
+        })
     }
 
     pub fn new_field(&mut self, class: ClassId, name: &str, of: Type) -> Entity {
@@ -239,8 +245,7 @@ impl Checker<'_> {
         };
         let routine = Routine { name: name.into(), result, formals: Some(formals), target };
         if is_external || procedure.is_global || is_unit {
-            let heading = self.spell_heading(result, Some(&routine.passed_formals()));
-            self.unit.procedures[id].heading = Some(heading);
+            self.unit.procedures[id].heading = Some(self.linked_heading(&routine));
             self.unit.watches_reals = true;
         }
         self.declare(procedure.name, Entity::Routine(routine.clone()));

@@ -2,7 +2,8 @@
 //!
 //! This file hands each phrase to `blocks`, `statements`, `expressions` or `calls`. They draw on
 //! `names` for scopes, `conversions` for types, `arrays`, `headings` and `unlisted` for what is
-//! passed, `standard` and `transput` for what is predeclared, and `nodes` to build the result.
+//! passed, `linkage` for what other units share, `standard` and `transput` for what is predeclared,
+//! and `nodes` to build the result.
 
 mod arrays;
 mod blocks;
@@ -10,6 +11,7 @@ mod calls;
 mod conversions;
 mod expressions;
 mod headings;
+mod linkage;
 mod names;
 mod nodes;
 mod standard;

@@ -2,7 +2,7 @@
 
 use super::{Emitter, integer, manifest, primitive, result_mode};
 use crate::typed::{
-    Body, Declarations, EXCEPTION, Kind, NodeId, Part, ProcedureId, Type, VariableId,
+    Body, ClassId, Declarations, EXCEPTION, Kind, NodeId, Part, ProcedureId, Type, VariableId,
 };
 use janus_ir::Primitive;
 use janus_ir::syntax::{
@@ -66,31 +66,38 @@ impl Emitter<'_> {
         }
     }
 
+    fn declare_class(&mut self, id: ClassId) {
+        let (unit, symbol) = (self.unit, self.classes[id.index()].clone());
+        let class = &unit.classes[id];
+        let mut fields = class.fields.clone();
+        if unit.numbers_records && id != EXCEPTION {
+            fields.push(class.number);
+        }
+        self.span = class.span;
+        self.put(Instruction::Marker(Marker::CollRec, symbol.clone()));
+        for field in fields {
+            let mode = self.mode(unit.fields[field].of);
+            self.put(Instruction::Field(mode, Packing::Align, self.fields[field].clone(), None));
+        }
+        self.put(Instruction::Marker(Marker::CollEnd, symbol.clone()));
+        if let Some(heading) = &class.heading
+            && id != EXCEPTION
+        {
+            self.describe(&symbol, heading);
+        }
+    }
+
     /// What the code has turned out to need.
     pub fn module_head(&mut self) {
         let unit = self.unit;
         let start = self.lines.len();
-        self.span = unit.span;
-        for (id, class) in unit.classes.iter_enumerated() {
-            if id == EXCEPTION && !self.uses_exceptions {
-                continue;
+        for class in unit.classes.indices() {
+            if class != EXCEPTION || self.uses_exceptions {
+                self.declare_class(class);
             }
-            self.put(Instruction::Marker(Marker::CollRec, self.classes[id.index()].clone()));
-            for &field in class
-                .fields
-                .iter()
-                .chain((unit.numbers_records && id != EXCEPTION).then_some(&class.number))
-            {
-                let mode = self.mode(unit.fields[field].of);
-                self.put(Instruction::Field(
-                    mode,
-                    Packing::Align,
-                    self.fields[field].clone(),
-                    None,
-                ));
-            }
-            self.put(Instruction::Marker(Marker::CollEnd, self.classes[id.index()].clone()));
         }
+        self.span = unit.span;
+        self.declare_trust();
         if self.blanks > 0 {
             let declaration = Declaration {
                 mode: Primitive::Char.into(),
@@ -226,8 +233,8 @@ impl Emitter<'_> {
                 self.put(bracket(Bracket::End));
             }
         }
-        if let Some(heading) = procedure.heading.as_ref().filter(|_| !unit.is_library) {
-            self.put(Instruction::Heading(symbol, heading.as_str().into()));
+        if let Some(heading) = &procedure.heading {
+            self.describe(&symbol, heading);
         }
     }
 

@@ -1,12 +1,17 @@
-//! What a unit tells the linker about the procedures that it offers and needs.
+//! What a unit tells the linker about the procedures that it offers and needs, and their classes.
 
 use super::{Emitter, result_mode};
-use crate::typed::{Passed, Procedure, Type};
-use janus_ir::syntax::{Extern, Instruction, KindWord, Name};
+use crate::typed::{EXCEPTION, Heading, Passed, Procedure, Type};
+use janus_ir::syntax::{Constant, Extern, Instruction, KindWord, Name};
 use std::rc::Rc;
 
 /// In the library, an outermost procedure of this name is called when the program ends.
 const HOOK: &str = "on_exit";
+
+/// The flag that is true if no unit can put a record of a shared class where another is declared.
+pub const TRUSTED: &str = "CLASSES_TRUSTED";
+/// Keeps a line well within the symbols that Janus allows.
+const CLASSES_ON_A_LINE: usize = 16;
 
 fn pointee(passed: Passed) -> Option<Type> {
     match passed {
@@ -44,6 +49,29 @@ impl Emitter<'_> {
         }
         if self.unit.is_library && level == 0 && &*procedure.name == HOOK {
             self.put(Instruction::OnExit(symbol.clone()));
+        }
+    }
+
+    pub fn describe(&mut self, symbol: &Name, heading: &Heading) {
+        if self.unit.is_library {
+            return;
+        }
+        for spelling in &heading.spellings {
+            self.put(Instruction::Heading(symbol.clone(), spelling.as_str().into()));
+        }
+        for classes in heading.classes.chunks(CLASSES_ON_A_LINE) {
+            // The predeclared class is the library's, and so the same everywhere.
+            let own = classes.iter().filter(|&&class| class != EXCEPTION);
+            let symbols = own.map(|class| self.classes[class.index()].clone()).collect();
+            self.put(Instruction::Classes(symbol.clone(), symbols));
+        }
+    }
+
+    pub fn declare_trust(&mut self) {
+        let unit = self.unit;
+        if !unit.is_library && unit.classes.iter().any(|class| class.heading.is_some()) {
+            let value = if unit.mistrusts_classes { "FALSE" } else { "TRUE" };
+            self.put(Instruction::Flag(TRUSTED.into(), Constant::Manifest(value.into())));
         }
     }
 

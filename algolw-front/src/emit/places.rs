@@ -1,6 +1,7 @@
 //! Variables: finding them, and assigning to them.
 
 use super::declarations::{BLANKS, PARTS, variable_location};
+use super::linkage::TRUSTED;
 use super::{Emitter, integer, manifest, primitive};
 use crate::typed::{EXCEPTION, FieldId, Kind, NodeId, Type, VariableId};
 use janus_ir::syntax::{
@@ -127,7 +128,8 @@ impl Emitter<'_> {
             self.place(unit[node].span);
             self.operate(Operation::Cmp, Flags::NONE, Primitive::Collect, Some(manifest("NIL")));
             self.trap(Condition::Eq, format!("the reference is null, and has no field {name}"));
-            if may_be_other || unit.mistrusts_classes {
+            let is_doubted_here = may_be_other || unit.mistrusts_classes;
+            if is_doubted_here || unit.classes[class].heading.is_some() {
                 let held = self.temporary("record", unit[record].of);
                 self.operate(
                     Operation::Store,
@@ -136,6 +138,10 @@ impl Emitter<'_> {
                     Some(held.clone().into()),
                 );
                 self.class_test(class, held.into());
+                if !is_doubted_here {
+                    let trusted = variable_location(AreaWord::Const.into(), TRUSTED.into());
+                    self.operate(Operation::Or, Flags::NONE, Primitive::Bool, Some(trusted.into()));
+                }
                 self.operate(Operation::Cmp, Flags::N, Primitive::Bool, Some(manifest("TRUE")));
                 self.trap(
                     Condition::Ne,

@@ -47,6 +47,7 @@ impl Checker<'_> {
             Instruction::Kind(symbol, position, words) => {
                 self.describe_kind(symbol, *position as usize, words)
             }
+            Instruction::Classes(symbol, classes) => self.list_classes(symbol, classes),
             Instruction::OnExit(symbol) => self.add_hook(symbol),
             Instruction::Declare(Declarer::Release, declaration) => {
                 let symbol = declaration.symbol.as_ref().map(|name| self.find(name)).transpose()?;
@@ -60,6 +61,7 @@ impl Checker<'_> {
             )
             | Instruction::Finish(_)
             | Instruction::Typed
+            | Instruction::Flag(..)
             | Instruction::Numbered
             | Instruction::Source(_)
             | Instruction::Line(_)

@@ -1,12 +1,14 @@
-//! What a module tells the linker: the procedures that it needs, offers, and wants called at exit.
+//! What a module tells the linker: the procedures that it needs, offers and wants called at exit,
+//! and the classes and flags that it shares.
 
 use super::symbols::Symbol;
 use super::{Checked, Checker};
 use crate::Primitive;
+use crate::link::classes::Class;
 use crate::link::hooks::Hook;
 use crate::link::tables::{Heading, Import};
-use crate::program::ProcedureId;
-use crate::syntax::{Extern, KindWord, Name};
+use crate::program::{CompositeId, Constant, Home, Initial, Mode, ProcedureId};
+use crate::syntax::{self, AreaWord, Extern, KindWord, Name};
 
 const POINTER: &str = "an ADDR that points to a mode";
 
@@ -44,11 +46,71 @@ impl Checker<'_> {
         }
     }
 
+    /// An `EXTERN`, or a procedure of this module.
+    fn linked_procedure(&self, symbol: &Name) -> Checked<ProcedureId> {
+        self.externs.get(symbol).copied().map_or_else(|| self.own_procedure(symbol), Ok)
+    }
+
+    /// Makes the linker's entry for a class, if the symbol names one.
+    fn linked_class(&mut self, symbol: &Name) -> Option<(CompositeId, &mut Class)> {
+        let Some(Symbol::Mode(mode @ Mode::Composite(id))) = self.find_anywhere(symbol) else {
+            return None;
+        };
+        let (table, span) = (self.tables.class_table(mode)?, self.span_of(symbol)?);
+        let class = Class { table, span, text: None, reached: Vec::new() };
+        Some((id, self.tables.classes.entry(id).or_insert(class)))
+    }
+
     pub fn describe_heading(&mut self, symbol: &Name, text: &str) -> Checked {
-        let procedure =
-            self.externs.get(symbol).copied().map_or_else(|| self.own_procedure(symbol), Ok)?;
-        self.tables.headings[procedure].text = Some(text.into());
+        // The symbols of `EXTERN`s are apart from the module's others.
+        if !self.externs.contains_key(symbol)
+            && let Some((_, class)) = self.linked_class(symbol)
+        {
+            class.text = Some(text.into());
+            return Ok(());
+        }
+        let procedure = self.linked_procedure(symbol)?;
+        self.tables.headings[procedure].texts.push(text.into());
         Ok(())
+    }
+
+    pub fn list_classes(&mut self, symbol: &Name, names: &[Name]) -> Checked {
+        let mut classes = Vec::new();
+        for name in names {
+            let Some((class, _)) = self.linked_class(name) else {
+                return Err(self.problem(format!("{name} is not defined by COLLREC")));
+            };
+            classes.push(class);
+        }
+        if !self.externs.contains_key(symbol)
+            && let Some((_, class)) = self.linked_class(symbol)
+        {
+            class.reached.extend(classes);
+            return Ok(());
+        }
+        let procedure = self.linked_procedure(symbol)?;
+        self.tables.headings[procedure].classes.get_or_insert_default().extend(classes);
+        Ok(())
+    }
+
+    /// All modules share one constant, which any of them can make false.
+    pub fn declare_flag(&mut self, name: &Name, value: &syntax::Constant) -> Checked {
+        let value = self.constant(value, Primitive::Bool);
+        let value = self.declare_if_faulty(name, value)?;
+        let is_false = value == Constant::Int(0);
+        let home = Home::Constant(Initial::Scalar(value));
+        let key = (name.clone(), self.is_library);
+        let flag = match self.tables.flags.get(&key) {
+            Some(&flag) => {
+                if is_false {
+                    self.tables.variables[flag].home = home;
+                }
+                flag
+            }
+            None => self.tables.add_variable(name.clone(), Primitive::Bool.into(), home),
+        };
+        self.tables.flags.insert(key, flag);
+        self.declare(name, Symbol::Variable(flag, AreaWord::Const), None)
     }
 
     pub fn describe_kind(&mut self, symbol: &Name, position: usize, words: &[KindWord]) -> Checked {

@@ -196,6 +196,7 @@ impl Checker<'_> {
                 self.declare_storage(*declarer, declaration)
             }
             Instruction::Extern(declaration) => self.declare_extern(declaration),
+            Instruction::Flag(name, value) => self.declare_flag(name, value),
             _ => self.trace_outline(instruction),
         }
     }

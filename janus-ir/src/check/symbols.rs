@@ -54,6 +54,10 @@ impl Checker<'_> {
         self.symbols.get(name).map(|declared| declared.symbol)
     }
 
+    pub fn span_of(&self, name: &Name) -> Option<Span> {
+        self.symbols.get(name).map(|declared| declared.span)
+    }
+
     pub fn scope_of(&self, name: &Name) -> Option<ScopeId> {
         self.symbols.get(name)?.scope
     }

@@ -1,8 +1,10 @@
 //! Joins modules into a program. `tables` gathers what the checker finds, `resolve` matches names
 //! and headings across modules, `reach` keeps what the main program reaches, and `graph` says
 //! what its calls may lead to. `shapes` compares
-//! modes, `sites` numbers the source lines, and `hooks` writes the calls that end a program.
+//! modes, `classes` unites the classes that modules share,
+//! `sites` numbers the source lines, and `hooks` writes the calls that end a program.
 
+pub(crate) mod classes;
 mod graph;
 pub(crate) mod hooks;
 mod reach;

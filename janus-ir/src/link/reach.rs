@@ -192,7 +192,7 @@ impl Reached {
                 kinds: (1..=pointees.len()).map(|position| heading.kind(position)).collect(),
                 result_kind: heading.kind(0),
                 pointees,
-                heading: heading.text.clone(),
+                heading: heading.texts.last().cloned(),
                 span: heading.span,
             })
         }))

@@ -1,6 +1,7 @@
 //! Finds what stand-in procedures and DSECTs stand for, reading library modules as needed.
 
 use super::Library;
+use super::classes::Pair;
 use super::tables::{Key, Section, Tables, Use};
 use crate::Routine;
 use crate::check::{module, modules};
@@ -16,8 +17,9 @@ pub struct Resolver {
     loaded: FxHashSet<*const u8>,
     /// `None` for a stand-in that no module defines.
     definitions: FxHashMap<ProcedureId, Option<ProcedureId>>,
-    /// The CSECT variable behind each DSECT variable.
+    /// The CSECT variable behind each DSECT variable, and the one table of a shared class.
     pub aliases: FxHashMap<VariableId, VariableId>,
+    shared_classes: Vec<Pair>,
     /// The library's calls, which are checked when their callee is first reached.
     library_uses: FxHashMap<ProcedureId, Vec<Use>>,
 }
@@ -31,6 +33,7 @@ impl Resolver {
             loaded: FxHashSet::default(),
             definitions: FxHashMap::default(),
             aliases: FxHashMap::default(),
+            shared_classes: Vec::new(),
             library_uses: FxHashMap::default(),
         }
     }
@@ -55,7 +58,10 @@ impl Resolver {
                 self.refuse_undefined(stand_in);
             }
         }
-        uses.iter().for_each(|call| self.check_use(call));
+        for call in &uses {
+            self.check_use(call);
+        }
+        self.aliases.extend(self.tables.unite_classes(std::mem::take(&mut self.shared_classes)));
     }
 
     pub fn refuse_undefined(&mut self, stand_in: ProcedureId) {
@@ -110,12 +116,25 @@ impl Resolver {
         let tables = &self.tables;
         let (declared, proper) = (&tables.headings[stand_in], &tables.headings[found]);
         let name = &tables.imports[&stand_in].names[0];
-        let message = match (&declared.text, &proper.text) {
-            (Some(here), Some(there)) if here != there => {
-                format!("{name} is declared here as `{here}`, but is `{there}`")
+        let spellings: FxHashSet<&Box<str>> = declared.texts.iter().collect();
+        let message = if let (Some(here), Some(there)) =
+            (declared.texts.last(), proper.texts.last())
+            && !proper.texts.iter().any(|text| spellings.contains(text))
+        {
+            format!("{name} is declared here as `{here}`, but is `{there}`")
+        } else if !tables.agree(declared, proper) {
+            tables.mismatch(name, declared, proper)
+        } else if let (Some(here), Some(there)) = (&declared.classes, &proper.classes) {
+            if here.len() == there.len() {
+                let link = declared.span;
+                for (&declared, &proper) in here.iter().zip(there) {
+                    self.shared_classes.push(Pair { declared, proper, link });
+                }
+                return;
             }
-            _ if !tables.agree(declared, proper) => tables.mismatch(name, declared, proper),
-            _ => return,
+            format!("{name} is declared here with other classes than it has")
+        } else {
+            return;
         };
         self.refuse_against(declared.span, message, found);
     }

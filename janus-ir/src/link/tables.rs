@@ -1,5 +1,6 @@
 //! What the checker gathers from all modules, before names are resolved.
 
+use super::classes::Class;
 use super::hooks::Hook;
 use super::shapes::Shape;
 use crate::program::{
@@ -18,8 +19,10 @@ pub struct Heading {
     pub parameters: Vec<Mode>,
     pub result: Option<Primitive>,
     pub span: Span,
-    /// What `HEADING` says in the source language's words.
-    pub text: Option<Box<str>>,
+    /// What each `HEADING` says in the source language's words.
+    pub texts: Vec<Box<str>>,
+    /// What `CLASSES` lists, if there is such a line.
+    pub classes: Option<Vec<CompositeId>>,
     /// What `KIND` says of the result, at 0, and of the parameters, from 1.
     pub kinds: FxHashMap<usize, Kind>,
     /// For each composed parameter, the address that is passed and the variable it is copied to.
@@ -32,7 +35,8 @@ impl Heading {
             parameters: Vec::new(),
             result,
             span,
-            text: None,
+            texts: Vec::new(),
+            classes: None,
             kinds: FxHashMap::default(),
             copies: Vec::new(),
         }
@@ -101,6 +105,9 @@ pub struct Tables {
     signature_ids: FxHashMap<Signature, SignatureId>,
     pub texts: FxHashMap<Vec<u8>, VariableId>,
     pub class_tables: FxHashMap<CompositeId, VariableId>,
+    /// The classes that `HEADING` and `CLASSES` speak of.
+    pub classes: FxHashMap<CompositeId, Class>,
+    pub flags: FxHashMap<Key, VariableId>,
     pub comparisons: FxHashMap<Mode, ProcedureId>,
     /// Each with its mode, its value and the number of the module that defined it.
     pub manifests: FxHashMap<Name, (Primitive, Constant, usize)>,

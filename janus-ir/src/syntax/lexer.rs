@@ -51,7 +51,7 @@ pub enum Token<'a> {
 const OPENERS: &[&str] = &[
     "FINISH", "SOURCE", "LINE", "GLOBAL", "EXTERN", "HEADING", "ENDBLK", "BLOCK", "BLEND", "DEF",
     "ARRAY", "FIELD", "MARK", "BACK", "RANGE", "PRECSN", "TEST", "JMP", "TRAP", "CHECK", "CASE",
-    "ENDCAS", "GRAB", "FREE", "TYPED", "NUMBERED", "KIND", "ONEXIT",
+    "ENDCAS", "GRAB", "FREE", "TYPED", "NUMBERED", "KIND", "ONEXIT", "CLASSES", "FLAG",
 ];
 const KEYS: &[&str] = &[
     "R", "X", "Y", "M", "E", "ENTRY", "BASED", "AINT", "AREAL", "ACHAR", "CINT", "ASTRING", "ASIZE",

@@ -371,6 +371,10 @@ pub enum Instruction {
     Kind(Name, u32, Vec<KindWord>),
     /// `ONEXIT symbol`.
     OnExit(Name),
+    /// `CLASSES symbol class...`.
+    Classes(Name, Vec<Name>),
+    /// `FLAG name constant`.
+    Flag(Name, Constant),
 }
 
 impl From<Primitive> for Mode {

@@ -123,6 +123,14 @@ impl Display for Instruction {
                 }
                 Ok(())
             }
+            Self::Classes(symbol, classes) => {
+                write!(out, "CLASSES {symbol}")?;
+                for class in classes {
+                    write!(out, " {class}")?;
+                }
+                Ok(())
+            }
+            Self::Flag(name, value) => write!(out, "FLAG {name} {value}"),
             Self::OnExit(symbol) => write!(out, "ONEXIT {symbol}"),
         }
     }
