@@ -1,5 +1,6 @@
 //! Sizes, offsets and addresses, in bytes.
 
+use crate::roots::base_liveness;
 use janus_ir::Primitive;
 use janus_ir::program::{
     Composite, CompositeId, FieldId, Home, IndexVec, LabelId, Mode, Op, ProcedureId, Program,
@@ -30,6 +31,7 @@ pub struct Layout {
     pub frame_sizes: IndexVec<ProcedureId, u64>,
     /// The index of each label in its procedure's code.
     pub labels: IndexVec<LabelId, u32>,
+    pub base_liveness: IndexVec<ProcedureId, Vec<bool>>,
     pub constants_end: u64,
     pub statics_end: u64,
 }
@@ -42,6 +44,7 @@ impl Layout {
             addresses: program.variables.iter().map(|_| Address::Fixed(0)).collect(),
             frame_sizes: IndexVec::new(),
             labels: program.labels.iter().map(|_| 0).collect(),
+            base_liveness: program.procedures.iter().map(|it| base_liveness(&it.code)).collect(),
             constants_end: 0,
             statics_end: 0,
         };

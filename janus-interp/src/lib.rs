@@ -2,8 +2,8 @@
 //!
 //! A checked program goes in and is run as the stack code that it is. `layout` gives addresses,
 //! `memory` catches wild ones, `machine` steps through the code, `arithmetic` says what the
-//! operations compute and `system` what the primitives do. Nothing is shared with `janus-lower`,
-//! so that this crate can judge it.
+//! operations compute, `system` what the primitives do and `roots` what the collector sees. Nothing
+//! is shared with `janus-lower`, so that this crate can judge it.
 //!
 //! ```
 //! struct Printer(Vec<u8>);
@@ -28,6 +28,7 @@ mod arithmetic;
 mod layout;
 mod machine;
 mod memory;
+mod roots;
 mod system;
 
 use janus_ir::program::Program;

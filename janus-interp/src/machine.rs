@@ -308,9 +308,13 @@ impl<'a> Machine<'a> {
             }
     }
 
-    /// The base registers of the waiting activations, a run of equal ones once.
+    /// The base registers that waiting activations will use when they go on.
     pub fn base_registers(&self) -> impl Iterator<Item = i32> {
-        self.waiting.chunk_by(|one, other| one.base == other.base).map(|run| run[0].base as i32)
+        let needs_base = |activation: &&Activation| {
+            let liveness = &self.layout.base_liveness[activation.procedure];
+            liveness.get(activation.next as usize) == Some(&true)
+        };
+        self.waiting.iter().filter(needs_base).map(|activation| activation.base as i32)
     }
 
     fn activation(&self, depth: u32) -> Option<&Activation<'a>> {
@@ -427,7 +431,7 @@ impl<'a> Machine<'a> {
         if size as i64 > room {
             return Err(Fault::Stack);
         }
-        self.memory.top += size as u32;
+        self.memory.extend_stack(size as u32);
         for (&parameter, &mode) in
             procedure.parameters.iter().zip(&self.program.signature(id).parameters).rev()
         {
@@ -451,8 +455,7 @@ impl<'a> Machine<'a> {
             return Err(Fault::Grab);
         }
         let (address, size) = (self.memory.top, (size as u32).next_multiple_of(STACK_ALIGNMENT));
-        self.memory.top += size;
-        self.memory.slice_mut(address, size)?.fill(0);
+        self.memory.extend_stack(size);
         Ok(address)
     }
 

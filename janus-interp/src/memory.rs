@@ -141,6 +141,13 @@ impl Memory {
         Ok(&mut self.bytes[range])
     }
 
+    /// Adds to the stack, which has room. What earlier frames left there would keep records alive.
+    #[inline]
+    pub fn extend_stack(&mut self, size: u32) {
+        self.bytes[self.top as usize..][..size as usize].fill(0);
+        self.top += size;
+    }
+
     pub fn copy(&mut self, to: u32, from: u32, size: u32) -> Result<(), Fault> {
         let source = self.range(FIRST_ADDRESS as u32, from, size)?;
         let start = self.range(self.writable, to, size)?.start;

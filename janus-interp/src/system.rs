@@ -1,9 +1,8 @@
 //! The `Y` locations.
 
-use crate::layout::STACK_ALIGNMENT;
 use crate::machine::{Halt, Machine};
 use crate::memory::Value::{Real, Word};
-use janus_ir::{Fault, Primitive, STACK_RESERVE, System};
+use janus_ir::{Fault, STACK_RESERVE, System};
 
 impl Machine<'_> {
     pub fn system(&mut self, system: System) -> Result<(), Halt> {
@@ -41,23 +40,5 @@ impl Machine<'_> {
         };
         self.push(result);
         Ok(())
-    }
-
-    /// Copies the operands and base registers to the stack, where the collector looks for roots.
-    /// The copy lasts until the asking procedure returns. Gives the end of the stack.
-    fn expose_operands(&mut self) -> Result<u32, Fault> {
-        let words = self.operands.iter().map(|operand| operand.word()).chain(self.base_registers());
-        let pointers: Vec<i32> =
-            words.filter(|&word| word as u32 >= self.memory.edge && word > 0).collect();
-        let (start, size) =
-            (self.memory.top, (4 * pointers.len() as u32).next_multiple_of(STACK_ALIGNMENT));
-        if size + STACK_RESERVE / 4 > self.memory.edge - start {
-            return Err(Fault::Stack);
-        }
-        self.memory.top += size;
-        for (address, pointer) in (start..).step_by(4).zip(pointers) {
-            self.memory.store(Primitive::Addr, address, Word(pointer))?;
-        }
-        Ok(self.memory.top)
     }
 }

@@ -45,8 +45,10 @@ fn without_sequence_numbers(text: &str) -> Option<String> {
     let (mut numbered, mut plain) = (0, 0);
     for line in text.lines().map(str::trim_end).filter(|line| !line.is_empty()) {
         match split_card(line).1 {
-            "" => plain += 1,
             field if is_sequence_number(field) => numbered += 1,
+            // The control cards around a deck were punched apart from it.
+            _ if line.starts_with('$') => {}
+            "" => plain += 1,
             _ => return None,
         }
     }
@@ -95,6 +97,12 @@ mod tests {
     fn sequence_numbers_go() {
         let deck = format!("{:72}DECK0010\n{:72}      20\n", "begin", "end.");
         assert_eq!(text(deck.as_bytes()), format!("{:72}\n{:72}\n", "begin", "end."));
+    }
+
+    #[test]
+    fn control_cards_need_no_numbers() {
+        let deck = format!("$SIGNON\n{:80}\n{:72}DECK0010\n$ENDFILE\n", "$RUN ".repeat(16), "end.");
+        assert!(decode(deck.as_bytes()).unwrap().is_card_deck);
     }
 
     #[test]

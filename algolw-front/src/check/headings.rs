@@ -269,6 +269,11 @@ impl Checker<'_> {
                 let first =
                     if let Passing::Result = passing { self.initial_value(*of) } else { callers };
                 frame.before.push(self.assign(copy, first));
+                if let (Passing::ValueResult, Type::Reference(_)) = (passing, of) {
+                    // The caller's copy would keep the first value's record alive.
+                    let null = self.initial_value(*of);
+                    frame.before.push(self.assign(callers, null));
+                }
                 if !matches!(passing, Passing::Value) {
                     frame.after.push(self.assign(callers, copy));
                 }

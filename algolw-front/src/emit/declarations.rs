@@ -13,6 +13,9 @@ use janus_ir::syntax::{
 /// The constant that strings are cleared and padded from.
 pub const BLANKS: &str = "BLANKS";
 
+/// Leaves room, within what Janus allows, for the brackets that the program itself needs.
+const MOST_HIDDEN_BLOCKS: u32 = 1000;
+
 /// The fields of the two records that the library shares with every module.
 pub const PARTS: &[(Part, Type, &str, Primitive)] = &[
     (Part::Real, Type::Complex, "RE", Primitive::Real),
@@ -190,7 +193,44 @@ impl Emitter<'_> {
         variable_location(area, symbol)
     }
 
-    pub fn declare_extras(&mut self, extras: &Declarations) {
+    /// For code that evaluates no phrase, and so needs no temporary of its own to hold a record.
+    pub fn with_record(&mut self, of: Type, code: impl FnOnce(&mut Self, Location)) {
+        let record = self.frame.record.take().unwrap_or_else(|| self.temporary("record", of));
+        code(self, record.clone());
+        self.load(Primitive::Collect, manifest("NIL"));
+        self.store(of, record.clone());
+        self.frame.record = Some(record);
+    }
+
+    /// Temporaries that hold references get a block, whose end lets go of the records.
+    pub fn with_extras(&mut self, extras: &Declarations, code: impl FnOnce(&mut Self)) {
+        let is_reference =
+            |&variable: &VariableId| matches!(self.unit.variables[variable].of, Type::Reference(_));
+        let has_block =
+            extras.variables.iter().any(is_reference) && self.hidden_blocks < MOST_HIDDEN_BLOCKS;
+        if has_block {
+            self.hidden_blocks += 1;
+            self.open_block();
+        }
+        self.declare_extras(extras);
+        code(self);
+        if has_block {
+            self.close_block();
+            self.hidden_blocks -= 1;
+        }
+    }
+
+    fn open_block(&mut self) {
+        self.frame.blocks += 1;
+        self.put(Instruction::Block(self.frame.blocks, Area::Display(self.frame.level)));
+    }
+
+    fn close_block(&mut self) {
+        self.put(Instruction::BlockEnd(self.frame.blocks, Area::Display(self.frame.level)));
+        self.frame.blocks -= 1;
+    }
+
+    fn declare_extras(&mut self, extras: &Declarations) {
         extras
             .variables
             .iter()
@@ -265,11 +305,9 @@ impl Emitter<'_> {
         phrases: &[NodeId],
         copy: Option<(Location, Type)>,
     ) {
-        let (class, has_storage) =
-            (Area::Display(self.frame.level), !declared.variables.is_empty());
+        let has_storage = !declared.variables.is_empty();
         if has_storage {
-            self.frame.blocks += 1;
-            self.put(Instruction::Block(self.frame.blocks, class));
+            self.open_block();
         }
         for &label in &declared.labels {
             let symbol = self.symbol(&self.unit.labels[label]);
@@ -286,8 +324,7 @@ impl Emitter<'_> {
             self.store(of, copy);
         }
         if has_storage {
-            self.put(Instruction::BlockEnd(self.frame.blocks, class));
-            self.frame.blocks -= 1;
+            self.close_block();
         }
     }
 

@@ -14,7 +14,7 @@ use crate::typed::{
 };
 use index_vec::IndexVec;
 use janus_ir::syntax::{
-    Area, AreaWord, Bracket, Constant, Instruction, Line, Marker, Mode, Name, Operand,
+    Area, AreaWord, Bracket, Constant, Instruction, Line, Location, Marker, Mode, Name, Operand,
 };
 use janus_ir::{Flags, Operation, Primitive};
 use janus_source::{Sources, Span};
@@ -34,6 +34,8 @@ struct Frame {
     /// Bulky temporaries that a statement in hand is using, and those that can be used again.
     busy: Vec<(Type, Name)>,
     idle: Vec<(Type, Name)>,
+    /// Holds a record for a few instructions, and is null otherwise.
+    record: Option<Location>,
 }
 
 struct Emitter<'a> {
@@ -54,6 +56,8 @@ struct Emitter<'a> {
     labels: FxHashMap<LabelId, Name>,
     classes: Vec<Name>,
     fields: IndexVec<FieldId, Name>,
+    /// The open blocks that are there only to end the life of temporaries.
+    hidden_blocks: u32,
     /// The most blanks that are copied at once.
     blanks: u16,
     uses_standard: bool,
@@ -77,6 +81,7 @@ pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
         labels: FxHashMap::default(),
         classes: Vec::new(),
         fields: IndexVec::new(),
+        hidden_blocks: 0,
         blanks: 0,
         uses_standard: false,
         uses_exceptions: false,

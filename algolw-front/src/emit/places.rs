@@ -130,14 +130,11 @@ impl Emitter<'_> {
             self.trap(Condition::Eq, format!("the reference is null, and has no field {name}"));
             let is_doubted_here = may_be_other || unit.mistrusts_classes;
             if is_doubted_here || unit.classes[class].heading.is_some() {
-                let held = self.temporary("record", unit[record].of);
-                self.operate(
-                    Operation::Store,
-                    Flags::NONE,
-                    Primitive::Collect,
-                    Some(held.clone().into()),
-                );
-                self.class_test(class, held.into());
+                self.with_record(unit[record].of, |this, held| {
+                    let held = Some(Operand::from(held));
+                    this.operate(Operation::Store, Flags::NONE, Primitive::Collect, held.clone());
+                    this.class_test(class, |_| held);
+                });
                 if !is_doubted_here {
                     let trusted = variable_location(AreaWord::Const.into(), TRUSTED.into());
                     self.operate(Operation::Or, Flags::NONE, Primitive::Bool, Some(trusted.into()));

@@ -68,8 +68,7 @@ impl Emitter<'_> {
             Kind::Compare(condition, left, right) => self.relation(*condition, *left, *right),
             Kind::And(..) | Kind::Or(..) => self.logical_value(id),
             Kind::Is(reference, class) => {
-                let reference = self.held(*reference, "record", true);
-                self.class_test(*class, reference);
+                self.class_test(*class, |this| this.operand_or_push(*reference))
             }
             Kind::Convert(inner) => {
                 self.value(*inner);
@@ -115,11 +114,10 @@ impl Emitter<'_> {
             Kind::Call(callee, arguments) => self.call(id, *callee, arguments),
             Kind::Assign(target, value) => self.assignment(*target, *value, node.of != Type::Void),
             Kind::Sequence(phrases) => phrases.iter().for_each(|&phrase| self.phrase(phrase)),
-            Kind::With(extras, phrase) => {
-                self.declare_extras(extras);
-                self.place(node.span);
-                self.value(*phrase);
-            }
+            Kind::With(extras, phrase) => self.with_extras(extras, |this| {
+                this.place(node.span);
+                this.value(*phrase);
+            }),
             Kind::Block(declared, phrases) => self.block_expression(declared, phrases, node.of),
             Kind::If(..) => self.conditional(id),
             Kind::Case(selector, arms) => self.case(*selector, arms, node.of),
@@ -226,14 +224,20 @@ impl Emitter<'_> {
         class == EXCEPTION && !self.unit.is_library
     }
 
-    pub fn class_test(&mut self, class: ClassId, reference: Operand) {
+    /// `reference` names the record, or else pushes it.
+    pub fn class_test(
+        &mut self,
+        class: ClassId,
+        reference: impl FnOnce(&mut Self) -> Option<Operand>,
+    ) {
         if self.is_librarys(class) {
             return self.call_library("IS_EXCEPTION", Some(Primitive::Bool), |this| {
-                this.operate(Operation::RArg, Flags::N, Primitive::Collect, Some(reference));
+                let operand = reference(this);
+                this.operate(Operation::RArg, Flags::N, Primitive::Collect, operand);
             });
         }
-        let mode = self.class_mode(class);
-        self.operate(Operation::Is, Flags::NONE, mode, Some(reference));
+        let (operand, mode) = (reference(self), self.class_mode(class));
+        self.operate(Operation::Is, Flags::NONE, mode, operand);
     }
 
     fn new_record(&mut self, id: NodeId, class: ClassId, fields: &[(FieldId, NodeId)]) {
@@ -244,21 +248,26 @@ impl Emitter<'_> {
             self.call_library("RECORD_NUMBER", Some(Primitive::Int), |_| ());
             filled.push(unit.classes[class].number);
         }
-        let (record, mode) = (self.temporary("record", unit[id].of), self.class_mode(class));
+        let (of, mode) = (unit[id].of, self.class_mode(class));
         self.place(unit[id].span);
-        if self.is_librarys(class) {
-            self.call_library("NEW_EXCEPTION", Some(Primitive::Collect), |_| ());
-            self.store(unit[id].of, record.clone());
-        } else {
-            self.operate(Operation::Alloc, Flags::NONE, mode, Some(record.clone().into()));
-        }
-        self.operate(Operation::Base, Flags::NONE, Primitive::Collect, Some(record.clone().into()));
-        for field in filled.into_iter().rev() {
-            self.store(
-                unit.fields[field].of,
-                Location { fields: vec![self.fields[field].clone()], ..based() },
+        self.with_record(of, |this, record| {
+            if this.is_librarys(class) {
+                this.call_library("NEW_EXCEPTION", Some(Primitive::Collect), |_| ());
+                this.store(of, record.clone());
+            } else {
+                this.operate(Operation::Alloc, Flags::NONE, mode, Some(record.clone().into()));
+            }
+            this.operate(
+                Operation::Base,
+                Flags::NONE,
+                Primitive::Collect,
+                Some(record.clone().into()),
             );
-        }
-        self.load(Primitive::Collect, record);
+            for field in filled.into_iter().rev() {
+                let location = Location { fields: vec![this.fields[field].clone()], ..based() };
+                this.store(unit.fields[field].of, location);
+            }
+            this.load(Primitive::Collect, record);
+        });
     }
 }

@@ -104,6 +104,7 @@ impl Checker<'_> {
         if self.outline.releasing.contains(&label) {
             self.release_stack(0);
         }
+        self.clear_at_label(label);
     }
 
     /// Notes the extent of the stack storage, if the innermost block keeps such a note.
@@ -118,6 +119,7 @@ impl Checker<'_> {
         if self.outline.block().is_some_and(|block| self.outline.scopes[block].top.is_some()) {
             self.release_stack(1);
         }
+        self.clear_at_block_end();
     }
 
     /// Goes back to the storage of the scope that lies so many outside the innermost.

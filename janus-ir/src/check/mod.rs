@@ -12,9 +12,11 @@
 //! - calls are bracketed, and recorded so that the linker can match their headings (`calls`,
 //!   `linkage`).
 //!
-//! The first pass reads the declarations and the second the code, so their order is free.
+//! The first pass reads the declarations and the second the code, so their order is free. The
+//! second also writes what leaving a block implies (`control`, `clearing`).
 
 mod calls;
+mod clearing;
 mod code;
 mod comparison;
 mod constants;
@@ -32,6 +34,7 @@ use crate::Primitive;
 use crate::link::tables::Tables;
 use crate::program::{ProcedureId, Site};
 use crate::syntax::{Instruction, Line, Marker, Name};
+use clearing::Departures;
 use janus_source::{Diagnostic, Span};
 use outline::Outline;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -52,6 +55,7 @@ struct Checker<'a> {
     is_typed: bool,
     /// The first procedure that the module has added to the tables.
     first_procedure: ProcedureId,
+    lines: &'a [Line],
     /// The line in hand.
     line: usize,
     span: Span,
@@ -60,6 +64,7 @@ struct Checker<'a> {
     numbered_modes: FxHashSet<(Primitive, u32)>,
     externs: FxHashMap<Name, ProcedureId>,
     outline: Outline,
+    departures: Departures,
     record: Option<modes::OpenRecord>,
     section: Option<storage::OpenSection>,
     values: Vec<storage::OpenValue>,
@@ -111,6 +116,7 @@ pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_lib
         tables,
         is_library,
         is_typed: says(Instruction::Typed),
+        lines,
         line: 0,
         span: Span::default(),
         site: Site::NONE,
@@ -118,27 +124,23 @@ pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_lib
         numbered_modes: FxHashSet::default(),
         externs: FxHashMap::default(),
         outline: Outline::default(),
+        departures: Departures::new(lines.len()),
         record: None,
         section: None,
         values: Vec::new(),
         bodies: Vec::new(),
     };
-    checker.pass(lines, sites, Checker::declaration);
+    checker.pass(sites, Checker::declaration);
     if checker.close_outline() {
-        checker.pass(lines, sites, Checker::code);
+        checker.pass(sites, Checker::code);
     } else {
         checker.tables.is_incomplete = true;
     }
 }
 
 impl Checker<'_> {
-    fn pass(
-        &mut self,
-        lines: &[Line],
-        sites: &[Site],
-        step: fn(&mut Self, &Instruction) -> Checked,
-    ) {
-        for (index, line) in lines.iter().enumerate() {
+    fn pass(&mut self, sites: &[Site], step: fn(&mut Self, &Instruction) -> Checked) {
+        for (index, line) in self.lines.iter().enumerate() {
             let Some(instruction) = &line.instruction else { continue };
             if self.tables.has_enough_errors() || self.outline.is_broken {
                 return;

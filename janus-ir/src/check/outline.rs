@@ -37,6 +37,8 @@ pub struct Scope {
     block: ScopeId,
     /// Where a block that takes stack storage notes how far that reaches.
     pub top: Option<VariableId>,
+    /// The COLLECT variables of a block.
+    pub pointers: Vec<VariableId>,
 }
 
 pub struct Nesting {
@@ -65,8 +67,19 @@ pub struct Outline {
 impl Outline {
     /// The variable that holds the extent of the stack storage within a scope.
     pub fn top(&self, scope: ScopeId) -> Option<VariableId> {
+        self.outwards(scope).find_map(|scope| self.scopes[scope].top)
+    }
+
+    /// A scope, and those around it in its procedure.
+    pub fn outwards(&self, scope: ScopeId) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(scope), |&scope| self.scopes[scope].outer)
-            .find_map(|scope| self.scopes[scope].top)
+    }
+
+    /// The scopes that are written inside one, those of inner procedures included.
+    pub fn within(&self, outer: ScopeId) -> impl Iterator<Item = ScopeId> {
+        let later = (outer.index() + 1..self.scopes.len()).map(ScopeId::from);
+        later
+            .take_while(move |&scope| self.scopes[scope].lines.start < self.scopes[outer].lines.end)
     }
 
     pub fn owner(&self, scope: ScopeId) -> ProcedureId {
@@ -243,6 +256,7 @@ impl Checker<'_> {
             outer,
             block,
             top: None,
+            pointers: Vec::new(),
         });
         outline.open.push(scope);
         outline.opened_at.insert(self.line, scope);
@@ -290,7 +304,9 @@ impl Checker<'_> {
             else {
                 continue;
             };
-            let top = self.scope_of(&name).and_then(|scope| self.outline.top(scope));
+            let Some(scope) = self.scope_of(&name) else { continue };
+            self.departures.add_jump(&self.outline, label, from, scope);
+            let top = self.outline.top(scope);
             if top.is_some() && from.is_none_or(|from| self.outline.top(from) != top) {
                 self.outline.releasing.insert(label);
             }

@@ -131,7 +131,14 @@ impl Checker<'_> {
                 (self.tables.add_variable(name.clone(), mode, Home::Frame(owner)), AreaWord::Local)
             }
         };
-        self.declare(name, Symbol::Variable(variable, word), self.outline.block())
+        let block = self.outline.block();
+        if let Some(block) = block
+            && block != self.outline.procedures[&owner].scope
+            && mode == Primitive::Collect.into()
+        {
+            self.outline.scopes[block].pointers.push(variable);
+        }
+        self.declare(name, Symbol::Variable(variable, word), block)
     }
 
     fn declare_static(

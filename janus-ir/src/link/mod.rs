@@ -1,8 +1,7 @@
 //! Joins modules into a program. `tables` gathers what the checker finds, `resolve` matches names
-//! and headings across modules, `reach` keeps what the main program reaches, and `graph` says
-//! what its calls may lead to. `shapes` compares
-//! modes, `classes` unites the classes that modules share,
-//! `sites` numbers the source lines, and `hooks` writes the calls that end a program.
+//! and headings across modules, and `classes` unites the classes that they share. `reach` keeps what
+//! the main program reaches, `graph` says what its calls may lead to, and `hooks` writes the calls
+//! that end it. `shapes` compares modes, and `sites` numbers the source lines.
 
 pub(crate) mod classes;
 mod graph;
