@@ -1,0 +1,127 @@
+//! Measures the library's mathematics on every target, against an oracle of high precision.
+//! `docs/mathematics.md` has the method and the results.
+
+mod format;
+mod functions;
+mod number;
+mod oracle;
+mod sampler;
+
+use format::Format;
+use functions::{Bound, Case, Cases, FUNCTIONS};
+use number::Number;
+use sampler::Sampler;
+use std::fmt::Write;
+use std::process::Command;
+
+/// The most units in the last place by which a result may be off.
+struct Limits {
+    usual: f64,
+    gamma: f64,
+}
+
+const ROUNDING: Limits = Limits { usual: 2.0, gamma: 5.0 };
+const TRUNCATING: Limits = Limits { usual: 8.0, gamma: 32.0 };
+
+/// For 25 decimal digits.
+const DIGITS_LIMIT: f64 = 1e-7;
+
+/// How many arguments of each random kind are tried, unless `SAMPLES` says.
+const SAMPLES: usize = 60;
+
+/// The lines that `measure.alw` writes.
+fn answers(target: &str, sets: &[Vec<Case>]) -> Vec<String> {
+    let count: usize = sets.iter().map(Vec::len).sum();
+    let mut input = format!("{count}\n");
+    for (index, set) in sets.iter().enumerate() {
+        for case in set {
+            writeln!(input, "{} {}", index + 1, case.input).unwrap();
+        }
+    }
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, input).unwrap();
+    let output = Command::new(env!("CARGO_BIN_EXE_janusc"))
+        .args(["run", "-t", target, "tests/mathematics/measure.alw"])
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .stdin(file.reopen().unwrap())
+        .output()
+        .unwrap();
+    let lines: Vec<String> =
+        String::from_utf8_lossy(&output.stdout).lines().map(String::from).collect();
+    if let Some(case) = sets.iter().flatten().nth(lines.len()) {
+        panic!("{target} ends at {}: {}", case.input, String::from_utf8_lossy(&output.stderr));
+    }
+    assert!(output.status.success() && lines.len() == count, "{target}: {output:?}");
+    lines
+}
+
+/// A true result that the machine can hold must be found exactly.
+fn is_right(
+    format: &Format,
+    limits: &Limits,
+    bound: Bound,
+    found: &Number,
+    truth: &Number,
+) -> bool {
+    let error = format.error(found, truth);
+    match bound {
+        Bound::Digits => error <= DIGITS_LIMIT,
+        Bound::Usual if !format.holds(truth) => error <= limits.usual,
+        Bound::Gamma if !format.holds(truth) => error <= limits.gamma,
+        _ => *found == format.round(truth),
+    }
+}
+
+/// The targets share a format, and must agree to the bit. Prints each function's largest error.
+fn measure(targets: &[&str], format: &'static Format, limits: &Limits) {
+    let count = std::env::var("SAMPLES").map_or(SAMPLES, |count| count.parse().unwrap());
+    let sets = FUNCTIONS.map(|function| {
+        let sampler = Sampler { format, rng: fastrand::Rng::with_seed(1972) };
+        let mut cases = Cases { sampler, count, list: Vec::new() };
+        (function.cases)(&mut cases);
+        assert!(cases.list.len() > count, "{} has too few cases", function.name);
+        cases.list
+    });
+    let lines = answers(targets[0], &sets);
+    let mut unread = lines.iter();
+    let mut report = format!("{}\n", targets.join(", "));
+    let mut failures = Vec::new();
+    for (function, set) in FUNCTIONS.iter().zip(&sets) {
+        let mut worst = 0.0_f64;
+        for (case, line) in set.iter().zip(&mut unread) {
+            let results = format::decode(line);
+            assert_eq!(results.len(), case.truth.len(), "{line}");
+            for (found, truth) in results.iter().zip(&case.truth) {
+                let error = format.error(found, truth);
+                worst = worst.max(error);
+                if !is_right(format, limits, function.bound, found, truth) {
+                    failures.push(format!("{} of {} is {error} off", function.name, case.input));
+                }
+            }
+        }
+        writeln!(report, "{:20} {worst:.2} in {} cases", function.name, set.len()).unwrap();
+    }
+    println!("{report}");
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    for target in &targets[1..] {
+        let cases = sets.iter().flatten();
+        for ((found, wanted), case) in answers(target, &sets).iter().zip(&lines).zip(cases) {
+            assert_eq!(found, wanted, "{target} and {} differ at {}", targets[0], case.input);
+        }
+    }
+}
+
+#[test]
+fn ieee() {
+    measure(&["native", "interp", "fortran"], &format::IEEE, &ROUNDING);
+}
+
+#[test]
+fn s360() {
+    measure(&["s360"], &format::S360, &TRUNCATING);
+}
+
+#[test]
+fn vax() {
+    measure(&["vax"], &format::VAX, &ROUNDING);
+}
