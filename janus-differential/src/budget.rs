@@ -7,6 +7,9 @@ const MOST_REPEATS: i32 = 100;
 /// The statements that one call may come to, with the loops around it.
 const MOST_COST: i32 = 600;
 
+/// The daring of code that is never reached.
+pub const RECKLESS: i32 = 60;
+
 /// The running time of one call of a procedure, as far as it has been written.
 #[derive(Clone, Copy)]
 pub struct Effort {

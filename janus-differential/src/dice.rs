@@ -64,6 +64,11 @@ impl Dice {
         if self.chance(15) { self.between(i32::MIN, i32::MAX) } else { self.pick(EDGES) }
     }
 
+    /// A subscript or a size beyond any storage.
+    pub fn far(&self) -> i32 {
+        self.pick(&[200_000_000, -200_000_000, 50_000_001, -3_000_000, 1 << 27, 2_000_000_000])
+    }
+
     pub fn divisor(&self) -> i32 {
         self.pick(&[1, 2, 2, 3, 4, 5, 7, 8, 10, 16, 100, 256, 4096, 65536, -2, -3, -8])
     }

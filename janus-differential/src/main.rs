@@ -12,7 +12,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The seeds that are packed together, and noted in the journal at once.
-const STRETCH: u64 = 50;
+const STRETCH: u64 = 100;
 
 /// Generate programs, and check that every target does what the interpreter does
 #[derive(Parser)]
@@ -39,7 +39,7 @@ struct Campaign {
     #[arg(long, value_name = "N", default_value_t = 3)]
     failures: u64,
     /// The most programs that run one after another in one source
-    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u8).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 16, value_parser = clap::value_parser!(u8).range(1..))]
     pack: u8,
     /// How many runs at once
     #[arg(short, long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..))]
@@ -163,9 +163,9 @@ impl Campaign {
             failure.shrink(bench)?;
         }
         let Failure { kind, seeds, contender: Contender { target, level }, .. } = &failure;
-        let path = self.out.join(format!("{}-{target}-O{level}.{}", seeds[0], kind.extension()));
-        std::fs::write(&path, failure.source())?;
-        println!("{failure}\n  the program is in {}", path.display());
+        let stem = format!("{}-{target}-O{level}", seeds[0]);
+        let names = kind.write(&failure.source(), &self.out, &stem)?;
+        println!("{failure}\n  the program is in {}: {}", self.out.display(), names.join(" "));
         Ok(())
     }
 }

@@ -4,6 +4,11 @@
 //! pays that once.
 
 use crate::{algolw, draft, janus};
+use std::io;
+use std::path::Path;
+
+/// Stands between the files of a source.
+pub const NEXT_FILE: &str = "comment The next file begins here;\n";
 
 /// A language that programs are generated in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -20,6 +25,8 @@ pub struct Generated {
     pub seed: u64,
     /// Whether it goes on after an overflow. That is a property of a whole source.
     pub recovers: bool,
+    /// The other unit or module that it is linked with, if any.
+    pub unit: String,
     /// What stands before the main program.
     pub prelude: String,
     /// A block of the main program.
@@ -57,13 +64,23 @@ impl Kind {
 
     /// The draft of a whole source.
     pub(crate) fn pack(self, programs: &[Generated]) -> String {
-        let prelude: String = programs.iter().map(|each| draft::optional(&each.prelude)).collect();
-        let blocks: String = programs.iter().map(|each| draft::optional(&each.block)).collect();
         match self {
-            Self::Algolw => format!("begin\n{prelude}{blocks}end.\n"),
-            Self::Janus => {
-                janus::module(&prelude, &blocks, programs.iter().any(|each| each.recovers))
-            }
+            Self::Algolw => algolw::source(programs),
+            Self::Janus => janus::source(programs),
         }
+    }
+
+    /// Writes a source's files into a folder, and gives their names.
+    pub fn write(self, source: &str, folder: &Path, stem: &str) -> io::Result<Vec<String>> {
+        let mut names = Vec::new();
+        for (number, text) in source.split(NEXT_FILE).enumerate() {
+            let name = match number {
+                0 => format!("{stem}.{}", self.extension()),
+                _ => format!("{stem}-{number}.{}", self.extension()),
+            };
+            std::fs::write(folder.join(&name), text)?;
+            names.push(name);
+        }
+        Ok(names)
     }
 }

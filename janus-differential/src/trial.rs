@@ -98,14 +98,14 @@ impl Bench {
     }
 
     pub(crate) fn run(&self, kind: Kind, source: &str, contender: &Contender) -> Result<Outcome> {
-        let (name, errors) = (format!("p.{}", kind.extension()), self.folder.path().join("errors"));
-        std::fs::write(self.folder.path().join(&name), source)?;
+        let names = kind.write(source, self.folder.path(), "p")?;
+        let errors = self.folder.path().join("errors");
         let mut child = Command::new("timeout")
             .args(["--foreground", &self.seconds.to_string()])
             .arg(&self.janusc)
             .arg("run")
             .args(contender.to_string().split(' '))
-            .arg(name)
+            .args(names)
             .current_dir(self.folder.path())
             .stdin(Stdio::null())
             .stdout(Stdio::piped())

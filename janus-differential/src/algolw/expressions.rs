@@ -168,6 +168,7 @@ impl Generator {
                 format!("({} {} {divisor})", self.int(depth), self.dice.pick(&["div", "rem"]))
             }
             15 => format!("({} {})", self.dice.pick(&["-", "abs"]), self.int(depth)),
+            18 if self.dice.chance(50) => self.rather_than_wild(depth),
             16 if self.dice.chance(15) => self.deep(),
             16 | 17 if self.churns => format!("({} + churn)", self.int(depth)),
             _ => match self.any_type() {

@@ -8,6 +8,10 @@ mod arrays;
 mod expressions;
 mod procedures;
 mod statements;
+mod units;
+mod unreached;
+
+pub use units::source;
 
 use crate::budget::Budget;
 use crate::dice::Dice;
@@ -15,12 +19,15 @@ use crate::draft::optional;
 use crate::pack::Generated;
 use arrays::{Array, Index};
 use procedures::Procedure;
+use units::Unit;
 
 const RECORDS: &str =
     "record node (integer num; reference(node, leaf) link; string(4) tag; real mass);
 record leaf (logical flag; bits mask);
 reference(node) root;
 ";
+
+const ROOT: &str = "root := node(1, null, \"root\", 0.5);\n";
 
 /// Fills a small heap, so that whatever is live at the call goes through a collection.
 const CHURN: &str = "record ballast (string(256) front, back);
@@ -85,6 +92,7 @@ struct Scope {
 
 struct Generator {
     dice: Dice,
+    seed: u64,
     scope: Scope,
     /// The types that this program favours, besides integers.
     types: Vec<Type>,
@@ -100,6 +108,7 @@ pub fn generate(seed: u64) -> Generated {
     let all = [Type::Logical, Type::Bits, Type::Real, text, Type::Text(4), Type::Node];
     let types: Vec<Type> = all.into_iter().filter(|_| dice.chance(35)).collect();
     let mut generator = Generator {
+        seed,
         scope: Scope::default(),
         names: 0,
         budget: Budget::new(&dice),
@@ -108,22 +117,23 @@ pub fn generate(seed: u64) -> Generated {
         types,
         dice,
     };
-    let block = generator.program();
+    let unit = if generator.dice.chance(30) { generator.unit() } else { Unit::default() };
+    let block = generator.program(&unit);
     let (prelude, block) = if generator.dice.chance(50) {
         (format!("procedure program{seed};\n{block};\n"), format!("program{seed};\n"))
     } else {
         (String::new(), format!("{block};\n"))
     };
-    Generated { seed, recovers: generator.recovers, prelude, block }
+    Generated { seed, recovers: generator.recovers, unit: unit.text, prelude, block }
 }
 
 impl Generator {
-    fn program(&mut self) -> String {
+    fn program(&mut self, unit: &Unit) -> String {
         let mut text = String::from("begin integer fuel;\n");
         let mut start = String::from("fuel := 10;\n");
         if self.types.contains(&Type::Node) {
             text += &optional(RECORDS);
-            start += &optional("root := node(1, null, \"root\", 0.5);\n");
+            start += &optional(ROOT);
         }
         if self.churns {
             text += &optional(CHURN);
@@ -131,7 +141,7 @@ impl Generator {
         if self.recovers {
             start += &self.handlers();
         }
-        format!("{text}{start}{}\nend", self.block(3, None))
+        format!("{text}{}{start}{}{}\nend", unit.externals, unit.start, self.block(3, None))
     }
 
     /// Sets every condition that the program may meet, whatever an earlier one has left there.

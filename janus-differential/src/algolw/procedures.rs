@@ -43,6 +43,12 @@ impl Procedure {
 
 impl Generator {
     pub(super) fn declare_procedure(&mut self, depth: i32) -> String {
+        let (heading, body) = self.procedure("p", depth);
+        heading + &body
+    }
+
+    /// Gives a new procedure's heading and body, each with its semicolon.
+    pub(super) fn procedure(&mut self, stem: &str, depth: i32) -> (String, String) {
         let (result, formals) = if self.dice.chance(20) {
             (Some(Type::Integer), vec![Formal::Value(Type::Integer)])
         } else {
@@ -52,7 +58,7 @@ impl Generator {
                 (0..count).map(|_| self.formal()).collect(),
             )
         };
-        let name = self.name("p");
+        let name = self.name(stem);
         let mut procedure = Procedure { name, result, formals, cost: 0, is_open: true };
         let outer = self.budget.open_procedure();
         let (heading, body) = self.within(1, |this| {
@@ -80,9 +86,9 @@ impl Generator {
         });
         (procedure.cost, procedure.is_open) = (self.budget.close_procedure(outer), false);
         let result = result.map_or(String::new(), |of| of.spelling() + " ");
-        let text = format!("{result}procedure {}{heading};\n{body};\n", procedure.name);
+        let heading = format!("{result}procedure {}{heading};\n", procedure.name);
         self.scope.procedures.push(procedure);
-        text
+        (heading, body + ";\n")
     }
 
     fn formal(&self) -> Formal {

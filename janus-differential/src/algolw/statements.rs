@@ -54,7 +54,8 @@ impl Generator {
             head += &optional(&self.declare_procedure(depth));
         }
         body += &self.statements(depth, 1, 3);
-        for index in outer.procedures.len()..self.scope.procedures.len() {
+        let first_called = if is_outermost { 0 } else { outer.procedures.len() };
+        for index in first_called..self.scope.procedures.len() {
             let procedure = self.scope.procedures[index].clone();
             if let Some(call) = self.call_of(&procedure, 1) {
                 body += &optional(
@@ -171,7 +172,8 @@ impl Generator {
 
     fn compound(&mut self, depth: i32) -> Option<String> {
         let may_loop = self.budget.may_loop(5);
-        Some(match self.dice.below(14) {
+        Some(match self.dice.below(16) {
+            14 | 15 => self.unreached(depth),
             0..=5 if may_loop => {
                 self.array_loop(depth).unwrap_or_else(|| self.counting_loop(depth))
             }

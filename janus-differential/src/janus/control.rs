@@ -43,7 +43,8 @@ impl Generator {
 
     pub(super) fn compound(&mut self, depth: i32) -> String {
         let (other, end) = (self.name("L"), self.name("L"));
-        match self.dice.below(12) {
+        match self.dice.below(14) {
+            12 | 13 => self.unreached(depth),
             0..=4 if self.budget.may_loop(ROW) => self.counted_loop(depth),
             5 => self.block(depth.min(3) - 1),
             6 | 7 => self.cases(),

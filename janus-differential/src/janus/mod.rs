@@ -1,44 +1,29 @@
 //! Random Janus, of kinds that no front end emits: values that wait on the stack across statements,
 //! registers that are set long before their use, variant records, and loops with two entries.
 //!
-//! Nothing checks Janus's addresses, so here every variable is set before it is read, every index
+//! Nothing checks Janus's addresses, so where code is reached every variable is set before it is read, every index
 //! is in range, and a pointer never outlives its object. Loops are short, a call that may recur
 //! spends fuel, and reals are small multiples of a quarter.
 
+mod arena;
 mod control;
+mod modules;
+mod overlays;
+mod pointers;
 mod procedures;
 mod statements;
 mod storage;
+mod unreached;
 mod values;
+
+pub use modules::source;
 
 use crate::budget::Budget;
 use crate::dice::Dice;
 use crate::draft::optional;
 use crate::pack::Generated;
+use modules::Unit;
 use procedures::Procedure;
-
-/// Each handler shows that it has been called.
-const HANDLERS: &str = "GLOBAL OVERFLOW_$ ENTRY ON_OVERFLOW
-BEGIN DISP0 ON_OVERFLOW
-PAREND DISP0 ON_OVERFLOW
-RCALL R PUTINT_$
-RARG INT AINT 7001
-RCEND R PUTINT_$
-END DISP0 ON_OVERFLOW
-GLOBAL INTZERO_$ ENTRY ON_INTZERO
-BEGIN DISP0 ON_INTZERO
-PAREND DISP0 ON_INTZERO
-RCALL R PUTINT_$
-RARG INT AINT 7002
-RCEND R PUTINT_$
-END DISP0 ON_INTZERO
-GLOBAL REALZERO_$ ENTRY ON_REALZERO
-BEGIN REAL DISP0 ON_REALZERO
-PARAM REAL DISP0 DIVIDEND
-PAREND REAL DISP0 ON_REALZERO
-NEG REAL PARAM DIVIDEND
-END REAL DISP0 ON_REALZERO
-";
 
 /// The modes of values that can be computed and shown.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,6 +34,19 @@ enum Mode {
     Real,
     /// A COLLECT that is never null.
     Node,
+}
+
+impl Mode {
+    /// The code that turns a value into an INT that can be shown.
+    fn to_int(self) -> &'static str {
+        match self {
+            Self::Int => "",
+            Self::Bool => "INT BOOL\n",
+            Self::Char => "INT CHAR\n",
+            Self::Real => "MPY REAL AREAL 4E1\nINT REAL\n",
+            Self::Node => "BASE COLLECT\nLOAD INT BASED/N_INT\n",
+        }
+    }
 }
 
 impl std::fmt::Display for Mode {
@@ -112,14 +110,6 @@ struct Generator {
     churns: bool,
 }
 
-pub fn module(prelude: &str, blocks: &str, recovers: bool) -> String {
-    let handlers = if recovers { optional(HANDLERS) } else { String::new() };
-    format!(
-        "START RANDOM\n{}{handlers}{prelude}BEGIN MAIN PACK0\nPAREND MAIN PACK0\n{blocks}END MAIN PACK0\nFINISH\n",
-        storage::MODES
-    )
-}
-
 pub fn generate(seed: u64) -> Generated {
     let dice = Dice::new(!seed);
     let modes: Vec<Mode> = [Mode::Bool, Mode::Char, Mode::Real, Mode::Node]
@@ -136,13 +126,15 @@ pub fn generate(seed: u64) -> Generated {
         modes,
         dice,
     };
+    let unit = if generator.dice.chance(30) { generator.unit() } else { Unit::default() };
     let (prelude, block) = generator.program();
-    Generated { seed, recovers: generator.recovers, prelude, block }
+    let prelude = unit.view + &prelude;
+    Generated { seed, recovers: generator.recovers, unit: unit.text, prelude, block }
 }
 
 impl Generator {
     fn program(&mut self) -> (String, String) {
-        let mut prelude = format!("SPACE INT STATIC {} AINT 10\n", self.own("FUEL"));
+        let mut prelude = self.declare_fuel();
         let mut block = String::new();
         if self.modes.contains(&Mode::Node) {
             prelude += &format!("SPACE COLLECT STATIC {}\n", self.own("ROOT"));
@@ -168,6 +160,10 @@ impl Generator {
             self.block(3)
         );
         (prelude, format!("CALL R {name}\nCEND R {name}\n"))
+    }
+
+    fn declare_fuel(&self) -> String {
+        format!("SPACE INT STATIC {} AINT 10\n", self.own("FUEL"))
     }
 
     fn dares(&self) -> bool {

@@ -46,6 +46,13 @@ impl Procedure {
         }
     }
 
+    /// The line that lets other modules call it, and the procedure as they see it.
+    pub fn exported(&self) -> (String, Self) {
+        let name = self.target.trim_start_matches("R ");
+        let (target, value) = (format!("X {name}"), format!("PROC DISP0 X {name}\n"));
+        (format!("GLOBAL {name} ENTRY {name}\n"), Self { target, value, ..self.clone() })
+    }
+
     pub fn result(&self) -> Option<Mode> {
         self.result
     }
@@ -194,6 +201,10 @@ impl Generator {
     fn argument(&mut self, formal: Formal, depth: i32) -> Option<String> {
         Some(match formal {
             Formal::Data(Shape::Scalar(mode)) => self.on(&format!("RARG(N) {mode}"), mode, depth),
+            Formal::Data(Shape::Pointer(mode)) if self.dice.chance(30) => {
+                let address = self.place(mode, depth)?.with("SETLOC ADDR");
+                self.disguise(&address) + "RARG ADDR\n"
+            }
             Formal::Data(Shape::Pointer(mode)) => self.place(mode, depth)?.with("RARGLOC(N) ADDR"),
             Formal::Data(Shape::Row(mode)) => self.row(mode)?.with(&format!("RARG(N) {mode}_ROW")),
             Formal::Data(Shape::RowPointer(mode)) => self.row(mode)?.with("RARGLOC ADDR"),

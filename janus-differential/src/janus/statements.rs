@@ -8,10 +8,15 @@ use crate::draft::{optional, part};
 impl Generator {
     pub(super) fn block(&mut self, depth: i32) -> String {
         self.within(1, |this| {
-            this.names += 1;
-            let bracket = format!("{} DISP{}\n", this.names, this.scope.level);
+            let bracket = this.block_bracket();
             format!("BLOCK {bracket}{}BLEND {bracket}", this.block_body(depth))
         })
+    }
+
+    /// What follows `BLOCK` and `BLEND`.
+    pub(super) fn block_bracket(&mut self) -> String {
+        self.names += 1;
+        format!("{} DISP{}\n", self.names, self.scope.level)
     }
 
     fn block_body(&mut self, depth: i32) -> String {
@@ -153,6 +158,7 @@ impl Generator {
                     "SPACE ADDR {pointer}\n{value}GRAB STACK INT(3)\nSTORE ADDR {pointer}\nBASE ADDR\nSTORE(N) INT BASED INT(2)\n{uses}BASE ADDR {pointer}\nFREE STACK INT(3)\n"
                 ))
             }
+            14 | 15 if self.budget.may_loop(4) && self.budget.has_room() => Some(self.overlay()),
             _ => self.assignment(mode),
         };
         chosen.unwrap_or_else(|| show(&self.value(mode, 2), mode))
@@ -192,13 +198,6 @@ impl Generator {
 }
 
 /// Writes out the value that some code gives.
-fn show(value: &str, mode: Mode) -> String {
-    let conversion = match mode {
-        Mode::Int => "",
-        Mode::Bool => "INT BOOL\n",
-        Mode::Char => "INT CHAR\n",
-        Mode::Real => "MPY REAL AREAL 4E1\nINT REAL\n",
-        Mode::Node => "BASE COLLECT\nLOAD INT BASED/N_INT\n",
-    };
-    format!("RCALL R PUTINT_$\n{value}{conversion}RARG INT\nRCEND R PUTINT_$\n")
+pub fn show(value: &str, mode: Mode) -> String {
+    format!("RCALL R PUTINT_$\n{value}{}RARG INT\nRCEND R PUTINT_$\n", mode.to_int())
 }

@@ -6,9 +6,8 @@ use crate::draft::optional;
 /// The length of every row.
 pub const ROW: i32 = 6;
 
-/// `FAR` puts the fields after it beyond a short displacement. Only one variant is ever read.
-pub const MODES: &str = "DEF INT M LENGTH AINT 6
-RANGE INT1 AINT 0 AINT 9
+/// `FAR` puts the fields after it beyond a short displacement. `CELLS` is for overlays.
+pub const MODES: &str = "RANGE INT1 AINT 0 AINT 9
 ARRAY INT ALIGN INT_ROW(LENGTH)
 ARRAY BOOL PACK BOOL_ROW(LENGTH)
 ARRAY CHAR PACK CHAR_ROW(LENGTH)
@@ -45,6 +44,29 @@ FIELD REAL ALIGN N_REAL
 FIELD BOOL PACK N_BOOL
 FIELD INT ALIGN N_INT
 COLLEND NODE
+ARRAY INT ALIGN INT_PAIR(2)
+RECORD CELL
+MARK 1
+FIELD INT ALIGN C_INT
+BACK 1 CELL_OF_INT
+FIELD REAL ALIGN C_REAL
+BACK 1 CELL_OF_REAL
+FIELD CHAR PACK C_CHAR
+BACK 1 CELL_OF_CHAR
+FIELD BOOL PACK C_BOOL
+BACK 1 CELL_OF_BOOL
+FIELD ADDR ALIGN C_ADDR
+BACK 1 CELL_OF_ADDR
+FIELD PROC ALIGN C_PROC
+RECEND CELL
+RECORD CELLS
+FIELD CELL ALIGN CELL0
+FIELD CELL ALIGN CELL1
+FIELD CELL ALIGN CELL2
+RECEND CELLS
+COLLREC HOLDER
+FIELD CELLS ALIGN HELD
+COLLEND HOLDER
 COLLREC BALLAST
 FIELD INT ALIGN WEIGHT(130)
 COLLEND BALLAST
@@ -140,7 +162,14 @@ impl Generator {
                 Shape::Pointer(plain),
                 format!(
                     "SPACE ADDR {operand}\n{}STORE(N) ADDR {operand}\n",
-                    place.with("SETLOC ADDR")
+                    self.perhaps_disguise(50, place.with("SETLOC ADDR"))
+                ),
+            ),
+            2 if let Some(row) = self.row(plain) => (
+                Shape::RowPointer(plain),
+                format!(
+                    "SPACE ADDR {operand}\n{}STORE(N) ADDR {operand}\n",
+                    self.disguise(&row.with("SETLOC ADDR"))
                 ),
             ),
             10 if let Some(record) = self.variable(Shape::Record) => (

@@ -55,6 +55,9 @@ impl Generator {
                 self.value(mode, depth - 1),
                 self.own("CHURN")
             )),
+            14 if mode == Mode::Int && self.dice.chance(40) => {
+                Some(self.rather_than_wild(depth - 1))
+            }
             _ => Some(self.operation(mode, depth - 1)),
         };
         let simplest = match mode {
