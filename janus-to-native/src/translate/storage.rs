@@ -68,19 +68,9 @@ impl Translator<'_> {
                 let frame = self.frame_address();
                 return self.displaced(frame, at);
             }
-            // An index that leads into the static is not negative, so the sum does not wrap.
-            (Base::Static(id), Some(_))
-                if let at = i64::from(map.statics[*id]) + offset
-                    && !is_masked
-                    && offset <= 0
-                    && at >= 0
-                    && let Some(index) = self.index(address) =>
-            {
-                let index = self.ins().uextend(I64, index);
-                return self.displaced(index, at);
-            }
             _ => {}
         }
+        // Only the whole sum need be an address, so its parts are added modulo 2^32.
         let (variable, constant) = self.parts(address);
         // No storage lies below GAP, so a smaller displacement that leads to some has not wrapped.
         let apart = if constant.unsigned_abs() < GAP && !is_masked { constant } else { 0 };
