@@ -23,8 +23,9 @@ const ARENA_SLACK: u64 = 1 << 20;
 /// Compiles a program and runs it to its end.
 ///
 /// No program can read or change the host's memory. To turn a wild address into a fault, the first
-/// call installs handlers for SIGSEGV, SIGBUS, SIGILL and SIGFPE, which step aside for the earlier
-/// ones at a signal that does not come from a program. Several threads may run programs at once.
+/// call installs handlers for SIGSEGV, SIGBUS, SIGILL and SIGFPE, which stay installed. They pass a
+/// signal that is not a program's trap on to the action that the host had for it. A host that sets
+/// a handler later must pass on such signals in its turn. Several threads may run programs at once.
 pub fn run(
     checked: &janus_ir::program::Program,
     options: &Options,
