@@ -62,7 +62,7 @@ impl Assembly {
     }
 
     pub fn code(&self, origin: Origin) -> Code<'_> {
-        Code::new(&self.names, self.size, origin)
+        Code::new(&self.names, self.size, self.dialect, origin)
     }
 
     pub fn is_common(&self, variable: Variable) -> bool {

@@ -1,8 +1,8 @@
 //! Gathers a unit's statements, within the limits of FORTRAN 66.
 
 use crate::names::{Name, Names};
-use crate::routines;
 use crate::syntax::{Expression, Heading, Label, Line, Operator, Statement, Type, Unit, Variable};
+use crate::{Dialect, reals, routines};
 use janus_ir::program::{Site, SourceLines};
 use janus_ir::{Condition, Decimal};
 use janus_lower::Origin;
@@ -22,6 +22,7 @@ pub struct Code<'a> {
     pub origin: Origin,
     /// The words of memory.
     size: i32,
+    dialect: Dialect,
     lines: Vec<Line>,
     labels: u32,
     /// For each type, its scratch variables and how many of them are in use.
@@ -30,11 +31,12 @@ pub struct Code<'a> {
 }
 
 impl<'a> Code<'a> {
-    pub fn new(program: &'a Names, size: i32, origin: Origin) -> Self {
+    pub fn new(program: &'a Names, size: i32, dialect: Dialect, origin: Origin) -> Self {
         Self {
             names: Names::for_unit(program),
             origin,
             size,
+            dialect,
             lines: Vec::new(),
             labels: 0,
             scratch: Default::default(),
@@ -251,8 +253,7 @@ impl<'a> Code<'a> {
 
     /// A division by the constant 0 is refused even where it cannot be reached.
     fn divisor(&mut self, value: Expression) -> Expression {
-        let is_zero = matches!(value, Expression::Integer(0) | Expression::Double(0.0));
-        if is_zero { self.unknown(value) } else { self.narrow(value) }
+        if value.is_zero() { self.unknown(value) } else { self.narrow(value) }
     }
 
     pub fn remainder(&mut self, left: Expression, right: Expression) -> Expression {
@@ -291,10 +292,7 @@ impl<'a> Code<'a> {
     }
 
     pub fn real(&mut self, value: &Decimal) -> Expression {
-        match scaled_real(value) {
-            (fraction, 0) => fraction.into(),
-            (fraction, power) => self.apply(routines::SCALE, [fraction.into(), power.into()]),
-        }
+        reals::expression(value, self.dialect)
     }
 
     /// The condition on which a sum, a difference or a product of simple operands overflows.
@@ -358,15 +356,6 @@ impl<'a> Code<'a> {
             _ => address,
         };
         Expression::Element(of, Some(self.in_variable(subscript)), offset / words)
-    }
-}
-
-/// A real as a constant that every compiler takes, and the power of 2 to multiply that by.
-pub fn scaled_real(value: &Decimal) -> (f64, i32) {
-    match value.to_f64() {
-        value if value.is_infinite() => (value.signum(), 2048),
-        value if value.is_subnormal() => (value * 2_f64.powi(64), -64),
-        value => (value, 0),
     }
 }
 

@@ -2,11 +2,11 @@
 //! subroutines copy them in at the start.
 
 use crate::assembly::Assembly;
-use crate::code::{Code, scaled_real};
+use crate::code::Code;
 use crate::names::Name;
 use crate::print::DATA;
-use crate::routines;
 use crate::syntax::{Expression, Heading, LIMIT, LINE, Statement, Type, Unit};
+use crate::{Dialect, reals, routines};
 use janus_ir::STACK_RESERVE;
 use janus_lower::Origin;
 use janus_lower::tree::Datum;
@@ -58,7 +58,7 @@ impl Loader {
         self.open = None;
     }
 
-    fn add(&mut self, address: i32, datum: &Datum) {
+    fn add(&mut self, address: i32, datum: &Datum, dialect: Dialect) {
         match *datum {
             Datum::Bytes(ref codes) => self.add_characters(address, codes),
             // DATA takes no expression, which the lowest integer needs.
@@ -70,13 +70,7 @@ impl Loader {
                 self.statements.push(Statement::Call(routines::FILL, arguments.into()));
             }
             Datum::Reals(ref real, count) => {
-                let value = match scaled_real(real) {
-                    (fraction, 0) => fraction.into(),
-                    (fraction, power) => Expression::Function(
-                        routines::SCALE,
-                        [fraction.into(), power.into()].into(),
-                    ),
-                };
+                let value = reals::expression(real, dialect);
                 self.statements.push(if count == 1 {
                     Statement::Assign(Expression::Element(Type::Double, None, address / 2), value)
                 } else {
@@ -127,7 +121,7 @@ impl Image {
         let mut loaders: Vec<Loader> = Vec::new();
         let mut add = |address: i32, datum: &Datum| {
             let mut loader = loaders.pop_if(|last| !last.is_full()).unwrap_or_default();
-            loader.add(address, datum);
+            loader.add(address, datum, assembly.dialect);
             loaders.push(loader);
         };
         for (address, datum) in &self.contents {

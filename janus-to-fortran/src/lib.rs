@@ -3,7 +3,7 @@
 //!
 //! A checked program goes in, and the text of a whole Fortran program comes out. `literal` is the
 //! paper's translation of the stack code, and `tuned` translates the lowered program. Both gather
-//! statements (`syntax`) through `code`, under `names` of six characters, lay out frames with
+//! statements (`syntax`) through `code`, under `names` of six characters and with the constants of `reals`, lay out frames with
 //! `cells`, and hand each unit to `assembly`, which has it tidied (`tidy`), cut if it is large
 //! (`split`) and printed (`print`). `image` fills the memory at the start, `system` and `foreign`
 //! make the calls that leave the program, and `routines` has what is written in Fortran.
@@ -29,6 +29,7 @@ mod image;
 mod literal;
 mod names;
 mod print;
+mod reals;
 mod routines;
 mod split;
 mod syntax;
@@ -40,7 +41,7 @@ use janus_ir::program::Program;
 use janus_lower::{Target, Text};
 use janus_source::Span;
 
-/// The machine that the Fortran program is: its memory is an array of words.
+/// The machine that the Fortran program is under gfortran: its memory is an array of words.
 pub const TARGET: Target = {
     let mut target = Target::new(1);
     target.has_square_root = true;
@@ -55,8 +56,22 @@ pub enum Dialect {
     /// With gfortran's byte streams, bit operations and clock.
     #[default]
     Gfortran,
-    /// With A1 formats and arithmetic only.
+    /// With A1 formats and arithmetic only, and nothing else in the text that depends on the form
+    /// of reals.
     Standard,
+}
+
+impl Dialect {
+    /// The machine that programs are lowered for.
+    pub const fn target(self) -> Target {
+        let mut target = TARGET;
+        if matches!(self, Self::Standard) {
+            target.has_ieee_reals = false;
+            // The standard does not say how DSQRT rounds.
+            target.has_square_root = false;
+        }
+        target
+    }
 }
 
 /// How to translate. Begin with the default and set what differs.
@@ -103,7 +118,11 @@ pub enum Error {
 pub fn translate(program: &Program, options: &Options) -> Result<Text, Error> {
     let assembly = assembly::Assembly::new(program, options)?;
     if options.optimises {
-        tuned::translate(program, &janus_lower::lower(program, &TARGET, true), assembly)
+        tuned::translate(
+            program,
+            &janus_lower::lower(program, &options.dialect.target(), true),
+            assembly,
+        )
     } else {
         literal::translate(program, assembly)
     }

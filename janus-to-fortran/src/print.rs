@@ -266,7 +266,7 @@ impl Expression {
     fn binding(&self) -> Binding {
         match self {
             Self::Integer(..0) | Self::Negate(_) => Binding::Sum,
-            Self::Double(value) if value.is_sign_negative() => Binding::Sum,
+            Self::Double(value) if value.is_negative => Binding::Sum,
             Self::Not(_) => Binding::Not,
             Self::Binary(Operator::Or, ..) => Binding::Or,
             Self::Binary(Operator::And, ..) => Binding::And,
@@ -288,12 +288,7 @@ impl Display for Expression {
             // A constant has no sign, and 2147483648 is too large for one.
             Self::Integer(i32::MIN) => write!(out, "{}-1", i32::MIN + 1),
             Self::Integer(value) => write!(out, "{value}"),
-            Self::Double(value) => {
-                let shortest = format!("{value:?}");
-                let (digits, power) = shortest.split_once('e').unwrap_or((&shortest, "0"));
-                let point = if digits.contains('.') { "" } else { ".0" };
-                write!(out, "{digits}{point}D{power}")
-            }
+            Self::Double(value) => value.fmt(out),
             Self::Logical(value) => out.write_str(if *value { ".TRUE." } else { ".FALSE." }),
             Self::Variable(variable) => variable.fmt(out),
             Self::Element(of, variable, offset) => {

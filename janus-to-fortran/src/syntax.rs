@@ -2,6 +2,7 @@
 //! subscript is a variable and a constant, and a name has six characters.
 
 use crate::names::Name;
+use crate::reals::Real;
 use janus_ir::Condition;
 use janus_lower::Origin;
 use rustc_hash::FxHashMap;
@@ -19,7 +20,7 @@ impl Type {
     pub fn zero(self) -> Expression {
         match self {
             Self::Integer => Expression::Integer(0),
-            Self::Double => Expression::Double(0.0),
+            Self::Double => 0.0.into(),
             Self::Logical => Expression::Logical(false),
         }
     }
@@ -59,8 +60,7 @@ pub enum Operator {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     Integer(i32),
-    /// Finite, and normalised or zero.
-    Double(f64),
+    Double(Real),
     Logical(bool),
     Variable(Variable),
     /// An element of the memory's view of this type: `MEM`, `DM` or `BM`.
@@ -82,7 +82,7 @@ impl From<i32> for Expression {
 
 impl From<f64> for Expression {
     fn from(value: f64) -> Self {
-        Self::Double(value)
+        Self::Double(value.into())
     }
 }
 
@@ -113,6 +113,13 @@ impl Expression {
 
     pub fn is_constant(&self) -> bool {
         matches!(self, Self::Integer(_) | Self::Double(_) | Self::Logical(_))
+    }
+
+    pub fn is_zero(&self) -> bool {
+        match self {
+            Self::Double(real) => real.is_zero(),
+            _ => *self == Self::Integer(0),
+        }
     }
 
     pub fn is_stored(&self) -> bool {
@@ -181,7 +188,8 @@ impl Expression {
         let mut width = 0;
         self.walk(&mut |each| {
             width += match each {
-                Self::Double(_) | Self::Element(..) => 28,
+                Self::Double(real) => 28.max(real.width() + 4),
+                Self::Element(..) => 28,
                 Self::Integer(_) => 16,
                 _ => 8,
             }
@@ -215,7 +223,7 @@ impl ops::Neg for Expression {
     fn neg(self) -> Self {
         match self {
             Self::Integer(value) => Self::Integer(value.wrapping_neg()),
-            Self::Double(value) => Self::Double(-value),
+            Self::Double(value) => Self::Double(value.negated()),
             other => Self::Negate(Box::new(other)),
         }
     }

@@ -112,6 +112,58 @@ fn the_standard_dialect_reads_to_the_end_and_reports_a_fault() {
     assert_eq!(ended, (status, output, errors + "STOP 1\n"));
 }
 
+/// Prints its reals as integers, since they are to have more digits than the library writes.
+const SENSITIVE: &str = "begin
+    real array tiny (1 :: 1);
+    tiny(1) := 1'-320;
+    write(exponent(maxreal) > 1000, truncate(1'-30 / longepsilon) > 0);
+    write(truncate(((1 + 1'-20) - 1) * 1'22 + 0.5), truncate((1 - 1 / 4 / 0.75 * 2.9999999999999999999999) * 3'24 + 0.5));
+    write(round((0.1000000000000000000007 - 0.1) * 1'22), round(tiny(1) * 1'300 * 1'29));
+    write(round(1'300 * 1'300 / 1'299 / 1'299))
+end.";
+
+#[test]
+fn the_standard_dialect_moves_to_a_machine_with_other_reals() {
+    let scene = Scene::new(&[("p.alw", SENSITIVE)]);
+    for level in LEVELS {
+        let text = scene.output(&format!("janusc emit -t fortran --dialect 66 {level} p.alw"));
+        // Words of 8 bytes, and reals of 113 bits.
+        let moved = text
+            .replace("JREAL=1.7976931348623157D308", "JREAL=1.0D4900")
+            .replace("JREAL=2.2250738585072014D-308", "JREAL=1.0D-4900")
+            .replace("JREAL=2.220446049250313D-16", "JREAL=2.0D0**(-112)");
+        scene.0.write("t.f", &moved);
+        let output =
+            scene.output("gfortran -w -fdefault-integer-8 -freal-8-real-16 t.f && ./a.out");
+        assert_eq!(words(&output), "TRUE TRUE 100 100 7 1000000000 100", "{level}");
+    }
+}
+
+#[test]
+fn the_portable_part_has_no_constant_that_a_narrow_machine_refuses() {
+    let program = "begin real x; x := 1'300;
+        write(maxreal, longepsilon, epsilon, pi, sqrt(2), 1'30 * 1'30, exp(700), x, -2.5'-300);
+        write(4.9'-324 * x, 1.5'-308 * x - 1.5'-8, 1.7976931348623157'308 = maxreal, 1'-400) end.";
+    let scene = Scene::new(&[("p.alw", program)]);
+    let expected = scene.output("janusc run -t interp p.alw");
+    for level in LEVELS {
+        let emit = format!("janusc emit -t fortran --dialect 66 {level} p.alw | tee t.f");
+        let text = scene.output(&emit);
+        let (portable, _) = text.split_once("C The machine-dependent routines").unwrap();
+        let cards = portable.lines().filter(|card| !card.starts_with('C'));
+        let statements = cards.collect::<Vec<_>>().join("\n").replace("\n     +", "");
+        let constant = regex_lite::Regex::new(r"\.\d+D-?(\d+)").unwrap();
+        for found in constant.captures_iter(&statements) {
+            assert!(found[1].parse::<u32>().unwrap() <= 38, "{level}: {}", &found[0]);
+        }
+        assert_eq!(
+            scene.output("gfortran -w -fwrapv -ffpe-summary=none t.f && ./a.out"),
+            expected,
+            "{level}"
+        );
+    }
+}
+
 #[test]
 fn the_literal_translation_is_the_papers() {
     let program = "START P\nBEGIN MAIN M\nPAREND MAIN M\n\

@@ -126,9 +126,9 @@ impl Translator<'_> {
         mode: Primitive,
         checked: bool,
     ) {
-        let is_safe = match right {
+        let is_safe = match &right {
             Expression::Integer(divisor) => !matches!(divisor, -1 | 0),
-            Expression::Double(divisor) => divisor != 0.0,
+            Expression::Double(divisor) => !divisor.is_zero(),
             _ => false,
         };
         if is_safe {
