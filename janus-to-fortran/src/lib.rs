@@ -38,7 +38,7 @@ mod tidy;
 mod tuned;
 
 use janus_ir::program::Program;
-use janus_lower::{Target, Text};
+use janus_lower::{Pipeline, Target, Text};
 use janus_source::Span;
 
 /// The machine that the Fortran program is under gfortran: its memory is an array of words.
@@ -85,11 +85,18 @@ pub struct Options {
     pub dialect: Dialect,
     /// The bytes for statics, stack and heap together, at four to a word: 256 MB by default.
     pub memory: u32,
+    /// The passes to leave out, and whether to verify: for finding a fault of the optimiser.
+    pub pipeline: Pipeline,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimises: true, dialect: Dialect::default(), memory: 256 << 20 }
+        Self {
+            optimises: true,
+            dialect: Dialect::default(),
+            memory: 256 << 20,
+            pipeline: Pipeline::default(),
+        }
     }
 }
 
@@ -118,11 +125,9 @@ pub enum Error {
 pub fn translate(program: &Program, options: &Options) -> Result<Text, Error> {
     let assembly = assembly::Assembly::new(program, options)?;
     if options.optimises {
-        tuned::translate(
-            program,
-            &janus_lower::lower(program, &options.dialect.target(), true),
-            assembly,
-        )
+        let target = options.dialect.target();
+        let lowered = janus_lower::lower_with(program, &target, true, options.pipeline);
+        tuned::translate(program, &lowered, assembly)
     } else {
         literal::translate(program, assembly)
     }

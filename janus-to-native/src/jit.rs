@@ -47,7 +47,7 @@ fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Mach
         return Err(Error::Foreign(foreign.name.to_string()));
     }
     let generator = Generator::new(false)?;
-    let program = janus_lower::lower(checked, &TARGET, options.optimises);
+    let program = janus_lower::lower_with(checked, &TARGET, options.optimises, options.pipeline);
     let cuts = program.functions.iter().map(Cut::new).collect();
     let Storage { map, fence, memory, stack } = reserve(&program, &cuts, options.memory)?;
     let whole = Whole::new(checked, &program, &cuts, &map, (memory.base(), fence));

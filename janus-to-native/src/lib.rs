@@ -40,6 +40,8 @@ mod translate;
 pub use jit::run;
 pub use object::{Object, RUNTIME, object};
 
+use janus_lower::Pipeline;
+
 /// The machine that programs are lowered for.
 pub const TARGET: janus_lower::Target = {
     let mut target = janus_lower::Target::new(4);
@@ -57,11 +59,13 @@ pub struct Options {
     /// The bytes for statics, stack and heap together. The default is 512 MB, and for [`run`] as
     /// much of that as can be reserved.
     pub memory: Option<u32>,
+    /// The passes to leave out, and whether to verify: for finding a fault of the optimiser.
+    pub pipeline: Pipeline,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimises: true, memory: None }
+        Self { optimises: true, memory: None, pipeline: Pipeline::default() }
     }
 }
 

@@ -30,7 +30,7 @@ pub struct Object {
 /// and cannot give one. An address is an unsigned offset from `unsigned char *janus_memory`.
 pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
     let generator = Generator::new(true)?;
-    let program = janus_lower::lower(checked, &TARGET, options.optimises);
+    let program = janus_lower::lower_with(checked, &TARGET, options.optimises, options.pipeline);
     let cuts = program.functions.iter().map(Cut::new).collect();
     let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;
     let whole = Whole::new(checked, &program, &cuts, &map, (PREFERRED_BASE, Fence::Reach));
