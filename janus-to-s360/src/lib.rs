@@ -24,7 +24,7 @@ mod opcode;
 
 pub use janus_asm::{Error, Image};
 use janus_ir::program::Program;
-use janus_lower::{Target, Text};
+use janus_lower::{Pipeline, Target, Text};
 
 /// The machine, as the lowering sees it.
 pub const TARGET: Target = {
@@ -76,11 +76,18 @@ pub struct Options {
     /// Whether the program ends by writing the count of its instructions on tape 183. It asks
     /// with a DIAGNOSE that only Hercules has, so by default it does not.
     pub counts_instructions: bool,
+    /// The passes to leave out, and whether to verify: for finding a fault of the optimiser.
+    pub pipeline: Pipeline,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimises: true, memory: MOST_MEMORY, counts_instructions: false }
+        Self {
+            optimises: true,
+            memory: MOST_MEMORY,
+            counts_instructions: false,
+            pipeline: Pipeline::default(),
+        }
     }
 }
 

@@ -31,7 +31,7 @@ mod relax;
 
 pub use janus_asm::{Error, Image};
 use janus_ir::program::Program;
-use janus_lower::{Target, Text};
+use janus_lower::{Pipeline, Target, Text};
 
 /// The VAX, as the lowering sees it.
 pub const TARGET: Target = {
@@ -60,11 +60,13 @@ pub struct Options {
     /// The bytes of memory that the program runs in, with its code and statics. More than
     /// [`MOST_MEMORY`], the default, counts as that.
     pub memory: u32,
+    /// The passes to leave out, and whether to verify: for finding a fault of the optimiser.
+    pub pipeline: Pipeline,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { optimises: true, memory: MOST_MEMORY }
+        Self { optimises: true, memory: MOST_MEMORY, pipeline: Pipeline::default() }
     }
 }
 

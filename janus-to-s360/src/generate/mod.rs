@@ -58,7 +58,7 @@ const BLOCK: u32 = 4096;
 
 pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     janus_asm::ensure_alone(program)?;
-    let lowered = janus_lower::lower(program, &TARGET, options.optimises);
+    let lowered = janus_lower::lower_with(program, &TARGET, options.optimises, options.pipeline);
     let statics = Statics::arrange(&lowered);
     let fixed = u64::from(LOW_STORAGE + START_SIZE + SUPERVISOR_SIZE + BLOCK + 2 * STACK_RESERVE)
         + 4 * lowered.table.len() as u64
