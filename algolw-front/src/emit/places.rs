@@ -12,6 +12,13 @@ use janus_ir::{Condition, Flags, Operation, Primitive};
 /// A constant index beyond this goes through the index register, as Janus limits its span.
 const LARGEST_FIXED_INDEX: i32 = 100_000;
 
+/// Whose code may have given a reference to a record of another class than a field's.
+#[derive(Clone, Copy)]
+enum Doubt {
+    Own,
+    OtherUnits,
+}
+
 pub fn based() -> Location {
     Location { variable: None, fields: Vec::new(), index: None }
 }
@@ -128,29 +135,40 @@ impl Emitter<'_> {
             self.place(unit[node].span);
             self.operate(Operation::Cmp, Flags::NONE, Primitive::Collect, Some(manifest("NIL")));
             self.trap(Condition::Eq, format!("the reference is null, and has no field {name}"));
-            let is_doubted_here = may_be_other || unit.mistrusts_classes;
-            if is_doubted_here || unit.classes[class].heading.is_some() {
-                self.with_record(unit[record].of, |this, held| {
-                    let held = Some(Operand::from(held));
-                    this.operate(Operation::Store, Flags::NONE, Primitive::Collect, held.clone());
-                    this.class_test(class, |_| held);
-                });
-                if !is_doubted_here {
-                    let trusted = variable_location(AreaWord::Const.into(), TRUSTED.into());
-                    self.operate(Operation::Or, Flags::NONE, Primitive::Bool, Some(trusted.into()));
-                }
-                self.operate(Operation::Cmp, Flags::N, Primitive::Bool, Some(manifest("TRUE")));
-                self.trap(
-                    Condition::Ne,
-                    format!(
-                        "the record is not of the class {}, and has no field {name}",
-                        unit.classes[class].name
-                    ),
-                );
+            if may_be_other || unit.mistrusts_classes {
+                self.check_class(record, field, Doubt::Own);
+            } else if unit.classes[class].heading.is_some() {
+                self.check_class(record, field, Doubt::OtherUnits);
             }
         }
         self.operate(Operation::Base, Flags::NONE, Primitive::Collect, None);
         Location { fields: vec![self.fields[field].clone()], ..based() }
+    }
+
+    /// Ends the program unless the record on the stack has a field.
+    fn check_class(&mut self, record: NodeId, field: FieldId, doubt: Doubt) {
+        let unit = self.unit;
+        let (name, class) = (&unit.fields[field].name, unit.fields[field].class);
+        self.with_record(unit[record].of, |this, held| {
+            let held = Some(Operand::from(held));
+            this.operate(Operation::Store, Flags::NONE, Primitive::Collect, held.clone());
+            this.class_test(class, |_| held);
+        });
+        let mut failing = Condition::Ne;
+        if let Doubt::OtherUnits = doubt {
+            // Neither of the class nor trusted. If the linker finds the flag true, this folds away.
+            let trusted = variable_location(AreaWord::Const.into(), TRUSTED.into());
+            self.operate(Operation::Not, Flags::NONE, Primitive::Bool, None);
+            self.operate(Operation::Not, Flags::NONE, Primitive::Bool, Some(trusted.into()));
+            self.operate(Operation::And, Flags::NONE, Primitive::Bool, None);
+            failing = Condition::Eq;
+        }
+        self.operate(Operation::Cmp, Flags::N, Primitive::Bool, Some(manifest("TRUE")));
+        let class = &unit.classes[class].name;
+        self.trap(
+            failing,
+            format!("the record is not of the class {class}, and has no field {name}"),
+        );
     }
 
     pub fn trap(&mut self, condition: Condition, message: String) {
