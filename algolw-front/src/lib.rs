@@ -23,6 +23,7 @@ pub use upgrade::upgrade;
 
 use janus_ir::syntax::Text;
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
+use syntax::Suspects;
 
 /// What became of some Algol W.
 #[derive(Debug)]
@@ -51,22 +52,29 @@ pub fn compile_library(sources: &mut Sources, file: FileId) -> Compiled {
 
 /// The syntax tree of each unit that can be parsed, as text for people: its form may change.
 pub fn dump_tree(sources: &mut Sources, files: &[FileId]) -> String {
-    let parsed = syntax::parse(sources, files, &mut Vec::new());
+    let parsed = syntax::parse(sources, files, &mut Suspects::default(), &mut Vec::new());
     parsed.units.iter().map(|unit| syntax::dump::tree(&parsed.tree, unit, sources)).collect()
 }
 
 /// The name table of each unit that can be parsed, as text for people: its form may change.
 pub fn dump_names(sources: &mut Sources, files: &[FileId]) -> String {
-    let parsed = syntax::parse(sources, files, &mut Vec::new());
+    let parsed = syntax::parse(sources, files, &mut Suspects::default(), &mut Vec::new());
     parsed.units.iter().map(|unit| check::name_table(&parsed.tree, unit, sources)).collect()
 }
 
 fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Compiled {
-    let mut diagnostics = Vec::new();
-    let syntax::Parsed { tree, units } = syntax::parse(sources, files, &mut diagnostics);
-    let units: Vec<typed::Unit> =
-        units.iter().map(|unit| check::unit(&tree, unit, is_library, &mut diagnostics)).collect();
-    drop(tree);
+    let mut suspects = Suspects::default();
+    let (units, mut diagnostics) = analyse(sources, files, is_library, &mut suspects);
+    if diagnostics.iter().any(Diagnostic::is_error) && !suspects.percent_cards.is_empty() {
+        let mut others = Suspects { skips_percent_cards: true, ..Suspects::default() };
+        let (_, without_cards) = analyse(sources, files, is_library, &mut others);
+        let cards = suspects.blame_cards(&diagnostics, &without_cards);
+        if !cards.is_empty() {
+            diagnostics = [cards, without_cards].concat();
+            suspects = others;
+        }
+    }
+    suspects.blame_semicolons(&mut diagnostics);
     let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Text {
         lines: units.iter().flat_map(|unit| emit::module(unit, sources)).collect(),
     });
@@ -75,6 +83,19 @@ fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Comp
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     diagnostics.dedup();
     Compiled { janus, diagnostics }
+}
+
+fn analyse(
+    sources: &mut Sources,
+    files: &[FileId],
+    is_library: bool,
+    suspects: &mut Suspects,
+) -> (Vec<typed::Unit>, Vec<Diagnostic>) {
+    let mut diagnostics = Vec::new();
+    let syntax::Parsed { tree, units } = syntax::parse(sources, files, suspects, &mut diagnostics);
+    let units =
+        units.iter().map(|unit| check::unit(&tree, unit, is_library, &mut diagnostics)).collect();
+    (units, diagnostics)
 }
 
 /// Runs a step of a recursive pass, on a new piece of stack if this one is nearly full.

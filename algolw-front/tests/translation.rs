@@ -71,3 +71,11 @@ fn a_unit_may_have_a_name_that_janus_reserves() {
         assert_eq!(janus_ir::parse(&sources, file).map(|text| text.to_string()), Ok(printed));
     }
 }
+
+#[test]
+fn a_control_card_may_follow_the_point_that_ends_a_unit() {
+    let text = janus("integer procedure next (integer value n); n + 1.\n$ENDFILE\n5 'data'");
+    assert!(text.contains("ADD(V) INT AINT 1."), "{text}");
+    let text = janus("real procedure one; 1.\n$TRACE\n; procedure two; write(2).");
+    assert!(text.contains("ENTRY TWO_1."), "{text}");
+}

@@ -1,14 +1,17 @@
 //! Text to a syntax tree: `scanner` makes tokens, the grammar a tree, and `repair` explains and
-//! mends what the grammar refuses. `token` and `ast` hold their types, and `dump` prints a tree.
+//! mends what the grammar refuses. `suspects` finds the causes of errors in comments and cards.
+//! `token` and `ast` hold their types, and `dump` prints a tree.
 
 pub mod ast;
 pub mod dump;
 mod repair;
 mod scanner;
+mod suspects;
 mod token;
 
 use ast::{Item, Kind, Tree};
 use janus_source::{Diagnostic, FileId, Sources, Span};
+pub use suspects::Suspects;
 use token::{Spanned, Token};
 
 lalrpop_util::lalrpop_mod!(
@@ -27,12 +30,18 @@ pub struct Parsed {
     pub units: Vec<Item>,
 }
 
-pub fn parse(sources: &mut Sources, files: &[FileId], diagnostics: &mut Vec<Diagnostic>) -> Parsed {
+pub fn parse(
+    sources: &mut Sources,
+    files: &[FileId],
+    suspects: &mut Suspects,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Parsed {
     let mut parsed = Parsed { tree: Tree::default(), units: Vec::new() };
     let (mut tokens, mut depth, mut is_sound) = (Vec::new(), 0, true);
     for (index, &file) in files.iter().enumerate() {
         let start = tokens.len();
-        let scanned = scanner::scan(sources, file, &mut parsed.tree, &mut tokens, diagnostics);
+        let scanned =
+            scanner::scan(sources, file, &mut parsed.tree, &mut tokens, suspects, diagnostics);
         is_sound &= scanned.is_sound;
         for &(from, token, to) in &tokens[start..] {
             // Stray closers must not make room, since the parser reads on after them.

@@ -25,6 +25,8 @@ pub enum Token {
     Percent,
     #[token("@")]
     At,
+    #[token("$")]
+    Dollar,
     #[token(".")]
     Period,
 

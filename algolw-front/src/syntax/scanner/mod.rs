@@ -1,6 +1,11 @@
-//! One file to tokens: comments, directive cards, constants, and symbols of two words.
+//! One file to tokens: words, constants, and symbols of two words. `comments` and `cards` pass over
+//! what is no part of the program.
+
+mod cards;
+mod comments;
 
 use super::ast::{Literal, Tree};
+use super::suspects::Suspects;
 use super::token::{Spanned, Token};
 use janus_ir::Decimal;
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources, Span, ebcdic};
@@ -10,8 +15,6 @@ const LONGEST_STRING: usize = 256;
 const LONGEST_NAME: usize = 256;
 /// Bounds the memory of all later steps.
 const MOST_TOKENS: usize = 4_000_000;
-/// A line marker's number is below this, so that the lines of several files can be numbered as one.
-const LINE_LIMIT: u32 = 100_000_000;
 
 pub struct Scanned {
     /// The period that ends the program, and with it the reading of this file.
@@ -27,8 +30,11 @@ struct Scanner<'a> {
     lexer: logos::Lexer<'a, Token>,
     tree: &'a mut Tree,
     tokens: &'a mut Vec<Spanned>,
+    suspects: &'a mut Suspects,
     diagnostics: &'a mut Vec<Diagnostic>,
     markers: Vec<(u32, String, u32)>,
+    /// The blocks and parentheses that are open.
+    depth: i32,
     is_sound: bool,
 }
 
@@ -37,6 +43,7 @@ pub fn scan(
     file: FileId,
     tree: &mut Tree,
     tokens: &mut Vec<Spanned>,
+    suspects: &mut Suspects,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Scanned {
     let (text, base, is_card_deck) =
@@ -49,7 +56,9 @@ pub fn scan(
         is_card_deck,
         lexer,
         tree,
+        depth: tokens.iter().map(|token| token.1.nesting()).sum(),
         tokens,
+        suspects,
         diagnostics,
         markers: Vec::new(),
         is_sound: true,
@@ -93,7 +102,18 @@ impl Scanner<'_> {
                 }
                 Ok(Token::Hash) => Some(self.bits(start)),
                 Ok(Token::Quote) => self.string(start),
-                Ok(Token::Percent) => self.comment(start, &['%', ';']),
+                Ok(Token::Percent) if is_in_column_one && self.is_percent_card() => {
+                    self.percent_card(start)
+                }
+                Ok(Token::Percent) => self.percent_comment(start),
+                Ok(Token::Slash | Token::Bar) if is_in_column_one && self.is_slash_card() => {
+                    self.slash_card(start)
+                }
+                Ok(Token::Dollar) if is_in_column_one => {
+                    self.rest_of_line();
+                    None
+                }
+                Ok(Token::Dollar) => self.stray(start),
                 Ok(Token::At) if is_in_column_one => self.directive(start),
                 Ok(Token::At) => {
                     self.rest_of_line();
@@ -105,6 +125,7 @@ impl Scanner<'_> {
             if let Some(token) = token {
                 let span = self.span(start);
                 self.tokens.push((span.start, token, span.end));
+                self.depth += token.nesting();
             }
         }
         None
@@ -134,6 +155,7 @@ impl Scanner<'_> {
             '\'' => ": strings go between double quotes, and a scale factor needs digits",
             '{' | '}' => ": blocks are written with `begin` and `end`",
             '!' => ": `¬=` or `~=` is \"not equal\", and comments begin with `comment` or `%`",
+            '$' => ": a control card has its `$` in the first column",
             '&' => ": write `and`",
             '“' | '”' => ": strings go between plain double quotes",
             _ => "",
@@ -149,43 +171,9 @@ impl Scanner<'_> {
                 format!("an identifier may have {LONGEST_NAME} characters at most"),
             );
         } else if word == "comment" {
-            return self.comment(start, &[';']);
+            return self.word_comment(start);
         }
         Some(Token::reserved(&word).unwrap_or_else(|| Token::Name(self.tree.intern(&word))))
-    }
-
-    fn comment(&mut self, start: usize, closers: &[char]) -> Option<Token> {
-        let Some(length) = self.lexer.remainder().find(closers) else {
-            self.refuse(
-                start,
-                if closers.len() == 1 {
-                    "this comment is not closed by `;`"
-                } else {
-                    "this comment is not closed by `%` or `;`"
-                },
-            );
-            self.lexer.bump(self.lexer.remainder().len());
-            return None;
-        };
-        let (opener, body) = (self.span(start), &self.lexer.remainder()[..length]);
-        self.lexer.bump(length + 1);
-        if let Some((before, last)) = body.rsplit_once('\n')
-            && self.lexer.slice().ends_with(';')
-            && !before.trim().is_empty()
-            && !before.contains(":=")
-            && looks_like_code(last.trim())
-            && last.len() - last.trim_start().len()
-                <= start - self.text[..start].rfind('\n').map_or(0, |end| end + 1)
-            && self.diagnostics.len() < MOST_ERRORS
-        {
-            let end = self.span(start).end;
-            let swallowed = Span::new(end - 1 - last.trim_start().len() as u32, end);
-            let warning = Diagnostic::warning(swallowed, "this line is part of a comment");
-            self.diagnostics.push(
-                warning.with_note(opener, "the comment begins here, and runs to the next `;`"),
-            );
-        }
-        None
     }
 
     fn rest_of_line(&mut self) -> &str {
@@ -193,42 +181,6 @@ impl Scanner<'_> {
         let line = rest.split('\n').next().unwrap_or_default();
         self.lexer.bump(line.len());
         line
-    }
-
-    fn directive(&mut self, start: usize) -> Option<Token> {
-        let is = |line: &str, word: &str| {
-            line.get(..word.len()).is_some_and(|head| head.eq_ignore_ascii_case(word))
-        };
-        if !is(self.rest_of_line(), "awe_text") {
-            return None;
-        }
-        let mut length = 0;
-        for line in
-            self.lexer.remainder().split_inclusive('\n').take_while(|line| !is(line, "@awe_text"))
-        {
-            length += line.len();
-            if is(line, "@awe_code") {
-                self.lexer.bump(length);
-                return None;
-            }
-        }
-        self.refuse(start, "this @awe_text is not closed by an @awe_code card");
-        self.lexer.bump(length);
-        None
-    }
-
-    /// `# 12 "file"`, as the C preprocessor writes it.
-    fn line_marker(&mut self, start: usize) -> Option<Token> {
-        let mut parts = self.rest_of_line().split('"');
-        match (parts.next().map(|number| number.trim().parse::<u32>()), parts.next(), parts.next())
-        {
-            (Some(Ok(line @ ..LINE_LIMIT)), Some(name), Some(_)) => {
-                let name = name.to_owned();
-                self.markers.push((self.base + start as u32, name, line));
-                None
-            }
-            _ => self.refuse(start, "a line marker has the form # 12 \"file\""),
-        }
     }
 
     fn bits(&mut self, start: usize) -> Token {
@@ -250,8 +202,8 @@ impl Scanner<'_> {
     /// Whether the point of the number in hand is the unit's final period, as in `n := n + 1.`
     fn ends_with_period(&self) -> bool {
         self.lexer.slice().ends_with('.')
-            && self.lexer.remainder().trim_start().is_empty()
-            && self.tokens.iter().map(|token| token.1.nesting()).sum::<i32>() == 0
+            && cards::ends_program(self.lexer.remainder())
+            && self.depth == 0
     }
 
     fn number(&mut self, start: usize, text: &str) -> Token {
@@ -384,42 +336,5 @@ impl Scanner<'_> {
                 _ => (start, token, end),
             });
         }
-    }
-}
-
-/// Whether a comment's last line is a whole statement or declaration.
-fn looks_like_code(line: &str) -> bool {
-    let tokens: Vec<(Token, String)> = Token::lexer(line)
-        .spanned()
-        .take(100)
-        .map(|(token, span)| {
-            (
-                token.unwrap_or(Token::Period),
-                line.get(span).unwrap_or_default().to_ascii_lowercase(),
-            )
-        })
-        .collect();
-    let is_word =
-        |token: &(Token, String)| token.0 == Token::Word && Token::reserved(&token.1).is_none();
-    let is_prose = tokens.windows(2).any(|pair| pair.iter().all(is_word)) && !line.contains('"');
-    match tokens.as_slice() {
-        _ if is_prose => false,
-        [(_, word)] => word == "end",
-        [(_, word), (Token::Open, _), .., (Token::Close, _)]
-            if word.starts_with("write") || word.starts_with("read") =>
-        {
-            true
-        }
-        [(_, word), second, rest @ ..]
-            if matches!(word.as_str(), "integer" | "real" | "logical") =>
-        {
-            is_word(second) && rest.iter().all(|token| is_word(token) || token.0 == Token::Comma)
-        }
-        [(_, word), rest @ ..] if matches!(word.as_str(), "if" | "for" | "while") => {
-            let body = rest.iter().skip_while(|token| token.1 != "then" && token.1 != "do");
-            body.skip(1).any(|token| matches!(token.0, Token::Becomes | Token::Open))
-        }
-        [first, (Token::Becomes | Token::Open, _), ..] => is_word(first) && line.contains(":="),
-        _ => false,
     }
 }
