@@ -1,7 +1,12 @@
 //! The run-time library, written once for all targets.
 //!
-//! Its modules are in `runtime/`: in Algol W where they can be, and in Janus where they cannot. The
-//! build script compiles them, and the linker asks for each by the names that it defines.
+//! `runtime/janus/` has what Janus itself needs: the streams, the ways of ending, the heap, and
+//! arithmetic that no language's rules colour. Beside it each source language has a folder, which
+//! may call that part and is never called by it. A language's output is brought to its end by a
+//! hook at exit, so that no program holds another language's.
+//!
+//! A module is written in Janus only where a higher language cannot say it. The build script
+//! compiles them all to Janus text, and the linker asks for each by the names that it defines.
 //!
 //! ```
 //! assert!(janus_lib::module("PUTINT_$").is_some_and(|text| text.contains("START")));
