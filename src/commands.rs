@@ -3,7 +3,7 @@
 use crate::cli::{Build, Check, Command, Dump, Emit, Language, Run, Settings, Target};
 use crate::failure::{self, Refused};
 use crate::input::{File, Input};
-use crate::targets::{self, Job};
+use crate::targets::{self, Job, Printer};
 use crate::{compare, json, manual, output};
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
@@ -13,7 +13,15 @@ use std::path::{Path, PathBuf};
 pub fn perform(command: Command) -> Result<()> {
     match command {
         Command::Run(arguments) => run(arguments),
-        Command::Emit(arguments) => emit(arguments),
+        Command::Emit(arguments) => {
+            let printer: Printer = match arguments.target {
+                Language::Janus => targets::janus_text,
+                Language::Fortran => targets::fortran_text,
+                Language::S360 => targets::s360_text,
+                Language::Vax => targets::vax_text,
+            };
+            emit(arguments, printer)
+        }
         Command::Build(arguments) => build(arguments),
         Command::Check(arguments) => check(arguments),
         Command::Fmt(arguments) => format(&arguments.file),
@@ -26,37 +34,34 @@ pub fn perform(command: Command) -> Result<()> {
 }
 
 fn job(files: &[PathBuf], settings: Settings) -> Result<Job> {
-    Ok(Job::new(Input::load(File::read_all(files)?, &settings.dump)?, settings))
+    Ok(Job::new(Input::load(File::read_all(files)?, &settings)?, settings))
 }
 
 fn run(Run { target, settings, stats, trace, files }: Run) -> Result<()> {
     let target = target.unwrap_or(if trace { Target::Interp } else { targets::DEFAULT });
     ensure!(!trace || target == Target::Interp, "--trace needs the target interp");
     let mut job = job(&files.files, settings)?;
-    (job.wants_stats, job.wants_trace) = (stats, trace);
+    job.wants_stats = stats;
+    job.wants_trace = trace;
     let ran = target.driver().run(job)?;
-    for (name, figure) in ran.figures.iter().filter(|_| stats) {
-        failure::tell(format_args!("{name}: {figure}"));
+    if stats {
+        for (name, figure) in &ran.figures {
+            failure::tell(format_args!("{name}: {figure}"));
+        }
     }
     if ran.status == 0 { Ok(()) } else { Err(Refused::silently()) }
 }
 
-fn emit(Emit { target, text, files }: Emit) -> Result<()> {
-    text.output.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
+/// The printer is the one for the target. It is handed in so that a filter holds no other.
+pub fn emit(Emit { target, text, files }: Emit, printer: Printer) -> Result<()> {
+    if let Some(path) = &text.output {
+        output::refuse_overwriting(path, &files.files)?;
+    }
     let is_assembled = matches!(target, Language::S360 | Language::Vax);
     ensure!(is_assembled || !text.listing, "--listing needs the target s360 or vax");
     let mut job = job(&files.files, text.settings)?;
     job.wants_listing = text.listing;
-    let emitted = match target {
-        Language::Janus => {
-            job.input.check()?;
-            job.input.texts.iter().map(ToString::to_string).collect()
-        }
-        Language::Fortran => Target::Fortran.driver().emit(job)?.as_str().to_owned(),
-        Language::S360 => Target::S360.driver().emit(job)?.as_str().to_owned(),
-        Language::Vax => Target::Vax.driver().emit(job)?.as_str().to_owned(),
-    };
-    output::write_text(text.output.as_deref(), &emitted)
+    output::write_text(text.output.as_deref(), &printer(job)?)
 }
 
 fn build(Build { target, output, settings, files }: Build) -> Result<()> {
@@ -71,10 +76,10 @@ fn build(Build { target, output, settings, files }: Build) -> Result<()> {
 
 fn check(Check { json, settings, files }: Check) -> Result<()> {
     if json {
-        return json::check(File::read_all(&files.files)?);
+        return json::check(File::read_all(&files.files)?, &settings);
     }
     let mut job = job(&files.files, settings)?;
-    if job.settings.dump.contains(&Dump::Lowered) {
+    if job.settings.shows(Dump::Ssa) || job.settings.shows(Dump::Lowered) {
         job.link(false).map(|program| job.dump_for_no_machine(&program))
     } else {
         job.input.check()

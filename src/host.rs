@@ -37,6 +37,10 @@ impl janus_ir::Host for ProcessHost {
         self.is_terminal
     }
 
+    fn begin(&mut self) {
+        self.started = Instant::now();
+    }
+
     fn clock(&self, which: i32) -> i32 {
         if which == 0 {
             return self.started.elapsed().as_millis() as i32;

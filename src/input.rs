@@ -1,7 +1,8 @@
 //! Reads the files of a command, and takes them as far as Janus.
 
-use crate::cli::Dump;
+use crate::cli::Settings;
 use crate::failure::{self, Refused};
+use crate::front_ends::{self, FrontEnd};
 use anyhow::{Context, Result};
 use janus_ir::program::Program;
 use janus_ir::syntax::Text;
@@ -20,8 +21,16 @@ pub struct Input {
     /// Routines in the target's own language.
     pub foreign: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,
-    /// The sources that are Algol W.
-    pub algol: Vec<FileId>,
+    /// The sources that are not Janus, in the order in which their languages first appear.
+    pub groups: Vec<Group>,
+}
+
+/// All the sources in one language.
+pub struct Group {
+    pub front_end: &'static dyn FrontEnd,
+    pub files: Vec<FileId>,
+    /// The Janus files that were named before the first of them.
+    texts_before: usize,
 }
 
 /// A file that a command names. It is read once, since it may be a pipe.
@@ -94,7 +103,7 @@ impl From<Unreadable> for anyhow::Error {
     }
 }
 
-/// Whether the first instruction is `START` and a name. An Algol W program cannot begin so.
+/// Whether the first instruction is `START` and a name. No source language begins so.
 fn looks_like_janus(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
     first
@@ -104,15 +113,15 @@ fn looks_like_janus(text: &str) -> bool {
 
 impl Input {
     /// Reports nothing: the faults of the program are left in `diagnostics`.
-    pub fn gather(files: Vec<File>, dumps: &[Dump]) -> Result<Self, Unreadable> {
+    pub fn gather(files: Vec<File>, settings: &Settings) -> Result<Self, Unreadable> {
         let mut input = Self::default();
-        let mut algol_index = 0;
         for file in files {
             if file.is_foreign() {
                 input.foreign.push(file.path);
                 continue;
             }
             let is_named_janus = has_extension(&file.path, &["jan"]);
+            let front_end = front_ends::of(&file.path);
             let file = file.add_to(&mut input.sources)?;
             if is_named_janus || looks_like_janus(input.sources.text(file)) {
                 match janus_ir::parse_after(&input.sources, file, &input.texts) {
@@ -120,31 +129,50 @@ impl Input {
                     Err(errors) => input.diagnostics.extend(errors),
                 }
             } else {
-                algol_index = if input.algol.is_empty() { input.texts.len() } else { algol_index };
-                input.algol.push(file);
+                input.add_to_group(front_end, file);
             }
         }
-        if !input.algol.is_empty() {
-            let compiled = algolw_front::compile(&mut input.sources, &input.algol);
-            input.texts.splice(algol_index..algol_index, compiled.janus);
-            input.diagnostics.extend(compiled.diagnostics);
-            input.dump(dumps);
-        }
+        input.compile(settings);
         Ok(input)
     }
 
-    fn dump(&mut self, dumps: &[Dump]) {
-        if dumps.contains(&Dump::Names) {
-            failure::tell(algolw_front::dump_names(&mut self.sources, &self.algol));
-        }
-        if dumps.contains(&Dump::Tree) {
-            failure::tell(algolw_front::dump_tree(&mut self.sources, &self.algol));
+    fn add_to_group(&mut self, front_end: &'static dyn FrontEnd, file: FileId) {
+        match self.groups.iter_mut().find(|group| group.front_end.title() == front_end.title()) {
+            Some(group) => group.files.push(file),
+            None => {
+                let texts_before = self.texts.len();
+                self.groups.push(Group { front_end, files: vec![file], texts_before });
+            }
         }
     }
 
-    /// Shows warnings, and refuses a program with errors.
-    pub fn load(files: Vec<File>, dumps: &[Dump]) -> Result<Self> {
-        let input = Self::gather(files, dumps)?;
+    /// A language's modules take the place of its first file.
+    fn compile(&mut self, settings: &Settings) {
+        let mut inserted = 0;
+        for Group { front_end, files, texts_before } in &self.groups {
+            let compiled = front_end.compile(&mut self.sources, files, settings);
+            if let Some(text) = compiled.janus {
+                self.texts.insert(texts_before + inserted, text);
+                inserted += 1;
+            }
+            self.diagnostics.extend(compiled.diagnostics);
+        }
+    }
+
+    fn dump(&mut self, settings: &Settings) {
+        for Group { front_end, files, .. } in &self.groups {
+            for stage in settings.stages() {
+                if let Some(text) = front_end.dump(stage, &mut self.sources, files) {
+                    failure::tell(text);
+                }
+            }
+        }
+    }
+
+    /// Shows dumps and warnings, and refuses a program with errors.
+    pub fn load(files: Vec<File>, settings: &Settings) -> Result<Self> {
+        let mut input = Self::gather(files, settings)?;
+        input.dump(settings);
         failure::show(&input.diagnostics, &input.sources);
         if input.has_errors() { Err(Refused::silently()) } else { Ok(input) }
     }
@@ -153,15 +181,33 @@ impl Input {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    pub fn check(&self) -> Result<()> {
-        janus_ir::check(&self.texts, &self.sources, janus_lib::module)
-            .map_err(|errors| Refused::for_errors(&errors, &self.sources))
+    /// Gives up the texts, which are the larger part of a compilation's memory.
+    fn take_texts(&mut self) -> Vec<Text> {
+        let mut texts = std::mem::take(&mut self.texts);
+        for text in &mut texts {
+            for front_end in front_ends::ALL {
+                front_end.upgrade(text);
+            }
+        }
+        texts
     }
 
-    /// Gives up the texts, which are the larger part of a compilation's memory.
+    /// Gives up the texts, and gives their faults.
+    pub fn faults(&mut self) -> Vec<Diagnostic> {
+        let checked = janus_ir::check(&self.take_texts(), &self.sources, janus_lib::module);
+        checked.err().unwrap_or_default()
+    }
+
+    /// Gives up the texts, and refuses them if they have faults.
+    pub fn check(&mut self) -> Result<()> {
+        let errors = self.faults();
+        if errors.is_empty() { Ok(()) } else { Err(Refused::for_errors(&errors, &self.sources)) }
+    }
+
+    /// Gives up the texts, and makes a program of them.
     pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
         let link = if is_for_listing { janus_ir::link_for_listing } else { janus_ir::link };
-        link(&std::mem::take(&mut self.texts), &self.sources, janus_lib::module)
+        link(&self.take_texts(), &self.sources, janus_lib::module)
             .map_err(|errors| Refused::for_errors(&errors, &self.sources))
     }
 

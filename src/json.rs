@@ -1,5 +1,6 @@
 //! `check --json`: diagnostics for editors.
 
+use crate::cli::Settings;
 use crate::failure::Refused;
 use crate::input::{File, Input, Unreadable};
 use crate::output;
@@ -7,12 +8,12 @@ use anyhow::Result;
 use janus_source::{Diagnostic, MOST_ERRORS, Sources, Span};
 use serde_json::{Value, json};
 
-pub fn check(files: Vec<File>) -> Result<()> {
-    let (diagnostics, is_refused) = match Input::gather(files, &[]) {
+pub fn check(files: Vec<File>, settings: &Settings) -> Result<()> {
+    let (diagnostics, is_refused) = match Input::gather(files, settings) {
         Ok(mut input) => {
             if !input.has_errors() {
-                let checked = janus_ir::check(&input.texts, &input.sources, janus_lib::module);
-                input.diagnostics.extend(checked.err().unwrap_or_default());
+                let faults = input.faults();
+                input.diagnostics.extend(faults);
             }
             let shown = input.diagnostics.iter().take(MOST_ERRORS);
             (shown.map(|each| diagnostic(each, &input.sources)).collect(), input.has_errors())

@@ -1,20 +1,22 @@
 //! The `janusc` command and its filters. This library only lets the executables share their code;
-//! programs should use the crates `algolw-front`, `janus-ir` and `janus-to-*`.
+//! programs should use a front end's crate, `janus-ir` and `janus-to-*`.
 //!
 //! ```sh
 //! echo 'begin write(6 * 7) end.' | janusc run -t vax -
 //! ```
 //!
-//! `cli` defines the arguments and `commands` carries them out. `input` reads and compiles files,
-//! `output` writes them, `failure` turns errors into messages and exit statuses, and `targets` has
-//! a driver for each target, which starts outside programs through `tools`, or lends the
-//! program this process's streams through `host`. `compare` runs the targets side by side, `json`
-//! gives diagnostics to editors, and `manual` makes the manual pages.
+//! `cli` defines the arguments and `commands` carries them out. `input` reads files and has them
+//! compiled by one of the `front_ends`, `output` writes files, and `failure` turns errors into
+//! messages and exit statuses. `targets` has a driver for each target, which starts outside
+//! programs through `tools`, or lends the program this process's streams through `host`. `compare`
+//! runs the targets side by side, `json` gives diagnostics to editors, and `manual` makes the
+//! manual pages.
 
 mod cli;
 mod commands;
 mod compare;
 mod failure;
+mod front_ends;
 mod host;
 mod input;
 mod json;
@@ -28,19 +30,33 @@ use std::process::ExitCode;
 /// The `janusc` command.
 #[doc(hidden)]
 pub fn janusc() -> ExitCode {
-    carry_out(cli::janusc())
+    match cli::janusc() {
+        Ok(command) => failure::conclude(commands::perform(command)),
+        Err(usage) => show_usage(usage),
+    }
 }
 
 /// A filter: `janusc emit` for one target, from standard input unless files are named.
 #[doc(hidden)]
+// Inlined, the choice is made while the filter is compiled, and it links only its own back end.
+#[inline(always)]
 pub fn filter(name: &'static str) -> ExitCode {
-    carry_out(cli::filter(name))
+    let printer: targets::Printer = match name {
+        "janus-to-fortran" => targets::fortran_text,
+        "janus-to-s360" => targets::s360_text,
+        "janus-to-vax" => targets::vax_text,
+        _ => targets::janus_text,
+    };
+    match cli::filter(name) {
+        Ok(arguments) => failure::conclude(commands::emit(arguments, printer)),
+        Err(usage) => show_usage(usage),
+    }
 }
 
-fn carry_out(command: Result<cli::Command, clap::Error>) -> ExitCode {
-    failure::conclude(match command {
-        Ok(command) => commands::perform(command),
-        Err(misuse) if misuse.use_stderr() => misuse.exit(),
-        Err(help) => output::print_styled(&help.render().ansi().to_string()),
-    })
+/// The help or the version that was asked for, or what is wrong with the arguments.
+fn show_usage(usage: clap::Error) -> ExitCode {
+    if usage.use_stderr() {
+        usage.exit()
+    }
+    failure::conclude(output::print_styled(&usage.render().ansi().to_string()))
 }

@@ -58,11 +58,6 @@ Examples:
   janusc man | man -l -
   janusc man -o ~/.local/share/man/man1";
 
-pub const TO_JANUS: &str = "\
-Examples:
-  algolw-front -o queens.jan queens.alw
-  algolw-front queens.alw | janus-to-vax > queens.mar";
-
 pub const TO_FORTRAN: &str = "\
 Examples:
   algolw-front queens.alw | janus-to-fortran > queens.f

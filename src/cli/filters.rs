@@ -1,6 +1,7 @@
 //! The filters' arguments: each is `janusc emit` for one language.
 
-use super::{Command, Emit, Files, Language, TextSettings, examples};
+use super::{Emit, Files, Language, TextSettings, examples, passes};
+use crate::front_ends;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use std::path::PathBuf;
 
@@ -14,35 +15,59 @@ struct Filter {
     files: Vec<PathBuf>,
 }
 
-/// Each filter's name, what it prints, its description and its examples.
-const FILTERS: &[(&str, Language, &str, &str)] = &[
-    ("algolw-front", Language::Janus, "Translate Algol W to Janus", examples::TO_JANUS),
-    ("janus-to-fortran", Language::Fortran, "Translate Janus to FORTRAN 66", examples::TO_FORTRAN),
-    ("janus-to-s360", Language::S360, "Translate Janus to System/360 assembler", examples::TO_S360),
-    ("janus-to-vax", Language::Vax, "Translate Janus to VAX MACRO-32", examples::TO_VAX),
-];
+/// How a filter presents itself.
+#[derive(Clone, Copy)]
+pub struct FilterHelp {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub examples: &'static str,
+}
 
-/// Each filter's arguments, and what it prints. Flags that do nothing for it are not shown.
+const TO_FORTRAN: FilterHelp = FilterHelp {
+    name: "janus-to-fortran",
+    about: "Translate Janus to FORTRAN 66",
+    examples: examples::TO_FORTRAN,
+};
+
+const TO_S360: FilterHelp = FilterHelp {
+    name: "janus-to-s360",
+    about: "Translate Janus to System/360 assembler",
+    examples: examples::TO_S360,
+};
+
+const TO_VAX: FilterHelp = FilterHelp {
+    name: "janus-to-vax",
+    about: "Translate Janus to VAX MACRO-32",
+    examples: examples::TO_VAX,
+};
+
+/// Each filter's arguments, and what it prints.
 pub fn filters() -> impl Iterator<Item = (clap::Command, Language)> {
-    FILTERS.iter().map(|&(name, target, about, examples)| {
-        let command =
-            Filter::command().name(name).about(about).after_help(examples).mut_args(|flag| {
-                let is_idle = match flag.get_id().as_str() {
-                    "listing" => matches!(target, Language::Janus | Language::Fortran),
-                    "dialect" => target != Language::Fortran,
-                    "level" | "memory" => target == Language::Janus,
-                    _ => false,
-                };
-                flag.hide(is_idle)
-            });
-        (command, target)
+    let to_janus = front_ends::ALL.iter().map(|front_end| (front_end.filter(), Language::Janus));
+    let from_janus =
+        [(TO_FORTRAN, Language::Fortran), (TO_S360, Language::S360), (TO_VAX, Language::Vax)];
+    to_janus.chain(from_janus).map(|(help, target)| (arguments(help, target), target))
+}
+
+/// Flags that do nothing for the filter are not shown.
+fn arguments(help: FilterHelp, target: Language) -> clap::Command {
+    let command = Filter::command().name(help.name).about(help.about).after_help(help.examples);
+    command.mut_args(|flag| {
+        let is_idle = match flag.get_id().as_str() {
+            "listing" => matches!(target, Language::Janus | Language::Fortran),
+            "dialect" => target != Language::Fortran,
+            "level" | "memory" => target == Language::Janus,
+            other => passes::IDS.contains(&other) && target == Language::Janus,
+        };
+        flag.hide(is_idle)
     })
 }
 
-/// The command that a filter's arguments amount to.
-pub fn filter(name: &str) -> Result<Command, clap::Error> {
-    let (command, target) =
-        filters().find(|filter| filter.0.get_name() == name).expect("each filter is in the table");
+/// The `emit` command that a filter's arguments amount to.
+pub fn filter(name: &str) -> Result<Emit, clap::Error> {
+    let (command, target) = filters()
+        .find(|(command, _)| command.get_name() == name)
+        .expect("each filter is in the table");
     let Filter { text, files } = Filter::from_arg_matches(&command.try_get_matches()?)?;
-    Ok(Command::Emit(Emit { target, text, files: Files { files } }))
+    Ok(Emit { target, text, files: Files { files } })
 }

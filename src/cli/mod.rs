@@ -3,17 +3,19 @@
 mod amounts;
 mod examples;
 mod filters;
+mod passes;
 
-pub use filters::{filter, filters};
+pub use filters::{FilterHelp, filter, filters};
 
+use crate::front_ends;
 use amounts::{parse_seconds, parse_size};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use passes::PassFlags;
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// A toolchain for Algol W and for the Janus intermediate language
 #[derive(Parser)]
-#[command(name = "janusc", version, after_help = examples::JANUSC)]
+#[command(name = "janusc", version, about, after_help = examples::JANUSC)]
 pub struct Janusc {
     #[command(subcommand)]
     pub command: Command,
@@ -89,10 +91,12 @@ pub enum Dialect {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Dump {
-    /// Algol W's name table
+    /// The front end's name table
     Names,
-    /// Algol W's syntax tree
+    /// The front end's syntax tree
     Tree,
+    /// Each of the program's functions in SSA form, as translated and after each pass that changes it
+    Ssa,
     /// The lowered program, as the back end gets it
     Lowered,
 }
@@ -113,11 +117,33 @@ pub struct Settings {
     /// Show stages of the compilation on standard error
     #[arg(long, value_enum, value_name = "STAGES", value_delimiter = ',')]
     pub dump: Vec<Dump>,
+    #[command(flatten)]
+    pub passes: PassFlags,
 }
 
 impl Settings {
     pub fn optimises(&self) -> bool {
         self.level > 0
+    }
+
+    pub fn pipeline(&self) -> janus_lower::Pipeline {
+        self.passes.pipeline()
+    }
+
+    pub fn shows(&self, stage: Dump) -> bool {
+        self.dump.contains(&stage) || stage == Dump::Ssa && self.passes.choose_a_view()
+    }
+
+    /// For compiling a program again, when its stages have been shown.
+    pub fn without_dumps(&self) -> Self {
+        let mut settings = Self { dump: Vec::new(), ..self.clone() };
+        settings.passes.show_nothing();
+        settings
+    }
+
+    /// The stages to be shown, each once and in the order of the compilation.
+    pub fn stages(&self) -> impl Iterator<Item = Dump> {
+        Dump::value_variants().iter().copied().filter(|&stage| self.shows(stage))
     }
 
     /// The flags that give another `janusc` the same program.
@@ -127,15 +153,22 @@ impl Settings {
         flags.extend(
             self.dialect.to_possible_value().map(|it| format!("--dialect={}", it.get_name())),
         );
+        flags.extend(self.passes.flags());
         flags
     }
 }
 
 #[derive(Args)]
 pub struct Files {
-    /// Algol W, Janus (.jan, or beginning with START) or routines for the target; - is standard input
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required = true, value_name = "FILE", help = files_help())]
     pub files: Vec<PathBuf>,
+}
+
+fn files_help() -> String {
+    format!(
+        "{}, Janus (.jan, or beginning with START) or routines for the target; - is standard input",
+        front_ends::titles()
+    )
 }
 
 #[derive(Args)]
@@ -195,7 +228,7 @@ pub struct Build {
 #[derive(Args)]
 pub struct Check {
     /// Print the messages as JSON on standard output, for an editor
-    #[arg(long, conflicts_with = "dump")]
+    #[arg(long, conflicts_with_all = ["dump", "dump_after", "dump_function"])]
     pub json: bool,
     #[command(flatten)]
     pub settings: Settings,

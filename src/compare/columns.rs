@@ -1,12 +1,13 @@
 //! The program in each language, cut into pieces by the source line that they stem from.
 
 use crate::cli::{Settings, Target};
-use crate::input::{File, Input};
+use crate::input::{File, Group, Input};
 use crate::targets::Job;
 use anyhow::Result;
 use janus_ir::program::SourceLines;
 use janus_ir::syntax::Instruction;
 use janus_lower::Origin;
+use janus_source::Sources;
 use std::collections::HashMap;
 
 /// Where a piece stems from.
@@ -46,8 +47,10 @@ pub fn gather(
     targets: &[Target],
 ) -> Result<Columns> {
     let mut columns = Columns::default();
-    let input = Input::gather(files.to_vec(), &[])?;
-    columns.add_algol(&input);
+    let input = Input::gather(files.to_vec(), settings)?;
+    for group in &input.groups {
+        columns.add_source(group, &input.sources);
+    }
     columns.add_janus(&input);
     drop(input);
     let texts: [(Target, &str, &[&str]); 3] = [
@@ -56,9 +59,9 @@ pub fn gather(
         (Target::Vax, "VAX", &[";"]),
     ];
     for (target, title, comments) in texts.into_iter().filter(|text| targets.contains(&text.0)) {
-        let settings = Settings { dump: Vec::new(), ..settings.clone() };
+        let settings = settings.without_dumps();
         columns.all.push(Column { title, comments: Some(comments), pieces: Vec::new() });
-        match target.driver().emit(Job::new(Input::gather(files.to_vec(), &[])?, settings)) {
+        match target.driver().emit(Job::new(Input::gather(files.to_vec(), &settings)?, settings)) {
             Ok(text) => columns.add_target(&text, lines),
             Err(error) => columns.add_line(Stem::Program, &format!("There is no text: {error:#}")),
         }
@@ -83,13 +86,11 @@ impl Columns {
         }
     }
 
-    fn add_algol(&mut self, Input { sources, algol, .. }: &Input) {
-        if !algol.is_empty() {
-            self.all.push(Column { title: "Algol W", comments: None, pieces: Vec::new() });
-        }
-        for &file in algol {
+    fn add_source(&mut self, Group { front_end, files, .. }: &Group, sources: &Sources) {
+        self.all.push(Column { title: front_end.title(), comments: None, pieces: Vec::new() });
+        for &file in files {
             let mut offset = sources.start(file);
-            if algol.len() > 1 {
+            if files.len() > 1 {
                 self.add_line(Stem::Program, sources.place(offset).file);
             }
             for line in sources.text(file).split_terminator('\n') {

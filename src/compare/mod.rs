@@ -32,7 +32,7 @@ pub fn compare(arguments: Compare) -> Result<()> {
     ensure!(!(json && html_is_output), "--json and --html - cannot share the standard output");
     html.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
     let files = File::read_all(&files.files)?;
-    let mut job = Job::new(Input::load(files.clone(), &settings.dump)?, settings.clone());
+    let mut job = Job::new(Input::load(files.clone(), &settings)?, settings.clone());
     let program = job.link_alone(false)?;
     job.dump_for_no_machine(&program);
 

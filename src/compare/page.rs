@@ -57,7 +57,10 @@ pub fn render(files: &[File], rows: &[Row], is_exact: bool, columns: &Columns) -
         format!("<label><input type=checkbox checked autocomplete=off> {}</label>\n", column.title)
     });
     let switches: String = switches.collect();
-    let with_code: HashSet<usize> = (columns.all.iter().skip(1).flat_map(|column| &column.pieces))
+    // With no source column, the Janus is the source.
+    let sources = columns.all.iter().filter(|column| column.comments.is_none()).count().max(1);
+    let with_code: HashSet<usize> = (columns.all.iter().skip(sources))
+        .flat_map(|column| &column.pieces)
         .filter_map(|piece| if let Stem::Line(index) = piece.stem { Some(index) } else { None })
         .collect();
     let panes: String = columns.all.iter().map(|each| column(each, columns, &with_code)).collect();

@@ -234,7 +234,7 @@ pub fn run_one(CompareOne { target, folder, settings, files }: CompareOne) -> Re
         files.files.into_iter().enumerate().map(|(index, path)| {
             Ok(File { path, bytes: std::fs::read(source_path(&folder, index))? })
         });
-    let mut job = Job::new(Input::gather(saved.collect::<Result<_>>()?, &[])?, settings);
+    let mut job = Job::new(Input::gather(saved.collect::<Result<_>>()?, &settings)?, settings);
     job.wants_stats = true;
     let ran = target.driver().run(job)?;
     let mut figures: BTreeMap<&str, u64> = ran.figures.into_iter().collect();

@@ -4,6 +4,7 @@ use super::native::linked;
 use super::{Artefact, Driver, Job, Ran};
 use crate::cli;
 use crate::failure::{self, Refused};
+use crate::front_ends;
 use crate::input::has_extension;
 use crate::tools::{self, Folder, Tool};
 use anyhow::{Result, anyhow, bail, ensure};
@@ -54,8 +55,6 @@ const NOT_LOADED: i32 = 127;
 /// The lines that are shown of what gfortran says when it fails.
 const MOST_SHOWN: usize = 40;
 
-const MISSING_HELP: &str = "name the file that holds it as well: Algol W, Janus or Fortran";
-
 pub struct Fortran;
 
 impl Driver for Fortran {
@@ -87,6 +86,7 @@ impl Driver for Fortran {
 fn options(job: &Job) -> Options {
     let mut options = Options::default();
     options.optimises = job.settings.optimises();
+    options.pipeline = job.settings.pipeline();
     options.memory = job.settings.memory.unwrap_or(options.memory);
     options.dialect = match job.settings.dialect {
         cli::Dialect::Gfortran => Dialect::Gfortran,
@@ -96,7 +96,7 @@ fn options(job: &Job) -> Options {
 }
 
 fn translate(job: &Job, program: &Program) -> Result<Text> {
-    job.dump(program, &janus_to_fortran::TARGET);
+    job.dump(program, &options(job).dialect.target());
     janus_to_fortran::translate(program, &options(job)).map_err(|error| match error {
         Error::Foreign { span, .. } => {
             Refused::for_errors(&[Diagnostic::error(span, error.to_string())], &job.input.sources)
@@ -276,7 +276,7 @@ struct Compiled {
 fn compile(mut job: Job, folder: &Folder) -> Result<Compiled> {
     let program = job.link(!job.settings.optimises())?;
     if job.input.foreign.is_empty() {
-        job.input.refuse_foreign(&program, MISSING_HELP)?;
+        job.input.refuse_foreign(&program, &missing_help())?;
     }
     let text = translate(&job, &program)?;
     // The rest is freed, to leave gfortran the room.
@@ -294,6 +294,10 @@ fn compile(mut job: Job, folder: &Folder) -> Result<Compiled> {
     Ok(Compiled { executable, objects })
 }
 
+fn missing_help() -> String {
+    format!("name the file that holds it as well: {}, Janus or Fortran", front_ends::titles())
+}
+
 /// Why the linking has failed.
 fn refusal(job: &Job, routines: &[Foreign], output: &Output) -> anyhow::Error {
     if job.input.foreign.is_empty() {
@@ -305,7 +309,7 @@ fn refusal(job: &Job, routines: &[Foreign], output: &Output) -> anyhow::Error {
         .filter(|each| undefined.contains(&*format!("{}_", each.name.to_ascii_lowercase())))
         .map(|each| {
             Diagnostic::error(each.span, format!("no file defines the routine \"{}\"", each.name))
-                .with_help(MISSING_HELP)
+                .with_help(missing_help())
         })
         .collect();
     if errors.is_empty() {

@@ -7,6 +7,7 @@ mod s360;
 mod vax;
 
 use crate::cli::{Dump, Settings, Target};
+use crate::failure::tell;
 use crate::input::Input;
 use crate::tools::Tool;
 use anyhow::{Result, bail};
@@ -74,6 +75,28 @@ impl Target {
     }
 }
 
+/// Makes the text that `emit` prints. Each names its driver directly, since [`Target::driver`]
+/// would bring every back end into a filter's executable.
+pub type Printer = fn(Job) -> Result<String>;
+
+pub fn janus_text(mut job: Job) -> Result<String> {
+    let text = job.input.texts.iter().map(ToString::to_string).collect();
+    job.input.check()?;
+    Ok(text)
+}
+
+pub fn fortran_text(job: Job) -> Result<String> {
+    Ok(fortran::Fortran.emit(job)?.as_str().to_owned())
+}
+
+pub fn s360_text(job: Job) -> Result<String> {
+    Ok(s360::S360.emit(job)?.as_str().to_owned())
+}
+
+pub fn vax_text(job: Job) -> Result<String> {
+    Ok(vax::Vax.emit(job)?.as_str().to_owned())
+}
+
 impl Job {
     pub fn new(input: Input, settings: Settings) -> Self {
         Self { input, settings, wants_stats: false, wants_trace: false, wants_listing: false }
@@ -101,10 +124,17 @@ impl Job {
         self.dump(program, &janus_lower::Target::new(4));
     }
 
-    /// Shows the lowered program, if that is asked for.
+    /// Shows the SSA form and the lowered program, if they are asked for.
     pub fn dump(&self, program: &Program, target: &janus_lower::Target) {
-        if self.settings.dump.contains(&Dump::Lowered) {
-            crate::failure::tell(janus_lower::lower(program, target, self.settings.optimises()));
+        let optimises = self.settings.optimises();
+        let pipeline = self.settings.pipeline();
+        if self.settings.shows(Dump::Ssa) {
+            let view = self.settings.passes.view();
+            let mut show = |text: &str| tell(text);
+            janus_lower::show_passes(program, target, optimises, pipeline, &view, &mut show);
+        }
+        if self.settings.shows(Dump::Lowered) {
+            tell(janus_lower::lower_with(program, target, optimises, pipeline));
         }
     }
 }

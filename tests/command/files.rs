@@ -1,6 +1,6 @@
 //! Input and output files, pipes and the filters.
 
-use crate::{TARGETS, shell};
+use crate::{FILTERS, TARGETS, shell};
 
 #[test]
 fn a_file_that_cannot_be_read_is_status_2() {
@@ -114,4 +114,16 @@ fn a_failure_upstream_is_not_taken_for_a_program() {
         shell.run("algolw-front wrong.alw | janus-to-vax").fails(1, "<stdin>:1:1").output,
         ""
     );
+}
+
+/// Its code names its source files, for the messages of panics.
+#[test]
+fn a_filter_holds_no_cranelift() {
+    let holds_it = |name: &str| {
+        shell().run(&format!("grep -c cranelift-codegen- \"$(command -v {name})\"")).output != "0\n"
+    };
+    assert!(holds_it("janusc"));
+    for filter in FILTERS {
+        assert!(!holds_it(filter), "{filter}");
+    }
 }

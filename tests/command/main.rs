@@ -5,8 +5,10 @@ mod diagnostics;
 mod files;
 mod limits;
 mod page;
+mod passes;
 #[path = "../shell/mod.rs"]
 mod shell;
+mod terminal;
 mod tools;
 mod usage;
 

@@ -2,7 +2,7 @@
 //! a logical is an `int`, characters are Latin-1, and a result parameter is a pointer.
 
 use janus_ir::Primitive;
-use janus_ir::program::{Composite, Foreign, Mode, Program};
+use janus_ir::program::{self, Composite, Foreign, Mode, Program};
 use janus_source::{Diagnostic, ebcdic};
 
 pub const HEADER: &str = include_str!("awe.h");
@@ -79,10 +79,10 @@ impl Kind {
         matches!(self, Self::Complex | Self::Text(_))
     }
 
-    /// The type's spelling in the heading tells bits from an integer.
-    fn of(program: &Program, mode: Mode, spelling: &str) -> Option<Self> {
+    fn of(program: &Program, mode: Mode, stated: program::Kind) -> Option<Self> {
         Some(match mode {
-            Mode::Primitive(Primitive::Int) if spelling.starts_with("bits") => Self::Bits,
+            _ if stated.is_private => return None,
+            Mode::Primitive(Primitive::Int) if stated.is_unsigned => Self::Bits,
             Mode::Primitive(Primitive::Int) => Self::Integer,
             Mode::Primitive(Primitive::Real) => Self::Real,
             Mode::Primitive(Primitive::Bool) => Self::Logical,
@@ -90,10 +90,30 @@ impl Kind {
             Mode::Primitive(_) => return None,
             Mode::Composite(id) => match program.composites[id] {
                 Composite::Array(Mode::Primitive(Primitive::Char), length) => Self::Text(length),
-                _ if spelling.contains("complex") => Self::Complex,
+                _ if stated.is_complex => Self::Complex,
                 _ => Self::Storage,
             },
         })
+    }
+}
+
+/// How C gets a parameter, if it can.
+fn parameter(
+    program: &Program,
+    mode: Primitive,
+    pointee: Option<Mode>,
+    stated: program::Kind,
+) -> Option<(Kind, Passing)> {
+    match pointee {
+        Some(pointee) => {
+            let kind = Kind::of(program, pointee, stated)?;
+            let is_value = kind.is_stored() && stated.is_value;
+            Some((kind, if is_value { Passing::StoredValue } else { Passing::Pointer }))
+        }
+        None if mode == Primitive::Addr && !stated.is_private => {
+            Some((Kind::Storage, Passing::Pointer))
+        }
+        None => Some((Kind::of(program, mode.into(), stated)?, Passing::Value)),
     }
 }
 
@@ -106,7 +126,7 @@ impl<'a> Procedure<'a> {
             let message = format!("no unit defines \"{name}\", and it is not a name in C");
             return Err(Diagnostic::error(foreign.span, message));
         }
-        Self::from_heading(program, foreign).ok_or_else(|| {
+        Self::from_modes(program, foreign).ok_or_else(|| {
             let message = format!("\"{name}\" has a heading that a procedure in C cannot have");
             Diagnostic::error(foreign.span, message).with_help(
                 "numbers, bits, logicals and strings can be passed, by value, result or reference",
@@ -114,34 +134,25 @@ impl<'a> Procedure<'a> {
         })
     }
 
-    /// A heading is such as `string(8) procedure (bits value; logical result)`.
-    fn from_heading(program: &Program, foreign: &'a Foreign) -> Option<Self> {
+    /// Gives nothing if C cannot take one of the parameters, or give the result.
+    fn from_modes(program: &Program, foreign: &'a Foreign) -> Option<Self> {
         let signature = &program.signatures[foreign.signature];
-        let heading = foreign.heading.as_deref().and_then(|text| text.split_once("procedure"));
-        let (result_type, formals) = heading.unwrap_or_default();
-        let mut formals = formals.trim_start_matches([' ', '(']).trim_end_matches(')').split("; ");
-        let mut modes = signature.parameters.iter().zip(&foreign.pointees);
-        let result = match signature.result {
-            Some(mode) => Some(Kind::of(program, mode.into(), result_type)?),
-            None if result_type.is_empty() => None,
-            None => {
-                let kind = Kind::of(program, (*modes.next()?.1)?, result_type);
-                Some(kind.filter(|kind| kind.is_stored())?)
+        let mut procedure = Self { name: &foreign.name, parameters: Vec::new(), result: None };
+        if let Some(mode) = signature.result {
+            procedure.result = Some(Kind::of(program, mode.into(), foreign.result_kind)?);
+        }
+        for (index, &mode) in signature.parameters.iter().enumerate() {
+            let stated = foreign.kinds[index];
+            let (kind, passing) = parameter(program, mode, foreign.pointees[index], stated)?;
+            if !stated.is_result {
+                procedure.parameters.push((kind, passing));
+            } else if index == 0 && kind.is_stored() && procedure.result.is_none() {
+                procedure.result = Some(kind);
+            } else {
+                return None;
             }
-        };
-        let parameters = modes.map(|(&mode, pointee)| {
-            let formal = formals.next().unwrap_or_default();
-            let Some(pointee) = *pointee else {
-                return match mode {
-                    Primitive::Addr if heading.is_none() => Some((Kind::Storage, Passing::Pointer)),
-                    _ => Some((Kind::of(program, mode.into(), formal)?, Passing::Value)),
-                };
-            };
-            let kind = Kind::of(program, pointee, formal)?;
-            let is_value = kind.is_stored() && formal.ends_with(" value");
-            Some((kind, if is_value { Passing::StoredValue } else { Passing::Pointer }))
-        });
-        Some(Self { name: &foreign.name, parameters: parameters.collect::<Option<_>>()?, result })
+        }
+        Some(procedure)
     }
 
     fn prototype(&self, name: &str) -> String {

@@ -7,6 +7,7 @@ pub(super) mod linked;
 
 use super::{Artefact, Driver, Job, Ran};
 use crate::failure::{self, Refused};
+use crate::front_ends;
 use crate::host::ProcessHost;
 use crate::input::has_extension;
 use crate::tools::{self, Folder, Tool};
@@ -43,7 +44,9 @@ impl Driver for Native {
 
 fn options(job: &Job) -> Options {
     let mut options = Options::default();
-    (options.optimises, options.memory) = (job.settings.optimises(), job.settings.memory);
+    options.optimises = job.settings.optimises();
+    options.pipeline = job.settings.pipeline();
+    options.memory = job.settings.memory;
     options
 }
 
@@ -53,7 +56,8 @@ fn link(job: &mut Job) -> Result<Program> {
     }
     let program = job.link(false)?;
     if job.input.foreign.is_empty() {
-        job.input.refuse_foreign(&program, "name the Algol W or C file that holds it as well")?;
+        let help = format!("name the {} or C file that holds it as well", front_ends::titles());
+        job.input.refuse_foreign(&program, &help)?;
     }
     job.dump(&program, &TARGET);
     Ok(program)

@@ -63,6 +63,7 @@ fn translate(mut job: Job) -> Result<Text> {
     job.dump(&program, &TARGET);
     let mut options = Options::default();
     options.optimises = job.settings.optimises();
+    options.pipeline = job.settings.pipeline();
     options.memory = job.settings.memory.unwrap_or(options.memory);
     options.counts_instructions = job.wants_stats;
     drop(job);

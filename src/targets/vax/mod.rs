@@ -55,6 +55,7 @@ fn compile(mut job: Job) -> Result<(Text, Assembled)> {
     job.dump(&program, &janus_to_vax::TARGET);
     let mut options = Options::default();
     options.optimises = job.settings.optimises();
+    options.pipeline = job.settings.pipeline();
     options.memory = job.settings.memory.unwrap_or(options.memory);
     drop(job);
     let text = janus_to_vax::translate(&program, &options).map_err(Refused::because)?;

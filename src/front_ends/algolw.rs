@@ -1,0 +1,44 @@
+//! The front end for Algol W.
+
+use super::{Compiled, FrontEnd};
+use crate::cli::{Dump, FilterHelp, Settings};
+use janus_ir::syntax::Text;
+use janus_source::{FileId, Sources};
+
+const EXAMPLES: &str = "\
+Examples:
+  algolw-front -o queens.jan queens.alw
+  algolw-front queens.alw | janus-to-vax > queens.mar";
+
+pub struct AlgolW;
+
+impl FrontEnd for AlgolW {
+    fn title(&self) -> &'static str {
+        "Algol W"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["alw"]
+    }
+
+    fn filter(&self) -> FilterHelp {
+        FilterHelp { name: "algolw-front", about: "Translate Algol W to Janus", examples: EXAMPLES }
+    }
+
+    fn compile(&self, sources: &mut Sources, files: &[FileId], _: &Settings) -> Compiled {
+        let compiled = algolw_front::compile(sources, files);
+        Compiled { janus: compiled.janus, diagnostics: compiled.diagnostics }
+    }
+
+    fn dump(&self, stage: Dump, sources: &mut Sources, files: &[FileId]) -> Option<String> {
+        match stage {
+            Dump::Names => Some(algolw_front::dump_names(sources, files)),
+            Dump::Tree => Some(algolw_front::dump_tree(sources, files)),
+            _ => None,
+        }
+    }
+
+    fn upgrade(&self, stored: &mut Text) {
+        algolw_front::upgrade(stored);
+    }
+}
