@@ -1,5 +1,6 @@
 //! Runs every program under `tests/programs/` and `examples/` on every target, at `-O0` and
-//! optimised.
+//! optimised. The Janus in `tests/release/stored/` tries the checker and the library, which all
+//! targets share, so it runs in two ways only.
 //!
 //! A program is a `.alw` or `.jan` file, or a folder of units that are taken in the order of their
 //! names. Beside it, under the same name:
@@ -23,6 +24,7 @@ use std::process::{Command, ExitCode, Stdio};
 
 const TARGETS: [&str; 5] = ["interp", "native", "fortran", "s360", "vax"];
 const LEVELS: [&str; 2] = ["O0", "O2"];
+const STORED_WAYS: [(&str, &str); 2] = [("interp", "O0"), ("native", "O2")];
 const SECONDS_ALLOWED: &str = "120";
 /// The status of `timeout` when the time is up.
 const TIMED_OUT: i32 = 124;
@@ -31,6 +33,8 @@ const TIMED_OUT: i32 = 124;
 struct Program {
     /// Its file or its folder.
     path: PathBuf,
+    /// A release wrote it, so `BLESS` leaves its results alone.
+    is_stored: bool,
 }
 
 impl Program {
@@ -73,7 +77,9 @@ impl Program {
             ("err", String::from_utf8(output.stderr)?, Some("")),
             ("out", String::from_utf8(output.stdout)?, None),
         ];
-        let blesses = (target, level) == ("interp", "O0") && std::env::var_os("BLESS").is_some();
+        let blesses = (target, level) == ("interp", "O0")
+            && !self.is_stored
+            && std::env::var_os("BLESS").is_some();
         let mut report = String::new();
         for (extension, found, default) in results {
             if blesses && default != Some(&found) {
@@ -104,17 +110,25 @@ fn is_program(path: &Path) -> bool {
     path.is_dir() || path.extension().is_some_and(|found| found == "alw" || found == "jan")
 }
 
+fn stem(path: &Path) -> String {
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
 fn main() -> io::Result<ExitCode> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let stored = root.join("tests/release/stored");
     let mut groups = entries(&root.join("tests/programs"))?;
-    groups.push(root.join("examples"));
-    let name = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    groups.extend([root.join("examples"), stored.clone()]);
+    let all_ways: Vec<(&str, &str)> =
+        TARGETS.iter().flat_map(|&target| LEVELS.map(|level| (target, level))).collect();
     let mut trials = Vec::new();
     for group in groups.iter().filter(|group| group.is_dir()) {
+        let is_stored = *group == stored;
+        let ways = if is_stored { &STORED_WAYS[..] } else { &all_ways };
         for path in entries(group)?.into_iter().filter(|path| is_program(path)) {
-            for (target, level) in TARGETS.iter().flat_map(|target| LEVELS.map(|it| (target, it))) {
-                let title = format!("{target}::{level}::{}/{}", name(group), name(&path));
-                let program = Program { path: path.clone() };
+            for &(target, level) in ways {
+                let title = format!("{target}::{level}::{}/{}", stem(group), stem(&path));
+                let program = Program { path: path.clone(), is_stored };
                 trials.push(Trial::test(title, move || program.test(target, level)));
             }
         }
