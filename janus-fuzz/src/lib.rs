@@ -93,17 +93,21 @@ pub fn translates(bytes: &[u8]) -> bool {
 
 fn translate(program: &Program, optimises: bool) {
     let mut options = janus_to_fortran::Options::default();
-    (options.optimises, options.memory) = (optimises, MEMORY);
+    options.optimises = optimises;
+    options.memory = MEMORY;
+    options.pipeline.verifies = true;
     // Each of its errors is a limit.
     drop(janus_to_fortran::translate(program, &options));
 
     let mut options = janus_to_s360::Options::default();
-    (options.optimises, options.memory) = (optimises, MEMORY);
+    options.optimises = optimises;
+    options.memory = MEMORY;
     let s360 = janus_to_s360::translate(program, &options)
         .and_then(|text| janus_to_s360::assemble(text.as_str()));
 
     let mut options = janus_to_vax::Options::default();
-    (options.optimises, options.memory) = (optimises, MEMORY);
+    options.optimises = optimises;
+    options.memory = MEMORY;
     let vax = janus_to_vax::translate(program, &options)
         .and_then(|text| janus_to_vax::assemble(text.as_str()));
     for error in [s360.err(), vax.err()].into_iter().flatten() {
@@ -111,7 +115,9 @@ fn translate(program: &Program, optimises: bool) {
     }
 
     let mut options = janus_to_native::Options::default();
-    (options.optimises, options.memory) = (optimises, Some(MEMORY));
+    options.optimises = optimises;
+    options.memory = Some(MEMORY);
+    options.pipeline.verifies = true;
     if let Err(error @ janus_to_native::Error::Generation(_)) =
         janus_to_native::object(program, &options)
     {

@@ -19,15 +19,12 @@ pub fn needs_top(system: System) -> bool {
 }
 
 /// Gives any result as an integer or a real, which must then be assigned at once.
-///
-/// A program that calls other Fortran counts as watched, so that the lines of both keep their order.
 pub fn call(
     code: &mut Code,
     system: System,
     arguments: Vec<Expression>,
     top: Expression,
     bounds: Bounds,
-    has_foreign: bool,
 ) -> Option<Expression> {
     let arguments: Vec<Expression> = arguments.into_iter().map(Expression::by_value).collect();
     Some(match system {
@@ -41,7 +38,8 @@ pub fn call(
         System::Read => Expression::Function(routines::READ, arguments.into()),
         System::Clock => Expression::Function(routines::CLOCK, arguments.into()),
         System::Grow => Expression::Function(routines::GROW, arguments.into()),
-        System::Terminal => code.apply(routines::IS_TERMINAL, [i32::from(has_foreign).into()]),
+        // A function must have an argument.
+        System::Terminal => code.apply(routines::IS_TERMINAL, [0.into()]),
         System::Where => LINE.into(),
         System::MaxReal => code.apply(routines::REAL_LIMIT, [1.into()]),
         System::MinReal => code.apply(routines::REAL_LIMIT, [2.into()]),

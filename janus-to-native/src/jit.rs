@@ -32,6 +32,7 @@ pub fn run(
     host: &mut dyn Host,
 ) -> Result<Outcome, Error> {
     let (mut machine, code_bytes) = load(checked, options)?;
+    host.begin();
     Ok(Outcome { status: serve(&mut machine, host)?, code_bytes })
 }
 

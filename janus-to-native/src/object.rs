@@ -7,6 +7,7 @@ use crate::symbols::Whole;
 use crate::{Error, Options, TARGET};
 use cranelift_module::{DataDescription, Linkage, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
+use janus_ir::Fault;
 use janus_ir::program::Program;
 
 /// The C source of the `main` that runs an [`object`]. It needs `-pthread` and `-lm`.
@@ -57,7 +58,7 @@ fn plan(whole: &Whole) -> Vec<u8> {
         map.end.into(),
         map.span(whole.fence),
         Whole::stack_size(whole.cuts, map),
-        (!whole.checked.foreign.is_empty()).into(),
+        Fault::Address as u64,
     ];
     let mut plan: Vec<u8> = figures.into_iter().flat_map(u64::to_ne_bytes).collect();
     for run in map.first_values(whole.program) {

@@ -13,13 +13,15 @@
 #include <time.h>
 #include <unistd.h>
 
-/* As Request in symbols.rs, and as janus_ir::Fault::Address. */
+/* As Request in symbols.rs. */
 enum request { READ, WRITE, TERMINAL, CLOCK, EXIT, DAMAGED };
-enum { ADDRESS_FAULT = 7, HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 };
 
 /* The compiler's map of the memory. All but the base count from the base. */
 extern const struct plan {
-    uint64_t base, below, gap, writable, end, span, stack_size, calls_c;
+    uint64_t base, below, gap, writable, end, span, stack_size;
+    /* The number of the fault that a wild access is reported as. */
+    uint64_t address_fault;
     /* Each is a struct run and its bytes. One with the address 0 ends them. */
     unsigned char first_values[];
 } janus_plan;
@@ -33,7 +35,7 @@ void janus_start(int fault);
 unsigned char *janus_memory;
 
 static struct timespec started;
-static int is_watched;
+static int is_terminal;
 static sigjmp_buf after_wild_access;
 
 static _Noreturn void cannot_reserve(uint64_t bytes) {
@@ -121,7 +123,7 @@ int janus_request(int request, int first, int second, int third) {
     switch (request) {
     case READ: return read_bytes(first, second);
     case WRITE: return write_bytes(first, second, third);
-    case TERMINAL: return is_watched;
+    case TERMINAL: return is_terminal;
     case CLOCK: return milliseconds(first != 0);
     case EXIT:
         if (fflush(stdout)) stream_has_failed();
@@ -143,7 +145,7 @@ static void on_wild_access(int number, siginfo_t *cause, void *context) {
 }
 
 static void *run_program(void *unused) {
-    if (sigsetjmp(after_wild_access, 1)) janus_start(ADDRESS_FAULT);
+    if (sigsetjmp(after_wild_access, 1)) janus_start((int)janus_plan.address_fault);
     janus_start(0);
     return unused;
 }
@@ -155,9 +157,8 @@ int main(void) {
     pthread_t thread;
 
     clock_gettime(CLOCK_MONOTONIC, &started);
-    /* The library then holds back nothing that should come before the output of C. */
-    is_watched = janus_plan.calls_c || isatty(STDOUT_FILENO);
-    setvbuf(stdout, buffer, isatty(STDOUT_FILENO) ? _IOLBF : _IOFBF, sizeof buffer);
+    is_terminal = isatty(STDOUT_FILENO);
+    setvbuf(stdout, buffer, is_terminal ? _IOLBF : _IOFBF, sizeof buffer);
     signal(SIGPIPE, SIG_IGN);
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);

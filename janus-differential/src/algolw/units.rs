@@ -37,11 +37,9 @@ pub struct Unit {
 }
 
 impl Generator {
-    /// Brings the unit's procedures into scope.
+    /// Brings the unit's procedures into scope. It declares its classes as the main program does,
+    /// so a heading that names one makes it the same class in both.
     pub(super) fn unit(&mut self) -> Unit {
-        let (types, churns) = (self.types.clone(), self.churns);
-        self.types.retain(|&of| of != Type::Node);
-        self.churns = false;
         let mut text = format!("{NEXT_FILE}begin integer fuel, hidden;\n");
         let mut start = String::from("fuel := 10; hidden := zero;\n");
         if self.types.contains(&Type::Node) {
@@ -71,8 +69,6 @@ impl Generator {
             text += &optional(&format!("global {heading}{body}"));
             externals += &optional(&format!("external {heading}"));
         }
-        self.types = types;
-        self.churns = churns;
         let procedures = std::mem::take(&mut self.scope.procedures);
         self.scope = Scope { procedures, ..Scope::default() };
         let start = optional(&format!("start{}(hidden);\n", self.seed));

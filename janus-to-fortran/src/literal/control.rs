@@ -292,12 +292,10 @@ impl Translator<'_> {
     fn call_system(&mut self, system: System) {
         let (parameters, result) = system.heading();
         let arguments = self.pop_arguments(parameters.len());
-        let (top, has_foreign) = (self.top(), !self.plan.program.foreign.is_empty());
+        let top = self.top();
         let value = match system {
             System::Where if self.site != Site::NONE => Some(self.site_number()),
-            _ => {
-                system::call(&mut self.code, system, arguments, top, self.plan.bounds, has_foreign)
-            }
+            _ => system::call(&mut self.code, system, arguments, top, self.plan.bounds),
         };
         result.into_iter().zip(value).for_each(|(mode, value)| self.deliver_number(mode, value));
     }

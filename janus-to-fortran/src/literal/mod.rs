@@ -60,6 +60,7 @@ pub fn translate(program: &Program, mut assembly: Assembly) -> Result<Text, Erro
         ("MAIN", plan.main_frame),
         ("SLOT", plan.slot(Primitive::Int)),
         ("FAULT", routine(Routine::Fault)),
+        ("BADPROC", Fault::Procedure as i32),
         ("RANGE", routine(Routine::Range)),
         ("PROCS", plan.procedure_table),
         ("NPROCS", program.procedures.len() as i32 + 1),

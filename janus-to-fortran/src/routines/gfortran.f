@@ -93,7 +93,7 @@ C What other routines have written to unit 6 goes first.
       CALL PERROR('error: the program''s input or output has failed')
       CALL EXIT(2)
       END
-C 1 if K is 1 or the output goes to a terminal, and otherwise 0.
+C 1 if the output goes to a terminal, and otherwise K, which is 0.
       FUNCTION JTERM(K)
       SAVE KNOWN
       DATA KNOWN/-1/

@@ -101,7 +101,7 @@ C The largest real (1), the smallest (2), or their spacing at one (3).
       IF (K.EQ.3) JREAL=2.220446049250313D-16
       RETURN
       END
-C 1 if K is 1 or the output goes to a terminal, and otherwise 0.
+C 1 if the output goes to a terminal, and otherwise K, which is 0.
       FUNCTION JTERM(K)
       JTERM=K
       RETURN

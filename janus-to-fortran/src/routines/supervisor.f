@@ -12,7 +12,7 @@ C The table has a label's procedure and entry.
       MEM(I+3)=MEM(K-1)
       MP=I
       RETURN
-    3 CALL JFAIL($FAULT,4,ISITE)
+    3 CALL JFAIL($FAULT,$BADPROC,ISITE)
       RETURN
       END
 C Whether a PROC is not a procedure with this heading and a live parent.

@@ -228,8 +228,7 @@ impl<'a, 'b> Translator<'a, 'b> {
                 return [call].into_iter().chain(after).for_each(|statement| code.push(statement));
             }
             (Callee::System(called), _) => {
-                let (bounds, has_foreign) = (plan.statics.bounds, !plan.source.foreign.is_empty());
-                system::call(&mut self.unit.code, *called, arguments, top, bounds, has_foreign)
+                system::call(&mut self.unit.code, *called, arguments, top, plan.statics.bounds)
             }
             (Callee::Foreign(id), _) => {
                 let (source, code) = (plan.source, &mut self.unit.code);

@@ -8,9 +8,8 @@ use crate::image::Image;
 use crate::syntax::Variable;
 use crate::system::Bounds;
 use index_vec::IndexVec;
-use janus_lower::tree::{
-    Action, Address, Base, Datum, Exit, Expression, Program, Static, StaticId, Test, Type, Width,
-};
+use janus_lower::accesses::{self, Access, Usage};
+use janus_lower::tree::{Address, Base, Datum, Program, Static, StaticId, Type};
 use std::collections::BTreeMap;
 
 /// The types that a static is reached as at each offset, or `None` if it needs an address.
@@ -24,50 +23,25 @@ pub struct Statics {
     variables: BTreeMap<(StaticId, i32), (Variable, Option<Datum>)>,
 }
 
-fn note(uses: &mut Uses, address: &Address, width: Option<Width>) {
-    let Base::Static(id) = address.base else { return };
-    let is_plain = match (width.map(Width::value_type), &mut uses[id], &address.index) {
-        (Some(of), Some(cells), None) => *cells.entry(address.offset).or_insert(of) == of,
-        _ => false,
-    };
-    if !is_plain {
-        uses[id] = None;
-    }
-}
-
-fn note_test(uses: &mut Uses, test: &Test) {
-    if let Test::Text(_, left, right, _) = test {
-        [left, right].into_iter().for_each(|address| note(uses, address, None));
-    }
-}
-
-fn note_expression(uses: &mut Uses, expression: &Expression) {
-    match expression {
-        Expression::Load(width, address) => note(uses, address, Some(*width)),
-        Expression::Address(address) => note(uses, address, None),
-        Expression::Truth(test) => note_test(uses, test),
-        _ => {}
-    }
-}
-
 fn find_uses(program: &Program) -> Uses {
-    let mut uses: Uses =
-        program.statics.iter().map(|each| (!each.holds_pointers).then(BTreeMap::new)).collect();
+    let mut uses = Uses::new();
+    for described in &program.statics {
+        uses.push(if described.holds_pointers { None } else { Some(BTreeMap::new()) });
+    }
     for block in program.functions.iter().flat_map(|function| &function.blocks) {
-        for statement in &block.statements {
-            statement.action.walk(&mut |expression| note_expression(&mut uses, expression));
-            match &statement.action {
-                Action::Store(width, address, _) => note(&mut uses, address, Some(*width)),
-                Action::Copy { to, from, .. } => {
-                    [to, from].into_iter().for_each(|address| note(&mut uses, address, None))
+        for Access { address, usage, .. } in accesses::in_block(block) {
+            let Base::Static(id) = address.base else { continue };
+            let Some(cells) = &mut uses[id] else { continue };
+            let suits_a_variable = match usage {
+                Usage::Value(width) if address.index.is_none() => {
+                    let known = *cells.entry(address.offset).or_insert(width.value_type());
+                    known == width.value_type()
                 }
-                Action::Guard(guard) => note_test(&mut uses, &guard.test),
-                _ => {}
+                _ => false,
+            };
+            if !suits_a_variable {
+                uses[id] = None;
             }
-        }
-        block.exit.walk(&mut |expression| note_expression(&mut uses, expression));
-        if let Exit::Branch(test, ..) = &block.exit {
-            note_test(&mut uses, test);
         }
     }
     uses

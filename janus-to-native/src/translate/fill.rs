@@ -5,9 +5,8 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64X2, I8, I8X16, I32X4, I64};
 use cranelift_codegen::ir::{Block, InstBuilder};
 use janus_ir::Condition;
-use janus_lower::tree::{
-    Action, Address, Base, Binary, BlockId, Exit, Expression, Function, TempId, Test, Width,
-};
+use janus_lower::counted_loop::CountedLoop;
+use janus_lower::tree::{Action, Address, Base, BlockId, Expression, Function, TempId, Width};
 
 const VECTOR: u32 = 16;
 
@@ -24,39 +23,37 @@ pub struct Fill<'a> {
 
 impl<'a> Fill<'a> {
     pub fn of(function: &'a Function, id: BlockId) -> Option<Self> {
-        let block = &function.blocks[id];
-        let [store, step] = &block.statements[..] else { return None };
-        let (Action::Store(width, address, value), Action::Assign(counter, next)) =
-            (&store.action, &step.action)
-        else {
-            return None;
+        let CountedLoop { header, counter, step, condition, limit, .. } =
+            CountedLoop::with_latch(function, id)?;
+        let Expression::Word(step @ 1..=8) = step else { return None };
+        let [first, _step] = &function.blocks[id].statements[..] else { return None };
+        let Action::Store(width, address, value) = &first.action else { return None };
+
+        let is_counter = |expression: &Expression| *expression == Expression::Temp(counter);
+        let is_invariant = |expression: &Expression| match expression {
+            Expression::Word(_) | Expression::Real(_) => true,
+            Expression::Temp(temp) => *temp != counter,
+            _ => false,
         };
-        let Expression::Binary(Binary::Add(_), old, step) = next else { return None };
-        let Expression::Word(step @ 1..=8) = **step else { return None };
-        let Exit::Branch(Test::Compare(condition, _, tested, limit), then, _) = &block.exit else {
-            return None;
-        };
-        let is_counter = |it: &Expression| *it == Expression::Temp(*counter);
-        let is_fixed = |it: &Expression| {
-            matches!(it, Expression::Word(_) | Expression::Real(_) | Expression::Temp(_))
-                && !is_counter(it)
-        };
+        // The bytes by which the address moves when the counter gains one.
         let scale = match (&address.base, &address.index) {
             (Base::Pointer(pointer), None) if is_counter(pointer) => 1,
-            (Base::Pointer(pointer), _) if !is_fixed(pointer) => return None,
+            (Base::Pointer(pointer), _) if !is_invariant(pointer) => return None,
             (_, Some(index)) if is_counter(&index.value) => index.scale,
             _ => return None,
         };
-        let repeats = if *then == id { *condition } else { condition.negated() };
-        let fits = block.exit.successors().filter(|&next| next == id).count() == 1
-            && matches!(repeats, Condition::Lt | Condition::Le | Condition::Ne)
-            && step as u32 * scale == width.size(crate::TARGET.word)
-            && is_counter(old)
-            && is_counter(tested)
-            && is_fixed(value)
-            && is_fixed(limit);
+        let counts_up = matches!(condition, Condition::Lt | Condition::Le | Condition::Ne);
+        let leaves_no_gaps = step as u32 * scale == width.size(crate::TARGET.word);
+        if header != id
+            || !counts_up
+            || !leaves_no_gaps
+            || !is_invariant(value)
+            || !is_invariant(limit)
+        {
+            return None;
+        }
         let stride = (VECTOR / scale) as i32;
-        fits.then_some(Self { width: *width, address, value, counter: *counter, stride, limit })
+        Some(Self { width: *width, address, value, counter, stride, limit })
     }
 }
 
