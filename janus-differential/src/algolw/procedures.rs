@@ -49,15 +49,29 @@ impl Generator {
 
     /// Gives a new procedure's heading and body, each with its semicolon.
     pub(super) fn procedure(&mut self, stem: &str, depth: i32) -> (String, String) {
-        let (result, formals) = if self.dice.chance(20) {
-            (Some(Type::Integer), vec![Formal::Value(Type::Integer)])
-        } else {
-            let count = self.dice.pick(&[0, 1, 1, 2, 2, 3, 3, 7]);
-            (
-                self.dice.chance(60).then(|| self.any_type()),
-                (0..count).map(|_| self.formal()).collect(),
-            )
-        };
+        if self.dice.chance(20) {
+            let formals = vec![Formal::Value(Type::Integer)];
+            return self.procedure_of(stem, Some(Type::Integer), formals, depth);
+        }
+        let count = self.dice.pick(&[0, 1, 1, 2, 2, 3, 3, 7]);
+        let result = self.dice.chance(60).then(|| self.any_type());
+        let formals = (0..count).map(|_| self.formal()).collect();
+        self.procedure_of(stem, result, formals, depth)
+    }
+
+    /// Likewise, for one that takes a record and gives one.
+    pub(super) fn procedure_of_records(&mut self, stem: &str, depth: i32) -> (String, String) {
+        let formal = self.dice.pick(&[Formal::Value, Formal::Name, Formal::Variable]);
+        self.procedure_of(stem, Some(Type::Node), vec![formal(Type::Node)], depth)
+    }
+
+    fn procedure_of(
+        &mut self,
+        stem: &str,
+        result: Option<Type>,
+        formals: Vec<Formal>,
+        depth: i32,
+    ) -> (String, String) {
         let name = self.name(stem);
         let mut procedure = Procedure { name, result, formals, cost: 0, is_open: true };
         let outer = self.budget.open_procedure();

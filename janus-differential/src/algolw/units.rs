@@ -63,9 +63,13 @@ impl Generator {
         let heading = format!("procedure start{} (integer value zero);\n", self.seed);
         text += &format!("global {heading}begin {start}end;\n");
         let mut externals = optional(&format!("external {heading}"));
-        for _ in 0..self.dice.between(1, 2) {
+        for number in 0..self.dice.between(1, 2) {
             let stem = format!("global{}_", self.seed);
-            let (heading, body) = self.procedure(&stem, 2);
+            let (heading, body) = if number == 0 && self.types.contains(&Type::Node) {
+                self.procedure_of_records(&stem, 2)
+            } else {
+                self.procedure(&stem, 2)
+            };
             text += &optional(&format!("global {heading}{body}"));
             externals += &optional(&format!("external {heading}"));
         }
