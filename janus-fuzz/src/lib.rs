@@ -102,12 +102,14 @@ fn translate(program: &Program, optimises: bool) {
     let mut options = janus_to_s360::Options::default();
     options.optimises = optimises;
     options.memory = MEMORY;
+    options.pipeline.verifies = true;
     let s360 = janus_to_s360::translate(program, &options)
         .and_then(|text| janus_to_s360::assemble(text.as_str()));
 
     let mut options = janus_to_vax::Options::default();
     options.optimises = optimises;
     options.memory = MEMORY;
+    options.pipeline.verifies = true;
     let vax = janus_to_vax::translate(program, &options)
         .and_then(|text| janus_to_vax::assemble(text.as_str()));
     for error in [s360.err(), vax.err()].into_iter().flatten() {
