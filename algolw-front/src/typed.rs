@@ -7,6 +7,7 @@
 use index_vec::IndexVec;
 use janus_ir::{Condition, Decimal, Operation};
 use janus_source::Span;
+use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
 index_vec::define_index_type! { pub struct NodeId = u32; }
@@ -70,6 +71,10 @@ pub struct Unit {
     pub mistrusts_classes: bool,
     /// Whether references may be written, here or in another unit, so that records need their numbers.
     pub numbers_records: bool,
+    /// The copies in which thunks give the values of reference expressions.
+    pub thunk_results: FxHashSet<VariableId>,
+    /// Whether the address of such a copy may be kept, where it is otherwise used at once.
+    pub keeps_thunk_results: bool,
 }
 
 pub struct Variable {
@@ -266,6 +271,13 @@ impl Unit {
             weight = weight.saturating_add(self[part].weight);
         });
         self.nodes.push(Node { kind, of, span, is_pure, weight })
+    }
+
+    /// Whether a node is the reference at the address that a thunk gives.
+    pub fn is_thunks_reference(&self, node: NodeId) -> bool {
+        let Kind::At(address, None) = self[node].kind else { return false };
+        matches!(self[node].of, Type::Reference(_))
+            && matches!(self[address].kind, Kind::Call(Callee::Value(_), _))
     }
 
     pub fn integer(&self, node: NodeId) -> Option<i32> {

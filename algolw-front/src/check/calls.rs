@@ -180,6 +180,7 @@ impl Checker<'_> {
         }
         if self.assignable.contains(&variable) && self.can_share(self.type_of(variable), formal.of)
         {
+            self.unit.keeps_thunk_results |= self.unit.is_thunks_reference(variable);
             return self.address(variable);
         }
         let (name, wanted) = (&formal.name, self.describe(formal.of));
@@ -255,12 +256,20 @@ impl Checker<'_> {
             }
         }
         let value = self.convert(phrase, wanted);
-        let phrases = if wanted == Type::Void {
-            vec![value, self.no_address()]
-        } else {
-            let copy = self.temporary("actual", wanted, extras);
-            vec![self.assign(copy, value), self.address(copy)]
-        };
+        if wanted == Type::Void {
+            let phrases = vec![value, self.no_address()];
+            return self.sequence(phrases);
+        }
+        let variable = self.new_variable("actual", wanted);
+        extras.variables.push(variable);
+        let (copy, mut phrases) = (self.variable(variable), Vec::new());
+        if let Type::Reference(_) = wanted {
+            self.unit.thunk_results.insert(variable);
+            // The last value must not live on while the next is made.
+            let null = self.initial_value(wanted);
+            phrases.push(self.assign(copy, null));
+        }
+        phrases.extend([self.assign(copy, value), self.address(copy)]);
         self.sequence(phrases)
     }
 

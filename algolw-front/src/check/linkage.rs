@@ -11,6 +11,8 @@ impl Checker<'_> {
         let formals = routine.passed_formals();
         let classes = self.classes_in(types_in(routine.result, &formals));
         self.share_classes(&classes);
+        // Nothing is known of what another unit does with a thunk.
+        self.unit.keeps_thunk_results = true;
         // Another unit may write a reference, and the numbers count the whole program's records.
         let is_plain_fortran = matches!(routine.target, Target::Fortran(_)) && classes.is_empty();
         self.unit.numbers_records |= !is_plain_fortran && !self.unit.is_library;

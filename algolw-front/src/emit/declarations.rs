@@ -13,9 +13,6 @@ use janus_ir::syntax::{
 /// The constant that strings are cleared and padded from.
 pub const BLANKS: &str = "BLANKS";
 
-/// Leaves room, within what Janus allows, for the brackets that the program itself needs.
-const MOST_HIDDEN_BLOCKS: u32 = 1000;
-
 /// The fields of the two records that the library shares with every module.
 pub const PARTS: &[(Part, Type, &str, Primitive)] = &[
     (Part::Real, Type::Complex, "RE", Primitive::Real),
@@ -167,74 +164,22 @@ impl Emitter<'_> {
         self.put(Instruction::Declare(Declarer::Space, declaration));
     }
 
-    /// A bulky temporary lasts until the end of the statement in hand.
-    pub fn temporary(&mut self, name: &str, of: Type) -> Location {
-        let area = Area::Display(self.frame.level);
-        let symbol = match self.frame.idle.iter().rposition(|idle| idle.0 == of) {
-            Some(index) => self.frame.idle.swap_remove(index).1,
-            None => {
-                let symbol = self.symbol(name);
-                let declaration = Declaration {
-                    mode: self.mode(of),
-                    area,
-                    symbol: Some(symbol.clone()),
-                    count: None,
-                    value: None,
-                };
-                let instruction =
-                    Some(Instruction::Declare(Declarer::Space, Box::new(declaration)));
-                self.frame.temporaries.push(Line { instruction, comment: None, span: self.span });
-                symbol
-            }
-        };
-        if let Type::String(2..) = of {
-            self.frame.busy.push((of, symbol.clone()));
-        }
-        variable_location(area, symbol)
-    }
-
-    /// For code that evaluates no phrase, and so needs no temporary of its own to hold a record.
-    pub fn with_record(&mut self, of: Type, code: impl FnOnce(&mut Self, Location)) {
-        let record = self.frame.record.take().unwrap_or_else(|| self.temporary("record", of));
-        code(self, record.clone());
-        self.load(Primitive::Collect, manifest("NIL"));
-        self.store(of, record.clone());
-        self.frame.record = Some(record);
-    }
-
-    /// Temporaries that hold references get a block, whose end lets go of the records.
-    pub fn with_extras(&mut self, extras: &Declarations, code: impl FnOnce(&mut Self)) {
-        let is_reference =
-            |&variable: &VariableId| matches!(self.unit.variables[variable].of, Type::Reference(_));
-        let has_block =
-            extras.variables.iter().any(is_reference) && self.hidden_blocks < MOST_HIDDEN_BLOCKS;
-        if has_block {
-            self.hidden_blocks += 1;
-            self.open_block();
-        }
-        self.declare_extras(extras);
-        code(self);
-        if has_block {
-            self.close_block();
-            self.hidden_blocks -= 1;
-        }
-    }
-
-    fn open_block(&mut self) {
+    pub fn open_block(&mut self) {
         self.frame.blocks += 1;
         self.put(Instruction::Block(self.frame.blocks, Area::Display(self.frame.level)));
     }
 
-    fn close_block(&mut self) {
+    pub fn close_block(&mut self) {
         self.put(Instruction::BlockEnd(self.frame.blocks, Area::Display(self.frame.level)));
         self.frame.blocks -= 1;
     }
 
-    fn declare_extras(&mut self, extras: &Declarations) {
-        extras
-            .variables
-            .iter()
-            .for_each(|&variable| self.declare_variable(Declarer::Space, variable));
+    pub fn declare_extras(&mut self, extras: &Declarations) {
+        for &variable in &extras.variables {
+            if !self.is_shared(variable) {
+                self.declare_variable(Declarer::Space, variable);
+            }
+        }
         self.declare_procedures(&extras.procedures, self.frame.level + 1);
     }
 

@@ -1,12 +1,13 @@
 //! A typed unit to a Janus module: `declarations` writes storage and procedures, and `values` the
-//! code of a phrase, with `places` for variables, `control` for jumps, and `calls`. `linkage`
-//! writes what concerns other units.
+//! code of a phrase, with `places` for variables, `control` for jumps, and `calls`. `temporaries`
+//! holds values on their way, and `linkage` writes what concerns other units.
 
 mod calls;
 mod control;
 mod declarations;
 mod linkage;
 mod places;
+mod temporaries;
 mod values;
 
 use crate::typed::{
@@ -58,6 +59,8 @@ struct Emitter<'a> {
     fields: IndexVec<FieldId, Name>,
     /// The open blocks that are there only to end the life of temporaries.
     hidden_blocks: u32,
+    /// The one static that stands for all of the unit's `thunk_results`, if they can share one.
+    thunk_result: Option<Location>,
     /// The most blanks that are copied at once.
     blanks: u16,
     uses_standard: bool,
@@ -82,11 +85,13 @@ pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
         classes: Vec::new(),
         fields: IndexVec::new(),
         hidden_blocks: 0,
+        thunk_result: None,
         blanks: 0,
         uses_standard: false,
         uses_exceptions: false,
     };
     emitter.name_outermost();
+    emitter.share_thunk_results();
     emitter.declare_outermost(&unit.outermost);
     if let Some(main) = unit.main {
         emitter.main_program(main);

@@ -50,6 +50,7 @@ impl Emitter<'_> {
             Kind::Variable(_) | Kind::At(..) | Kind::Part(..) | Kind::Field { .. } => {
                 let location = self.locate(id);
                 self.load(primitive(node.of), location);
+                self.finish_with(id);
             }
             Kind::Address(inner) => self.address(*inner),
             Kind::Closure(procedure) => {
@@ -112,7 +113,10 @@ impl Emitter<'_> {
                 self.put(Instruction::Grab(Pool::Stack, size));
             }
             Kind::Call(callee, arguments) => self.call(id, *callee, arguments),
-            Kind::Assign(target, value) => self.assignment(*target, *value, node.of != Type::Void),
+            Kind::Assign(target, value) => {
+                self.assignment(*target, *value, node.of != Type::Void);
+                self.finish_with(*target);
+            }
             Kind::Sequence(phrases) => phrases.iter().for_each(|&phrase| self.phrase(phrase)),
             Kind::With(extras, phrase) => self.with_extras(extras, |this| {
                 this.place(node.span);
