@@ -1,9 +1,13 @@
 //! Sizes, offsets and first values, from the size of a word.
 
+use crate::ssa::pointers::Pointers;
 use crate::tree::Datum;
 use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::{Composite, CompositeId, Constant, FieldId, Initial, Mode, Program};
+
+/// The pointers in a mode of more words than this are not listed one by one.
+const LARGEST_LISTED: u32 = 64;
 
 #[derive(Clone, Copy, Default)]
 struct Extent {
@@ -47,6 +51,33 @@ impl<'a> Layout<'a> {
         self.extent(mode).unwrap_or_default().holds_pointers
     }
 
+    /// Where a value of the mode holds pointers.
+    pub(crate) fn pointers(&self, mode: Mode) -> Pointers {
+        match mode {
+            _ if !self.holds_pointers(mode) => Pointers::NONE,
+            _ if self.size(mode) > LARGEST_LISTED * self.word => Pointers::Anywhere,
+            Mode::Primitive(_) => Pointers::At(vec![0]),
+            Mode::Composite(id) => {
+                let mut all = Pointers::NONE;
+                match &self.program.composites[id] {
+                    &Composite::Array(element, count) => {
+                        let within = self.pointers(element);
+                        for index in 0..count.min(LARGEST_LISTED) {
+                            all.include(index * self.size(element), &within);
+                        }
+                    }
+                    Composite::Record(fields) => {
+                        for &field in fields {
+                            let within = self.pointers(self.program.fields[field].mode);
+                            all.include(self.offset(field), &within);
+                        }
+                    }
+                }
+                all
+            }
+        }
+    }
+
     /// A field's offset in its record.
     pub fn offset(&self, field: FieldId) -> u32 {
         self.offsets[field]
@@ -69,6 +100,13 @@ impl<'a> Layout<'a> {
         contents
     }
 
+    /// The offset past the last part.
+    fn end_of(&self, contents: &[(u32, Datum)]) -> Option<u32> {
+        let (start, datum) = contents.last()?;
+        Some(start + datum.size(self.word))
+    }
+
+    /// Adds the parts of so many equal values, one after another from `at`.
     fn fill(
         &self,
         mode: Mode,
@@ -92,9 +130,10 @@ impl<'a> Layout<'a> {
             },
             _ if times != 1 => {
                 for each in 0..times {
-                    let before = out.last().map(|last| (out.len(), last.1.size(self.word)));
+                    let before = self.end_of(out);
                     self.fill(mode, initial, at + each * self.size(mode), 1, out);
-                    if before == out.last().map(|last| (out.len(), last.1.size(self.word))) {
+                    // If one is all zero, so are the rest, and they may be millions.
+                    if self.end_of(out) == before {
                         break;
                     }
                 }
@@ -103,16 +142,17 @@ impl<'a> Layout<'a> {
             (Initial::Elements(runs), _) => {
                 let Mode::Composite(id) = mode else { return };
                 let Composite::Array(element, _) = self.program.composites[id] else { return };
-                runs.iter().fold(at, |at, (count, each)| {
+                let mut start = at;
+                for (count, each) in runs {
                     if *count > 0 {
-                        self.fill(element, each, at, *count, out);
+                        self.fill(element, each, start, *count, out);
                     }
-                    at + count * self.size(element)
-                });
+                    start += count * self.size(element);
+                }
             }
             (Initial::Fields(fields), _) => {
                 let mut fields: Vec<&(FieldId, Initial)> = fields.iter().collect();
-                fields.sort_by_key(|field| self.offset(field.0));
+                fields.sort_by_key(|(field, _)| self.offset(*field));
                 for (field, value) in fields {
                     self.fill(
                         self.program.fields[*field].mode,

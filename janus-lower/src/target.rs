@@ -27,6 +27,9 @@ pub struct Target {
     pub registers: u32,
     /// Whether code is scarce enough that it is copied only for the sake of a loop.
     pub saves_space: bool,
+    /// The address units of memory that the program will have, if that is known. Arrays are made
+    /// static only while they fit in half of it, so that one that is too large fails in its turn.
+    pub memory: Option<u32>,
 }
 
 impl Target {
@@ -42,6 +45,7 @@ impl Target {
             has_signed_offsets: true,
             registers: 12,
             saves_space: false,
+            memory: None,
         }
     }
 }

@@ -174,6 +174,7 @@ pub struct Slot {
     pub size: u32,
     /// What its address is a multiple of.
     pub alignment: u32,
+    pub(crate) pointers: crate::ssa::pointers::Pointers,
 }
 
 /// Straight code.
@@ -246,7 +247,8 @@ pub struct Guard {
     pub fails_if: bool,
     /// The function that is then called, which does not return.
     pub handler: FunctionId,
-    /// Its arguments: constants, temporaries, and addresses of statics. Evaluated only on failure.
+    /// Its arguments: constants, temporaries, and addresses of statics and slots. Evaluated only on
+    /// failure.
     pub arguments: Vec<Expression>,
 }
 

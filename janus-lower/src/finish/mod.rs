@@ -18,6 +18,7 @@ use crate::ssa::verify::Form;
 use crate::ssa::{Module, Value};
 use crate::tree::{FunctionId, Program};
 use index_vec::IndexVec;
+use roots::Roots;
 
 pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
     dead::remove_dead_functions(&mut module);
@@ -30,10 +31,11 @@ pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
     observer.after_all("sites", Form::Reachable, &module);
 
     let effects = Effects::new(&module, &table);
+    let roots = Roots::new(&mut module, &effects);
     let graph = CallGraph::new(&module, &table, |_| true);
     let live = module.live();
     let schedules: Vec<_> =
-        live.iter().map(|&id| prepare(&mut module, id, &effects, observer)).collect();
+        live.iter().map(|&id| prepare(&mut module, id, &effects, &roots, observer)).collect();
 
     let mut numbering = numbering::Numbering::new(&module, &live);
     let mut functions = IndexVec::new();
@@ -57,13 +59,14 @@ fn prepare(
     module: &mut Module,
     id: FunctionId,
     effects: &Effects,
+    roots: &Roots,
     observer: &mut Observer,
 ) -> IndexVec<Value, bool> {
     tidy::tidy(&mut module.bodies[id], &module.world);
     dead::remove_dead_code(&mut module.bodies[id], &module.world);
     observer.after("clean-up", Form::Ordered, module, id);
 
-    roots::keep_roots(&mut module.bodies[id], &module.world, effects);
+    roots.keep(&mut module.bodies[id], &module.world, effects);
     observer.after("roots", Form::Reachable, module, id);
 
     modes::choose_addresses(&mut module.bodies[id], &module.world);

@@ -1,19 +1,37 @@
-//! Gives a loop a copy of each variable in storage that it both loads and stores, and that nothing
-//! else in it can change. The stores stay, so that callees and handlers see them. Needs `promote`
-//! after.
+//! Scalar promotion: gives a loop a copy of each variable in storage that it both loads and stores,
+//! and that nothing else in it can change.
+//!
+//! Needs every block to be reachable. The copy is a slot, which `promote` must then take out of
+//! storage. Keeps the stores, so that callees and the handlers of faults see them.
+//!
+//! ```text
+//! b0:                               b0:
+//!   jump b1                           v0 = load.word @n
+//! b1:                         =>      store.word $COPY, v0
+//!   v1 = load.word @n                 jump b1
+//!   v2 = add.wrap v1, 1             b1:
+//!   store.word @n, v2                 v1 = load.word $COPY
+//!                                     v2 = add.wrap v1, 1
+//!                                     store.word @n, v2
+//!                                     store.word $COPY, v2
+//! ```
 
 use crate::ssa::alias::{Access, displaced};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, ENTRY, Op, Region, Value, World};
-use crate::tree::Width;
+use crate::tree::{BlockId, Width};
+use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 /// The loads, stores and calls in the largest loop that is considered.
 const MOST_ACCESSES: usize = 200;
 
-/// A variable, at an offset from a base that does not change.
+/// A function gets a copy of a static only if it loads that more often than this.
+const FEW_LOADS: usize = 2;
+
+/// A variable, at an offset from a base.
 #[derive(Clone, Copy, PartialEq)]
 struct Cell {
     base: Value,
@@ -22,149 +40,179 @@ struct Cell {
     region: Region,
 }
 
+impl Cell {
+    /// That of a load or a store.
+    fn of(body: &Body, value: Value) -> Option<Self> {
+        let access = Access::of(body, value)?;
+        let (base, offset) = displaced(body, access.address);
+        Some(Self { base, offset, width: access.width, region: access.region })
+    }
+}
+
+/// A slot that always holds what a cell does.
+#[derive(Clone, Copy)]
+struct Replica {
+    cell: Cell,
+    slot: Value,
+    is_pointer: bool,
+}
+
+impl Replica {
+    /// For the cell that `load` loads.
+    fn new(body: &mut Body, world: &World, cell: Cell, load: Value) -> Self {
+        let size = cell.width.size(world.target.word);
+        let slot = body.add_slot("COPY".into(), size, size);
+        Self { cell, slot, is_pointer: body[load].is_pointer }
+    }
+
+    fn refresh(self, out: &mut Emitter) {
+        let Cell { base, offset, width, region } = self.cell;
+        let address = out.offset(base, offset);
+        let value = out.load(width, region, address);
+        out.body[value].is_pointer = self.is_pointer;
+        out.store(width, region, self.slot, value);
+    }
+}
+
+/// What a loop does, with its inner loops.
+#[derive(Clone, Default)]
+struct Traffic {
+    /// Its loads and whatever may change storage, up to one more than `MOST_ACCESSES`.
+    accesses: Vec<Value>,
+    calls_each_turn: bool,
+}
+
+struct Cacher<'a> {
+    world: &'a World,
+    effects: &'a Effects,
+    nest: &'a Nest,
+    homes: IndexVec<Value, BlockId>,
+    /// The slot for each load and store of a cell that has one.
+    slots: FxHashMap<Value, Value>,
+}
+
 pub fn cache(body: &mut Body, world: &World, effects: &Effects) {
-    let (nest, homes) = (Nest::new(body), body.homes());
-    let mut accesses: Vec<Vec<Value>> = vec![Vec::new(); nest.loops.all.len()];
-    let mut is_busy = vec![false; accesses.len()];
+    let nest = Nest::new(body);
+    let mut cacher =
+        Cacher { world, effects, nest: &nest, homes: body.homes(), slots: FxHashMap::default() };
+    // Outer loops first, so that one copy serves a whole nest.
+    for (index, traffic) in survey(body, &nest).iter().enumerate().rev() {
+        if traffic.accesses.len() <= MOST_ACCESSES && !traffic.calls_each_turn {
+            cacher.cache_in_loop(body, index, &traffic.accesses);
+        }
+    }
+    if !cacher.slots.is_empty() {
+        redirect(body, world, &cacher.slots);
+    }
+}
+
+fn survey(body: &Body, nest: &Nest) -> Vec<Traffic> {
+    let mut all = vec![Traffic::default(); nest.loops.all.len()];
     for (index, each) in nest.loops.all.iter().enumerate() {
-        let code = each.blocks.iter().flat_map(|&block| &body.blocks[block].code);
-        accesses[index].extend(
-            code.filter(|&&value| {
-                body[value].op.writes() || matches!(body[value].op, Op::Load(..))
-            }),
-        );
-        accesses[index].truncate(MOST_ACCESSES + 1);
-        is_busy[index] |= nest.calls_each_turn(body, index);
+        let mut own = std::mem::take(&mut all[index]);
+        for &block in &each.blocks {
+            let code = body.blocks[block].code.iter();
+            own.accesses
+                .extend(code.filter(|&&value| body[value].op.writes() || is_load(body, value)));
+        }
+        own.accesses.truncate(MOST_ACCESSES + 1);
+        own.calls_each_turn |= nest.calls_each_turn(body, index);
         if let Some(parent) = each.parent {
-            let own = accesses[index].clone();
-            accesses[parent].extend(own);
-            is_busy[parent] |= is_busy[index];
+            all[parent].accesses.extend(&own.accesses);
+            all[parent].calls_each_turn |= own.calls_each_turn;
         }
+        all[index] = own;
     }
-    let mut copies: FxHashMap<Value, Value> = FxHashMap::default();
-    for (index, accesses) in accesses
-        .iter()
-        .enumerate()
-        .rev()
-        .filter(|each| each.1.len() <= MOST_ACCESSES && !is_busy[each.0])
-    {
-        let mut cells: Vec<Cell> = Vec::new();
-        let stores: Vec<Value> = accesses
-            .iter()
-            .copied()
-            .filter(|&value| matches!(body[value].op, Op::Store(..)))
-            .collect();
-        for store in stores {
-            let is_safe = Access::of(body, store).is_some_and(|access| access.is_safe(body));
-            let is_fit = |cell: &Cell| {
-                is_safe
-                    && homes.get(cell.base).is_some_and(|&home| !nest.loops.holds(index, home))
-                    && !cells.contains(cell)
-            };
-            let Some(cell) =
-                cell_of(body, store).filter(is_fit).filter(|_| !copies.contains_key(&store))
-            else {
+    all
+}
+
+impl Cacher<'_> {
+    fn cache_in_loop(&mut self, body: &mut Body, index: usize, accesses: &[Value]) {
+        let mut seen: Vec<Cell> = Vec::new();
+        for &store in accesses {
+            let Some((access, cell)) = early_loadable(body, self.world, store) else { continue };
+            // A value that this pass has made has no home, and is not counted.
+            let is_base_invariant =
+                self.homes.get(cell.base).is_some_and(|&home| !self.nest.loops.holds(index, home));
+            if !is_base_invariant || seen.contains(&cell) || self.slots.contains_key(&store) {
                 continue;
-            };
-            let (own, others): (Vec<Value>, Vec<Value>) =
-                accesses.iter().partition(|&&value| cell_of(body, value) == Some(cell));
-            let is_changed = |&other: &Value| {
-                Access::of(body, store).is_none_or(|access| {
-                    access.is_changed_by(body, other, effects, world.target.word)
-                })
-            };
-            cells.push(cell);
-            let Some(&load) = own.iter().find(|&&value| matches!(body[value].op, Op::Load(..)))
-            else {
-                continue;
-            };
-            if !others.iter().any(is_changed) && cells.len() as u32 <= world.target.registers {
-                let slot = add_copy(body, world, cell.width);
-                refresh(&mut Emitter::new(body, world, nest.preheader(index)), slot, cell, load);
-                copies.extend(own.into_iter().map(|value| (value, slot)));
             }
+            seen.push(cell);
+            if seen.len() as u32 > self.world.target.registers {
+                return;
+            }
+            let (own, others): (Vec<Value>, Vec<Value>) =
+                accesses.iter().partition(|&&value| Cell::of(body, value) == Some(cell));
+            let Some(&load) = own.iter().find(|&&value| is_load(body, value)) else { continue };
+            if others.iter().any(|&by| access.is_changed_by(body, self.world, self.effects, by)) {
+                continue;
+            }
+            let replica = Replica::new(body, self.world, cell, load);
+            replica.refresh(&mut Emitter::new(body, self.world, self.nest.preheader(index)));
+            self.slots.extend(own.into_iter().map(|value| (value, replica.slot)));
         }
-    }
-    if !copies.is_empty() {
-        redirect(body, world, &copies);
     }
 }
 
 /// Does the same through a whole function for its statics, and loads them again after whatever may
 /// change them. This pays where copies of a recursive function count in one variable.
 pub fn cache_throughout(body: &mut Body, world: &World, effects: &Effects) {
-    let accesses: Vec<(Value, Cell)> =
-        body.code().filter_map(|value| Some((value, cell_of(body, value)?))).collect();
-    let mut cells: Vec<Cell> = Vec::new();
-    for &(store, cell) in accesses.iter().take(MOST_ACCESSES) {
-        let is_own = |value: Value| accesses.contains(&(value, cell));
-        let is_fit = matches!(
-            (body[store].op, body[cell.base].op),
-            (Op::Store(_, Region::Private(_)), Op::Static(_))
-        );
-        let loads: Vec<Value> = accesses
-            .iter()
-            .filter(|each| each.1 == cell && matches!(body[each.0].op, Op::Load(..)))
-            .map(|each| each.0)
-            .collect();
-        let Some(access) =
-            Access::of(body, store).filter(|_| is_fit && loads.len() > 2 && !cells.contains(&cell))
-        else {
+    let accesses: Vec<Value> =
+        body.code().filter(|&value| Access::of(body, value).is_some()).collect();
+    let mut seen: Vec<Cell> = Vec::new();
+    for &store in accesses.iter().take(MOST_ACCESSES) {
+        let Some((access, cell)) = early_loadable(body, world, store) else { continue };
+        let is_static = matches!(body[cell.base].op, Op::Static(_));
+        if !is_static || !cell.region.is_private() || seen.contains(&cell) {
             continue;
-        };
-        cells.push(cell);
-        let slot = add_copy(body, world, cell.width);
+        }
+        seen.push(cell);
+        let own: Vec<Value> =
+            accesses.iter().copied().filter(|&value| Cell::of(body, value) == Some(cell)).collect();
+        let loads: Vec<Value> = own.iter().copied().filter(|&value| is_load(body, value)).collect();
+        if loads.len() <= FEW_LOADS {
+            continue;
+        }
+        let replica = Replica::new(body, world, cell, loads[0]);
         for block in body.blocks.indices() {
             let (mut out, code) = Emitter::reopen(body, world, block);
             if block == ENTRY {
-                refresh(&mut out, slot, cell, loads[0]);
+                replica.refresh(&mut out);
             }
             for value in code {
                 out.place(value);
-                if access.is_changed_by(out.body, value, effects, world.target.word)
-                    && !is_own(value)
-                {
-                    refresh(&mut out, slot, cell, loads[0]);
+                if access.is_changed_by(out.body, world, effects, value) && !own.contains(&value) {
+                    replica.refresh(&mut out);
                 }
             }
         }
-        redirect(
-            body,
-            world,
-            &accesses.iter().filter(|each| each.1 == cell).map(|each| (each.0, slot)).collect(),
-        );
+        redirect(body, world, &own.iter().map(|&value| (value, replica.slot)).collect());
     }
 }
 
-fn cell_of(body: &Body, value: Value) -> Option<Cell> {
-    let access = Access::of(body, value)?;
-    let (base, offset) = displaced(body, access.address);
-    Some(Cell { base, offset, width: access.width, region: access.region })
+fn is_load(body: &Body, value: Value) -> bool {
+    matches!(body[value].op, Op::Load(..))
 }
 
-fn add_copy(body: &mut Body, world: &World, width: Width) -> Value {
-    let size = width.size(world.target.word);
-    body.add_slot("COPY".into(), size, size)
+/// What a store changes, if that can be loaded before the program gets there.
+fn early_loadable(body: &Body, world: &World, store: Value) -> Option<(Access, Cell)> {
+    let access = Access::of(body, store)?;
+    if is_load(body, store) || !access.is_dereferenceable(body, world) {
+        return None;
+    }
+    Some((access, Cell::of(body, store)?))
 }
 
-/// Loads a variable into its copy's slot.
-fn refresh(out: &mut Emitter, slot: Value, cell: Cell, like: Value) {
-    let Cell { base, offset, width, region } = cell;
-    let address = out.offset(base, offset);
-    let value = out.load(width, region, address);
-    out.body[value].is_pointer = out.body[like].is_pointer;
-    out.store(width, region, slot, value);
-}
-
-fn redirect(body: &mut Body, world: &World, copies: &FxHashMap<Value, Value>) {
+/// Makes each load take its value from its slot, and each store keep the slot up to date.
+fn redirect(body: &mut Body, world: &World, slots: &FxHashMap<Value, Value>) {
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {
             out.place(value);
-            match (copies.get(&value), out.body.shape(value)) {
-                (Some(&slot), (op, &[_, stored])) => _ = out.act(op, &[slot, stored]),
-                (Some(&slot), _) => out.body[value].operands[0] = slot,
-                (None, _) => {}
+            let Some(&slot) = slots.get(&value) else { continue };
+            match out.body.shape(value) {
+                (Op::Store(width, region), &[_, stored]) => out.store(width, region, slot, stored),
+                _ => out.body[value].operands[0] = slot,
             }
         }
     }

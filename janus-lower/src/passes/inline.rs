@@ -205,6 +205,7 @@ fn splice(out: &mut Emitter, call: Value, callee: &Body) {
     out.site = out.body[call].site;
     let takes_stack = callee.code().any(|value| matches!(callee[value].op, Op::Grab { .. }));
     let mark = takes_stack.then(|| out.act(Op::Mark, &[]));
+    let first_slot = out.body.slots.len();
     let (entry, after) = (import(out.body, callee, out.site), out.body.add_block());
     out.body.blocks[after].is_cold = out.body.blocks[out.block].is_cold;
     debug_assert_eq!(callee.blocks[ENTRY].parameters.len(), out.body[call].operands.len());
@@ -219,5 +220,11 @@ fn splice(out: &mut Emitter, call: Value, callee: &Body) {
         out.body.replace(call, result);
     }
     out.block = after;
+    // The callee's frame is now a part of the caller's, and must keep no record alive.
+    if out.world.can_chain_roots {
+        for slot in out.body.slots.indices().skip(first_slot) {
+            out.clear_pointers(slot);
+        }
+    }
     mark.into_iter().for_each(|mark| _ = out.act(Op::Release, &[mark]));
 }

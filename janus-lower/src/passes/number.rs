@@ -1,4 +1,16 @@
-//! Folds constants, and reuses what a dominating instruction has computed, loaded or stored.
+//! Global value numbering: folds constants, and reuses what a dominating instruction has computed,
+//! loaded or stored.
+//!
+//! Needs every block to be reachable. Keeps the flow of control; the tests that it decides are left
+//! for `tidy`, and the instructions that it leaves unused for `dead`.
+//!
+//! ```text
+//! v2 = add.wrap v0, v1          v2 = add.wrap v0, v1
+//! store.word @x, v2       =>    store.word @x, v2
+//! v3 = add.wrap v0, v1          v5 = multiply.wrap v2, v2
+//! v4 = load.word @x
+//! v5 = multiply.wrap v3, v4
+//! ```
 //!
 //! Comparisons are not reused: a machine has them in its condition code, and `ranges` decides the
 //! repeated ones.
@@ -14,131 +26,206 @@ use rustc_hash::FxHashMap;
 
 /// A value from more than so many instructions back is not worth a register.
 const FARTHEST: u32 = 300;
-const MOST_KNOWN: usize = 24;
+const MOST_CONTENTS: usize = 24;
 /// The instructions that are searched for stores, between a join and its dominator.
 const LONGEST_SEARCH: usize = 400;
 
-/// What storage is known to hold.
-type Known = Vec<(Access, Value)>;
+/// What a piece of storage is known to hold.
+#[derive(Clone, Copy)]
+struct Content {
+    access: Access,
+    value: Value,
+}
+
+/// An operation, whatever it does on overflow, and its operands.
+#[derive(PartialEq, Eq, Hash)]
+struct Expression {
+    op: Op,
+    first: Value,
+    last: Value,
+}
+
+/// Where an expression has been computed.
+#[derive(Clone, Copy)]
+struct Computation {
+    value: Value,
+    block: BlockId,
+    last_used: u32,
+}
+
+/// The contents that are known at the end of each block that dominates the one in hand.
+#[derive(Default)]
+struct Scopes {
+    contents: Vec<Content>,
+    /// Each block with the start of its contents, the innermost last.
+    starts: Vec<(BlockId, usize)>,
+}
+
+impl Scopes {
+    /// Gives the contents at the end of the block's dominator.
+    fn enter(&mut self, flow: &Flow, block: BlockId, known: &mut Vec<Content>) {
+        known.clear();
+        while let Some(&(dominator, start)) = self.starts.last() {
+            let is_immediate = dominator == flow.dominators[block];
+            if is_immediate {
+                known.extend_from_slice(&self.contents[start..]);
+            }
+            if !is_immediate || flow.is_last_child(block) {
+                self.starts.pop();
+                self.contents.truncate(start);
+            }
+            if is_immediate {
+                break;
+            }
+        }
+    }
+
+    fn leave(&mut self, block: BlockId, known: &[Content]) {
+        self.starts.push((block, self.contents.len()));
+        self.contents.extend_from_slice(known);
+    }
+}
 
 struct Numberer<'a> {
-    flow: &'a Flow,
+    world: &'a World,
     effects: &'a Effects,
-    /// For an operation and its operands: the value, its block, and the time of its last use.
-    computed: FxHashMap<(Op, Value, Value), (Value, BlockId, u32)>,
+    flow: &'a Flow,
+    computed: FxHashMap<Expression, Computation>,
+    /// What storage holds at the instruction in hand, the latest last.
+    known: Vec<Content>,
+    /// Counts the instructions seen.
     clock: u32,
+    /// For each block, the join for which it was last searched for stores.
+    searched_for: IndexVec<BlockId, Option<BlockId>>,
 }
 
 pub fn number(body: &mut Body, world: &World, effects: &Effects) {
     let flow = Flow::new(body);
-    let mut this = Numberer { flow: &flow, effects, computed: FxHashMap::default(), clock: 0 };
-    let (mut searched_for, mut known) = (body.block_table(None), Known::new());
-    // What is known at the end of each block that dominates this one, the innermost last.
-    let (mut saved, mut scopes) = (Known::new(), Vec::<(BlockId, usize)>::new());
-    for &id in &flow.descent {
-        while let Some((_, start)) = scopes.pop_if(|scope| scope.0 != flow.dominators[id]) {
-            saved.truncate(start);
-        }
-        known.clear();
-        known.extend_from_slice(&saved[scopes.last().map_or(0, |scope| scope.1)..]);
-        if let Some((_, start)) = scopes.pop_if(|_| flow.is_last_child(id)) {
-            saved.truncate(start);
-        }
-        if this.computed.len() > 8 * FARTHEST as usize {
-            this.computed.retain(|_, found| this.clock - found.2 <= FARTHEST);
-        }
-        this.forget_on_the_way(body, world, id, &mut known, &mut searched_for);
-        let (mut out, code) = Emitter::reopen(body, world, id);
-        for value in code {
-            out.body.resolve_operands(value);
-            out.site = out.body[value].site;
-            let (op, operands) = (out.body[value].op, out.body[value].operands.clone());
-            let placed = out.body.blocks[id].code.len();
-            let folded = out.fold(op, &operands);
-            // A call through a PROC may have become a direct one.
-            out.body.blocks[id].code[placed..]
-                .iter()
-                .for_each(|&new| this.forget(out.body, world, new, &mut known));
-            match folded.or_else(|| this.reuse(&out, value, &mut known)) {
-                Some(equal) => out.body.replace(value, equal),
-                None => out.place(value),
-            }
-        }
-        scopes.push((id, saved.len()));
-        saved.extend_from_slice(&known);
+    let mut numberer = Numberer {
+        world,
+        effects,
+        flow: &flow,
+        computed: FxHashMap::default(),
+        known: Vec::new(),
+        clock: 0,
+        searched_for: body.block_table(None),
+    };
+    let mut scopes = Scopes::default();
+    for &block in &flow.descent {
+        scopes.enter(&flow, block, &mut numberer.known);
+        numberer.forget_distant_computations();
+        numberer.forget_on_the_way_to(body, block);
+        numberer.number_block(body, block);
+        scopes.leave(block, &numberer.known);
     }
     body.resolve_all();
 }
 
 impl Numberer<'_> {
-    fn reuse(&mut self, out: &Emitter, value: Value, known: &mut Known) -> Option<Value> {
-        let (body, access) = (&*out.body, Access::of(out.body, value));
-        self.clock += 1;
-        match body.shape(value) {
-            (op @ (Op::Unary(_) | Op::Binary(_)), operands) => {
-                let key =
-                    (op.with_overflow(Overflow::Wraps), operands[0], operands[operands.len() - 1]);
-                let serves = |&&(earlier, block, time): &&(Value, BlockId, u32)| {
-                    let skips_check = op.overflow() == Some(Overflow::Faults)
-                        && body[earlier].op.overflow() == Some(Overflow::Wraps);
-                    self.flow.dominates(block, out.block)
-                        && self.clock - time <= FARTHEST
-                        && !skips_check
-                };
-                let earlier = self.computed.get(&key).filter(serves).copied();
-                let (kept, block, _) = earlier.unwrap_or((value, out.block, 0));
-                self.computed.insert(key, (kept, block, self.clock));
-                return earlier.map(|_| kept);
+    fn number_block(&mut self, body: &mut Body, block: BlockId) {
+        let (mut out, code) = Emitter::reopen(body, self.world, block);
+        for value in code {
+            out.body.resolve_operands(value);
+            out.site = out.body[value].site;
+            let operands = out.body[value].operands.clone();
+            let first_new = out.body.blocks[block].code.len();
+            let folded = out.fold(out.body[value].op, &operands);
+            // A call through a PROC may have become a direct one.
+            for &new in &out.body.blocks[block].code[first_new..] {
+                self.forget_changed_by(out.body, new);
             }
-            (Op::Load(..), _)
-                if let Some(found) = known.iter().find(|each| Some(each.0) == access) =>
-            {
-                return Some(found.1);
-            }
-            (Op::Load(..), _) => known.extend(access.map(|access| (access, value))),
-            (_, operands) => {
-                self.forget(body, out.world, value, known);
-                known.extend(access.map(|access| (access, operands[1])));
+            match folded.or_else(|| self.reuse(out.body, block, value)) {
+                Some(equal) => out.body.replace(value, equal),
+                None => out.place(value),
             }
         }
-        known.drain(..known.len().saturating_sub(MOST_KNOWN));
+    }
+
+    /// Gives an earlier value that equals the instruction's, or else remembers what it does.
+    fn reuse(&mut self, body: &Body, block: BlockId, value: Value) -> Option<Value> {
+        self.clock += 1;
+        if matches!(body[value].op, Op::Unary(_) | Op::Binary(_)) {
+            return self.reuse_computation(body, block, value);
+        }
+        self.forget_changed_by(body, value);
+        let access = Access::of(body, value)?;
+        if let (Op::Store(..), &[_, stored]) = body.shape(value) {
+            self.remember(Content { access, value: stored });
+        } else if let Some(content) = self.known.iter().find(|each| each.access.is_same_as(access))
+        {
+            return Some(content.value);
+        } else {
+            self.remember(Content { access, value });
+        }
         None
     }
 
-    fn forget(&self, body: &Body, world: &World, value: Value, known: &mut Known) {
-        if body[value].op.writes() {
-            // To load again is as cheap as to keep a value through a call.
-            let is_call = matches!(body[value].op, Op::Call(_));
-            known.retain(|&(access, held)| {
-                (!is_call || body[held].op.is_constant())
-                    && !access.is_changed_by(body, value, self.effects, world.target.word)
-            });
+    fn reuse_computation(&mut self, body: &Body, block: BlockId, value: Value) -> Option<Value> {
+        let (op, operands) = body.shape(value);
+        let expression = Expression {
+            op: op.with_overflow(Overflow::Wraps),
+            first: operands[0],
+            last: operands[operands.len() - 1],
+        };
+        if let Some(earlier) = self.computed.get_mut(&expression) {
+            let would_skip_check = op.overflow() == Some(Overflow::Faults)
+                && body[earlier.value].op.overflow() == Some(Overflow::Wraps);
+            let is_near = self.clock - earlier.last_used <= FARTHEST;
+            if is_near && !would_skip_check && self.flow.dominates(earlier.block, block) {
+                earlier.last_used = self.clock;
+                return Some(earlier.value);
+            }
+        }
+        self.computed.insert(expression, Computation { value, block, last_used: self.clock });
+        None
+    }
+
+    fn remember(&mut self, content: Content) {
+        if self.known.len() == MOST_CONTENTS {
+            self.known.remove(0);
+        }
+        self.known.push(content);
+    }
+
+    fn forget_distant_computations(&mut self) {
+        if self.computed.len() > 8 * FARTHEST as usize {
+            self.computed.retain(|_, found| self.clock - found.last_used <= FARTHEST);
         }
     }
 
+    fn forget_changed_by(&mut self, body: &Body, value: Value) {
+        if !body[value].op.writes() {
+            return;
+        }
+        let is_call = matches!(body[value].op, Op::Call(_));
+        self.known.retain(|content| {
+            // To load again is as cheap as to keep a value through a call.
+            let is_worth_keeping = !is_call || body[content.value].op.is_constant();
+            is_worth_keeping && !content.access.is_changed_by(body, self.world, self.effects, value)
+        });
+    }
+
     /// Forgets what any path from the block's dominator may change.
-    fn forget_on_the_way(
-        &self,
-        body: &Body,
-        world: &World,
-        id: BlockId,
-        known: &mut Known,
-        searched_for: &mut IndexVec<BlockId, Option<BlockId>>,
-    ) {
-        let (mut pending, mut searched) = (self.flow.predecessors[id].clone(), 0);
-        while let Some(block) = pending.pop().filter(|_| !known.is_empty()) {
-            if block == self.flow.dominators[id] || searched_for[block].replace(id) == Some(id) {
+    fn forget_on_the_way_to(&mut self, body: &Body, join: BlockId) {
+        let flow = self.flow;
+        let mut pending = flow.predecessors[join].clone();
+        let mut searched = 0;
+        while !self.known.is_empty()
+            && let Some(block) = pending.pop()
+        {
+            if block == flow.dominators[join] || self.searched_for[block] == Some(join) {
                 continue;
             }
-            searched += body.blocks[block].code.len() + self.flow.predecessors[block].len();
+            self.searched_for[block] = Some(join);
+            searched += body.blocks[block].code.len() + flow.predecessors[block].len();
             if searched > LONGEST_SEARCH {
-                return known.clear();
+                self.known.clear();
+                return;
             }
-            body.blocks[block]
-                .code
-                .iter()
-                .for_each(|&value| self.forget(body, world, value, known));
-            pending.extend_from_slice(&self.flow.predecessors[block]);
+            for &value in &body.blocks[block].code {
+                self.forget_changed_by(body, value);
+            }
+            pending.extend_from_slice(&flow.predecessors[block]);
         }
     }
 }

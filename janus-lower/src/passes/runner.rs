@@ -4,7 +4,7 @@
 //! A method that gives a `bool` tells whether there may be work for the simplifying passes.
 
 use super::inline::Inliner;
-use super::ranges::Ranges;
+use super::ranges::{Ranges, Run};
 use super::{
     addresses, branches, cache, dead, hoist, number, parameters, promote, ranges, recursion,
     rotate, statics, tidy, version,
@@ -156,14 +156,14 @@ impl<'a, 'b> Runner<'a, 'b> {
     /// Gives what `loop_versioning` needs.
     pub fn vrp(&mut self, id: FunctionId) -> Option<Ranges> {
         self.on_function(Pass::Vrp, Form::Reachable, id, |body, world, _| {
-            Some(ranges::use_ranges(body, world, false))
+            Some(ranges::use_ranges(body, world, Run::Early))
         })
     }
 
     /// With the rewriting that would hide ranges from a later run.
     pub fn last_vrp(&mut self, id: FunctionId) {
         self.on_function(Pass::Vrp, Form::Loose, id, |body, world, _| {
-            ranges::use_ranges(body, world, true);
+            ranges::use_ranges(body, world, Run::Last);
         });
     }
 

@@ -1,89 +1,133 @@
-//! Tests before a loop, once, that its subscripts will stay in bounds. If so a copy without those
-//! checks runs, and otherwise the loop as it was, which faults at the proper turn. Needs `promote`
-//! after.
+//! Loop versioning: tests before a loop, once, that its subscripts will stay in bounds. If so a copy
+//! without those checks runs, and otherwise the loop as it was, which faults at the proper turn.
+//!
+//! Needs the bounds that `ranges` has just proved, and `promote` and `tidy` after it. The tests
+//! before the loop only choose between the copies, and cannot fault.
+//!
+//! ```text
+//!                                     v4 = compare.gt v0, 100
+//!   jump b1(1)                        branch v4, b2(1), b1(1)
+//! b1(v1):                     =>    b1(v1):
+//!   v2 = outside v1, 1, 100           ...   without the guard, until v1 is v0
+//!   guard if v2 call %range()       b2(v5): cold
+//!   ...   until v1 is v0              ...   with it
+//! ```
 
-use super::ranges::Ranges;
+use super::ranges::{Bound, Ranges, Side};
 use crate::ssa::copier::{duplicate, isolate};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Body, Op, Value, World};
-use crate::tree::{Binary, BlockId};
+use crate::tree::{Binary, BlockId, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 
+/// In instructions. It is a third of this where code is scarce.
 const LARGEST_LOOP: usize = 240;
 const DEEPEST_SUBSCRIPT: u32 = 4;
 
 /// How a value moves as the loop turns.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Motion {
     Still,
-    /// With a counter, or if `false` against it.
-    Along(Value, bool),
+    /// Step for step with a parameter of the header.
+    With(Value),
+    Against(Value),
 }
 
 struct Subject<'a> {
+    world: &'a World,
     ranges: &'a Ranges,
     homes: &'a IndexVec<Value, BlockId>,
     index: usize,
 }
 
+/// A loop that has its tests, and is yet to be copied.
+struct Prepared {
+    index: usize,
+    guards: Vec<Value>,
+    /// Where the tests go if one fails.
+    fallback: BlockId,
+}
+
 /// Tells whether any loop was copied.
 pub fn version(body: &mut Body, world: &World, ranges: &Ranges) -> bool {
-    let (nest, homes) = (&ranges.nest, body.homes());
-    let largest = if world.target.saves_space { LARGEST_LOOP / 3 } else { LARGEST_LOOP };
-    let mut chosen = Vec::new();
-    for (index, each) in nest.loops.all.iter().enumerate() {
-        let size: usize = each.blocks.iter().map(|&block| body.blocks[block].code.len() + 1).sum();
-        if !each.is_innermost
-            || size > largest
-            || body.blocks[each.header].is_cold
-            || nest.calls(body, index)
-        {
+    let loops = &ranges.nest.loops.all;
+    let homes = body.homes();
+    let mut prepared = Vec::new();
+    for index in 0..loops.len() {
+        let subject = Subject { world, ranges, homes: &homes, index };
+        if !subject.is_worth_copying(body) {
             continue;
         }
-        let subject = Subject { ranges, homes: &homes, index };
         let guards = subject.foreseeable_guards(body);
         if !guards.is_empty() {
-            chosen.push((index, subject.foresee(body, world, &guards), guards));
+            let fallback = subject.add_tests(body, &guards);
+            prepared.push(Prepared { index, guards, fallback });
         }
     }
-    if chosen.is_empty() {
+    if prepared.is_empty() {
         return false;
     }
     let mut groups = body.block_table(None);
-    for &(index, ..) in &chosen {
-        nest.loops.all[index].blocks.iter().for_each(|&block| groups[block] = Some(index));
+    for each in &prepared {
+        for &block in &loops[each.index].blocks {
+            groups[block] = Some(each.index);
+        }
     }
     isolate(body, world, &groups);
-    for (index, fallback, guards) in chosen {
-        let copy = duplicate(body, &nest.loops.all[index].blocks, true);
-        body.blocks[copy..].iter_mut().for_each(|block| block.is_cold = true);
+    for Prepared { index, guards, fallback } in prepared {
+        let copy = duplicate(body, &loops[index].blocks, true);
+        for block in &mut body.blocks[copy..] {
+            block.is_cold = true;
+        }
         body.blocks[fallback].edges[0].target = copy;
-        guards.into_iter().for_each(|guard| body.pass_guard(guard));
+        for guard in guards {
+            body.pass_guard(guard);
+        }
     }
     true
 }
 
 impl Subject<'_> {
-    fn is_fixed(&self, value: Value) -> bool {
+    fn is_worth_copying(&self, body: &Body) -> bool {
+        let each = &self.ranges.nest.loops.all[self.index];
+        let largest = if self.world.target.saves_space { LARGEST_LOOP / 3 } else { LARGEST_LOOP };
+        let size: usize = each.blocks.iter().map(|&block| body.blocks[block].code.len() + 1).sum();
+        each.is_innermost
+            && size <= largest
+            && !body.blocks[each.header].is_cold
+            && !self.ranges.nest.calls(body, self.index)
+    }
+
+    fn is_invariant(&self, value: Value) -> bool {
         !self.ranges.nest.loops.holds(self.index, self.homes[value])
     }
 
+    fn bound(&self, parameter: Value, side: Side) -> Option<Bound> {
+        self.ranges.bound(self.index, parameter, side)
+    }
+
+    /// `None` unless it is an invariant, or one plus or minus a parameter whose bounds are known.
     fn motion(&self, body: &Body, value: Value, depth: u32) -> Option<Motion> {
+        if self.is_invariant(value) {
+            return Some(Motion::Still);
+        }
         match body.shape(value) {
-            _ if self.is_fixed(value) => Some(Motion::Still),
-            (Op::Parameter, _) => [false, true]
-                .iter()
-                .all(|&side| self.ranges.bound(self.index, value, side).is_some())
-                .then_some(Motion::Along(value, true)),
+            (Op::Parameter, _) => {
+                let is_bounded = Side::BOTH.iter().all(|&side| self.bound(value, side).is_some());
+                is_bounded.then_some(Motion::With(value))
+            }
             (Op::Binary(operation @ (Binary::Add(_) | Binary::Subtract(_))), &[left, right])
                 if depth < DEEPEST_SUBSCRIPT =>
             {
-                match (self.motion(body, left, depth + 1)?, self.motion(body, right, depth + 1)?) {
-                    (motion, Motion::Still) => Some(motion),
-                    (Motion::Still, Motion::Along(counter, is_with)) => {
-                        Some(Motion::Along(counter, is_with == matches!(operation, Binary::Add(_))))
+                let left = self.motion(body, left, depth + 1)?;
+                let right = self.motion(body, right, depth + 1)?;
+                match (left, operation, right) {
+                    (motion, _, Motion::Still) | (Motion::Still, Binary::Add(_), motion) => {
+                        Some(motion)
                     }
+                    (Motion::Still, _, Motion::With(counter)) => Some(Motion::Against(counter)),
+                    (Motion::Still, _, Motion::Against(counter)) => Some(Motion::With(counter)),
                     _ => None,
                 }
             }
@@ -92,82 +136,121 @@ impl Subject<'_> {
     }
 
     fn foreseeable_guards(&self, body: &Body) -> Vec<Value> {
-        let (nest, mut guards) = (&self.ranges.nest, Vec::new());
+        let nest = &self.ranges.nest;
+        let mut guards = Vec::new();
         for &block in &nest.loops.all[self.index].blocks {
-            let is_sure = nest.flow.dominates(block, nest.latch(self.index));
-            guards.extend(body.blocks[block].code.iter().filter(|&&guard| {
-                let (Op::Guard { fails_if: true, .. }, &[test, ..]) = body.shape(guard) else {
-                    return false;
-                };
-                match body.shape(test) {
-                    // A test within the loop may be what keeps `a(i - 1)` in bounds.
-                    (Op::Outside, &[value, low, high])
-                        if is_sure
-                            || matches!(body[value].op, Op::Parameter)
-                            || self.is_fixed(value) =>
-                    {
-                        self.is_fixed(low)
-                            && self.is_fixed(high)
-                            && self.motion(body, value, 0).is_some()
-                    }
-                    (Op::Compare(_), operands) => {
-                        is_sure && operands.iter().all(|&operand| self.is_fixed(operand))
-                    }
-                    _ => false,
+            let runs_each_turn = nest.flow.dominates(block, nest.latch(self.index));
+            for &value in &body.blocks[block].code {
+                if let (Op::Guard { fails_if: true, .. }, &[test, ..]) = body.shape(value)
+                    && self.is_foreseeable(body, test, runs_each_turn)
+                {
+                    guards.push(value);
                 }
-            }));
+            }
         }
         guards
     }
 
-    /// The value, wrapped, when the counter is at one of its bounds.
-    fn at_bound(&self, out: &mut Emitter, value: Value, is_upper: bool) -> Value {
-        match out.body.shape(value) {
-            _ if self.is_fixed(value) => value,
-            (Op::Binary(operation), &[left, right]) => {
-                let (left, right) =
-                    (self.at_bound(out, left, is_upper), self.at_bound(out, right, is_upper));
-                if let Binary::Add(_) = operation {
-                    out.add(left, right)
-                } else {
-                    out.subtract(left, right)
-                }
+    fn is_foreseeable(&self, body: &Body, test: Value, runs_each_turn: bool) -> bool {
+        match body.shape(test) {
+            (Op::Outside, &[value, low, high]) => {
+                // A test within the loop may be what keeps `a(i - 1)` in bounds.
+                let is_likely_to_pass =
+                    runs_each_turn || body[value].op == Op::Parameter || self.is_invariant(value);
+                is_likely_to_pass
+                    && self.is_invariant(low)
+                    && self.is_invariant(high)
+                    && self.motion(body, value, 0).is_some()
             }
-            _ => self
-                .ranges
-                .bound(self.index, value, is_upper)
-                .map_or(value, |(limit, slack)| out.offset(limit, slack)),
+            (Op::Compare(_), &[left, right]) => {
+                // On the VAX, to compare bits that are no real is a fault.
+                let cannot_fault = body[left].of == Type::Word || self.world.target.has_ieee_reals;
+                runs_each_turn
+                    && cannot_fault
+                    && self.is_invariant(left)
+                    && self.is_invariant(right)
+            }
+            _ => false,
         }
     }
 
     /// Puts the tests before the loop, and gives the block that they go to if one fails.
-    fn foresee(&self, body: &mut Body, world: &World, guards: &[Value]) -> BlockId {
+    fn add_tests(&self, body: &mut Body, guards: &[Value]) -> BlockId {
         let preheader = self.ranges.nest.preheader(self.index);
-        let (entering, fallback) = (body.blocks[preheader].edges[0].clone(), body.add_block());
+        let entering = body.blocks[preheader].edges[0].clone();
+        let fallback = body.add_block();
         body.blocks[fallback].is_cold = true;
         body.blocks[fallback].jump(entering.clone());
-        let mut out = Emitter::new(body, world, preheader);
+        let mut out = Emitter::new(body, self.world, preheader);
         for &guard in guards {
-            let test = out.body[guard].operands[0];
-            let (op, operands) = (out.body[test].op, out.body[test].operands.clone());
-            let (Op::Outside, &[value, low, high]) = (op, operands.as_slice()) else {
-                let fails = out.act(op, &operands);
-                out.leave_if(fails, fallback);
-                continue;
-            };
-            let is_against =
-                matches!(self.motion(out.body, value, 0), Some(Motion::Along(_, false)));
-            let (least, most) = (
-                self.at_bound(&mut out, value, is_against),
-                self.at_bound(&mut out, value, !is_against),
-            );
-            // If the ends are in order, the values between them have not wrapped round.
-            for (lower, upper) in [(low, least), (most, high), (least, most)] {
-                let fails = out.compare(Condition::Gt, lower, upper);
+            let test = out.body[out.body[guard].operands[0]].clone();
+            if let (Op::Outside, &[value, low, high]) = (test.op, test.operands.as_slice()) {
+                self.test_range(&mut out, value, low, high, fallback);
+            } else {
+                let fails = out.act(test.op, &test.operands);
                 out.leave_if(fails, fallback);
             }
         }
         out.jump(entering);
         fallback
+    }
+
+    /// Goes to the fallback unless the value will stay from `low` to `high`.
+    fn test_range(
+        &self,
+        out: &mut Emitter,
+        value: Value,
+        low: Value,
+        high: Value,
+        fallback: BlockId,
+    ) {
+        let motion = self.motion(out.body, value, 0);
+        if let Some(Motion::With(counter) | Motion::Against(counter)) = motion {
+            self.test_bounds_are_words(out, counter, fallback);
+        }
+        let [least, most] = match motion {
+            Some(Motion::Against(_)) => [Side::Upper, Side::Lower],
+            _ => [Side::Lower, Side::Upper],
+        }
+        .map(|side| self.at_bound(out, value, side));
+        // If the ends are in order, the values between them have not wrapped round.
+        for (lower, upper) in [(low, least), (most, high), (least, most)] {
+            let fails = out.compare(Condition::Gt, lower, upper);
+            out.leave_if(fails, fallback);
+        }
+    }
+
+    /// Bounds that lie beyond the words could be 2^32 or more apart, and seem close when wrapped.
+    fn test_bounds_are_words(&self, out: &mut Emitter, counter: Value, fallback: BlockId) {
+        for side in Side::BOTH {
+            let Some(Bound { value, slack }) = self.bound(counter, side) else { continue };
+            let fails = match side {
+                Side::Upper if slack > 0 => {
+                    out.compare_with(Condition::Gt, value, i32::MAX - slack)
+                }
+                Side::Lower if slack < 0 => {
+                    out.compare_with(Condition::Lt, value, i32::MIN - slack)
+                }
+                _ => continue,
+            };
+            out.leave_if(fails, fallback);
+        }
+    }
+
+    /// The value, wrapped, when the counter is at one of its bounds.
+    fn at_bound(&self, out: &mut Emitter, value: Value, side: Side) -> Value {
+        if self.is_invariant(value) {
+            return value;
+        }
+        if let (Op::Binary(operation), &[left, right]) = out.body.shape(value) {
+            let left = self.at_bound(out, left, side);
+            let right = self.at_bound(out, right, side);
+            return match operation {
+                Binary::Add(_) => out.add(left, right),
+                _ => out.subtract(left, right),
+            };
+        }
+        let bound = self.bound(value, side).expect("`motion` has found both bounds");
+        out.offset(bound.value, bound.slack)
     }
 }

@@ -1,28 +1,44 @@
-//! Which accesses may touch the same storage.
+//! Alias analysis: which accesses may touch the same storage, and which cannot fault.
+//!
+//! It assumes what "What an address reaches" in `docs/janus.md` says, and nothing else. Two
+//! accesses are apart only if one of these holds:
+//!
+//! 1. Their [`Region`]s are apart.
+//! 2. They are at different constant offsets from one value.
+//! 3. They are reckoned from different objects: statics, slots or results of `Grab`. If the
+//!    program converts addresses to integers, it can measure the distance from one object to
+//!    another, and then both offsets must be constants.
 
 use super::effects::Effects;
-use super::{Body, Op, Region, Value};
+use super::{Body, Op, Region, Value, World};
 use crate::tree::{Binary, Width};
 
 /// A chain of sums is followed this far. Its end is then taken for an unknown pointer.
 const LONGEST_SUM: usize = 12;
 
-/// The value that an address is reckoned from, and how far it lies from there if that is known.
-pub fn locate(body: &Body, mut address: Value) -> (Value, Option<i32>) {
-    let mut offset = Some(0_i32);
-    for _ in 0..LONGEST_SUM {
-        match body.shape(address) {
-            (Op::Binary(Binary::Add(_)), &[left, right]) => {
-                offset = offset.zip(body.as_word(right)).map(|(sum, more)| sum.wrapping_add(more));
-                address = left;
-            }
-            _ => break,
-        }
-    }
-    (address, offset)
+/// An address, as the value that it is reckoned from and the way from there.
+#[derive(Clone, Copy)]
+pub struct Location {
+    pub root: Value,
+    /// `None` if it is not a constant.
+    pub offset: Option<i32>,
 }
 
-/// The parts of an address that is a value plus a constant.
+pub fn locate(body: &Body, address: Value) -> Location {
+    let mut location = Location { root: address, offset: Some(0) };
+    for _ in 0..LONGEST_SUM {
+        let (Op::Binary(Binary::Add(_)), &[left, right]) = body.shape(location.root) else { break };
+        location = Location { root: left, offset: add_offset(body, location.offset, right) };
+    }
+    location
+}
+
+/// An offset with a term added, if both are constants.
+pub fn add_offset(body: &Body, offset: Option<i32>, term: Value) -> Option<i32> {
+    Some(offset?.wrapping_add(body.as_word(term)?))
+}
+
+/// The parts of a word that is a value plus a constant.
 pub fn displaced(body: &Body, address: Value) -> (Value, i32) {
     match body.shape(address) {
         (Op::Binary(Binary::Add(_)), &[left, right]) if let Some(offset) = body.as_word(right) => {
@@ -32,7 +48,8 @@ pub fn displaced(body: &Body, address: Value) -> (Value, i32) {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+/// The storage that a load or a store touches.
+#[derive(Clone, Copy)]
 pub struct Access {
     pub address: Value,
     pub width: Width,
@@ -40,7 +57,6 @@ pub struct Access {
 }
 
 impl Access {
-    /// That of a load or a store.
     pub fn of(body: &Body, value: Value) -> Option<Self> {
         let (Op::Load(width, region) | Op::Store(width, region), operands) = body.shape(value)
         else {
@@ -49,48 +65,74 @@ impl Access {
         Some(Self { address: operands[0], width, region })
     }
 
-    /// Whether it is of a variable, which can be loaded at any time.
-    pub fn is_safe(self, body: &Body) -> bool {
-        let (root, offset) = locate(body, self.address);
-        offset.is_some()
-            && (self.region != Region::Shared
-                || matches!(body[root].op, Op::Static(_) | Op::Slot(_)))
+    pub fn is_same_as(self, other: Self) -> bool {
+        self.address == other.address && self.width == other.width
     }
 
-    pub fn is_changed_by(self, body: &Body, value: Value, effects: &Effects, word: u32) -> bool {
-        match body.shape(value) {
+    /// Whether it can be loaded even where the program would not have loaded it: it is sure to lie
+    /// within an object, and to be aligned.
+    pub fn is_dereferenceable(self, body: &Body, world: &World) -> bool {
+        let Location { root, offset: Some(offset) } = locate(body, self.address) else {
+            return false;
+        };
+        let size = self.width.size(world.target.word);
+        let lies_within = |object_size: u32, alignment: u32| {
+            let Ok(offset) = u32::try_from(offset) else { return false };
+            offset + size <= object_size
+                && offset.is_multiple_of(size)
+                && alignment.is_multiple_of(size)
+        };
+        match body[root].op {
+            Op::Static(id) => lies_within(world.statics[id].size, world.statics[id].alignment),
+            Op::Slot(id) => lies_within(body.slots[id].size, body.slots[id].alignment),
+            // The root is then a static link, and the offset one that the layout has given.
+            _ => world.is_never_indexed(self.region),
+        }
+    }
+
+    /// Whether an instruction may change what it would load.
+    pub fn is_changed_by(self, body: &Body, world: &World, effects: &Effects, by: Value) -> bool {
+        match body.shape(by) {
             (Op::Store(width, region), &[address, _]) => {
-                self.overlaps(body, Self { address, width, region }, word)
+                self.may_overlap(body, world, Self { address, width, region })
             }
             (Op::Copy { .. }, &[to, _]) => {
-                self.region == Region::Shared && !are_apart(body, self.address, to)
+                !self.region.is_private() && !are_different_objects(body, world, self.address, to)
             }
             (Op::Call(callee), _) => effects.of(callee).writes.holds(self.region, self.width),
-            // The storage may have been in use before.
-            (Op::Grab { .. }, _) => self.region == Region::Shared,
+            // It clears storage that may have been in use before.
+            (Op::Grab { .. }, _) => !self.region.is_private(),
             _ => false,
         }
     }
 
-    fn overlaps(self, body: &Body, other: Self, word: u32) -> bool {
-        if self.region != other.region || are_apart(body, self.address, other.address) {
+    fn may_overlap(self, body: &Body, world: &World, other: Self) -> bool {
+        let regions_meet = match (self.region, other.region) {
+            (Region::Private(_), _) | (_, Region::Private(_)) => self.region == other.region,
+            (Region::Typed, Region::Typed) => self.width == other.width,
+            (Region::Shared, _) | (_, Region::Shared) => true,
+        };
+        if !regions_meet {
             return false;
         }
-        let ((one, first), (another, second)) =
-            (displaced(body, self.address), displaced(body, other.address));
-        if one == another {
-            let distance = i64::from(second.wrapping_sub(first));
+        let (own_base, own_offset) = displaced(body, self.address);
+        let (other_base, other_offset) = displaced(body, other.address);
+        if own_base == other_base {
+            let word = world.target.word;
+            let distance = i64::from(other_offset.wrapping_sub(own_offset));
             return distance < self.width.size(word).into()
                 && -distance < other.width.size(word).into();
         }
-        // Only variants lay one width over another, and they are reached from one pointer.
-        self.width == other.width || locate(body, self.address).0 == locate(body, other.address).0
+        !are_different_objects(body, world, self.address, other.address)
     }
 }
 
-fn are_apart(body: &Body, one: Value, other: Value) -> bool {
-    let (one, other) = (locate(body, one).0, locate(body, other).0);
-    let is_object =
-        |root: Value| matches!(body[root].op, Op::Static(_) | Op::Slot(_) | Op::Grab { .. });
-    one != other && is_object(one) && is_object(other)
+fn are_different_objects(body: &Body, world: &World, one: Value, other: Value) -> bool {
+    let stays_in_object = |location: Location| {
+        matches!(body[location.root].op, Op::Static(_) | Op::Slot(_) | Op::Grab { .. })
+            && (location.offset.is_some() || !world.liberties.converts_addresses)
+    };
+    let one = locate(body, one);
+    let other = locate(body, other);
+    one.root != other.root && stays_in_object(one) && stays_in_object(other)
 }

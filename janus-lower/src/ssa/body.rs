@@ -1,6 +1,7 @@
 //! One function: its values, and the blocks that they stand in.
 
 use super::Op;
+use super::pointers::Pointers;
 use crate::tree::{BlockId, Slot, SlotId, Type};
 use index_vec::IndexVec;
 use janus_ir::Decimal;
@@ -180,9 +181,19 @@ impl Body {
         if of == Type::Real { self.real(&0.into()) } else { self.word(0) }
     }
 
-    /// The address of a new slot.
+    /// The address of a new slot, which may hold anything.
     pub fn add_slot(&mut self, name: Name, size: u32, alignment: u32) -> Value {
-        let slot = self.slots.push(Slot { name, size, alignment });
+        self.add_slot_with(name, size, alignment, Pointers::Anywhere)
+    }
+
+    pub fn add_slot_with(
+        &mut self,
+        name: Name,
+        size: u32,
+        alignment: u32,
+        pointers: Pointers,
+    ) -> Value {
+        let slot = self.slots.push(Slot { name, size, alignment, pointers });
         self.constant(Op::Slot(slot))
     }
 

@@ -1,20 +1,20 @@
-//! Who calls whom.
+//! The call graph.
 
-use super::{Body, Callee, Module, Op};
+use super::{Body, Callee, Instruction, Module, Op};
 use crate::tree::FunctionId;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-/// The strongly connected groups of a graph's nodes, each after those that it leads to.
+/// The strongly connected components of a graph, each after those that it leads to.
 pub fn groups(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
     let mut graph = DiGraph::<(), ()>::with_capacity(successors.len(), 0);
     for _ in successors {
         graph.add_node(());
     }
     for (from, targets) in successors.iter().enumerate() {
-        graph.extend_with_edges(
-            targets.iter().map(|&to| (NodeIndex::new(from), NodeIndex::new(to))),
-        );
+        for &to in targets {
+            graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
+        }
     }
     let groups = petgraph::algo::kosaraju_scc(&graph);
     groups.into_iter().map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
@@ -23,6 +23,7 @@ pub fn groups(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
 /// The nodes are the functions, and then one for each kind of call through a PROC.
 pub struct CallGraph {
     pub successors: Vec<Vec<usize>>,
+    /// Its strongly connected components, callees first.
     pub groups: Vec<Vec<usize>>,
     indirect: FxHashMap<Callee, usize>,
 }
@@ -33,35 +34,32 @@ impl CallGraph {
     pub fn new(
         module: &Module,
         table: &[FunctionId],
-        counts: impl Fn(&super::Instruction) -> bool,
+        counts: impl Fn(&Instruction) -> bool,
     ) -> Self {
         let mut successors = vec![Vec::new(); module.bodies.len()];
         let mut indirect = FxHashMap::default();
         for (caller, body) in module.bodies.iter().enumerate() {
             for value in body.code() {
-                let callee = match body[value].op {
+                let node = match body[value].op {
                     Op::Call(Callee::Function(callee)) => callee.index(),
                     Op::Call(callee @ (Callee::Value(_) | Callee::Table(..))) => {
                         *indirect.entry(callee).or_insert_with(|| {
-                            let entries = if let Callee::Table(first, end) = callee {
-                                &table[first as usize..end as usize]
-                            } else {
-                                &[]
-                            };
-                            successors.push(entries.iter().map(|entry| entry.index()).collect());
+                            successors.push(table_entries(table, callee));
                             successors.len() - 1
                         })
                     }
                     _ => continue,
                 };
-                successors[caller].extend(counts(&body[value]).then_some(callee));
+                if counts(&body[value]) {
+                    successors[caller].push(node);
+                }
             }
             successors[caller].sort_unstable();
             successors[caller].dedup();
         }
         for (id, heading) in module.world.headings.iter().enumerate() {
-            if let Some(&node) =
-                heading.signature.and_then(|signature| indirect.get(&Callee::Value(signature)))
+            if let Some(signature) = heading.signature
+                && let Some(&node) = indirect.get(&Callee::Value(signature))
             {
                 successors[node].push(id);
             }
@@ -89,18 +87,39 @@ impl CallGraph {
         own: impl Fn(&Body) -> T,
         merge: impl Fn(T, T) -> T,
     ) -> Gathered<T> {
-        let mut values: Vec<T> = module.bodies.iter().map(own).collect();
+        self.propagate(module.bodies.iter().map(own).collect(), merge)
+    }
+
+    /// As `gather`, from a value for each function.
+    pub fn propagate<T: Copy + Default>(
+        &self,
+        mut values: Vec<T>,
+        merge: impl Fn(T, T) -> T,
+    ) -> Gathered<T> {
         values.resize(self.successors.len(), T::default());
         for group in &self.groups {
-            let nodes =
-                group.iter().flat_map(|&node| self.successors[node].iter().copied().chain([node]));
-            let all = nodes.fold(T::default(), |all, node| merge(all, values[node]));
-            group.iter().for_each(|&node| values[node] = all);
+            let mut merged = T::default();
+            for &node in group {
+                merged = merge(merged, values[node]);
+                for &callee in &self.successors[node] {
+                    merged = merge(merged, values[callee]);
+                }
+            }
+            for &node in group {
+                values[node] = merged;
+            }
         }
         Gathered { values, indirect: self.indirect.clone() }
     }
 }
 
+/// The functions that a call through the table chooses from.
+fn table_entries(table: &[FunctionId], callee: Callee) -> Vec<usize> {
+    let Callee::Table(first, end) = callee else { return Vec::new() };
+    table[first as usize..end as usize].iter().map(|entry| entry.index()).collect()
+}
+
+/// A value for each thing that can be called.
 pub struct Gathered<T> {
     values: Vec<T>,
     indirect: FxHashMap<Callee, usize>,

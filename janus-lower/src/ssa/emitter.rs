@@ -29,14 +29,20 @@ impl<'a> Emitter<'a> {
         self.body.blocks[self.block].code.push(value);
     }
 
-    pub fn emit(&mut self, op: Op, operands: &[Value], of: Type) -> Value {
-        self.fold(op, operands).unwrap_or_else(|| {
-            let value = self.body.add(op, operands, of, self.site);
-            self.place(value);
-            value
-        })
+    pub fn place_all(&mut self, code: Code) {
+        self.body.blocks[self.block].code.extend(code);
     }
 
+    pub fn emit(&mut self, op: Op, operands: &[Value], of: Type) -> Value {
+        if let Some(folded) = self.fold(op, operands) {
+            return folded;
+        }
+        let value = self.body.add(op, operands, of, self.site);
+        self.place(value);
+        value
+    }
+
+    /// As `emit`, for an instruction that gives a word or nothing.
     pub fn act(&mut self, op: Op, operands: &[Value]) -> Value {
         self.emit(op, operands, Type::Word)
     }
@@ -100,6 +106,7 @@ impl<'a> Emitter<'a> {
         self.act(Op::Store(width, region), &[address, value]);
     }
 
+    /// From a word that the lowered code has for itself.
     pub fn load_word(&mut self, from: StaticId) -> Value {
         let address = self.body.constant(Op::Static(from));
         self.load(Width::Word, self.world.region_of(from), address)
@@ -115,7 +122,8 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn guard(&mut self, test: Value, fails_if: bool, handler: FunctionId, arguments: &[Value]) {
-        if self.body.as_word(test).is_none_or(|truth| (truth != 0) == fails_if) {
+        let may_fail = self.body.as_word(test).is_none_or(|truth| (truth != 0) == fails_if);
+        if may_fail {
             let guard = self.act(Op::Guard { fails_if, handler }, &[test]);
             self.body[guard].operands.extend_from_slice(arguments);
         }
@@ -128,7 +136,9 @@ impl<'a> Emitter<'a> {
 
     pub fn end(&mut self, exit: Exit, edges: impl IntoIterator<Item = Edge>) {
         let block = &mut self.body.blocks[self.block];
-        (block.exit, block.edges, block.site) = (exit, edges.into_iter().collect(), self.site);
+        block.exit = exit;
+        block.edges = edges.into_iter().collect();
+        block.site = self.site;
     }
 
     pub fn jump(&mut self, edge: impl Into<Edge>) {

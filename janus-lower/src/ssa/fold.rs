@@ -2,7 +2,7 @@
 
 use super::emitter::Emitter;
 use super::{Op, Value, alias};
-use crate::tree::{Binary, Datum, Overflow, Type, Unary, Width};
+use crate::tree::{Binary, Datum, Overflow, StaticId, Type, Unary, Width};
 use janus_ir::{Condition, Decimal, System};
 
 impl Emitter<'_> {
@@ -19,8 +19,8 @@ impl Emitter<'_> {
                 Type::Real => self.fold_real_comparison(condition, left, right),
             },
             (Op::Outside, &[value, low, high]) => {
-                let [value, low, high] = [value, low, high].map(|each| self.body.as_word(each));
-                let is_outside = low? > high? || !(low?..=high?).contains(&value?);
+                let range = self.body.as_word(low)?..=self.body.as_word(high)?;
+                let is_outside = range.is_empty() || !range.contains(&self.body.as_word(value)?);
                 Some(self.word(is_outside.into()))
             }
             (Op::Call(super::Callee::Value(signature)), &[code, ..]) => {
@@ -42,6 +42,7 @@ impl Emitter<'_> {
         }
     }
 
+    /// The word for an exact result, unless the operation would fault.
     fn exact(&mut self, exact: i64, overflow: Overflow) -> Option<Value> {
         (overflow != Overflow::Faults || i32::try_from(exact).is_ok())
             .then(|| self.word(exact as i32))
@@ -96,9 +97,7 @@ impl Emitter<'_> {
                 Some(self.binary(Binary::RealAdd, left, left))
             }
             // The reciprocal of a power of two is exact.
-            (Binary::RealDivide, None)
-                if b.is_normal() && (1.0 / b).is_normal() && b.to_bits() << 12 == 0 =>
-            {
+            (Binary::RealDivide, None) if is_power_of_two(b) && is_power_of_two(1.0 / b) => {
                 let reciprocal = self.ieee(1.0 / b)?;
                 Some(self.binary(Binary::RealMultiply, left, reciprocal))
             }
@@ -146,6 +145,7 @@ impl Emitter<'_> {
         use Binary::{
             Add, And, Divide, Multiply, Or, Remainder, ShiftLeft, ShiftRight, Subtract, Xor,
         };
+        // The left operand, if it is itself an operation with a constant.
         let inner = match self.body.shape(left) {
             (Op::Binary(inner), &[value, right]) => {
                 self.body.as_word(right).map(|word| (inner, value, word))
@@ -182,6 +182,7 @@ impl Emitter<'_> {
         })
     }
 
+    /// The comparison that holds when this one does not. Reals may be unordered.
     fn opposite(&mut self, test: Value) -> Option<Value> {
         let (Op::Compare(condition), &[left, right]) = self.body.shape(test) else { return None };
         let is_ordered =
@@ -225,7 +226,8 @@ impl Emitter<'_> {
         left: Value,
         right: Value,
     ) -> Option<Value> {
-        let (a, b) = (self.body.as_real(left)?, self.body.as_real(right)?);
+        let a = self.body.as_real(left)?;
+        let b = self.body.as_real(right)?;
         // Every format tells a moderate number from zero.
         let is_plain =
             (a.is_zero() || b.is_zero()) && a.exponent().abs() < 70 && b.exponent().abs() < 70;
@@ -235,31 +237,31 @@ impl Emitter<'_> {
     }
 
     fn fold_load(&mut self, width: Width, address: Value) -> Option<Value> {
-        let (root, Some(offset)) = alias::locate(self.body, address) else { return None };
-        let Op::Static(id) = self.body[root].op else { return None };
-        self.world.statics[id].is_constant.then(|| self.first_value(id, offset, width))?
+        let location = alias::locate(self.body, address);
+        match self.body[location.root].op {
+            Op::Static(id) if self.world.statics[id].is_constant => {
+                self.first_value(id, location.offset?, width)
+            }
+            _ => None,
+        }
     }
 
-    /// What a part of a static holds at the start.
-    pub fn first_value(
-        &mut self,
-        id: crate::tree::StaticId,
-        offset: i32,
-        width: Width,
-    ) -> Option<Value> {
-        let (found, word) = (&self.world.statics[id], self.world.target.word);
-        let (offset, size) = (u32::try_from(offset).ok()?, width.size(word));
+    /// What a part of a static holds at the start. `None` if the part lies outside the static, or
+    /// its first value has another width.
+    pub fn first_value(&mut self, id: StaticId, offset: i32, width: Width) -> Option<Value> {
+        let found = &self.world.statics[id];
+        let word = self.world.target.word;
+        let size = width.size(word);
+        let offset = u32::try_from(offset).ok()?;
         if offset + size > found.size {
             return None;
         }
-        let before =
-            &found.contents[..found.contents.partition_point(|part| part.0 < offset + size)];
-        let Some((start, datum)) =
-            before.last().filter(|(start, datum)| start + datum.size(word) > offset)
-        else {
-            return Some(self.body.zero(width.value_type()));
+        let begun = found.contents.partition_point(|&(start, _)| start < offset + size);
+        let (start, datum) = match found.contents[..begun].last() {
+            Some((start, datum)) if start + datum.size(word) > offset => (*start, datum),
+            _ => return Some(self.body.zero(width.value_type())),
         };
-        let within = offset.checked_sub(*start).filter(|within| within % size == 0)?;
+        let within = offset.checked_sub(start).filter(|within| within.is_multiple_of(size))?;
         match (datum, width) {
             (Datum::Bytes(bytes), Width::Byte) => Some(self.word(bytes[within as usize].into())),
             (Datum::Words(word, _), Width::Word) => Some(self.word(*word)),
@@ -267,4 +269,10 @@ impl Emitter<'_> {
             _ => None,
         }
     }
+}
+
+/// Of either sign, and normalised.
+fn is_power_of_two(real: f64) -> bool {
+    let fraction = real.to_bits() & ((1 << (f64::MANTISSA_DIGITS - 1)) - 1);
+    real.is_normal() && fraction == 0
 }

@@ -11,11 +11,13 @@ pub mod effects;
 pub mod emitter;
 pub mod flow;
 mod fold;
+pub mod liberties;
 pub mod liveness;
 pub mod loops;
 mod op;
 #[cfg(test)]
 pub mod parse;
+pub mod pointers;
 pub mod print;
 pub mod verify;
 
@@ -27,6 +29,7 @@ use crate::tree::{FunctionId, Static, StaticId, Type};
 use index_vec::IndexVec;
 use janus_ir::program::{SignatureId, VariableId};
 use janus_ir::syntax::Name;
+use liberties::Liberties;
 
 pub struct Module {
     /// A function that is not reached has no blocks.
@@ -44,10 +47,13 @@ pub struct World {
     /// The library's `FAULT_$`.
     pub fault: FunctionId,
     pub names: IndexVec<VariableId, Name>,
+    /// Whether any location of each variable has an index.
+    pub is_indexed: IndexVec<VariableId, bool>,
     /// Private regions are numbered by variables, then by procedures' links, and from here by statics.
     pub first_static_region: u32,
-    /// Whether the user's code can tell that a `Grab` is on the stack, by `FREE STACK` or by asking.
-    pub inspects_stack: bool,
+    pub liberties: Liberties,
+    /// Whether the library's collector can follow a chain of roots.
+    pub can_chain_roots: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -88,6 +94,16 @@ impl World {
     pub fn variable_of(&self, region: Region) -> Option<VariableId> {
         let Region::Private(number) = region else { return None };
         Some(VariableId::from_raw(number)).filter(|&variable| variable < self.names.len())
+    }
+
+    /// Whether the region is that of a static link, or of a variable that is accessed only as a
+    /// whole and by its fields.
+    pub fn is_never_indexed(&self, region: Region) -> bool {
+        let Region::Private(number) = region else { return false };
+        match self.is_indexed.get(number as usize) {
+            Some(is_indexed) => !is_indexed,
+            None => number < self.first_static_region,
+        }
     }
 
     pub fn region_of(&self, id: StaticId) -> Region {

@@ -5,13 +5,21 @@ use crate::tree::{Binary, FunctionId, Overflow, SlotId, StaticId, Type, Unary, W
 use janus_ir::program::{ForeignId, SignatureId};
 use janus_ir::{Condition, System};
 
-/// A part of storage that accesses to other parts cannot touch.
+/// What an access is known to touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Region {
-    /// All that pointers can reach.
+    /// Anything that pointers can reach.
     Shared,
-    /// The instances of one variable whose address is never passed on.
+    /// The same, from a `TYPED` module: no other such access touches it with another width.
+    Typed,
+    /// The instances of one variable whose address is never passed on. Nothing else touches them.
     Private(u32),
+}
+
+impl Region {
+    pub fn is_private(self) -> bool {
+        matches!(self, Self::Private(_))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,7 +27,7 @@ pub enum Callee {
     Function(FunctionId),
     /// The first operand is a PROC's code, which has yet to be checked.
     Value(SignatureId),
-    /// The first operand counts an entry of the table, in this range.
+    /// The first operand counts an entry of the table, from the first number to before the second.
     Table(u32, u32),
     System(System),
     Foreign(ForeignId),
@@ -100,9 +108,8 @@ impl Op {
 
     /// Whether it is arithmetic that may end the program.
     pub fn may_fault(self, target: &Target) -> bool {
-        self.overflow() == Some(Overflow::Faults)
-            || !target.has_ieee_reals
-                && matches!(self, Self::Binary(binary) if binary.result() == Type::Real)
+        let is_real = matches!(self, Self::Binary(binary) if binary.result() == Type::Real);
+        self.overflow() == Some(Overflow::Faults) || (is_real && !target.has_ieee_reals)
     }
 
     /// How many of its first operands are addresses that it accesses.

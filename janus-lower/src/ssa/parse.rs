@@ -5,6 +5,7 @@
 //! ```text
 //! signature0(word, real) -> word      # a PROC's, with the static link first
 //! foreign0(word)
+//! converts-addresses                  # the program takes that liberty
 //! static @TABLE size 16 align 8 pointers constant
 //!   at 0 bytes 1, 2, 3
 //!   at 4 words 1 of 7
@@ -13,6 +14,8 @@
 //!
 //! The functions named `main`, `fail` and `fault` have those parts in the [`World`].
 
+use super::liberties::Liberties;
+use super::pointers::Pointers;
 use super::print::{PLAIN_OPERATIONS, Printer, real_text, width_name};
 use super::verify::{Signature, Verifier};
 use super::{Body, Callee, Edge, Exit, Heading, Module, Op, Region, Value, Values, World};
@@ -45,7 +48,9 @@ pub fn parse(text: &str, target: Target) -> (Module, Verifier) {
         fault: role("%fault"),
         names: IndexVec::new(),
         first_static_region: FIRST_STATIC_REGION,
-        inspects_stack: false,
+        is_indexed: IndexVec::new(),
+        liberties: Liberties::default(),
+        can_chain_roots: false,
     };
     let mut parser = Parser {
         world,
@@ -241,7 +246,9 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn declaration(&mut self, line: &mut Line<'a>) {
         let keyword = line.take();
-        if keyword == "static" {
+        if keyword == "converts-addresses" {
+            self.world.liberties.converts_addresses = true;
+        } else if keyword == "static" {
             let label = line.take();
             let id = self.world.add_word(&name_of(label));
             self.statics.insert(label, id);
@@ -311,7 +318,13 @@ impl<'a> Parser<'a> {
         let label = line.take();
         let size = line.number_after("size");
         let alignment = line.number_after("align");
-        self.slots.insert(label, self.body.add_slot(name_of(label), size, alignment));
+        let pointers = if line.accept("pointers") {
+            Pointers::At(line.bracketed(Line::number))
+        } else {
+            Pointers::Anywhere
+        };
+        self.slots
+            .insert(label, self.body.add_slot_with(name_of(label), size, alignment, pointers));
     }
 
     fn label(&mut self, line: &mut Line) {
@@ -394,6 +407,8 @@ impl<'a> Parser<'a> {
     fn region(&self, line: &mut Line) -> Region {
         if !line.accept("in") {
             Region::Shared
+        } else if line.accept("typed") {
+            Region::Typed
         } else if line.peek().starts_with('@') {
             self.world.region_of(self.static_label(line))
         } else {

@@ -16,11 +16,13 @@
 //! that it came from. Constants stand where they are used: a number, the address of a `@static` or
 //! of a `$slot`, or the code of a `%function`. Where names repeat, the later ones are numbered.
 //! An operation that can overflow does so modulo 2^32 (`.wrap`), faults (`.check`), or has been
-//! proved not to (`.fits`). An access names its region, unless that is the shared one. A line is a
-//! [`Site`], which counts through all files.
+//! proved not to (`.fits`). An access names its region, unless that is the shared one. A slot lists
+//! the offsets of its pointers, where they are known. A line is a [`Site`], which counts through all
+//! files.
 //!
 //! The verifier prints functions that are not well formed, so nothing here relies on invariants.
 
+use super::pointers::Pointers;
 use super::verify::has_result;
 use super::{Block, Body, Callee, Edge, Exit, Module, Op, Region, Value};
 use crate::tree::Overflow::{Faults, Impossible, Wraps};
@@ -145,7 +147,11 @@ impl<'a> Printer<'a> {
         let mut text = line(&self.first_line(id), body.site);
         for (id, slot) in body.slots.iter_enumerated() {
             let label = printer.slots.of(id);
-            text += &format!("  slot {label} size {} align {}\n", slot.size, slot.alignment);
+            text += &format!("  slot {label} size {} align {}", slot.size, slot.alignment);
+            if let Pointers::At(offsets) = &slot.pointers {
+                text += &format!(" pointers({})", joined(offsets.iter().map(u32::to_string)));
+            }
+            text += "\n";
         }
         for (id, block) in body.blocks.iter_enumerated() {
             text += &printer.block(id, block);
@@ -176,6 +182,7 @@ impl<'a> Printer<'a> {
     fn region(&self, region: Region) -> String {
         match region {
             Region::Shared => String::new(),
+            Region::Typed => " in typed".into(),
             Region::Private(number) => {
                 match number.checked_sub(self.module.world.first_static_region) {
                     Some(id) => format!(" in {}", self.statics.of(StaticId::from_raw(id))),

@@ -35,31 +35,41 @@ impl Translator<'_> {
             (janus::Unary::Not, Primitive::Bool) => self.out.with_word(Binary::Xor, operand, 1),
             (janus::Unary::Not, _) => self.out.unary(Unary::Complement, operand),
             (janus::Unary::Sign, _) => {
-                let (above, below) =
-                    (self.out.compare_with(Gt, operand, 0), self.out.compare_with(Lt, operand, 0));
+                let above = self.out.compare_with(Gt, operand, 0);
+                let below = self.out.compare_with(Lt, operand, 0);
                 self.out.subtract(above, below)
             }
             (janus::Unary::Square, _) => {
                 self.binary(janus::Binary::Multiply, checked, operand, operand)
             }
             (janus::Unary::Exponent, _) => self.out.unary(Unary::Exponent, operand),
-            (_, Primitive::Real) => {
-                let whole = self.out.unary(Unary::WholePart, operand);
-                self.correction(operation, operand, |_| whole).map_or(whole, |correction| {
-                    let correction = self.out.unary(Unary::Float, correction);
-                    self.out.binary(Binary::RealSubtract, whole, correction)
-                })
-            }
-            _ => {
-                self.check_conversion(operation, operand);
-                let whole = self.out.unary(Unary::Fix, operand);
-                let correction =
-                    self.correction(operation, operand, |this| this.out.unary(Unary::Float, whole));
-                correction.map_or(whole, |correction| self.out.subtract(whole, correction))
-            }
+            (_, Primitive::Real) => self.round_to_real(operation, operand),
+            _ => self.round_to_word(operation, operand),
         }
     }
 
+    fn round_to_real(&mut self, operation: janus::Unary, real: Value) -> Value {
+        let whole = self.out.unary(Unary::WholePart, real);
+        if operation == janus::Unary::Truncate {
+            return whole;
+        }
+        let correction = self.correction(operation, real, whole);
+        let correction = self.out.unary(Unary::Float, correction);
+        self.out.binary(Binary::RealSubtract, whole, correction)
+    }
+
+    fn round_to_word(&mut self, operation: janus::Unary, real: Value) -> Value {
+        self.check_conversion(operation, real);
+        let word = self.out.unary(Unary::Fix, real);
+        if operation == janus::Unary::Truncate {
+            return word;
+        }
+        let whole = self.out.unary(Unary::Float, word);
+        let correction = self.correction(operation, real, whole);
+        self.out.subtract(word, correction)
+    }
+
+    /// The limits are given by their digits, with ten of them before the point.
     fn check_conversion(&mut self, operation: janus::Unary, real: Value) {
         let (above, low, high) = match operation {
             janus::Unary::Floor => (Ge, "2147483648", "2147483648"),
@@ -73,26 +83,17 @@ impl Translator<'_> {
         }
     }
 
-    /// What must be taken from a real's whole part to round it as asked.
-    fn correction(
-        &mut self,
-        operation: janus::Unary,
-        real: Value,
-        whole: impl FnOnce(&mut Self) -> Value,
-    ) -> Option<Value> {
-        if operation == janus::Unary::Truncate {
-            return None;
-        }
-        let whole = whole(self);
+    /// The word that must be taken from a real's whole part to round it down, or to the nearest.
+    fn correction(&mut self, operation: janus::Unary, real: Value, whole: Value) -> Value {
         if operation == janus::Unary::Floor {
-            return Some(self.out.compare(Gt, whole, real));
+            return self.out.compare(Gt, whole, real);
         }
         let fraction = self.out.binary(Binary::RealSubtract, real, whole);
         let [down, up] = [(Le, true), (Ge, false)].map(|(condition, is_negative)| {
             let half = self.out.body.real(&Decimal::new(is_negative, "5", 0));
             self.out.compare(condition, fraction, half)
         });
-        Some(self.out.subtract(down, up))
+        self.out.subtract(down, up)
     }
 
     pub fn binary(
@@ -130,8 +131,8 @@ impl Translator<'_> {
     fn shift(&mut self, operation: Binary, value: Value, count: Value) -> Value {
         let is_outside = self.out.outside(count, 0, 31);
         let count = self.out.with_word(Binary::And, count, 31);
-        let (shifted, mask) =
-            (self.out.binary(operation, value, count), self.out.offset(is_outside, -1));
+        let shifted = self.out.binary(operation, value, count);
+        let mask = self.out.offset(is_outside, -1);
         self.out.binary(Binary::And, shifted, mask)
     }
 
@@ -178,8 +179,8 @@ impl Translator<'_> {
             // A sum has overflowed if its sign is that of neither term.
             let (sum, term) =
                 if let Binary::Add(_) = operation { (result, left) } else { (left, result) };
-            let (one, other) =
-                (self.out.binary(Binary::Xor, sum, term), self.out.binary(Binary::Xor, sum, right));
+            let one = self.out.binary(Binary::Xor, sum, term);
+            let other = self.out.binary(Binary::Xor, sum, right);
             let both = self.out.binary(Binary::And, one, other);
             self.out.compare_with(Lt, both, 0)
         };
@@ -205,7 +206,8 @@ impl Translator<'_> {
         if let Some(truth) = self.out.body.as_word(test) {
             return if truth == 0 { usual(self) } else { rare(self) };
         }
-        let (aside, join) = (self.out.body.add_block(), self.out.body.add_block());
+        let aside = self.out.body.add_block();
+        let join = self.out.body.add_block();
         self.out.body.blocks[aside].is_cold = true;
         self.out.leave_if(test, aside);
         let value = usual(self);
@@ -230,50 +232,54 @@ impl Translator<'_> {
         } else {
             (Routine::IntegerZero, &[][..])
         };
-        let divide = |this: &mut Self| {
-            if is_real {
-                return this.out.binary(Binary::RealDivide, left, right);
-            }
-            // Machines refuse to divide the least word by -1.
-            let is_minus_one = this.out.compare_with(Eq, right, -1);
-            if operation == janus::Binary::Divide {
-                this.seldom(
-                    is_minus_one,
-                    |this| this.negate(checked, left),
-                    |this| this.out.binary(Binary::Divide, left, right),
-                )
-            } else {
-                this.seldom(
-                    is_minus_one,
-                    |this| this.out.word(0),
-                    |this| this.out.binary(Binary::Remainder, left, right),
-                )
-            }
-        };
         let is_zero = self.out.compare_with(Eq, right, 0);
         if !checked {
             self.out.fault_if(is_zero, true, Fault::DivisionByZero);
         } else if self.is_fatal(routine) {
             self.out.guard(is_zero, true, function_of(self.routine(routine)), arguments);
         } else {
-            return self.seldom(
-                is_zero,
-                |this| {
-                    this.invoke(this.routine(routine), arguments).map_or(left, |item| item.value)
-                },
-                divide,
-            );
+            let handle = |this: &mut Self| match this.invoke(this.routine(routine), arguments) {
+                Some(result) => result.value,
+                None => left,
+            };
+            let divide = |this: &mut Self| this.divide_by_nonzero(operation, checked, left, right);
+            return self.seldom(is_zero, handle, divide);
         }
-        divide(self)
+        self.divide_by_nonzero(operation, checked, left, right)
+    }
+
+    fn divide_by_nonzero(
+        &mut self,
+        operation: janus::Binary,
+        checked: bool,
+        left: Value,
+        right: Value,
+    ) -> Value {
+        if self.out.body[left].of == Type::Real {
+            return self.out.binary(Binary::RealDivide, left, right);
+        }
+        // Machines refuse to divide the least word by -1.
+        let is_minus_one = self.out.compare_with(Eq, right, -1);
+        if operation == janus::Binary::Divide {
+            self.seldom(
+                is_minus_one,
+                |this| this.negate(checked, left),
+                |this| this.out.binary(Binary::Divide, left, right),
+            )
+        } else {
+            self.seldom(
+                is_minus_one,
+                |this| this.out.word(0),
+                |this| this.out.binary(Binary::Remainder, left, right),
+            )
+        }
     }
 
     /// For `EQSGN`: 1, 0 or -1.
     pub fn sign_difference(&mut self, left: Value, right: Value) -> Value {
         let [greater, less] = [(Ge, Lt), (Lt, Gt)].map(|(of_left, of_right)| {
-            let (one, other) = (
-                self.out.compare_with(of_left, left, 0),
-                self.out.compare_with(of_right, right, 0),
-            );
+            let one = self.out.compare_with(of_left, left, 0);
+            let other = self.out.compare_with(of_right, right, 0);
             self.out.binary(Binary::And, one, other)
         });
         self.out.subtract(greater, less)

@@ -23,23 +23,26 @@ impl Translator<'_> {
                 }
             }
             Callee::Value(id) => {
-                let (routine, signature) = (self.pop_item(), &program.signatures[id]);
+                let routine = self.pop_item();
+                let signature = &program.signatures[id];
                 let operands: Vec<Value> =
                     routine.words().chain(self.arguments(signature.parameters.len())).collect();
-                let may_jump = self.context.may_jump[program.procedures.len() + id.index()];
-                self.emit_call(ssa::Callee::Value(id), &operands, signature.result, may_jump)
+                self.emit_call(ssa::Callee::Value(id), &operands, signature.result)
             }
             Callee::System(system) => {
-                let arguments = self.arguments(system.heading().0.len());
-                self.emit_call(ssa::Callee::System(system), &arguments, system.heading().1, false)
+                let (parameters, result) = system.heading();
+                let arguments = self.arguments(parameters.len());
+                self.emit_call(ssa::Callee::System(system), &arguments, result)
             }
             Callee::Foreign(id) => {
                 let signature = &program.signatures[program.foreign[id].signature];
                 let arguments = self.arguments(signature.parameters.len());
-                self.emit_call(ssa::Callee::Foreign(id), &arguments, signature.result, false)
+                self.emit_call(ssa::Callee::Foreign(id), &arguments, signature.result)
             }
         };
-        self.stack.extend(result);
+        if let Some(result) = result {
+            self.stack.push(result);
+        }
     }
 
     fn arguments(&mut self, count: usize) -> Vec<Value> {
@@ -47,15 +50,14 @@ impl Translator<'_> {
     }
 
     pub fn invoke(&mut self, procedure: ProcedureId, arguments: &[Value]) -> Option<Item> {
-        let (program, may_jump) = (self.context.program, self.context.may_jump[procedure.index()]);
-        let link = takes_link(program, procedure).then(|| self.link_for(procedure));
-        let operands: Vec<Value> = link.into_iter().chain(arguments.iter().copied()).collect();
-        self.emit_call(
-            ssa::Callee::Function(function_of(procedure)),
-            &operands,
-            program.signature(procedure).result,
-            may_jump,
-        )
+        let program = self.context.program;
+        let mut operands = Vec::new();
+        if takes_link(program, procedure) {
+            operands.push(self.link_for(procedure));
+        }
+        operands.extend(arguments);
+        let callee = ssa::Callee::Function(function_of(procedure));
+        self.emit_call(callee, &operands, program.signature(procedure).result)
     }
 
     fn emit_call(
@@ -63,21 +65,24 @@ impl Translator<'_> {
         callee: ssa::Callee,
         operands: &[Value],
         result: Option<Primitive>,
-        may_jump: bool,
     ) -> Option<Item> {
         let value = self.out.emit(Op::Call(callee), operands, result.map_or(Type::Word, type_of));
+        let jumpers = &self.context.jumpers;
+        let may_jump = match callee {
+            ssa::Callee::Function(id) => jumpers.includes(ProcedureId::new(id.index())),
+            ssa::Callee::Value(signature) => jumpers.includes_any_with(signature),
+            _ => false,
+        };
         if may_jump {
             self.unwind_if_jumping();
         }
         let link = self.context.cells.result_link;
-        result.map(|mode| {
-            self.item(mode, |this, part| if part == 0 { value } else { this.out.load_word(link) })
-        })
+        Some(self.item(result?, value, |this| this.out.load_word(link)))
     }
 
     pub fn leave(&mut self) {
         let result = self.out.body.result.map(|_| self.pop_item());
-        if let Some(link) = result.and_then(|item| item.link) {
+        if let Some(Item { link: Some(link), .. }) = result {
             self.out.store_word(self.context.cells.result_link, link);
         }
         self.out.end(Exit::Return(result.map(|item| item.value)), []);

@@ -1,7 +1,7 @@
 //! Labels, jumps, cases, and jumps out of procedures.
 
 use super::procedure::{Item, Translator};
-use crate::ssa::{Edge, Exit, Region, Value};
+use crate::ssa::{Edge, Exit, Region, Value, Values};
 use crate::tree::{BlockId, Type, Width};
 use janus_ir::program::{Cases, Constant, LabelId, Op, ProcedureId, Program};
 use janus_ir::{Condition, Fault};
@@ -10,9 +10,15 @@ use rustc_hash::FxHashMap;
 /// A table is worth having for this many cases, if no more than this many entries serve each.
 const DENSE: usize = 4;
 
+/// A label's block, and its parameters as items of the stack.
+struct Destination {
+    block: BlockId,
+    carried: Vec<Item>,
+}
+
 #[derive(Default)]
 pub struct Labels {
-    blocks: FxHashMap<LabelId, (BlockId, Vec<Item>)>,
+    destinations: FxHashMap<LabelId, Destination>,
     /// Those that other activations may jump to.
     landings: Vec<LabelId>,
     /// Where a jump out goes, to land or to return.
@@ -35,29 +41,30 @@ impl Labels {
     }
 }
 
-/// A PROC's first word is positive for a procedure.
+/// A PROC's first word, which is negative for a label and positive for a procedure.
 fn code_of(label: LabelId) -> i32 {
     !(label.raw() as i32)
 }
 
 impl Translator<'_> {
     fn block_of(&mut self, label: LabelId) -> BlockId {
-        if !self.labels.blocks.contains_key(&label) {
+        if !self.labels.destinations.contains_key(&label) {
             let block = self.out.body.add_block();
             let carried = self.context.program.labels[label]
                 .carried
                 .iter()
                 .map(|&mode| self.add_parameter(block, mode))
                 .collect();
-            self.labels.blocks.insert(label, (block, carried));
+            self.labels.destinations.insert(label, Destination { block, carried });
         }
-        self.labels.blocks[&label].0
+        self.labels.destinations[&label].block
     }
 
     fn edge_to(&mut self, id: LabelId) -> Edge {
-        let (target, label) = (self.block_of(id), &self.context.program.labels[id]);
+        let target = self.block_of(id);
+        let label = &self.context.program.labels[id];
         let carried = self.stack.iter().skip(label.kept as usize).take(label.carried.len());
-        let mut arguments: crate::ssa::Values = carried.flat_map(|item| item.words()).collect();
+        let mut arguments: Values = carried.flat_map(|item| item.words()).collect();
         // The end of a FREEZE that nothing falls into has no values before it.
         for parameter in
             self.out.body.blocks[target].parameters.clone().into_iter().skip(arguments.len())
@@ -67,15 +74,12 @@ impl Translator<'_> {
         Edge { target, arguments }
     }
 
-    /// Shows each word of the stack its slot, if there are any.
+    /// If the stack is kept in slots, replaces each of its words by what `access` gives for the
+    /// word's width, its slot and the word.
     fn with_spills(&mut self, mut access: impl FnMut(&mut Self, Width, Value, Value) -> Value) {
         let Some(mut spills) = self.labels.spills.take() else { return };
         let mut stack = std::mem::take(&mut self.stack);
-        for (position, word) in stack
-            .iter_mut()
-            .flat_map(|item| [&mut item.value].into_iter().chain(&mut item.link))
-            .enumerate()
-        {
+        for (position, word) in stack.iter_mut().flat_map(Item::words_mut).enumerate() {
             let of = self.out.body[*word].of;
             let width = of.width();
             let size = width.size(self.out.world.target.word);
@@ -84,7 +88,8 @@ impl Translator<'_> {
                 .or_insert_with(|| self.out.body.add_slot("OPERAND".into(), size, size));
             *word = access(self, width, slot, *word);
         }
-        (self.stack, self.labels.spills) = (stack, Some(spills));
+        self.stack = stack;
+        self.labels.spills = Some(spills);
     }
 
     fn spill(&mut self) {
@@ -106,12 +111,13 @@ impl Translator<'_> {
             this.out.body[value].is_pointer = this.out.body[before].is_pointer;
             value
         });
-        self.stack.extend(&self.labels.blocks[&label].1);
+        self.stack.extend(&self.labels.destinations[&label].carried);
     }
 
     pub fn jump(&mut self, condition: Option<Condition>, label: LabelId) {
         self.spill();
-        let (test, edge) = (self.test(condition), self.edge_to(label));
+        let test = self.test(condition);
+        let edge = self.edge_to(label);
         self.out.leave_if(test, edge);
     }
 
@@ -144,16 +150,21 @@ impl Translator<'_> {
             }
             return self.out.jump(otherwise);
         }
-        let first = arms[0].0;
-        let span = arms[arms.len() - 1].0.abs_diff(first) as usize + 1;
+        let (first, _) = arms[0];
+        let (last, _) = arms[arms.len() - 1];
+        let span = last.abs_diff(first) as usize + 1;
         if span <= DENSE * arms.len() {
             let mut table = vec![otherwise; span + 1];
-            arms.iter().for_each(|&(value, arm)| table[value.abs_diff(first) as usize] = arm);
+            for &(value, arm) in arms {
+                table[value.abs_diff(first) as usize] = arm;
+            }
             let counted = self.out.offset(selector, first.wrapping_neg());
             return self.out.end(Exit::Switch(counted, true), table.into_iter().map(Edge::from));
         }
-        let ((lower, upper), rest) = (arms.split_at(arms.len() / 2), self.out.body.add_block());
-        let test = self.out.compare_with(Condition::Ge, selector, upper[0].0);
+        let (lower, upper) = arms.split_at(arms.len() / 2);
+        let (middle, _) = upper[0];
+        let rest = self.out.body.add_block();
+        let test = self.out.compare_with(Condition::Ge, selector, middle);
         self.out.leave_if(test, rest);
         self.choose(selector, lower, otherwise);
         self.out.block = rest;
@@ -161,10 +172,8 @@ impl Translator<'_> {
     }
 
     pub fn label_value(&mut self, label: LabelId) {
-        let (value, frame) = (
-            self.out.word(code_of(label)),
-            self.environment(self.context.program.labels[label].owner),
-        );
+        let value = self.out.word(code_of(label));
+        let frame = self.environment(self.context.program.labels[label].owner);
         self.stack.push(Item { value, link: Some(frame) });
     }
 
@@ -174,29 +183,26 @@ impl Translator<'_> {
     }
 
     pub fn jump_out(&mut self, condition: Option<Condition>) {
-        let (target, cells) = (self.pop_item(), &self.context.cells);
-        let (test, leaving, unwinding) =
-            (self.test(condition), self.out.body.add_block(), self.unwinding());
+        let target = self.pop_item();
+        let test = self.test(condition);
+        let leaving = self.out.body.add_block();
+        let unwinding = self.unwinding();
         self.out.leave_if(test, leaving);
         let next = std::mem::replace(&mut self.out.block, leaving);
-        let (is_no_label, site) = (
-            self.out.compare_with(Condition::Ge, target.value, 0),
-            self.out.word(self.out.site.0 as i32),
-        );
+        let is_no_label = self.out.compare_with(Condition::Ge, target.value, 0);
+        let site = self.out.word(self.out.site.0 as i32);
         self.out.fault_if(is_no_label, true, Fault::Procedure);
-        for (cell, word) in [cells.jump_site, cells.jump_label, cells.jump_frame]
-            .into_iter()
-            .zip([site].into_iter().chain(target.words()))
-        {
-            self.out.store_word(cell, word);
-        }
+        let cells = &self.context.cells;
+        self.out.store_word(cells.jump_site, site);
+        self.out.store_word(cells.jump_label, target.value);
+        self.out.store_word(cells.jump_frame, target.link.expect("a PROC has two words"));
         self.out.jump(unwinding);
         self.out.block = next;
     }
 
     pub fn unwind_if_jumping(&mut self) {
-        let (unwinding, label) =
-            (self.unwinding(), self.out.load_word(self.context.cells.jump_label));
+        let unwinding = self.unwinding();
+        let label = self.out.load_word(self.context.cells.jump_label);
         let is_jumping = self.out.compare_with(Condition::Ne, label, 0);
         self.out.leave_if(is_jumping, unwinding);
     }
@@ -204,17 +210,22 @@ impl Translator<'_> {
     /// Lands a jump that is meant for this activation, and passes any other on.
     pub fn finish_unwinding(&mut self) {
         let Some(unwinding) = self.labels.unwinding else { return };
-        let (cells, onwards) = (&self.context.cells, self.out.body.add_block());
-        (self.out.block, self.out.site) = (unwinding, self.out.body.site);
+        let cells = &self.context.cells;
+        let onwards = self.out.body.add_block();
+        self.out.block = unwinding;
+        self.out.site = self.out.body.site;
         self.out.body.blocks[unwinding].is_cold = true;
         self.stack.clear();
-        let (mut landings, zero) = (Vec::new(), self.out.word(0));
+        let zero = self.out.word(0);
         if !self.labels.landings.is_empty() {
-            let (wanted, own) = (self.out.load_word(cells.jump_frame), self.environment(self.id));
+            let wanted = self.out.load_word(cells.jump_frame);
+            let own = self.environment(self.id);
             let is_another = self.out.compare(Condition::Ne, wanted, own);
             self.out.leave_if(is_another, onwards);
         }
-        let (code, choosing) = (self.out.load_word(cells.jump_label), self.out.block);
+        let code = self.out.load_word(cells.jump_label);
+        let choosing = self.out.block;
+        let mut landings = Vec::new();
         for label in std::mem::take(&mut self.labels.landings) {
             self.out.block = self.out.body.add_block();
             landings.push((code_of(label), self.out.block));

@@ -1,7 +1,8 @@
 //! The addresses of variables and environments, and what loads, stores and takes storage.
 
+use super::Context;
 use super::procedure::{Item, Translator};
-use super::storage::{Residence, outer};
+use super::storage::{Environment, Residence, outer};
 use crate::ssa::{self, Region, Value};
 use crate::tree::{Binary, Width};
 use janus_ir::program::{Composite, Index, Mode, Place, ProcedureId, VariableId};
@@ -23,6 +24,7 @@ fn width_of(mode: Primitive) -> Width {
 }
 
 impl Translator<'_> {
+    /// That of the first word of the procedure's environment.
     pub fn link_region(&self, procedure: ProcedureId) -> Region {
         Region::Private((self.context.program.variables.len() + procedure.index()) as u32)
     }
@@ -32,21 +34,31 @@ impl Translator<'_> {
         let program = self.context.program;
         if owner == program.main {
             return self.out.word(0);
-        } else if owner == self.id {
-            let (size, alignment) =
-                (self.context.storage.environment_sizes[owner], 2 * self.out.world.target.word);
+        }
+        if owner == self.id {
+            let Environment { size, pointers } = &self.context.storage.environments[owner];
+            let alignment = Width::Real.size(self.out.world.target.word);
             return *self.environment.get_or_insert_with(|| {
-                self.out.body.add_slot("ENVIRONMENT".into(), size, alignment)
+                self.out.body.add_slot_with(
+                    "ENVIRONMENT".into(),
+                    *size,
+                    alignment,
+                    pointers.clone(),
+                )
             });
         }
-        let (mut address, mut at) = (self.link, outer(program, self.id));
-        while let Some(procedure) = at.filter(|&at| at != owner) {
+        let mut address = self.link;
+        let mut reached = outer(program, self.id);
+        while let Some(procedure) = reached
+            && procedure != owner
+        {
             address = self.out.load(Width::Word, self.link_region(procedure), address);
-            at = outer(program, procedure);
+            reached = outer(program, procedure);
         }
         address
     }
 
+    /// The static link for a call of the procedure.
     pub fn link_for(&mut self, procedure: ProcedureId) -> Value {
         self.environment(
             outer(self.context.program, procedure).unwrap_or(self.context.program.main),
@@ -54,25 +66,37 @@ impl Translator<'_> {
     }
 
     pub fn variable(&mut self, id: VariableId) -> Value {
-        let (variable, layout) = (&self.context.program.variables[id], &self.context.layout);
-        match self.context.storage.residences[id] {
+        let Context { program, layout, storage, .. } = self.context;
+        let variable = &program.variables[id];
+        match storage.residences[id] {
             Residence::Static(id) => self.out.body.constant(ssa::Op::Static(id)),
             Residence::Slot => *self.slots.entry(id).or_insert_with(|| {
-                self.out.body.add_slot(
-                    variable.name.clone(),
+                self.out.body.add_slot_with(
+                    variable.source_name.clone(),
                     layout.size(variable.mode),
                     layout.alignment(variable.mode),
+                    storage.pointers(program, layout, id),
                 )
             }),
-            Residence::Environment(owner, offset) => {
+            Residence::Environment { owner, offset } => {
                 let environment = self.environment(owner);
                 self.out.offset(environment, offset as i32)
             }
         }
     }
 
+    fn is_typed(&self) -> bool {
+        self.context.program.procedures[self.id].is_typed
+    }
+
     pub fn region(&self, place: &Place) -> Region {
-        place.variable.map_or(Region::Shared, |variable| self.context.storage.region(variable))
+        match place.variable {
+            Some(variable) if self.context.storage.is_private(variable) => {
+                Region::Private(variable.raw())
+            }
+            _ if self.is_typed() => Region::Typed,
+            _ => Region::Shared,
+        }
     }
 
     /// The constant part of an amount, and the units for each count of the index register.
@@ -92,70 +116,96 @@ impl Translator<'_> {
         let (fixed, unit) = path.index.as_ref().map_or((0, 0), |index| self.amount(index));
         let fields: i64 =
             path.fields.iter().map(|&field| i64::from(self.context.layout.offset(field))).sum();
+        let constant = (fixed + fields) as i32;
         let indexed = self.out.times(self.index, unit);
-        let sum = self.out.add(start, indexed);
-        self.out.offset(sum, (fixed + fields) as i32)
+        if place.variable.is_some() {
+            let sum = self.out.add(start, indexed);
+            self.out.offset(sum, constant)
+        } else {
+            // Added in two steps, a pointer could leave its record on the way, and the collector
+            // would not know it.
+            let distance = self.out.offset(indexed, constant);
+            self.out.add(start, distance)
+        }
+    }
+
+    /// The address of a PROC's second word.
+    fn link_address(&mut self, address: Value) -> Value {
+        self.out.offset(address, self.out.world.target.word as i32)
     }
 
     pub fn load_at(&mut self, mode: Primitive, region: Region, address: Value) -> Item {
-        self.item(mode, |this, part| {
-            let address = this.out.offset(address, part as i32 * this.out.world.target.word as i32);
-            this.out.load(width_of(mode), region, address)
+        let value = self.out.load(width_of(mode), region, address);
+        self.item(mode, value, |this| {
+            let address = this.link_address(address);
+            this.out.load(Width::Word, region, address)
         })
     }
 
     fn store_at(&mut self, mode: Primitive, region: Region, address: Value, item: Item) {
-        for (value, part) in item.words().zip(0..) {
-            let address = self.out.offset(address, part * self.out.world.target.word as i32);
-            self.out.store(width_of(mode), region, address, value);
+        self.out.store(width_of(mode), region, address, item.value);
+        if let Some(link) = item.link {
+            let address = self.link_address(address);
+            self.out.store(Width::Word, region, address, link);
         }
     }
 
     pub fn store(&mut self, mode: Primitive, place: &Place, item: Item) {
-        let (address, stored) = (self.address(place), &mut self.out.body[item.value]);
-        stored.variable = stored.variable.or(place.variable.filter(|_| place.path.is_none()));
+        let address = self.address(place);
+        let stored = &mut self.out.body[item.value];
+        if stored.variable.is_none() && place.path.is_none() {
+            stored.variable = place.variable;
+        }
         self.store_at(mode, self.region(place), address, item);
     }
 
     pub fn copy(&mut self, mode: Mode, place: &Place) {
-        let (from, to, layout) = (self.pop(), self.address(place), &self.context.layout);
-        if let Some(parts) = self.few_parts(mode).filter(|_| self.context.optimises) {
+        let from = self.pop();
+        let to = self.address(place);
+        let size = self.context.layout.size(mode);
+        if self.context.optimises
+            && let Some(parts) = self.few_parts(mode)
+        {
             for (offset, mode) in parts {
-                let (from, to) = (self.out.offset(from, offset), self.out.offset(to, offset));
+                let from = self.out.offset(from, offset);
+                let to = self.out.offset(to, offset);
                 let item = self.load_at(mode, Region::Shared, from);
                 self.store_at(mode, Region::Shared, to, item);
             }
-        } else if layout.size(mode) > 0 {
-            self.out.act(
-                ssa::Op::Copy { size: layout.size(mode), alignment: layout.alignment(mode) },
-                &[to, from],
-            );
+        } else if size > 0 {
+            let alignment = self.context.layout.alignment(mode);
+            self.out.act(ssa::Op::Copy { size, alignment }, &[to, from]);
         }
     }
 
-    /// The offsets and modes of a primitive, or of a small record of them without variants.
+    /// The offsets and modes of a primitive, or of a small record of them. The record must have no
+    /// variants, and no gaps, which may hold a part of something that it is laid over.
     fn few_parts(&self, mode: Mode) -> Option<Vec<(i32, Primitive)>> {
-        let program = self.context.program;
+        let Context { program, layout, .. } = self.context;
         let fields = match mode {
             Mode::Primitive(primitive) => return Some(vec![(0, primitive)]),
-            Mode::Composite(id) if let Composite::Record(fields) = &program.composites[id] => {
-                fields
-            }
-            Mode::Composite(_) => return None,
+            Mode::Composite(id) => match &program.composites[id] {
+                Composite::Record(fields) if fields.len() <= MOST_PARTS => fields,
+                _ => return None,
+            },
         };
-        let is_plain = fields.len() <= MOST_PARTS
-            && fields.windows(2).all(|pair| program.fields[pair[1]].after == Some(pair[0]));
-        let parts = fields.iter().map(|&field| match program.fields[field].mode {
-            Mode::Primitive(primitive) if is_plain => {
-                Some((self.context.layout.offset(field) as i32, primitive))
+        let mut parts = Vec::new();
+        let mut end = 0;
+        for &field in fields {
+            let Mode::Primitive(primitive) = program.fields[field].mode else { return None };
+            if layout.offset(field) != end {
+                return None;
             }
-            _ => None,
-        });
-        parts.collect()
+            parts.push((end as i32, primitive));
+            end += layout.size(primitive.into());
+        }
+        (end == layout.size(mode)).then_some(parts)
     }
 
+    /// The amount in address units, rounded up to those of a real.
     pub fn grabbed_size(&mut self, size: &Index) -> Value {
-        let ((fixed, unit), alignment) = (self.amount(size), 2 * self.out.world.target.word as i32);
+        let (fixed, unit) = self.amount(size);
+        let alignment = Width::Real.size(self.out.world.target.word) as i32;
         let counted = self.out.times(self.index, unit);
         if unit % alignment == 0 && fixed % i64::from(alignment) == 0 {
             return self.out.offset(counted, fixed as i32);
@@ -170,13 +220,13 @@ impl Translator<'_> {
             self.out.word((!(0..=LARGEST_GRAB).contains(&fixed)).into())
         } else {
             let clamp = |count: i64| count.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
-            let (low, high) =
-                (-fixed.div_euclid(unit.into()), (LARGEST_GRAB - fixed).div_euclid(unit.into()));
+            let low = -fixed.div_euclid(unit.into());
+            let high = (LARGEST_GRAB - fixed).div_euclid(unit.into());
             self.out.outside(self.index, clamp(low), clamp(high))
         };
         self.out.fault_if(is_absurd, true, Fault::Grab);
-        let holds_pointers =
-            size.indexing == Indexing::Units || self.context.layout.holds_pointers(size.mode);
+        let may_hold_anything = size.indexing == Indexing::Units || !self.is_typed();
+        let holds_pointers = may_hold_anything || self.context.layout.holds_pointers(size.mode);
         let size = self.grabbed_size(size);
         self.out.act(ssa::Op::Grab { holds_pointers }, &[size])
     }

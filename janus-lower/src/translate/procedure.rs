@@ -4,8 +4,9 @@ use super::control::Labels;
 use super::storage::{outer, takes_link};
 use super::{Context, function_of, type_of};
 use crate::ssa::emitter::Emitter;
+use crate::ssa::liberties::is_pointer;
 use crate::ssa::{self, Body, ENTRY, Value, World};
-use crate::tree::{Binary, Type, Unary, Width};
+use crate::tree::{Binary, BlockId, Type, Unary, Width};
 use janus_ir::program::{Constant, Op, Place, ProcedureId, Step, VariableId};
 use janus_ir::{Condition, Fault, Primitive, Routine};
 use rustc_hash::FxHashMap;
@@ -27,6 +28,10 @@ impl From<Value> for Item {
 impl Item {
     pub fn words(self) -> impl Iterator<Item = Value> {
         [self.value].into_iter().chain(self.link)
+    }
+
+    pub fn words_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        [&mut self.value].into_iter().chain(&mut self.link)
     }
 }
 
@@ -53,14 +58,16 @@ pub struct Translator<'a> {
 }
 
 pub fn translate(context: &Context, world: &World, id: ProcedureId) -> Body {
-    let (program, procedure) = (context.program, &context.program.procedures[id]);
+    let program = context.program;
+    let procedure = &program.procedures[id];
     let mut body = Body::new(
-        procedure.name.clone(),
+        procedure.source_name.clone(),
         program.signature(id).result.map(type_of),
         procedure.site,
         procedure.is_library,
     );
-    let (entry, zero) = (body.add_block(), body.word(0));
+    let entry = body.add_block();
+    let zero = body.word(0);
     let link = if takes_link(program, id) { body.add_parameter(entry, Type::Word) } else { zero };
     let mut this = Translator {
         context,
@@ -89,7 +96,9 @@ pub fn translate(context: &Context, world: &World, id: ProcedureId) -> Body {
         this.step(&step.op, &procedure.code[position + 1..]);
     }
     this.finish_unwinding();
-    if let (Some(environment), Some(_)) = (this.environment, outer(program, id)) {
+    if let Some(environment) = this.environment
+        && outer(program, id).is_some()
+    {
         this.out.block = ENTRY;
         this.out.store(Width::Word, this.link_region(id), environment, link);
     }
@@ -97,6 +106,7 @@ pub fn translate(context: &Context, world: &World, id: ProcedureId) -> Body {
 }
 
 impl Translator<'_> {
+    /// `rest` is the code after the instruction.
     fn step(&mut self, op: &Op, rest: &[Step]) {
         match op {
             Op::Comment(_) => {}
@@ -105,8 +115,8 @@ impl Translator<'_> {
                 self.stack.push(item);
             }
             Op::Load(mode, place) => {
-                let (address, region) = (self.address(place), self.region(place));
-                let item = self.load_at(*mode, region, address);
+                let address = self.address(place);
+                let item = self.load_at(*mode, self.region(place), address);
                 self.stack.push(item);
             }
             Op::Address(place) => self.push(|this| this.address(place)),
@@ -125,18 +135,20 @@ impl Translator<'_> {
                 self.push(|this| this.unary(*operation, *mode, *checked, operand));
             }
             Op::Binary { operation, checked, reversed, .. } => {
-                let (right, left) = (self.pop(), self.pop());
+                let [left, right] = self.pop_values();
                 let (left, right) = if *reversed { (right, left) } else { (left, right) };
                 self.push(|this| this.binary(*operation, *checked, left, right));
             }
             Op::Convert(to, _) => self.convert(*to),
             Op::Relation(_, condition) => {
-                let (right, left) = (self.pop(), self.pop());
+                let [left, right] = self.pop_values();
                 self.push(|this| this.out.compare(*condition, left, right));
             }
             Op::Compare(_, keeps) | Op::SameSign(_, keeps) => {
-                let (right, left) = (self.pop(), self.pop());
-                self.stack.extend(keeps.then_some(Item::from(left)));
+                let [left, right] = self.pop_values();
+                if *keeps {
+                    self.stack.push(left.into());
+                }
                 self.condition = match op {
                     Op::Compare(..) => ConditionCode::Values(left, right),
                     _ => ConditionCode::Values(self.sign_difference(left, right), self.out.word(0)),
@@ -145,29 +157,24 @@ impl Translator<'_> {
             Op::CompareText(length, place) => self.compare_text(*length, place, rest),
             Op::Test(condition) => self.push(|this| this.test(Some(*condition))),
             Op::Check(text) => {
-                let (high, low, value) = (self.pop(), self.pop(), self.pop());
-                let (test, text) =
-                    (self.out.act(ssa::Op::Outside, &[value, low, high]), self.variable(*text));
-                self.out.guard(
-                    test,
-                    true,
-                    function_of(self.routine(Routine::Range)),
-                    &[text, value, low, high],
-                );
+                let [value, low, high] = self.pop_values();
+                let test = self.out.act(ssa::Op::Outside, &[value, low, high]);
+                let text = self.variable(*text);
+                let handler = function_of(self.routine(Routine::Range));
+                self.out.guard(test, true, handler, &[text, value, low, high]);
                 self.stack.push(value.into());
             }
             Op::Trap(condition, text) => {
-                let (test, text) = (self.test(*condition), self.variable(*text));
+                let test = self.test(*condition);
+                let text = self.variable(*text);
                 self.out.guard(test, true, function_of(self.routine(Routine::Trap)), &[text]);
             }
             Op::Label(label) => self.label(*label),
             Op::Jump(condition, label) => self.jump(*condition, *label),
             Op::Select(cases) => self.select(cases),
             Op::ProcedureValue(procedure) => {
-                let (value, link) = (
-                    self.out.body.constant(ssa::Op::Code(function_of(*procedure))),
-                    self.link_for(*procedure),
-                );
+                let value = self.out.body.constant(ssa::Op::Code(function_of(*procedure)));
+                let link = self.link_for(*procedure);
                 self.stack.push(Item { value, link: Some(link) });
             }
             Op::LabelValue(label) => self.label_value(*label),
@@ -210,6 +217,14 @@ impl Translator<'_> {
         self.pop_item().value
     }
 
+    /// The top ones, the topmost last.
+    fn pop_values<const COUNT: usize>(&mut self) -> [Value; COUNT] {
+        let mut values = std::array::from_fn(|_| self.pop());
+        values.reverse();
+        values
+    }
+
+    /// Takes the top value off the stack, or the one under it.
     fn take(&mut self, is_under: bool) -> Value {
         self.stack.swap_remove(self.stack.len() - 1 - usize::from(is_under)).value
     }
@@ -225,33 +240,36 @@ impl Translator<'_> {
         }
     }
 
-    /// A value of a mode, whose words `make` gives.
+    /// A value of a mode. If that is PROC, `link` gives its second word.
     pub fn item(
         &mut self,
         mode: Primitive,
-        mut make: impl FnMut(&mut Self, usize) -> Value,
+        value: Value,
+        link: impl FnOnce(&mut Self) -> Value,
     ) -> Item {
-        let value = make(self, 0);
-        self.out.body[value].is_pointer |= matches!(mode, Primitive::Addr | Primitive::Collect);
-        Item { value, link: (mode == Primitive::Proc).then(|| make(self, 1)) }
+        self.out.body[value].is_pointer |= is_pointer(mode);
+        Item { value, link: (mode == Primitive::Proc).then(|| link(self)) }
     }
 
     fn zero(&mut self, mode: Primitive) -> Item {
-        self.item(mode, |this, _| this.out.body.zero(type_of(mode)))
+        let zero = self.out.body.zero(type_of(mode));
+        self.item(mode, zero, |_| zero)
     }
 
-    pub fn add_parameter(&mut self, block: crate::tree::BlockId, mode: Primitive) -> Item {
-        self.item(mode, |this, _| this.out.body.add_parameter(block, type_of(mode)))
+    pub fn add_parameter(&mut self, block: BlockId, mode: Primitive) -> Item {
+        let value = self.out.body.add_parameter(block, type_of(mode));
+        self.item(mode, value, |this| this.out.body.add_parameter(block, Type::Word))
     }
 
     fn convert(&mut self, to: Primitive) {
         let item = self.pop_item();
-        let converted = self.item(to, |this, part| match to {
-            Primitive::Real => this.out.unary(Unary::Float, item.value),
-            Primitive::Bool => this.out.compare_with(Condition::Eq, item.value, 1),
-            Primitive::Char => this.out.with_word(Binary::And, item.value, 255),
-            _ => item.words().nth(part).unwrap_or(item.value),
-        });
+        let value = match to {
+            Primitive::Real => self.out.unary(Unary::Float, item.value),
+            Primitive::Bool => self.out.compare_with(Condition::Eq, item.value, 1),
+            Primitive::Char => self.out.with_word(Binary::And, item.value, 255),
+            _ => item.value,
+        };
+        let converted = self.item(to, value, |_| item.link.unwrap_or(value));
         self.stack.push(converted);
     }
 
@@ -262,16 +280,17 @@ impl Translator<'_> {
                 self.out.compare(condition, left, right)
             }
             (Some(condition), ConditionCode::Tests(tests))
-                if let Some(test) = tests.iter().find(|test| test.0 == condition) =>
+                if let Some(&(_, test)) = tests.iter().find(|(made, _)| *made == condition) =>
             {
-                test.1
+                test
             }
             _ => self.out.word(1),
         }
     }
 
     fn compare_text(&mut self, length: u32, place: &Place, rest: &[Step]) {
-        let (left, right) = (self.pop(), self.address(place));
+        let left = self.pop();
+        let right = self.address(place);
         let mut tests: Vec<(Condition, Value)> = Vec::new();
         for step in rest {
             let condition = match step.op {
@@ -282,7 +301,8 @@ impl Translator<'_> {
                 }
                 _ => None,
             };
-            if let Some(condition) = condition.filter(|&new| tests.iter().all(|test| test.0 != new))
+            if let Some(condition) = condition
+                && tests.iter().all(|&(made, _)| made != condition)
             {
                 let test = match length {
                     0 => self.out.compare(condition, left, left),

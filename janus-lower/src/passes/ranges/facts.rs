@@ -1,5 +1,6 @@
 //! What is known of words at a point: an interval for each, and differences between some.
 
+use super::Side;
 use crate::ssa::{Body, Op, Value};
 use crate::tree::{Binary, Overflow, Type};
 use index_vec::IndexVec;
@@ -55,21 +56,36 @@ enum Change {
     Unequal(Value, Value),
 }
 
-/// The first end is at most the second plus the slack.
+/// That `lower` is at most `upper + slack`.
 struct Difference {
-    ends: [Value; 2],
+    lower: Value,
+    upper: Value,
     slack: i64,
-    /// What was the latest at each end before.
-    earlier: [Option<u32>; 2],
+    /// What the latest differences of its two ends were before it.
+    earlier: Latest,
+}
+
+/// The heads of two lists through [`Facts::differences`].
+#[derive(Clone, Copy, Default)]
+struct Latest {
+    as_lower: Option<u32>,
+    as_upper: Option<u32>,
+}
+
+/// A value that lies above or below another, with the slack of [`Facts::is_at_most`].
+#[derive(Clone, Copy)]
+pub struct Neighbour {
+    pub value: Value,
+    pub slack: i64,
 }
 
 pub struct Facts<'a> {
     body: &'a Body,
     intervals: IndexVec<Value, Interval>,
     differences: Vec<Difference>,
-    /// For each value, the latest difference of which it is the lower end, and the upper.
-    latest: IndexVec<Value, [Option<u32>; 2]>,
+    latest: IndexVec<Value, Latest>,
     unequal: FxHashSet<(Value, Value)>,
+    /// What `undo` takes back.
     changes: Vec<Change>,
 }
 
@@ -83,7 +99,7 @@ impl<'a> Facts<'a> {
             body,
             intervals: body.values.indices().map(first).collect(),
             differences: Vec::new(),
-            latest: body.table([None; 2]),
+            latest: body.table(Latest::default()),
             unequal: Default::default(),
             changes: Vec::new(),
         }
@@ -99,12 +115,13 @@ impl<'a> Facts<'a> {
             match change {
                 Change::Interval(value, interval) => self.intervals[value] = interval,
                 Change::Difference => {
-                    let Some(Difference { ends, earlier, .. }) = self.differences.pop() else {
-                        continue;
-                    };
-                    (self.latest[ends[0]][0], self.latest[ends[1]][1]) = earlier.into();
+                    let last = self.differences.pop().expect("each has its change");
+                    self.latest[last.lower].as_lower = last.earlier.as_lower;
+                    self.latest[last.upper].as_upper = last.earlier.as_upper;
                 }
-                Change::Unequal(one, other) => _ = self.unequal.remove(&(one, other)),
+                Change::Unequal(one, other) => {
+                    self.unequal.remove(&(one, other));
+                }
             }
         }
     }
@@ -121,13 +138,12 @@ impl<'a> Facts<'a> {
             let (Op::Binary(Binary::Add(overflow)), &[base, term]) = self.body.shape(value) else {
                 break;
             };
-            let term = self.body.as_word(term).map(i64::from);
-            let Some(term) = term.filter(|&term| {
-                overflow != Overflow::Wraps || self.intervals[base].plus(term).fits()
-            }) else {
+            let Some(term) = self.body.as_word(term).map(i64::from) else { break };
+            if overflow == Overflow::Wraps && !self.intervals[base].plus(term).fits() {
                 break;
-            };
-            (value, sum) = (base, sum + term);
+            }
+            value = base;
+            sum += term;
         }
         (value, sum)
     }
@@ -140,7 +156,8 @@ impl<'a> Facts<'a> {
     pub fn narrow(&mut self, value: Value, interval: Interval) {
         let (base, constant) = self.split(value);
         for (value, interval) in [(value, interval), (base, interval.plus(-constant))] {
-            let (before, after) = (self.intervals[value], self.intervals[value].meet(interval));
+            let before = self.intervals[value];
+            let after = before.meet(interval);
             if before != after {
                 self.changes.push(Change::Interval(value, before));
                 self.intervals[value] = after;
@@ -152,55 +169,62 @@ impl<'a> Facts<'a> {
     pub fn assume_at_most(&mut self, lower: Value, upper: Value, slack: i64) {
         self.narrow(lower, Interval::new(Interval::WORD.low, self.interval(upper).high + slack));
         self.narrow(upper, Interval::new(self.interval(lower).low - slack, Interval::WORD.high));
-        let ((lower, below), (upper, above)) = (self.split(lower), self.split(upper));
-        if lower != upper
-            && self.body.as_word(lower).is_none()
-            && self.body.as_word(upper).is_none()
-        {
-            let new = self.differences.len() as u32;
-            let earlier = [self.latest[lower][0].replace(new), self.latest[upper][1].replace(new)];
-            self.differences.push(Difference {
-                ends: [lower, upper],
-                slack: slack + above - below,
-                earlier,
-            });
-            self.changes.push(Change::Difference);
+        let (lower, below) = self.split(lower);
+        let (upper, above) = self.split(upper);
+        let is_constant = |value: Value| self.body.as_word(value).is_some();
+        if lower == upper || is_constant(lower) || is_constant(upper) {
+            return;
         }
+        let new = self.differences.len() as u32;
+        let earlier = Latest {
+            as_lower: self.latest[lower].as_lower.replace(new),
+            as_upper: self.latest[upper].as_upper.replace(new),
+        };
+        self.differences.push(Difference { lower, upper, slack: slack + above - below, earlier });
+        self.changes.push(Change::Difference);
     }
 
-    /// The latest values known to lie above or below this one, with the slack of `is_at_most`.
-    pub fn neighbours(&self, value: Value, is_upper: bool) -> impl Iterator<Item = (Value, i64)> {
+    /// The latest values known to lie on one side of this one.
+    pub fn neighbours(&self, value: Value, side: Side) -> impl Iterator<Item = Neighbour> {
         let (base, constant) = self.split(value);
-        let shift = if is_upper { constant } else { -constant };
-        self.beyond(base, usize::from(!is_upper)).map(move |(other, slack)| (other, slack + shift))
+        let shift = if side == Side::Upper { constant } else { -constant };
+        self.direct_neighbours(base, side)
+            .map(move |found| Neighbour { slack: found.slack + shift, ..found })
     }
 
-    /// The other ends of the latest differences that have this value at that end.
-    fn beyond(&self, value: Value, end: usize) -> impl Iterator<Item = (Value, i64)> {
-        let find = |index: Option<u32>| index.map(|index| &self.differences[index as usize]);
-        let chain = std::iter::successors(find(self.latest[value][end]), move |each| {
-            find(each.earlier[end])
-        });
-        chain.take(WIDEST_PROOF).map(move |each| (each.ends[1 - end], each.slack))
+    fn direct_neighbours(&self, value: Value, side: Side) -> impl Iterator<Item = Neighbour> {
+        let follow = move |latest: Latest| {
+            let index = if side == Side::Upper { latest.as_lower } else { latest.as_upper };
+            Some(&self.differences[index? as usize])
+        };
+        let list =
+            std::iter::successors(follow(self.latest[value]), move |each| follow(each.earlier));
+        list.take(WIDEST_PROOF).map(move |each| Neighbour {
+            value: if side == Side::Upper { each.upper } else { each.lower },
+            slack: each.slack,
+        })
     }
 
+    /// Whether `lower` is sure to be at most `upper + slack`.
     pub fn is_at_most(&self, lower: Value, upper: Value, slack: i64) -> bool {
         let floor = self.interval(upper).low;
-        let ((base, below), (upper_base, above)) = (self.split(lower), self.split(upper));
-        let goal = Goal { base: upper_base, above, floor };
-        self.interval(lower).high <= floor + slack
-            || self.reaches(base, slack - below, &goal, LONGEST_PROOF)
-    }
-
-    fn reaches(&self, value: Value, slack: i64, goal: &Goal, steps: u32) -> bool {
-        if value == goal.base && slack + goal.above >= 0
-            || self.intervals[value].high <= goal.floor + slack
-        {
+        if self.interval(lower).high <= floor + slack {
             return true;
         }
-        let mut ceilings = self.beyond(value, 0);
+        let (lower_base, below) = self.split(lower);
+        let (base, above) = self.split(upper);
+        self.reaches(lower_base, slack - below, &Goal { base, above, floor }, LONGEST_PROOF)
+    }
+
+    /// Whether the value is at most the goal plus the slack, by so many differences.
+    fn reaches(&self, value: Value, slack: i64, goal: &Goal, steps: u32) -> bool {
+        let is_goal = value == goal.base && slack + goal.above >= 0;
+        if is_goal || self.intervals[value].high <= goal.floor + slack {
+            return true;
+        }
+        let mut ceilings = self.direct_neighbours(value, Side::Upper);
         steps > 0
-            && ceilings.any(|(ceiling, more)| self.reaches(ceiling, slack - more, goal, steps - 1))
+            && ceilings.any(|each| self.reaches(each.value, slack - each.slack, goal, steps - 1))
     }
 
     /// Takes it that a word is not 0, or that it is.
@@ -226,32 +250,35 @@ impl<'a> Facts<'a> {
             Condition::Lt => self.assume_at_most(left, right, -1),
             Condition::Le => self.assume_at_most(left, right, 0),
             Condition::Gt | Condition::Ge => self.assume_relation(condition.swapped(), right, left),
-            Condition::Eq => [(left, right), (right, left)]
-                .into_iter()
-                .for_each(|(lower, upper)| self.assume_at_most(lower, upper, 0)),
+            Condition::Eq => {
+                self.assume_at_most(left, right, 0);
+                self.assume_at_most(right, left, 0);
+            }
             Condition::Ne if self.is_at_most(left, right, 0) => {
                 self.assume_at_most(left, right, -1)
             }
             Condition::Ne if self.is_at_most(right, left, 0) => {
                 self.assume_at_most(right, left, -1)
             }
-            Condition::Ne if self.unequal.insert((left, right)) => {
-                self.changes.push(Change::Unequal(left, right))
+            Condition::Ne => {
+                if self.unequal.insert((left, right)) {
+                    self.changes.push(Change::Unequal(left, right));
+                }
             }
-            Condition::Ne => {}
         }
     }
 
     /// Whether a word is not 0, if that is known.
     pub fn decide(&self, test: Value) -> Option<bool> {
-        let either = |holds: bool, fails: &dyn Fn() -> bool| {
-            holds.then_some(true).or_else(|| fails().then_some(false))
-        };
         match self.body.shape(test) {
             (Op::Compare(condition), &[left, right]) if self.body[left].of == Type::Word => {
-                either(self.proves(condition, left, right), &|| {
-                    self.proves(condition.negated(), left, right)
-                })
+                if self.proves(condition, left, right) {
+                    Some(true)
+                } else if self.proves(condition.negated(), left, right) {
+                    Some(false)
+                } else {
+                    None
+                }
             }
             (Op::Outside, &[value, low, high]) => {
                 (self.is_at_most(low, value, 0) && self.is_at_most(value, high, 0)).then_some(false)

@@ -1,6 +1,8 @@
-//! Guesses at the bounds of what a loop carries round. Each is assumed at the loop's head, and
-//! kept only if it can then be proved on the way back (Flanagan and Leino's Houdini).
+//! Guesses at loop invariants: the bounds of what a loop carries round. Each is assumed at the
+//! loop's header, and kept only if it can then be proved on the way back (Flanagan and Leino's
+//! Houdini).
 
+use super::Side;
 use super::facts::{Facts, Interval};
 use crate::ssa::alias::displaced;
 use crate::ssa::loops::Nest;
@@ -12,69 +14,89 @@ use janus_ir::Condition;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Limit {
     /// A value from outside the loop, plus a constant.
-    Value(Value, i64),
-    /// The end of the first value's interval, which the loop's head fills in.
+    Relative { value: Value, slack: i64 },
+    /// The end of the first value's interval, which is filled in at the loop's header.
     Constant(i64),
 }
 
+/// That a parameter of a loop's header stays on one side of a limit.
 #[derive(Clone, Copy)]
 pub struct Guess {
     pub parameter: Value,
     pub first: Value,
     pub next: Value,
-    pub is_upper: bool,
+    pub side: Side,
     pub limit: Limit,
 }
 
 impl Guess {
-    pub fn holds_of(&self, facts: &Facts, value: Value) -> bool {
-        match (self.limit, self.is_upper) {
-            (Limit::Value(limit, slack), true) => facts.is_at_most(value, limit, slack),
-            (Limit::Value(limit, slack), false) => facts.is_at_most(limit, value, -slack),
-            (Limit::Constant(limit), true) => facts.interval(value).high <= limit,
-            (Limit::Constant(limit), false) => facts.interval(value).low >= limit,
+    pub fn holds_of(&self, facts: &Facts, word: Value) -> bool {
+        match (self.limit, self.side) {
+            (Limit::Relative { value, slack }, Side::Upper) => facts.is_at_most(word, value, slack),
+            (Limit::Relative { value, slack }, Side::Lower) => {
+                facts.is_at_most(value, word, -slack)
+            }
+            (Limit::Constant(limit), Side::Upper) => facts.interval(word).high <= limit,
+            (Limit::Constant(limit), Side::Lower) => facts.interval(word).low >= limit,
         }
     }
 
-    /// Tells whether it holds on the way in.
-    pub fn prepare(&mut self, facts: &Facts) -> bool {
+    /// Also fills in a constant limit.
+    pub fn holds_on_entry(&mut self, facts: &Facts) -> bool {
         if let Limit::Constant(limit) = &mut self.limit {
             let first = facts.interval(self.first);
-            // Zero is the likeliest lower bound to last.
-            *limit = if self.is_upper { first.high } else { first.low.min(0) };
+            *limit = match self.side {
+                Side::Upper => first.high,
+                // Zero is the likeliest lower bound to last.
+                Side::Lower => first.low.min(0),
+            };
         }
         self.holds_of(facts, self.first)
     }
 
     pub fn assume(&self, facts: &mut Facts) {
-        match (self.limit, self.is_upper) {
-            (Limit::Value(limit, slack), true) => {
-                facts.assume_at_most(self.parameter, limit, slack)
+        match (self.limit, self.side) {
+            (Limit::Relative { value, slack }, Side::Upper) => {
+                facts.assume_at_most(self.parameter, value, slack)
             }
-            (Limit::Value(limit, slack), false) => {
-                facts.assume_at_most(limit, self.parameter, -slack)
+            (Limit::Relative { value, slack }, Side::Lower) => {
+                facts.assume_at_most(value, self.parameter, -slack)
             }
-            (Limit::Constant(limit), true) => {
+            (Limit::Constant(limit), Side::Upper) => {
                 facts.narrow(self.parameter, Interval { high: limit, ..Interval::WORD })
             }
-            (Limit::Constant(limit), false) => {
+            (Limit::Constant(limit), Side::Lower) => {
                 facts.narrow(self.parameter, Interval { low: limit, ..Interval::WORD })
             }
         }
     }
 }
 
-/// The comparison that holds when a loop's latch goes round again.
-pub fn going_round(body: &Body, nest: &Nest, index: usize) -> Option<(Condition, Value, Value)> {
+/// Of two words.
+#[derive(Clone, Copy)]
+pub struct Comparison {
+    pub condition: Condition,
+    pub left: Value,
+    pub right: Value,
+}
+
+impl Comparison {
+    fn swapped(self) -> Self {
+        Self { condition: self.condition.swapped(), left: self.right, right: self.left }
+    }
+
+    /// The same, turned so that this value is on the left, if it is on either side.
+    pub fn with_left(self, value: Value) -> Option<Self> {
+        [self, self.swapped()].into_iter().find(|turned| turned.left == value)
+    }
+}
+
+/// What holds when a loop's latch goes round again.
+pub fn going_round(body: &Body, nest: &Nest, index: usize) -> Option<Comparison> {
     let Exit::Branch(test) = body.blocks[nest.latch(index)].exit else { return None };
-    let (Op::Compare(condition), &[left, right]) = body.shape(test) else { return None };
-    (body[left].of == Type::Word).then(|| {
-        (
-            if nest.back_edge(body, index) == 0 { condition } else { condition.negated() },
-            left,
-            right,
-        )
-    })
+    let (Op::Compare(tested), &[left, right]) = body.shape(test) else { return None };
+    let condition = if nest.back_edge(body, index) == 0 { tested } else { tested.negated() };
+    (body[left].of == Type::Word).then_some(Comparison { condition, left, right })
 }
 
 pub fn guess(
@@ -83,46 +105,48 @@ pub fn guess(
     index: usize,
     homes: &IndexVec<Value, BlockId>,
 ) -> Vec<Guess> {
-    let mut guesses = Vec::new();
     let test = going_round(body, nest, index);
-    for [parameter, first, next] in nest
-        .carried(body, index)
-        .into_iter()
-        .filter(|each| body[each[0]].of == Type::Word && !body[each[0]].is_pointer)
-    {
-        let mut add = |is_upper: bool, limit: Limit| {
-            guesses.push(Guess { parameter, first, next, is_upper, limit })
-        };
-        let step = Some(displaced(body, next)).filter(|sum| sum.0 == parameter).map(|sum| sum.1);
-        let may_fall = step.map_or(
-            !matches!(body[next].op, Op::Binary(Binary::Add(_) | Binary::Multiply(_))),
-            |step| step < 0,
-        );
-        for is_upper in [false, true]
-            .into_iter()
-            .filter(|&is_upper| if is_upper { may_fall } else { step.is_none_or(|step| step > 0) })
-        {
-            add(is_upper, Limit::Value(first, 0));
-            if step.is_none() {
-                add(is_upper, Limit::Constant(0));
+    let mut guesses = Vec::new();
+    for [parameter, first, next] in nest.carried(body, index) {
+        if body[parameter].of != Type::Word || body[parameter].is_pointer {
+            continue;
+        }
+        let mut add =
+            |side: Side, limit: Limit| guesses.push(Guess { parameter, first, next, side, limit });
+        let (base, constant) = displaced(body, next);
+        let step = (base == parameter).then_some(i64::from(constant));
+
+        // That it stays on one side of its first value.
+        let seems_to_grow =
+            matches!(body[next].op, Op::Binary(Binary::Add(_) | Binary::Multiply(_)));
+        let may_rise = step.is_none_or(|step| step > 0);
+        let may_fall = step.map_or(!seems_to_grow, |step| step < 0);
+        for (side, is_likely) in [(Side::Lower, may_rise), (Side::Upper, may_fall)] {
+            if is_likely {
+                add(side, Limit::Relative { value: first, slack: 0 });
+            }
+            if is_likely && step.is_none() {
+                add(side, Limit::Constant(0));
             }
         }
-        for (condition, counter, limit) in test.into_iter().flat_map(|(condition, left, right)| {
-            [(condition, left, right), (condition.swapped(), right, left)]
-        }) {
-            let ahead =
-                if counter == next { Some(0) } else { step.filter(|_| counter == parameter) };
-            let (Some(ahead), false) =
-                (ahead.map(i64::from), nest.loops.holds(index, homes[limit]))
-            else {
-                continue;
+
+        // That it stays within the limit that the latch tests it against, before or after its step.
+        let Some(test) = test else { continue };
+        for Comparison { condition, left, right: limit } in [test, test.swapped()] {
+            let ahead = match step {
+                _ if left == next => 0,
+                Some(step) if left == parameter => step,
+                _ => continue,
             };
-            match condition {
-                Condition::Lt => add(true, Limit::Value(limit, ahead - 1)),
-                Condition::Le => add(true, Limit::Value(limit, ahead)),
-                Condition::Gt => add(false, Limit::Value(limit, ahead + 1)),
-                Condition::Ge => add(false, Limit::Value(limit, ahead)),
-                Condition::Eq | Condition::Ne => {}
+            let (side, slack) = match condition {
+                Condition::Lt => (Side::Upper, ahead - 1),
+                Condition::Le => (Side::Upper, ahead),
+                Condition::Gt => (Side::Lower, ahead + 1),
+                Condition::Ge => (Side::Lower, ahead),
+                Condition::Eq | Condition::Ne => continue,
+            };
+            if !nest.loops.holds(index, homes[limit]) {
+                add(side, Limit::Relative { value: limit, slack });
             }
         }
     }

@@ -1,18 +1,20 @@
 //! What holds of a block's parameters because it holds on every way in.
 
-use super::facts::{Facts, Interval};
+use super::Side;
+use super::facts::{Facts, Interval, Neighbour};
 use crate::ssa::flow::Flow;
 use crate::ssa::{Body, Edge, Value};
 use crate::tree::BlockId;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
+/// What holds of a parameter's arguments on all the edges seen so far.
 struct Common {
     interval: Interval,
-    /// Values and constants whose sums the parameter does not exceed.
-    ceilings: Vec<(Value, i64)>,
-    /// Values that do not exceed the sum of the parameter and a constant.
-    floors: Vec<(Value, i64)>,
+    /// The parameter is at most each of these plus its slack.
+    ceilings: Vec<Neighbour>,
+    /// Each of these is at most the parameter plus the slack.
+    floors: Vec<Neighbour>,
 }
 
 pub struct Joins<'a> {
@@ -20,8 +22,7 @@ pub struct Joins<'a> {
     flow: &'a Flow,
     homes: &'a IndexVec<Value, BlockId>,
     common: FxHashMap<Value, Common>,
-    /// The edges to each block that have been seen, whether they can be taken or not.
-    pub arrivals: IndexVec<BlockId, usize>,
+    arrivals: IndexVec<BlockId, usize>,
 }
 
 impl<'a> Joins<'a> {
@@ -29,52 +30,52 @@ impl<'a> Joins<'a> {
         Self { body, flow, homes, common: FxHashMap::default(), arrivals: body.block_table(0) }
     }
 
-    /// With the facts that hold on the edge.
+    /// Is told of each edge, whether it can be taken or not.
+    pub fn count_arrival(&mut self, block: BlockId) {
+        self.arrivals[block] += 1;
+    }
+
+    /// Is told of each edge that can be taken, with the facts that hold on it.
     pub fn arrive(&mut self, facts: &Facts, edge: &Edge) {
-        for (&argument, &parameter) in
-            edge.arguments.iter().zip(&self.body.blocks[edge.target].parameters)
-        {
-            if let Some(common) = self.common.get_mut(&parameter) {
-                common.interval = common.interval.hull(facts.interval(argument));
-                common
-                    .ceilings
-                    .retain(|&(ceiling, slack)| facts.is_at_most(argument, ceiling, slack));
-                common.floors.retain(|&(floor, slack)| facts.is_at_most(floor, argument, slack));
-            } else {
-                let is_outer = |other: &(Value, i64)| {
-                    self.homes[other.0] != edge.target
-                        && self.flow.dominates(self.homes[other.0], edge.target)
-                };
-                let [ceilings, floors] = [true, false].map(|is_upper| {
-                    facts.neighbours(argument, is_upper).filter(is_outer).collect()
-                });
-                self.common.insert(
-                    parameter,
-                    Common {
-                        interval: Interval::EMPTY.hull(facts.interval(argument)),
-                        ceilings,
-                        floors,
-                    },
-                );
-            }
+        let parameters = &self.body.blocks[edge.target].parameters;
+        for (&argument, &parameter) in edge.arguments.iter().zip(parameters) {
+            let Some(common) = self.common.get_mut(&parameter) else {
+                let first = self.first_arrival(facts, argument, edge.target);
+                self.common.insert(parameter, first);
+                continue;
+            };
+            common.interval = common.interval.hull(facts.interval(argument));
+            common.ceilings.retain(|each| facts.is_at_most(argument, each.value, each.slack));
+            common.floors.retain(|each| facts.is_at_most(each.value, argument, each.slack));
+        }
+    }
+
+    fn first_arrival(&self, facts: &Facts, argument: Value, join: BlockId) -> Common {
+        let exists_at_join = |neighbour: &Neighbour| {
+            let home = self.homes[neighbour.value];
+            home != join && self.flow.dominates(home, join)
+        };
+        Common {
+            interval: Interval::EMPTY.hull(facts.interval(argument)),
+            ceilings: facts.neighbours(argument, Side::Upper).filter(exists_at_join).collect(),
+            floors: facts.neighbours(argument, Side::Lower).filter(exists_at_join).collect(),
         }
     }
 
     pub fn enter(&mut self, facts: &mut Facts, block: BlockId) {
+        // In a cycle with several ways in, some edge is yet to be seen.
         if self.arrivals[block] != self.flow.predecessors[block].len() {
             return;
         }
         for &parameter in &self.body.blocks[block].parameters {
             let Some(common) = self.common.remove(&parameter) else { continue };
             facts.define(parameter, common.interval);
-            common
-                .ceilings
-                .into_iter()
-                .for_each(|(ceiling, slack)| facts.assume_at_most(parameter, ceiling, slack));
-            common
-                .floors
-                .into_iter()
-                .for_each(|(floor, slack)| facts.assume_at_most(floor, parameter, slack));
+            for ceiling in common.ceilings {
+                facts.assume_at_most(parameter, ceiling.value, ceiling.slack);
+            }
+            for floor in common.floors {
+                facts.assume_at_most(floor.value, parameter, floor.slack);
+            }
         }
     }
 }

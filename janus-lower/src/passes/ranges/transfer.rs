@@ -19,7 +19,7 @@ pub fn define(facts: &mut Facts, body: &Body, value: Value) -> bool {
     let is_exact =
         exact.fits() || op.overflow().is_some_and(|overflow| overflow != Overflow::Wraps);
     facts.define(value, if is_exact { exact } else { Interval::WORD });
-    if let (Op::Binary(operation), &[left, right], true) = (op, operands, is_exact) {
+    if is_exact && let (Op::Binary(operation), &[left, right]) = (op, operands) {
         relate(facts, operation, value, left, right);
     }
     exact.fits()
@@ -30,7 +30,8 @@ fn magnitude(interval: Interval) -> i64 {
 }
 
 fn binary(facts: &Facts, operation: Binary, left: Value, right: Value) -> Interval {
-    let (a, b) = (facts.interval(left), facts.interval(right));
+    let a = facts.interval(left);
+    let b = facts.interval(right);
     let corners = |combine: fn(i64, i64) -> i64| {
         let all = [
             combine(a.low, b.low),
@@ -75,7 +76,8 @@ fn binary(facts: &Facts, operation: Binary, left: Value, right: Value) -> Interv
 
 /// Notes how an exact result compares with its operands.
 fn relate(facts: &mut Facts, operation: Binary, value: Value, left: Value, right: Value) {
-    let (a, b) = (facts.interval(left), facts.interval(right));
+    let a = facts.interval(left);
+    let b = facts.interval(right);
     match operation {
         Binary::Add(_) if b.low != b.high => {
             for (term, other) in [(left, b), (right, a)] {
