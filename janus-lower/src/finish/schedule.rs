@@ -125,7 +125,8 @@ fn count_barriers(body: &Body, world: &World, block: &Block) -> Vec<Barriers> {
         now.calls += u32::from(matches!(op, Op::Call(_)));
         now.writes += u32::from(op.writes());
         now.events += u32::from(if op.may_fault(&world.target) {
-            faulting_site.replace(site) != Some(site)
+            let fault = (site, op.overflow());
+            faulting_site.replace(fault) != Some(fault)
         } else {
             op.acts(&world.target)
         });

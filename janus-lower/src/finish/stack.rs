@@ -32,8 +32,11 @@ pub fn choose_checks(
             else {
                 continue;
             };
-            let slots: u64 =
-                function.slots.iter().map(|slot| u64::from(slot.size + slot.alignment)).sum();
+            let slots: u64 = function
+                .slots
+                .iter()
+                .map(|slot| u64::from(slot.size) + u64::from(slot.alignment))
+                .sum();
             let depth =
                 below + slots + u64::from(word) * (LINKAGE + 2 * function.temps.len() as u64);
             function.is_recursive = graph.is_cycle(group);

@@ -302,6 +302,12 @@ impl Grower<'_> {
                         address.offset = address.offset.wrapping_add(offset);
                         Expression::Address(address)
                     }
+                    (_, left @ (Expression::Word(_) | Expression::Real(_)), right)
+                        if operation.commutes()
+                            && !matches!(right, Expression::Word(_) | Expression::Real(_)) =>
+                    {
+                        Expression::Binary(operation, Box::new(right), Box::new(left))
+                    }
                     (_, left, right) => {
                         Expression::Binary(operation, Box::new(left), Box::new(right))
                     }

@@ -19,6 +19,7 @@ const WORTH_MOVING: usize = 600;
 const FULL: usize = 1500;
 /// The words of slots that may be added to a frame that can recur.
 const MOST_SLOTS: u32 = 24;
+const LARGEST_FRAME: u32 = 128;
 /// Whether a call is conditional is judged by so many of its caller's returns.
 const MOST_EXITS: usize = 8;
 
@@ -75,15 +76,17 @@ impl Inliner {
 
     /// Is told of each function once it is as small as it will get.
     pub fn measure(&mut self, id: FunctionId, body: &Body) {
+        self.summaries[id].size = body.size();
+        self.summaries[id].slots = Self::frame(body);
+    }
+    fn frame(body: &Body) -> u32 {
         let mut used: Vec<_> = body
             .uses()
             .filter_map(|value| if let Op::Slot(slot) = body[value].op { Some(slot) } else { None })
             .collect();
         used.sort_unstable();
         used.dedup();
-        self.summaries[id].size = body.size();
-        self.summaries[id].slots =
-            used.into_iter().fold(0, |sum, slot| sum.saturating_add(body.slots[slot].size));
+        used.into_iter().fold(0, |sum, slot| sum.saturating_add(body.slots[slot].size))
     }
 
     /// Tells whether anything was inlined.
@@ -96,6 +99,7 @@ impl Inliner {
         flow.spread_cold(&mut body);
         let (loops, mut size, before) = (Loops::new(&body, &flow), body.size(), body.blocks.len());
         let mut chosen = body.table(false);
+        let mut frame = Self::frame(&body);
         // Loops have the first claim on the room.
         let mut blocks = flow.order.clone();
         blocks.sort_by_key(|&block| std::cmp::Reverse(loops.depth(block)));
@@ -112,9 +116,17 @@ impl Inliner {
             let setting = Setting { is_cold, is_in_loop: loops.depth(block) > 0, is_conditional };
             for &call in &body.blocks[block].code {
                 let Op::Call(Callee::Function(callee)) = body[call].op else { continue };
+                let slots = self.summaries[callee].slots;
+                if slots > 0
+                    && id != module.world.main
+                    && frame.saturating_add(slots) > LARGEST_FRAME * module.world.target.word
+                {
+                    continue;
+                }
                 if callee != id && self.is_worth(module, (id, &body, size), call, callee, &setting)
                 {
                     (chosen[call], size) = (true, size + self.summaries[callee].size);
+                    frame = frame.saturating_add(slots);
                     if self.summaries[callee].calls > 1 {
                         callees(&module.bodies[callee])
                             .for_each(|each| self.summaries[each].calls += 1);
@@ -142,8 +154,10 @@ impl Inliner {
         let is_library = module.bodies[callee].is_library;
         let tiny =
             if target.saves_space && is_library && !caller.is_library { TINY / 2 } else { TINY };
-        let fits_frame = summary.slots <= MOST_SLOTS * target.word
-            || id == module.world.main && summary.calls == 1;
+        let fits_frame = summary.slots <= MOST_SLOTS * target.word;
+        if caller.is_library && !is_library {
+            return false;
+        }
         if summary.is_recursive || !heading.returns || summary.size == 0 || !fits_frame {
             return false;
         } else if summary.size <= tiny + caller[call].operands.len() / 2 {

@@ -3,9 +3,10 @@
 use super::{cache, inline, tidy};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
-use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Op, Value, World};
+use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Instruction, Op, Value, World};
 use crate::tree::{BlockId, FunctionId, Type};
 use janus_ir::Condition;
+use janus_ir::program::Site;
 use rustc_hash::FxHashSet;
 
 const TURNS_FOR_EACH_CALL: i32 = 8;
@@ -88,6 +89,17 @@ fn opening(body: &Body, world: &World, id: FunctionId) -> Option<Body> {
 /// recursion exhausts the stack as it would have.
 fn loop_tail_calls(body: &mut Body, world: &World, id: FunctionId) -> bool {
     let own_call = Op::Call(Callee::Function(id));
+    // Code without a line answers to that of its call, which a jump would not pass on.
+    let asks_callers_line = body.code().any(|value| {
+        let Instruction { op, site, .. } = body[value];
+        let may_fail = op.may_fault(&world.target) || matches!(op, Op::Guard { .. });
+        may_fail && site == Site::NONE
+    });
+    if asks_callers_line
+        && body.code().any(|value| body[value].op == own_call && body[value].site != Site::NONE)
+    {
+        return false;
+    }
     let is_tail = |&block: &BlockId| {
         let block = &body.blocks[block];
         block.code.last().is_some_and(|&last| {
