@@ -1,9 +1,12 @@
-//! The lowered program as text, for people.
+//! The trees as text, for people: what `--dump lowered` shows. `ssa::print` shows the form before.
+//!
+//! A name is followed by its number, as names may repeat. `+!` faults on overflow, `+%` wraps, a
+//! plain `+` has been proved to fit, and `+.` adds reals.
 
 use crate::tree::{
-    Action, Address, Base, Binary, Callee, Datum, Exit, Expression, Function, FunctionId,
+    Action, Address, Base, Binary, Callee, Datum, Exit, Expression, Function, FunctionId, Overflow,
+    Program, Static, TempId, Test, Type, Unary,
 };
-use crate::tree::{Overflow, Program, Static, TempId, Test, Type, Unary};
 use janus_ir::Condition;
 use std::fmt;
 
@@ -23,9 +26,10 @@ impl fmt::Display for Program {
                 contents(each)
             )?;
         }
-        self.table.iter().enumerate().try_for_each(|(entry, id)| {
-            writeln!(out, "table[{entry}] = {}.{}", self.functions[*id].name, id.index())
-        })
+        for (entry, &id) in self.table.iter().enumerate() {
+            writeln!(out, "table[{entry}] = {}.{}", self.functions[id].name, id.index())?;
+        }
+        Ok(())
     }
 }
 
@@ -49,8 +53,7 @@ fn relation(condition: Condition) -> &'static str {
     }
 }
 
-/// `!` marks an operation that faults on overflow, and `%` one that wraps.
-fn mark(overflow: Overflow) -> &'static str {
+fn overflow_mark(overflow: Overflow) -> &'static str {
     match overflow {
         Overflow::Wraps => "%",
         Overflow::Faults => "!",
@@ -60,18 +63,18 @@ fn mark(overflow: Overflow) -> &'static str {
 
 fn operator(operation: Binary) -> String {
     match operation {
-        Binary::Add(overflow) => format!("+{}", mark(overflow)),
-        Binary::Subtract(overflow) => format!("-{}", mark(overflow)),
-        Binary::Multiply(overflow) => format!("*{}", mark(overflow)),
+        Binary::Add(overflow) => format!("+{}", overflow_mark(overflow)),
+        Binary::Subtract(overflow) => format!("-{}", overflow_mark(overflow)),
+        Binary::Multiply(overflow) => format!("*{}", overflow_mark(overflow)),
         Binary::RealAdd => "+.".into(),
         Binary::RealSubtract => "-.".into(),
         Binary::RealMultiply => "*.".into(),
         Binary::RealDivide => "/.".into(),
-        other => word_for(other),
+        other => variant_name(other),
     }
 }
 
-fn word_for(variant: impl fmt::Debug) -> String {
+fn variant_name(variant: impl fmt::Debug) -> String {
     format!("{variant:?}").to_lowercase()
 }
 
@@ -94,9 +97,9 @@ impl Printer<'_> {
         }
         for (id, block) in function.blocks.iter_enumerated() {
             writeln!(out, "  b{}:{}", id.index(), if block.is_cold { " cold" } else { "" })?;
-            block.statements.iter().try_for_each(|statement| {
-                writeln!(out, "    {}", self.action(&statement.action))
-            })?;
+            for statement in &block.statements {
+                writeln!(out, "    {}", self.action(&statement.action))?;
+            }
             writeln!(out, "    {}", self.exit(&block.exit))?;
         }
         writeln!(out)
@@ -107,9 +110,10 @@ impl Printer<'_> {
     }
 
     fn temp(&self, id: TempId) -> String {
-        self.function.temps[id].name.as_ref().map_or(format!("t{}", id.index()), |name| {
-            format!("{}.{}", name.to_lowercase(), id.index())
-        })
+        match &self.function.temps[id].name {
+            Some(name) => format!("{}.{}", name.to_lowercase(), id.index()),
+            None => format!("t{}", id.index()),
+        }
     }
 
     fn list(&self, values: &[Expression]) -> String {
@@ -121,7 +125,7 @@ impl Printer<'_> {
             Action::Assign(_, value) => self.expression(value),
             Action::Store(width, address, value) => format!(
                 "{}[{}] = {}",
-                word_for(width),
+                variant_name(width),
                 self.address(address),
                 self.expression(value)
             ),
@@ -150,7 +154,10 @@ impl Printer<'_> {
             Action::Mark(_) => "mark".into(),
             Action::Release(edge) => format!("release {}", self.expression(edge)),
         };
-        action.assigned().map_or(String::new(), |temp| self.temp(temp) + " = ") + &done
+        match action.assigned() {
+            Some(temp) => format!("{} = {done}", self.temp(temp)),
+            None => done,
+        }
     }
 
     fn exit(&self, exit: &Exit) -> String {
@@ -193,6 +200,7 @@ impl Printer<'_> {
         }
     }
 
+    /// In brackets, unless it is simple.
     fn operand(&self, value: &Expression) -> String {
         let text = self.expression(value);
         if matches!(value, Expression::Binary(..) | Expression::Truth(_)) {
@@ -209,13 +217,13 @@ impl Printer<'_> {
             Expression::Temp(temp) => self.temp(*temp),
             Expression::Address(address) => format!("&[{}]", self.address(address)),
             Expression::Load(width, address) => {
-                format!("{}[{}]", word_for(width), self.address(address))
+                format!("{}[{}]", variant_name(width), self.address(address))
             }
             Expression::Unary(Unary::Absolute(overflow), operand) => {
-                format!("absolute{}({})", mark(*overflow), self.expression(operand))
+                format!("absolute{}({})", overflow_mark(*overflow), self.expression(operand))
             }
             Expression::Unary(operation, operand) => {
-                format!("{}({})", word_for(operation), self.expression(operand))
+                format!("{}({})", variant_name(operation), self.expression(operand))
             }
             Expression::Binary(operation, left, right) => {
                 format!("{} {} {}", self.operand(left), operator(*operation), self.operand(right))
@@ -225,22 +233,21 @@ impl Printer<'_> {
     }
 
     fn address(&self, address: &Address) -> String {
-        let base = match &address.base {
+        let mut text = match &address.base {
             Base::Static(id) => format!("{}.{}", self.program.statics[*id].name, id.index()),
             Base::Slot(id) => format!("slot {}.{}", self.function.slots[*id].name, id.index()),
             Base::Pointer(pointer) => self.operand(pointer),
         };
-        let index = address.index.as_ref().map_or(String::new(), |index| match index.scale {
-            1 => format!(" + {}", self.operand(&index.value)),
-            scale => format!(" + {} * {scale}", self.operand(&index.value)),
-        });
-        match address.offset {
-            0 => base + &index,
-            offset => format!(
-                "{base}{index} {} {}",
-                if offset < 0 { '-' } else { '+' },
-                offset.unsigned_abs()
-            ),
+        if let Some(index) = &address.index {
+            text += &format!(" + {}", self.operand(&index.value));
+            if index.scale != 1 {
+                text += &format!(" * {}", index.scale);
+            }
         }
+        if address.offset != 0 {
+            let sign = if address.offset < 0 { '-' } else { '+' };
+            text += &format!(" {sign} {}", address.offset.unsigned_abs());
+        }
+        text
     }
 }

@@ -27,7 +27,10 @@ impl Expression {
             Self::Word(_) | Self::Real(_) | Self::Temp(_) => {}
             Self::Address(address) | Self::Load(_, address) => address.walk(visit),
             Self::Unary(_, operand) => operand.walk(visit),
-            Self::Binary(_, left, right) => [left, right].iter().for_each(|each| each.walk(visit)),
+            Self::Binary(_, left, right) => {
+                left.walk(visit);
+                right.walk(visit);
+            }
             Self::Truth(test) => test.walk(visit),
         }
     }
@@ -39,7 +42,9 @@ impl Address {
         if let Base::Pointer(pointer) = &self.base {
             pointer.walk(visit);
         }
-        self.index.iter().for_each(|index| index.value.walk(visit));
+        if let Some(index) = &self.index {
+            index.value.walk(visit);
+        }
     }
 }
 
@@ -48,12 +53,18 @@ impl Test {
     pub fn walk<'a>(&'a self, visit: Visitor<'a, '_>) {
         match self {
             Self::Compare(_, _, left, right) => {
-                [left, right].iter().for_each(|each| each.walk(visit))
+                left.walk(visit);
+                right.walk(visit);
             }
             Self::Outside(value, low, high) => {
-                [value, low, high].iter().for_each(|each| each.walk(visit))
+                value.walk(visit);
+                low.walk(visit);
+                high.walk(visit);
             }
-            Self::Text(_, left, right, _) => [left, right].iter().for_each(|each| each.walk(visit)),
+            Self::Text(_, left, right, _) => {
+                left.walk(visit);
+                right.walk(visit);
+            }
         }
     }
 }
@@ -69,16 +80,23 @@ impl Action {
                 address.walk(visit);
                 value.walk(visit);
             }
-            Self::Copy { to, from, .. } => [to, from].iter().for_each(|each| each.walk(visit)),
+            Self::Copy { to, from, .. } => {
+                to.walk(visit);
+                from.walk(visit);
+            }
             Self::Call(_, call) => {
                 if let Callee::Table(entry, _) = &call.callee {
                     entry.walk(visit);
                 }
-                call.arguments.iter().for_each(|argument| argument.walk(visit));
+                for argument in &call.arguments {
+                    argument.walk(visit);
+                }
             }
             Self::Guard(guard) => {
                 guard.test.walk(visit);
-                guard.arguments.iter().for_each(|argument| argument.walk(visit));
+                for argument in &guard.arguments {
+                    argument.walk(visit);
+                }
             }
             Self::Mark(_) => {}
         }
@@ -106,12 +124,13 @@ impl Exit {
 
     /// The blocks that it may go to, with repeats.
     pub fn successors(&self) -> impl Iterator<Item = BlockId> + '_ {
-        let (arms, others): (&[BlockId], _) = match self {
-            Self::Jump(target) => (&[], [Some(*target), None]),
-            Self::Branch(_, then, otherwise) => (&[], [Some(*then), Some(*otherwise)]),
-            Self::Switch { arms, otherwise, .. } => (arms, [*otherwise, None]),
-            Self::Return(_) | Self::Unreachable => (&[], [None, None]),
+        use std::slice::from_ref;
+        let (arms, otherwise): (&[BlockId], &[BlockId]) = match self {
+            Self::Jump(target) => (from_ref(target), &[]),
+            Self::Branch(_, then, otherwise) => (from_ref(then), from_ref(otherwise)),
+            Self::Switch { arms, otherwise, .. } => (arms, otherwise.as_slice()),
+            Self::Return(_) | Self::Unreachable => (&[], &[]),
         };
-        arms.iter().copied().chain(others.into_iter().flatten())
+        arms.iter().chain(otherwise).copied()
     }
 }

@@ -1,8 +1,21 @@
-//! From SSA to the trees, with what only the finished program can settle.
+//! From SSA to the trees, with what only the finished program can settle. These steps run at every
+//! level of optimisation, in this order:
+//!
+//! | File | Does |
+//! | --- | --- |
+//! | `table` | Numbers the functions that PROCs stand for. |
+//! | `sites` | Lets the library find the user's line. |
+//! | `roots` | Shows the collector the pointers that are in use. |
+//! | `modes` | Chooses addressing modes. |
+//! | `schedule` | Chooses the values that become inner nodes of trees. |
+//! | `trees` | Leaves SSA, with the help of `coalesce`, `placement` and `parallel_move`. |
+//! | `stack` | Chooses the functions that check the stack. |
 
 mod coalesce;
 mod modes;
 mod numbering;
+mod parallel_move;
+mod placement;
 mod roots;
 mod schedule;
 mod sites;
@@ -37,11 +50,11 @@ pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
     let schedules: Vec<_> =
         live.iter().map(|&id| prepare(&mut module, id, &effects, &roots, observer)).collect();
 
-    let mut numbering = numbering::Numbering::new(&module, &live);
+    let mut numbering = numbering::Numbering::new(&live);
     let mut functions = IndexVec::new();
     for (&id, is_inner) in live.iter().zip(schedules) {
         let body = std::mem::take(&mut module.bodies[id]);
-        functions.push(trees::grow(body, is_inner, &module.world, &mut numbering));
+        functions.push(trees::build(body, is_inner, &module.world, &mut numbering));
     }
     stack::choose_checks(&mut functions, &graph, &numbering, module.world.target.word);
     let renumber = |id| numbering.function(id);

@@ -1,87 +1,114 @@
-//! Gives each access an address of its own: a base, a displacement and an index.
+//! Addressing modes: gives each access an address of its own, as a base, an offset and an index.
+//!
+//! The sums that this looks through are left for `dce`. It is all modulo 2^32, and so exact.
+//!
+//! ```text
+//! v2 = multiply.wrap v1, 4
+//! v3 = add.wrap @A, v2        =>      v6 = address @A, v1 offset -4 scale 4
+//! v4 = add.wrap v3, -4                v5 = load.word v6
+//! v5 = load.word v4
+//! ```
 
+use crate::Target;
 use crate::ssa::emitter::Emitter;
-use crate::ssa::{Body, Op, Value, World};
+use crate::ssa::{Body, Op, Value, Values, World};
 use crate::tree::{Binary, BlockId, Overflow};
 use index_vec::IndexVec;
-
-struct Chooser {
-    homes: IndexVec<Value, BlockId>,
-    /// The values that are not looked through.
-    is_opaque: IndexVec<Value, bool>,
-}
+use smallvec::smallvec;
 
 pub fn choose_addresses(body: &mut Body, world: &World) {
-    let chooser = Chooser { homes: body.homes(), is_opaque: body.carried_values() };
+    let homes = body.homes();
+    let is_carried = body.carried_values();
+    let target = &world.target;
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {
-            let (op, target) = (out.body[value].op, &world.target);
+            let op = out.body[value].op;
             let scale = if target.scales_indices { op.access_size(target.word) } else { 1 };
             out.site = out.body[value].site;
             for index in 0..op.address_count() {
-                let address = out.body[value].operands[index];
-                out.body[value].operands[index] = chooser.address(&mut out, address, scale);
+                let matcher = Matcher {
+                    body: out.body,
+                    target,
+                    block,
+                    homes: &homes,
+                    is_carried: &is_carried,
+                };
+                let (mode, operands) = matcher.mode(out.body[value].operands[index], scale);
+                out.body[value].operands[index] = out.act(mode, &operands);
             }
             out.place(value);
         }
     }
 }
 
-impl Chooser {
-    fn parts(
-        &self,
-        body: &Body,
-        value: Value,
-        operation: fn(Overflow) -> Binary,
-    ) -> Option<(Value, Value)> {
-        let (op, &[left, right]) = body.shape(value) else { return None };
-        let is_plain = [Overflow::Wraps, Overflow::Impossible]
-            .iter()
-            .any(|&overflow| op == Op::Binary(operation(overflow)));
-        (is_plain && !self.is_opaque[value]).then_some((left, right))
-    }
+/// Takes apart the addresses of one block.
+struct Matcher<'a> {
+    body: &'a Body,
+    target: &'a Target,
+    block: BlockId,
+    homes: &'a IndexVec<Value, BlockId>,
+    /// Such a value is not looked through.
+    is_carried: &'a IndexVec<Value, bool>,
+}
 
-    /// Takes the constant terms off a sum.
-    fn peel(&self, out: &Emitter, mut value: Value, scale: u32, offset: &mut i32) -> Value {
-        let body = &*out.body;
-        while let Some((left, Some(term))) =
-            self.parts(body, value, Binary::Add).map(|(left, right)| (left, body.as_word(right)))
-        {
-            let is_bias =
-                term < 0 && self.homes[value] != out.block && !body[left].op.is_constant();
-            if is_bias && !out.world.target.has_signed_offsets {
-                break;
-            }
-            (value, *offset) = (left, offset.wrapping_add(term.wrapping_mul(scale as i32)));
-        }
-        value
-    }
-
-    fn address(&self, out: &mut Emitter, address: Value, scale: u32) -> Value {
-        let (body, mut offset) = (&*out.body, 0);
-        let sum = self.peel(out, address, 1, &mut offset);
-        // What was reckoned in another block was moved out of a loop, or is shared. It is
-        // reckoned again only where that costs nothing.
-        let is_cheap = |value: Value| {
-            out.world.target.scales_indices
-                && (value != sum || body[body[sum].operands[0]].op.is_constant())
+impl Matcher<'_> {
+    /// An [`Op::Address`] and its operands. Its index may be scaled by 1 or by `size`.
+    fn mode(&self, address: Value, size: u32) -> (Op, Values) {
+        let (sum, offset) = self.split_constant(address);
+        let Some((base, index)) = self.base_and_index(sum) else {
+            return (Op::Address { offset, scale: 1 }, smallvec![sum]);
         };
-        let near = |value: Value, operation| {
-            self.parts(body, value, operation)
-                .filter(|_| self.homes[value] == out.block || is_cheap(value))
-        };
-        let Some((base, index)) = near(sum, Binary::Add) else {
-            return out.act(Op::Address { offset, scale: 1 }, &[sum]);
-        };
-        let (index, scale) = match near(index, Binary::Multiply) {
-            Some((counted, factor)) if body.as_word(factor) == Some(scale as i32) => {
-                (counted, scale)
+        let (index, scale) = match self.operands(index, Binary::Multiply) {
+            Some((count, factor))
+                if self.body.as_word(factor) == Some(size as i32)
+                    && (self.is_local(index) || self.target.scales_indices) =>
+            {
+                (count, size)
             }
             _ => (index, 1),
         };
-        let operands =
-            [self.peel(out, base, 1, &mut offset), self.peel(out, index, scale, &mut offset)];
-        out.act(Op::Address { offset, scale }, &operands)
+        let (base, base_offset) = self.split_constant(base);
+        let (index, index_offset) = self.split_constant(index);
+        let offset =
+            offset.wrapping_add(base_offset).wrapping_add(index_offset.wrapping_mul(scale as i32));
+        (Op::Address { offset, scale }, smallvec![base, index])
+    }
+
+    /// A sum from another block was moved out of a loop, or is shared. It is made again only where
+    /// that costs nothing.
+    fn base_and_index(&self, sum: Value) -> Option<(Value, Value)> {
+        let (base, index) = self.operands(sum, Binary::Add)?;
+        let is_free = self.target.scales_indices && self.body[base].op.is_constant();
+        (self.is_local(sum) || is_free).then_some((base, index))
+    }
+
+    /// Takes the constant terms off a sum. Gives the rest, and their total.
+    fn split_constant(&self, mut value: Value) -> (Value, i32) {
+        let mut total: i32 = 0;
+        while let Some((left, right)) = self.operands(value, Binary::Add)
+            && let Some(term) = self.body.as_word(right)
+        {
+            // `strength-reduce` has lowered such a base, so that the offsets from it are positive.
+            let is_bias = term < 0 && !self.is_local(value) && !self.body[left].op.is_constant();
+            if is_bias && !self.target.has_signed_offsets {
+                break;
+            }
+            total = total.wrapping_add(term);
+            value = left;
+        }
+        (value, total)
+    }
+
+    /// Those of a value that is this operation, without a check for overflow.
+    fn operands(&self, value: Value, operation: fn(Overflow) -> Binary) -> Option<(Value, Value)> {
+        let (Op::Binary(found), &[left, right]) = self.body.shape(value) else { return None };
+        let is_match =
+            found == operation(Overflow::Wraps) || found == operation(Overflow::Impossible);
+        (is_match && !self.is_carried[value]).then_some((left, right))
+    }
+
+    fn is_local(&self, value: Value) -> bool {
+        self.homes[value] == self.block
     }
 }

@@ -1,28 +1,32 @@
 //! The new numbers of the functions and statics that are kept.
 
-use crate::ssa::Module;
 use crate::tree::{FunctionId, StaticId};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 pub struct Numbering {
-    pub functions: Vec<Option<FunctionId>>,
+    new_functions: FxHashMap<FunctionId, FunctionId>,
+    new_statics: FxHashMap<StaticId, StaticId>,
     /// The old numbers, in the order of their first use.
     pub statics: IndexVec<StaticId, StaticId>,
-    new_statics: FxHashMap<StaticId, StaticId>,
 }
 
 impl Numbering {
-    pub fn new(module: &Module, live: &[FunctionId]) -> Self {
-        let mut functions = vec![None; module.bodies.len()];
-        live.iter()
-            .enumerate()
-            .for_each(|(new, old)| functions[old.index()] = Some(FunctionId::new(new)));
-        Self { functions, statics: IndexVec::new(), new_statics: FxHashMap::default() }
+    pub fn new(live: &[FunctionId]) -> Self {
+        let numbered = live.iter().enumerate().map(|(new, &old)| (old, FunctionId::new(new)));
+        Self {
+            new_functions: numbered.collect(),
+            new_statics: FxHashMap::default(),
+            statics: IndexVec::new(),
+        }
+    }
+
+    pub fn kept_function(&self, old: FunctionId) -> Option<FunctionId> {
+        self.new_functions.get(&old).copied()
     }
 
     pub fn function(&self, old: FunctionId) -> FunctionId {
-        self.functions[old.index()].expect("what is called is kept")
+        self.kept_function(old).expect("what is called is kept")
     }
 
     /// Keeps a static, and gives its new number.

@@ -1,8 +1,15 @@
 //! Lets `Y WHERE` find the source line.
 //!
-//! One static holds a site. If the target traces its calls, only [`crate::tree::Program::fail`]
-//! sets it. Otherwise it is also set before each call of code that has no lines of its own and
-//! may ask, and by a small function between each guard and its handler.
+//! The library has no lines of its own: its faults are reported at the line of the user's call. One
+//! static, the *cell*, holds that site. If the target can trace its calls, only
+//! [`crate::tree::Program::fail`] sets the cell. Otherwise it is also set before each call of code
+//! that may ask for it, and by a small function, a *reporter*, between each guard and its handler.
+//!
+//! ```text
+//! call %SQRT(v1)  ; line 7                   store.word @SITE, 7
+//!                                      =>    call %SQRT(v1)
+//! guard if v2 call %TRAP(v3)  ; line 8       guard if v2 call %AT_TRAP(v3, 8)
+//! ```
 
 use crate::ssa::calls::{CallGraph, Gathered};
 use crate::ssa::emitter::Emitter;
@@ -18,134 +25,183 @@ const WHERE: Op = Op::Call(Callee::System(System::Where));
 pub fn keep_sites(module: &mut Module, table: &[FunctionId]) {
     let cell = module.world.add_word("SITE");
     if !module.world.target.traces_sites {
-        store_before_calls(module, table, cell);
+        let users = CellUsers::new(module, table);
+        for (id, body) in module.bodies.iter_mut_enumerated() {
+            users.store_before_calls(body, &module.world, id, cell);
+        }
         add_reporters(module, cell);
     }
     store_last_parameter(&mut module.bodies[module.world.fail], &module.world, cell);
-    module.bodies.iter_mut().for_each(|body| answer(body, &module.world, cell));
+    for body in &mut module.bodies {
+        replace_where(body, &module.world, cell);
+    }
 }
 
-/// `wanted` if it is not 0, and otherwise `fallback`.
+fn has_site(instruction: &Instruction) -> bool {
+    instruction.site != Site::NONE
+}
+
+/// `wanted` if it is not 0, and otherwise `fallback`, without a branch.
 fn unless_zero(out: &mut Emitter, wanted: Value, fallback: Value) -> Value {
     let is_zero = out.compare_with(Condition::Eq, wanted, 0);
-    let mask = out.offset(is_zero, -1);
-    let mask = out.unary(Unary::Complement, mask);
-    let masked = out.binary(Binary::And, fallback, mask);
-    out.binary(Binary::Or, wanted, masked)
+    let ones_unless_zero = out.offset(is_zero, -1);
+    let ones_if_zero = out.unary(Unary::Complement, ones_unless_zero);
+    let fallback_if_zero = out.binary(Binary::And, fallback, ones_if_zero);
+    out.binary(Binary::Or, wanted, fallback_if_zero)
 }
 
+/// Makes a function begin by putting its last parameter in the cell, unless that is 0.
 fn store_last_parameter(body: &mut Body, world: &World, cell: StaticId) {
-    let Some(&site) = body.blocks[ENTRY].parameters.last() else { return };
+    let Some(&site) = body.parameters().last() else { return };
     let (mut out, code) = Emitter::reopen(body, world, ENTRY);
-    let before = out.load_word(cell);
-    let site = unless_zero(&mut out, site, before);
+    let callers_site = out.load_word(cell);
+    let site = unless_zero(&mut out, site, callers_site);
     out.store_word(cell, site);
-    code.into_iter().for_each(|value| out.place(value));
+    for value in code {
+        out.place(value);
+    }
 }
 
-fn answer(body: &mut Body, world: &World, cell: StaticId) {
+fn replace_where(body: &mut Body, world: &World, cell: StaticId) {
     if body.code().all(|value| body[value].op != WHERE) {
         return;
     }
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {
-            if out.body[value].op != WHERE {
-                out.place(value);
-                continue;
-            }
-            out.site = out.body[value].site;
-            let mut site = if out.site == Site::NONE {
-                out.load_word(cell)
+            if out.body[value].op == WHERE {
+                out.site = out.body[value].site;
+                let site = current_site(&mut out, cell);
+                out.body.replace(value, site);
             } else {
-                out.word(out.site.0 as i32)
-            };
-            if world.target.traces_sites && out.site == Site::NONE {
-                let traced = out.act(WHERE, &[]);
-                site = unless_zero(&mut out, site, traced);
+                out.place(value);
             }
-            out.body.replace(value, site);
         }
     }
     body.resolve_all();
 }
 
-fn store_before_calls(module: &mut Module, table: &[FunctionId], cell: StaticId) {
-    let world = &module.world;
-    let may_fail = |op: Op| {
-        op == WHERE
-            || op.may_fault(&world.target)
-            || matches!(op, Op::Guard { .. } | Op::Grab { .. })
-    };
-    let asks_itself = |body: &Body| {
-        !body.is_library && body.site == Site::NONE
-            || body.code().any(|value| body[value].site == Site::NONE && may_fail(body[value].op))
-    };
-    let is_siteless = |call: &Instruction| call.site == Site::NONE;
-    let asks =
-        CallGraph::new(module, table, is_siteless)
-            .gather(module, asks_itself, |one, other| one || other);
-    let holds = |facts: &Gathered<bool>, op: Op| matches!(op, Op::Call(callee) if facts.get(callee) == Some(true));
-    let sets = |call: &Instruction| !is_siteless(call) && holds(&asks, call.op);
-    let sets_itself = |body: &Body| body.code().any(|value| sets(&body[value]));
-    let changes =
-        CallGraph::new(module, table, |_| true)
-            .gather(module, sets_itself, |one, other| one || other);
-    for (id, body) in module.bodies.iter_mut_enumerated() {
-        let this = Op::Call(Callee::Function(id));
+fn current_site(out: &mut Emitter, cell: StaticId) -> Value {
+    if out.site != Site::NONE {
+        return out.word(out.site.0 as i32);
+    }
+    let stored = out.load_word(cell);
+    if !out.world.target.traces_sites {
+        return stored;
+    }
+    let traced = out.act(WHERE, &[]);
+    unless_zero(out, stored, traced)
+}
+
+/// Which calls depend on the cell, and which disturb it.
+struct CellUsers {
+    /// Whether a call may ask for the site of its caller.
+    readers: Gathered<bool>,
+    /// Whether a call may set the cell, for a call of its own.
+    writers: Gathered<bool>,
+}
+
+fn is_call_among(callees: &Gathered<bool>, op: Op) -> bool {
+    matches!(op, Op::Call(callee) if callees.get(callee) == Some(true))
+}
+
+/// Whether the cell must be set before this instruction.
+fn must_set_cell(readers: &Gathered<bool>, instruction: &Instruction) -> bool {
+    has_site(instruction) && is_call_among(readers, instruction.op)
+}
+
+impl CellUsers {
+    fn new(module: &Module, table: &[FunctionId]) -> Self {
+        let either = |one: bool, other: bool| one || other;
+        // A call that has a site sets the cell, and so hides its callee's need from its caller.
+        let calls_without_sites = CallGraph::new(module, table, |call| !has_site(call));
+        let readers =
+            calls_without_sites.gather(module, |body| reads_cell(body, &module.world), either);
+        let writes_cell =
+            |body: &Body| body.code().any(|value| must_set_cell(&readers, &body[value]));
+        let writers = CallGraph::new(module, table, |_| true).gather(module, writes_cell, either);
+        Self { readers, writers }
+    }
+
+    fn store_before_calls(&self, body: &mut Body, world: &World, id: FunctionId, cell: StaticId) {
+        // A function that has code both with and without lines puts its caller's site back.
+        let own_call = Op::Call(Callee::Function(id));
+        let must_restore =
+            is_call_among(&self.readers, own_call) && is_call_among(&self.writers, own_call);
         let mut callers_site = None;
         for block in body.blocks.indices() {
             let (mut out, code) = Emitter::reopen(body, world, block);
-            if block == ENTRY && holds(&asks, this) && holds(&changes, this) {
+            if block == ENTRY && must_restore {
                 callers_site = Some(out.load_word(cell));
             }
+            // What the cell is known to hold.
             let mut stored = Site::NONE;
             for value in code {
-                let (is_setter, op) = (sets(&out.body[value]), out.body[value].op);
                 out.site = out.body[value].site;
-                if is_setter && std::mem::replace(&mut stored, out.site) != out.site {
-                    let site = out.word(out.site.0 as i32);
+                let sets_cell = must_set_cell(&self.readers, &out.body[value]);
+                if sets_cell && stored != out.site {
+                    stored = out.site;
+                    let site = out.word(stored.0 as i32);
                     out.store_word(cell, site);
                 }
                 out.place(value);
-                if holds(&changes, op) || is_setter && callers_site.is_some() {
+                let callee_sets_cell = is_call_among(&self.writers, out.body[value].op);
+                if callee_sets_cell {
                     stored = Site::NONE;
-                    callers_site.into_iter().for_each(|site| out.store_word(cell, site));
+                }
+                if (sets_cell || callee_sets_cell)
+                    && let Some(site) = callers_site
+                {
+                    stored = Site::NONE;
+                    out.store_word(cell, site);
                 }
             }
         }
     }
 }
 
+/// Whether a function's own code may ask for its caller's site.
+fn reads_cell(body: &Body, world: &World) -> bool {
+    let may_ask = |op: Op| {
+        op == WHERE
+            || op.may_fault(&world.target)
+            || matches!(op, Op::Guard { .. } | Op::Grab { .. })
+    };
+    let may_exhaust_stack_without_line = !body.is_library && body.site == Site::NONE;
+    may_exhaust_stack_without_line
+        || body.code().any(|value| !has_site(&body[value]) && may_ask(body[value].op))
+}
+
+/// Lets each guard that has a site pass it to a reporter, so that it is stored only on failure.
 fn add_reporters(module: &mut Module, cell: StaticId) {
+    // By handler.
     let mut reporters = FxHashMap::from_iter([(module.world.fault, module.world.fail)]);
     for id in module.live() {
-        for value in module.bodies[id].code().collect::<Vec<_>>() {
-            let guard = &module.bodies[id][value];
-            let (Op::Guard { fails_if, handler }, Site(site @ 1..)) = (guard.op, guard.site) else {
-                continue;
-            };
-            let handler = *reporters.entry(handler).or_insert_with(|| {
-                let caller = &module.bodies[id];
-                let types: Vec<Type> = caller[value].operands[1..]
-                    .iter()
-                    .map(|&argument| caller[argument].of)
-                    .collect();
-                let mut body = reporter(
-                    &module.world,
-                    &format!("AT_{}", module.bodies[handler].name),
-                    handler,
-                    &types,
-                );
-                let call = body.blocks[ENTRY].code[0];
-                body[call].of = module.world.headings[handler].result;
-                store_last_parameter(&mut body, &module.world, cell);
-                module.add_function(body, false)
-            });
-            let body = &mut module.bodies[id];
-            let site = body.word(site as i32);
-            body[value].op = Op::Guard { fails_if, handler };
-            body[value].operands.push(site);
+        let code: Vec<Value> = module.bodies[id].code().collect();
+        for value in code {
+            let Instruction { op, site, .. } = module.bodies[id][value];
+            if let Op::Guard { fails_if, handler } = op
+                && site != Site::NONE
+            {
+                let reporter = *reporters
+                    .entry(handler)
+                    .or_insert_with(|| add_reporter(module, handler, cell));
+                let body = &mut module.bodies[id];
+                let site = body.word(site.0 as i32);
+                body[value].op = Op::Guard { fails_if, handler: reporter };
+                body[value].operands.push(site);
+            }
         }
     }
+}
+
+fn add_reporter(module: &mut Module, handler: FunctionId, cell: StaticId) -> FunctionId {
+    let handlers_body = &module.bodies[handler];
+    let name = format!("AT_{}", handlers_body.name);
+    let types: Vec<Type> = handlers_body.parameter_types().collect();
+    let mut body = reporter(&module.world, &name, handler, &types);
+    let call = body.blocks[ENTRY].code[0];
+    body[call].of = module.world.headings[handler].result;
+    store_last_parameter(&mut body, &module.world, cell);
+    module.add_function(body, false)
 }

@@ -9,6 +9,8 @@ use janus_ir::STACK_RESERVE;
 
 /// More words than any target's linkage and saved registers take.
 const LINKAGE: u64 = 40;
+/// The address units that a chain of calls may take without a check.
+const MOST_UNCHECKED: u64 = STACK_RESERVE as u64 / 4;
 
 pub fn choose_checks(
     functions: &mut IndexVec<FunctionId, Function>,
@@ -16,33 +18,30 @@ pub fn choose_checks(
     numbering: &Numbering,
     word: u32,
 ) {
-    // The stack that a call of each node takes before anything checks.
+    // For each node of the graph, the stack that a call of it takes before anything checks.
     let mut unchecked = vec![0; graph.successors.len()];
+    // Callees come first.
     for group in &graph.groups {
-        let below = group
-            .iter()
-            .flat_map(|&node| &graph.successors[node])
-            .map(|&callee| unchecked[callee])
-            .max()
-            .unwrap_or(0);
+        let callees = group.iter().flat_map(|&node| &graph.successors[node]);
+        let deepest_callee = callees.map(|&callee| unchecked[callee]).max().unwrap_or(0);
         for &node in group {
-            unchecked[node] = below;
-            let Some(function) =
-                numbering.functions.get(node).copied().flatten().map(|id| &mut functions[id])
-            else {
-                continue;
-            };
-            let slots: u64 = function
-                .slots
-                .iter()
-                .map(|slot| u64::from(slot.size) + u64::from(slot.alignment))
-                .sum();
-            let depth =
-                below + slots + u64::from(word) * (LINKAGE + 2 * function.temps.len() as u64);
-            function.is_recursive = graph.is_cycle(group);
-            function.checks_stack = !function.is_library
-                && (function.is_recursive || depth > u64::from(STACK_RESERVE / 4));
-            unchecked[node] = if function.checks_stack { 0 } else { depth };
+            unchecked[node] = deepest_callee;
+            // The other nodes stand for calls through the table, and for removed functions.
+            if let Some(id) = numbering.kept_function(FunctionId::new(node)) {
+                let function = &mut functions[id];
+                let depth = deepest_callee + largest_frame(function, word);
+                function.is_recursive = graph.is_cycle(group);
+                function.checks_stack =
+                    !function.is_library && (function.is_recursive || depth > MOST_UNCHECKED);
+                unchecked[node] = if function.checks_stack { 0 } else { depth };
+            }
         }
     }
+}
+
+/// In address units, as if every temporary were a real, and spilled.
+fn largest_frame(function: &Function, word: u32) -> u64 {
+    let slots: u64 =
+        function.slots.iter().map(|slot| u64::from(slot.size) + u64::from(slot.alignment)).sum();
+    slots + u64::from(word) * (LINKAGE + 2 * function.temps.len() as u64)
 }

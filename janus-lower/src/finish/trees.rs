@@ -1,32 +1,48 @@
-//! Writes a function as statements over temporaries.
+//! Leaves SSA: writes a function as statements over temporaries.
+//!
+//! A value that `schedule` has chosen becomes a part of its user's tree. Any other gets the temporary
+//! of its class from `coalesce`, and an edge's arguments become assignments.
+//!
+//! ```text
+//! b1(v1):                           b1:
+//!   v2 = multiply.wrap v1, v1         word[t0] = t1 *% t1
+//!   store.word v0, v2         =>      t1 = t1 +% 1
+//!   v3 = add.wrap v1, 1               goto b1
+//!   jump b1(v3)
+//! ```
 
-use super::coalesce;
+use super::coalesce::coalesce;
 use super::numbering::Numbering;
-use crate::ssa::flow::{Flow, reverse_postorder};
+use super::parallel_move::ParallelMove;
+use super::placement::place_blocks;
+use crate::ssa::flow::Flow;
 use crate::ssa::loops::Loops;
-use crate::ssa::{self, Body, ENTRY, Edge, Op, Value, World};
+use crate::ssa::{self, Body, Edge, Op, Value, World};
 use crate::tree::{
     Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function, Guard,
-    Index, Overflow, SlotId, Statement, Temp, TempId, Test, Type,
+    Index, Overflow, Slot, SlotId, Statement, Temp, TempId, Test, Type,
 };
 use index_vec::IndexVec;
 use janus_ir::Condition;
-use janus_ir::program::Site;
 use rustc_hash::FxHashMap;
 
-struct Grower<'a> {
+struct Builder<'a> {
     body: &'a Body,
     world: &'a World,
     numbering: &'a mut Numbering,
-    function: Function,
     is_inner: IndexVec<Value, bool>,
-    counts: IndexVec<Value, u32>,
+    use_counts: IndexVec<Value, u32>,
+    /// The value that stands for each one's class.
     classes: IndexVec<Value, Value>,
-    temps: IndexVec<Value, Option<TempId>>,
-    slots: FxHashMap<SlotId, SlotId>,
+    new_blocks: IndexVec<BlockId, BlockId>,
+    /// Temporaries and slots are numbered in the order of their first mention.
+    temps: IndexVec<TempId, Temp>,
+    temp_of_class: IndexVec<Value, Option<TempId>>,
+    slots: IndexVec<SlotId, Slot>,
+    new_slots: FxHashMap<SlotId, SlotId>,
 }
 
-pub fn grow(
+pub fn build(
     mut body: Body,
     is_inner: IndexVec<Value, bool>,
     world: &World,
@@ -35,191 +51,130 @@ pub fn grow(
     let flow = Flow::new(&body);
     let loops = Loops::new(&body, &flow);
     flow.spread_cold(&mut body);
-    let classes = coalesce::coalesce(&body, &flow, &loops);
-    let mut order = reverse_postorder(&body, |block| loops.depth(block));
-    let depths = split_edges(&mut body, &classes, &loops, &mut order);
-    order.sort_by_key(|&block| body.blocks[block].is_cold);
-    let mut numbers = body.block_table(ENTRY);
-    order.iter().enumerate().for_each(|(new, &old)| numbers[old] = BlockId::new(new));
-    let function = Function {
-        name: body.name.clone(),
-        parameters: Vec::new(),
-        result: body.result,
+    let classes = coalesce(&body, &flow, &loops);
+    let placement = place_blocks(&mut body, &classes, &loops);
+    let mut builder = Builder {
+        body: &body,
+        world,
+        numbering,
+        is_inner,
+        use_counts: body.use_counts(),
+        classes,
+        new_blocks: body.block_numbers(&placement.order),
         temps: IndexVec::new(),
+        temp_of_class: body.table(None),
         slots: IndexVec::new(),
-        blocks: IndexVec::new(),
+        new_slots: FxHashMap::default(),
+    };
+    let parameters = body.parameters().iter().map(|&parameter| builder.temp(parameter)).collect();
+    let mut blocks = IndexVec::new();
+    for id in placement.order {
+        blocks.push(builder.block(&body.blocks[id], placement.depths[id]));
+    }
+    Function {
+        name: body.name.clone(),
+        parameters,
+        result: body.result,
+        temps: builder.temps,
+        slots: builder.slots,
+        blocks,
         site: body.site,
+        is_library: body.is_library,
+        // `stack` sets these, once all frames are known.
         checks_stack: false,
         is_recursive: false,
-        is_library: body.is_library,
-    };
-    let (counts, temps, slots) = (body.use_counts(), body.table(None), FxHashMap::default());
-    let mut grower =
-        Grower { body: &body, world, numbering, function, is_inner, counts, classes, temps, slots };
-    grower.function.parameters =
-        body.blocks[ENTRY].parameters.iter().map(|&parameter| grower.temp(parameter)).collect();
-    for id in order {
-        let block = grower.block(&body.blocks[id], depths[id], &numbers);
-        grower.function.blocks.push(block);
     }
-    grower.function
 }
 
-/// Gives a block of its own to each edge of a choice that needs moves. Gives all blocks' depths.
-fn split_edges(
-    body: &mut Body,
-    classes: &IndexVec<Value, Value>,
-    loops: &Loops,
-    order: &mut Vec<BlockId>,
-) -> IndexVec<BlockId, u32> {
-    let mut depths: IndexVec<BlockId, u32> =
-        body.blocks.indices().map(|block| loops.depth(block)).collect();
-    let (mut before, mut after) = (body.block_table(Vec::new()), body.block_table(Vec::new()));
-    for &id in order.iter() {
-        if body.blocks[id].exit == ssa::Exit::Jump {
-            continue;
+/// The test that holds just when this one does not. An ordering of reals has none, since they may
+/// be unordered.
+fn opposite(test: &Test) -> Option<Test> {
+    match test.clone() {
+        Test::Compare(condition, of, left, right) => {
+            let is_exact = of == Type::Word || matches!(condition, Condition::Eq | Condition::Ne);
+            is_exact.then_some(Test::Compare(condition.negated(), of, left, right))
         }
-        for index in 0..body.blocks[id].edges.len() {
-            let edge = &body.blocks[id].edges[index];
-            let (target, parameters) = (edge.target, &body.blocks[edge.target].parameters);
-            if edge
-                .arguments
-                .iter()
-                .zip(parameters)
-                .any(|(&from, &to)| classes[from] != classes[to])
-            {
-                let between = body.add_block();
-                let edge = std::mem::replace(&mut body.blocks[id].edges[index], between.into());
-                body.blocks[between].jump(edge);
-                body.blocks[between].site = body.blocks[id].site;
-                body.blocks[between].is_cold =
-                    body.blocks[id].is_cold || body.blocks[target].is_cold;
-                depths.push(depths[id].min(depths[target]));
-                // On the way back round a loop, the moves stand before its head and fall into it.
-                let is_back = loops.of[target].is_some_and(|index| {
-                    loops.all[index].header == target && loops.holds(index, id)
-                });
-                if is_back || depths[target] < depths[id] {
-                    before[target].push(between);
-                } else {
-                    after[id].push(between);
-                }
-            }
-        }
-    }
-    *order = order
-        .iter()
-        .flat_map(|&id| before[id].iter().copied().chain([id]).chain(after[id].iter().copied()))
-        .collect();
-    depths
-}
-
-/// A guard's test and the outcome that fails, which is `true` if the test has an exact opposite.
-fn failing_when_true(test: Test, fails_if: bool) -> (Test, bool) {
-    let opposite = match test {
-        _ if fails_if => return (test, true),
-        Test::Compare(condition, of, left, right)
-            if of == Type::Word || matches!(condition, Condition::Eq | Condition::Ne) =>
-        {
-            Test::Compare(condition.negated(), of, left, right)
-        }
-        Test::Compare(..) => return (test, false),
         Test::Text(condition, left, right, length) => {
-            Test::Text(condition.negated(), left, right, length)
+            Some(Test::Text(condition.negated(), left, right, length))
         }
-        Test::Outside(..) => {
-            let truth = Expression::Truth(Box::new(test));
-            Test::Compare(Condition::Eq, Type::Word, truth, Expression::Word(0))
+        outside @ Test::Outside(..) => {
+            let truth = Expression::Truth(Box::new(outside));
+            Some(Test::Compare(Condition::Eq, Type::Word, truth, Expression::Word(0)))
         }
-    };
-    (opposite, true)
+    }
 }
 
-impl Grower<'_> {
-    fn block(
-        &mut self,
-        block: &ssa::Block,
-        depth: u32,
-        numbers: &IndexVec<BlockId, BlockId>,
-    ) -> Block {
+fn binary(operation: Binary, mut left: Expression, mut right: Expression) -> Expression {
+    // Folding has done this, unless the operand has since turned out to be a constant.
+    let is_number = |each: &Expression| matches!(each, Expression::Word(_) | Expression::Real(_));
+    if operation.commutes() && is_number(&left) && !is_number(&right) {
+        std::mem::swap(&mut left, &mut right);
+    }
+    if let Binary::Add(Overflow::Wraps | Overflow::Impossible) = operation
+        && let Expression::Address(address) = &mut left
+        && let Expression::Word(offset) = right
+    {
+        address.offset = address.offset.wrapping_add(offset);
+        return left;
+    }
+    Expression::Binary(operation, Box::new(left), Box::new(right))
+}
+
+impl Builder<'_> {
+    fn block(&mut self, block: &ssa::Block, depth: u32) -> Block {
         let mut statements = Vec::new();
         for &value in &block.code {
             if !self.is_inner[value] {
-                statements
-                    .push(Statement { action: self.action(value), site: self.body[value].site });
+                let action = self.action(value);
+                statements.push(Statement { action, site: self.body[value].site });
             }
         }
-        let mut targets: Vec<BlockId> =
-            block.edges.iter().map(|edge| numbers[edge.target]).collect();
-        let exit = match block.exit {
-            ssa::Exit::Jump => {
-                self.moves(&block.edges[0], block.site, &mut statements);
-                Exit::Jump(targets[0])
+        if block.exit == ssa::Exit::Jump {
+            for action in self.moves(&block.edges[0]) {
+                statements.push(Statement { action, site: block.site });
             }
+        }
+        Block {
+            statements,
+            exit: self.exit(block),
+            site: block.site,
+            depth,
+            is_cold: block.is_cold,
+        }
+    }
+
+    fn exit(&mut self, block: &ssa::Block) -> Exit {
+        let mut targets: Vec<BlockId> =
+            block.edges.iter().map(|edge| self.new_blocks[edge.target]).collect();
+        match block.exit {
+            ssa::Exit::Jump => Exit::Jump(targets[0]),
             ssa::Exit::Branch(test) => Exit::Branch(self.condition(test), targets[0], targets[1]),
-            ssa::Exit::Switch(selector, has_default) => Exit::Switch {
-                selector: self.operand(selector),
-                otherwise: targets.pop_if(|_| has_default),
-                arms: targets,
-            },
+            ssa::Exit::Switch(selector, has_default) => {
+                let otherwise = if has_default { targets.pop() } else { None };
+                Exit::Switch { selector: self.operand(selector), arms: targets, otherwise }
+            }
             ssa::Exit::Return(result) => Exit::Return(result.map(|result| self.operand(result))),
             ssa::Exit::Unreachable => Exit::Unreachable,
-        };
-        Block { statements, exit, site: block.site, depth, is_cold: block.is_cold }
-    }
-
-    /// Sets the target's parameters as if all at once.
-    fn moves(&mut self, edge: &Edge, site: Site, statements: &mut Vec<Statement>) {
-        let mut assign = |to: TempId, value: Expression| {
-            statements.push(Statement { action: Action::Assign(to, value), site })
-        };
-        let (mut sources, mut readers): (FxHashMap<TempId, Expression>, FxHashMap<TempId, u32>) =
-            Default::default();
-        let mut destinations = Vec::new();
-        for (&argument, &parameter) in
-            edge.arguments.iter().zip(&self.body.blocks[edge.target].parameters)
-        {
-            let (to, from) = (self.temp(parameter), self.operand(argument));
-            if from != Expression::Temp(to) {
-                if let Expression::Temp(from) = from {
-                    *readers.entry(from).or_default() += 1;
-                }
-                sources.insert(to, from);
-                destinations.push(to);
-            }
-        }
-        // First those that nothing reads, and what they set free; then only cycles are left.
-        for in_cycles in [false, true] {
-            for &start in &destinations {
-                let is_read = readers.get(&start).is_some_and(|&count| count > 0);
-                if !sources.contains_key(&start) || is_read && !in_cycles {
-                    continue;
-                }
-                let saved =
-                    in_cycles.then(|| self.function.temps.push(self.function.temps[start].clone()));
-                saved.into_iter().for_each(|saved| assign(saved, Expression::Temp(start)));
-                let mut to = start;
-                while let Some(source) = sources.remove(&to) {
-                    let Expression::Temp(from) = source else {
-                        assign(to, source);
-                        break;
-                    };
-                    assign(to, Expression::Temp(saved.filter(|_| from == start).unwrap_or(from)));
-                    if *readers.entry(from).and_modify(|count| *count -= 1).or_default() > 0 {
-                        break;
-                    }
-                    to = from;
-                }
-            }
         }
     }
 
+    fn moves(&mut self, edge: &Edge) -> Vec<Action> {
+        let mut moves = ParallelMove::default();
+        for each in self.body.moves(edge) {
+            moves.add(self.temp(each.to), self.operand(each.from));
+        }
+        moves.into_sequence(&mut self.temps)
+    }
+
+    /// It takes its name from the first value of its class that has one.
     fn temp(&mut self, value: Value) -> TempId {
-        let (instruction, temps) = (&self.body[value], &mut self.function.temps);
-        let temp = *self.temps[self.classes[value]]
-            .get_or_insert_with(|| temps.push(Temp { name: None, of: instruction.of }));
-        if let (None, Some(variable)) = (&temps[temp].name, instruction.variable) {
-            temps[temp].name = Some(self.world.names[variable].clone());
+        let instruction = &self.body[value];
+        let temp = *self.temp_of_class[self.classes[value]]
+            .get_or_insert_with(|| self.temps.push(Temp { name: None, of: instruction.of }));
+        if self.temps[temp].name.is_none()
+            && let Some(variable) = instruction.variable
+        {
+            self.temps[temp].name = Some(self.world.names[variable].clone());
         }
         temp
     }
@@ -233,27 +188,18 @@ impl Grower<'_> {
                 Action::Copy { to: self.address(to), from: self.address(from), size, alignment }
             }
             (Op::Call(callee), operands) => {
-                let mut arguments = self.operands(operands);
-                let callee = match callee {
-                    ssa::Callee::Function(function) => {
-                        Callee::Function(self.numbering.function(function))
-                    }
-                    ssa::Callee::Table(first, end) => {
-                        Callee::Table(arguments.remove(0), first..end)
-                    }
-                    ssa::Callee::System(system) => Callee::System(system),
-                    ssa::Callee::Foreign(foreign) => Callee::Foreign(foreign),
-                    ssa::Callee::Value(_) => unreachable!("the table has been made"),
-                };
-                Action::Call(
-                    (self.counts[value] > 0).then(|| self.temp(value)),
-                    Call { callee, arguments },
-                )
+                let call = self.call(callee, operands);
+                let result = (self.use_counts[value] > 0).then(|| self.temp(value));
+                Action::Call(result, call)
             }
-            (Op::Guard { fails_if, handler }, operands) => {
-                let (test, fails_if) = failing_when_true(self.condition(operands[0]), fails_if);
-                let (handler, arguments) =
-                    (self.numbering.function(handler), self.operands(&operands[1..]));
+            (Op::Guard { mut fails_if, handler }, operands) => {
+                let mut test = self.condition(operands[0]);
+                if !fails_if && let Some(opposite) = opposite(&test) {
+                    test = opposite;
+                    fails_if = true;
+                }
+                let handler = self.numbering.function(handler);
+                let arguments = self.operands(&operands[1..]);
                 Action::Guard(Box::new(Guard { test, fails_if, handler, arguments }))
             }
             (Op::Grab { .. }, &[size]) => Action::Grab(self.temp(value), self.operand(size)),
@@ -263,10 +209,23 @@ impl Grower<'_> {
         }
     }
 
+    fn call(&mut self, callee: ssa::Callee, operands: &[Value]) -> Call {
+        let mut arguments = self.operands(operands);
+        let callee = match callee {
+            ssa::Callee::Function(function) => Callee::Function(self.numbering.function(function)),
+            ssa::Callee::Table(first, end) => Callee::Table(arguments.remove(0), first..end),
+            ssa::Callee::System(system) => Callee::System(system),
+            ssa::Callee::Foreign(foreign) => Callee::Foreign(foreign),
+            ssa::Callee::Value(_) => unreachable!("the table has been made"),
+        };
+        Call { callee, arguments }
+    }
+
     fn operands(&mut self, values: &[Value]) -> Vec<Expression> {
         values.iter().map(|&value| self.operand(value)).collect()
     }
 
+    /// A use of the value.
     fn operand(&mut self, value: Value) -> Expression {
         if self.is_inner[value] || self.body[value].op.is_constant() {
             self.expression(value)
@@ -275,17 +234,17 @@ impl Grower<'_> {
         }
     }
 
+    /// The value's own computation.
     fn expression(&mut self, value: Value) -> Expression {
         match self.body.shape(value) {
             (Op::Word(word), _) => Expression::Word(word),
             (Op::Real(index), _) => {
                 Expression::Real(Box::new(self.body.reals[index as usize].clone()))
             }
-            (Op::Static(_) | Op::Slot(_), _) => Expression::Address(Box::new(Address {
-                base: self.base(value),
-                offset: 0,
-                index: None,
-            })),
+            (Op::Static(_) | Op::Slot(_), _) => {
+                let address = Address { base: self.base(value), offset: 0, index: None };
+                Expression::Address(Box::new(address))
+            }
             (Op::Load(width, _), &[address]) => {
                 Expression::Load(width, Box::new(self.address(address)))
             }
@@ -293,25 +252,7 @@ impl Grower<'_> {
                 Expression::Unary(operation, Box::new(self.operand(operand)))
             }
             (Op::Binary(operation), &[left, right]) => {
-                match (operation, self.operand(left), self.operand(right)) {
-                    (
-                        Binary::Add(overflow),
-                        Expression::Address(mut address),
-                        Expression::Word(offset),
-                    ) if overflow != Overflow::Faults => {
-                        address.offset = address.offset.wrapping_add(offset);
-                        Expression::Address(address)
-                    }
-                    (_, left @ (Expression::Word(_) | Expression::Real(_)), right)
-                        if operation.commutes()
-                            && !matches!(right, Expression::Word(_) | Expression::Real(_)) =>
-                    {
-                        Expression::Binary(operation, Box::new(right), Box::new(left))
-                    }
-                    (_, left, right) => {
-                        Expression::Binary(operation, Box::new(left), Box::new(right))
-                    }
-                }
+                binary(operation, self.operand(left), self.operand(right))
             }
             _ => Expression::Truth(Box::new(self.test(value))),
         }
@@ -327,12 +268,10 @@ impl Grower<'_> {
 
     fn test(&mut self, value: Value) -> Test {
         match self.body.shape(value) {
-            (Op::Compare(condition), &[left, right]) => Test::Compare(
-                condition,
-                self.body[left].of,
-                self.operand(left),
-                self.operand(right),
-            ),
+            (Op::Compare(condition), &[left, right]) => {
+                let of = self.body[left].of;
+                Test::Compare(condition, of, self.operand(left), self.operand(right))
+            }
             (Op::Outside, &[word, low, high]) => {
                 Test::Outside(self.operand(word), self.operand(low), self.operand(high))
             }
@@ -343,27 +282,24 @@ impl Grower<'_> {
         }
     }
 
-    fn base(&mut self, value: Value) -> Base {
-        match self.body[value].op {
-            Op::Static(old) => Base::Static(self.numbering.keep_static(old)),
-            Op::Slot(old) => Base::Slot(
-                *self
-                    .slots
-                    .entry(old)
-                    .or_insert_with(|| self.function.slots.push(self.body.slots[old].clone())),
-            ),
-            _ => Base::Pointer(self.operand(value)),
-        }
-    }
-
     fn address(&mut self, value: Value) -> Address {
         let (Op::Address { offset, scale }, operands) = self.body.shape(value) else {
             unreachable!("each access has been given an address")
         };
-        Address {
-            base: self.base(operands[0]),
-            offset,
-            index: operands.get(1).map(|&index| Index { value: self.operand(index), scale }),
+        let base = self.base(operands[0]);
+        let index = operands.get(1).map(|&index| Index { value: self.operand(index), scale });
+        Address { base, offset, index }
+    }
+
+    fn base(&mut self, value: Value) -> Base {
+        match self.body[value].op {
+            Op::Static(old) => Base::Static(self.numbering.keep_static(old)),
+            Op::Slot(old) => Base::Slot(self.keep_slot(old)),
+            _ => Base::Pointer(self.operand(value)),
         }
+    }
+
+    fn keep_slot(&mut self, old: SlotId) -> SlotId {
+        *self.new_slots.entry(old).or_insert_with(|| self.slots.push(self.body.slots[old].clone()))
     }
 }

@@ -1,4 +1,21 @@
-//! Puts copies of functions in the place of calls.
+//! `inline`: puts copies of functions in the place of calls.
+//!
+//! It takes tiny functions anywhere; small ones, and in a loop larger ones; those that are called
+//! only once; and those that are passed a known procedure, whose call then becomes a direct one.
+//! The last is how name parameters dissolve.
+//!
+//! Needs every block reachable, and each callee measured before its callers. Keeps the lines of
+//! faults: code without a line gets the call's. Each copy has slots of its own, and gives back
+//! the stack that it takes. May leave blocks unreachable, so the simplifying passes follow.
+//!
+//! ```text
+//!   v1 = call %double(v0)           jump b1(v0)
+//!   return v1                     b1(v2):
+//!                           =>      v3 = add.check v2, v2
+//!                                   jump b2(v3)
+//!                                 b2(v4):
+//!                                   return v4
+//! ```
 
 use crate::ssa::calls::groups;
 use crate::ssa::copier::import;
@@ -6,69 +23,84 @@ use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::loops::Loops;
 use crate::ssa::{Body, Callee, ENTRY, Edge, Exit, Module, Op, Value, World};
-use crate::tree::FunctionId;
+use crate::tree::{BlockId, FunctionId};
 use index_vec::IndexVec;
+use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
 
-// Sizes of callees, in instructions.
+// The sizes of callees, in instructions.
 const TINY: usize = 5;
 const SMALL: usize = 32;
 const WORTH_A_LOOP: usize = 90;
 const WORTH_A_KNOWN_PROCEDURE: usize = 250;
-const WORTH_MOVING: usize = 600;
-/// A caller of this size takes in only tiny functions, but in its loops up to twice this size.
+const WORTH_ITS_ONLY_CALL: usize = 600;
+/// A caller of this size takes in only tiny functions. In its loops the limit is twice this.
 const FULL: usize = 1500;
-/// The words of slots that may be added to a frame that can recur.
-const MOST_SLOTS: u32 = 24;
-const LARGEST_FRAME: u32 = 128;
-/// Whether a call is conditional is judged by so many of its caller's returns.
-const MOST_EXITS: usize = 8;
 
+/// The words of slots that a callee may have, and that a caller other than the main program may
+/// come to have. The slots of callees that were never active together all join the caller's frame,
+/// at every level of a recursion.
+const LARGEST_CALLEE_FRAME: u32 = 24;
+const LARGEST_CALLER_FRAME: u32 = 128;
+
+/// Whether a call is conditional is judged by so many of its caller's returns.
+const MOST_RETURNS: usize = 8;
+
+/// What is known of a function as a callee.
 #[derive(Clone, Copy, Default)]
 struct Summary {
-    calls: u32,
+    call_count: u32,
+    /// In instructions; 0 until it is measured.
     size: usize,
-    slots: u32,
+    /// In address units.
+    frame: u32,
     /// Whether it can call itself, not counting calls through PROCs.
     is_recursive: bool,
 }
 
-/// Where a call stands.
-struct Setting {
+/// The function in hand, with the size and frame that the calls chosen so far will give it.
+struct Caller<'a> {
+    id: FunctionId,
+    body: &'a Body,
+    size: usize,
+    frame: u32,
+}
+
+struct CallSite {
+    call: Value,
+    callee: FunctionId,
     is_cold: bool,
     is_in_loop: bool,
+    /// Whether the caller can return without making the call.
     is_conditional: bool,
 }
 
+/// For one round over the program.
 pub struct Inliner {
     summaries: IndexVec<FunctionId, Summary>,
-    /// Callees first.
+    /// The functions, callees first.
     pub order: Vec<FunctionId>,
-}
-
-fn callees(body: &Body) -> impl Iterator<Item = FunctionId> + '_ {
-    body.code().filter_map(|value| match body[value].op {
-        Op::Call(Callee::Function(callee)) | Op::Guard { handler: callee, .. } => Some(callee),
-        _ => None,
-    })
 }
 
 impl Inliner {
     pub fn new(module: &Module) -> Self {
         let mut summaries: IndexVec<FunctionId, Summary> =
             module.bodies.iter().map(|_| Summary::default()).collect();
-        let returning = |body: &Body| -> Vec<usize> {
-            callees(body)
-                .filter(|&callee| module.world.headings[callee].returns)
-                .map(FunctionId::index)
-                .collect()
-        };
-        let successors: Vec<Vec<usize>> = module.bodies.iter().map(returning).collect();
-        successors.iter().flatten().for_each(|&callee| summaries[callee].calls += 1);
+        let mut successors: Vec<Vec<usize>> = Vec::new();
+        for body in &module.bodies {
+            successors
+                .push(returning_callees(body, &module.world).map(FunctionId::index).collect());
+        }
+        for &callee in successors.iter().flatten() {
+            summaries[callee].call_count += 1;
+        }
         let mut order = Vec::new();
         for group in groups(&successors) {
-            for &node in group.iter().filter(|&&node| !module.bodies[node].blocks.is_empty()) {
+            for &node in &group {
                 summaries[node].is_recursive = group.len() > 1 || successors[node].contains(&node);
-                order.push(FunctionId::new(node));
+                if module.bodies[node].is_live() {
+                    order.push(FunctionId::new(node));
+                }
             }
         }
         Self { summaries, order }
@@ -77,118 +109,171 @@ impl Inliner {
     /// Is told of each function once it is as small as it will get.
     pub fn measure(&mut self, id: FunctionId, body: &Body) {
         self.summaries[id].size = body.size();
-        self.summaries[id].slots = Self::frame(body);
-    }
-    fn frame(body: &Body) -> u32 {
-        let mut used: Vec<_> = body
-            .uses()
-            .filter_map(|value| if let Op::Slot(slot) = body[value].op { Some(slot) } else { None })
-            .collect();
-        used.sort_unstable();
-        used.dedup();
-        used.into_iter().fold(0, |sum, slot| sum.saturating_add(body.slots[slot].size))
+        self.summaries[id].frame = frame_size(body);
     }
 
     /// Tells whether anything was inlined.
     pub fn inline_into(&mut self, module: &mut Module, id: FunctionId) -> bool {
-        if callees(&module.bodies[id]).all(|callee| !module.world.headings[callee].returns) {
+        if returning_callees(&module.bodies[id], &module.world).next().is_none() {
             return false;
         }
         let mut body = std::mem::take(&mut module.bodies[id]);
-        let flow = Flow::new(&body);
-        flow.spread_cold(&mut body);
-        let (loops, mut size, before) = (Loops::new(&body, &flow), body.size(), body.blocks.len());
-        let mut chosen = body.table(false);
-        let mut frame = Self::frame(&body);
-        // Loops have the first claim on the room.
-        let mut blocks = flow.order.clone();
-        blocks.sort_by_key(|&block| std::cmp::Reverse(loops.depth(block)));
-        let exits: Vec<_> = body
-            .blocks
-            .indices()
-            .filter(|&block| matches!(body.blocks[block].exit, Exit::Return(_)))
-            .take(MOST_EXITS)
-            .collect();
-        for block in blocks {
-            let is_cold = body.blocks[block].is_cold
-                || body.blocks[block].exit == Exit::Unreachable && id != module.world.main;
-            let is_conditional = !exits.iter().all(|&exit| flow.dominates(block, exit));
-            let setting = Setting { is_cold, is_in_loop: loops.depth(block) > 0, is_conditional };
-            for &call in &body.blocks[block].code {
-                let Op::Call(Callee::Function(callee)) = body[call].op else { continue };
-                let slots = self.summaries[callee].slots;
-                if slots > 0
-                    && id != module.world.main
-                    && frame.saturating_add(slots) > LARGEST_FRAME * module.world.target.word
-                {
-                    continue;
-                }
-                if callee != id && self.is_worth(module, (id, &body, size), call, callee, &setting)
-                {
-                    (chosen[call], size) = (true, size + self.summaries[callee].size);
-                    frame = frame.saturating_add(slots);
-                    if self.summaries[callee].calls > 1 {
-                        callees(&module.bodies[callee])
-                            .for_each(|each| self.summaries[each].calls += 1);
-                    }
-                }
-            }
-        }
+        let sites = call_sites(&mut body, id == module.world.main);
+        let chosen = self.choose(module, id, &body, &sites);
         expand(&mut body, &module.world, |call, callee| {
-            chosen[call].then(|| &module.bodies[callee])
+            chosen.contains(&call).then(|| &module.bodies[callee])
         });
         module.bodies[id] = body;
-        module.bodies[id].blocks.len() > before
+        !chosen.is_empty()
     }
 
-    fn is_worth(
-        &self,
+    fn choose(
+        &mut self,
         module: &Module,
-        (id, caller, caller_size): (FunctionId, &Body, usize),
-        call: Value,
-        callee: FunctionId,
-        setting: &Setting,
-    ) -> bool {
-        let (summary, heading, target) =
-            (self.summaries[callee], module.world.headings[callee], &module.world.target);
-        let is_library = module.bodies[callee].is_library;
-        let tiny =
-            if target.saves_space && is_library && !caller.is_library { TINY / 2 } else { TINY };
-        let fits_frame = summary.slots <= MOST_SLOTS * target.word;
-        if caller.is_library && !is_library {
-            return false;
-        }
-        if summary.is_recursive || !heading.returns || summary.size == 0 || !fits_frame {
-            return false;
-        } else if summary.size <= tiny + caller[call].operands.len() / 2 {
-            return true;
-        } else if setting.is_cold || caller_size > FULL << usize::from(setting.is_in_loop) {
-            return false;
-        }
-        // A small function that many call should stay small enough for them.
-        let spoils_caller = setting.is_conditional
-            && !setting.is_in_loop
-            && caller_size <= WORTH_A_LOOP
-            && (caller.is_library || self.summaries[id].calls > 1);
-        let runs_once = id == module.world.main && !setting.is_in_loop;
-        let passes_procedure =
-            caller[call].operands.iter().any(|&each| matches!(caller[each].op, Op::Code(_)));
-        let limit = if passes_procedure || heading.signature.is_some() {
-            WORTH_A_KNOWN_PROCEDURE
-        } else if summary.calls == 1 && is_library == caller.is_library && !spoils_caller {
-            WORTH_MOVING
-        } else {
-            match (setting.is_in_loop, target.saves_space) {
-                (true, false) if !is_library => WORTH_A_LOOP,
-                (true, false) => WORTH_A_LOOP / 2,
-                (true, true) if is_library => TINY * 2,
-                (true, true) => SMALL,
-                (false, false) if !runs_once => SMALL,
-                (false, _) => 0,
+        id: FunctionId,
+        body: &Body,
+        sites: &[CallSite],
+    ) -> FxHashSet<Value> {
+        let mut caller = Caller { id, body, size: body.size(), frame: frame_size(body) };
+        let mut chosen = FxHashSet::default();
+        for site in sites {
+            let summary = self.summaries[site.callee];
+            if !self.is_allowed(module, &caller, site.callee)
+                || !self.is_worthwhile(module, &caller, site)
+            {
+                continue;
             }
-        };
-        summary.size <= limit
+            chosen.insert(site.call);
+            caller.size += summary.size;
+            caller.frame = caller.frame.saturating_add(summary.frame);
+            // The callee stays for its other callers, so what it calls is called once more.
+            if summary.call_count > 1 {
+                for each in returning_callees(&module.bodies[site.callee], &module.world) {
+                    self.summaries[each].call_count += 1;
+                }
+            }
+        }
+        chosen
     }
+
+    fn is_allowed(&self, module: &Module, caller: &Caller, callee: FunctionId) -> bool {
+        let summary = self.summaries[callee];
+        let world = &module.world;
+        let is_measured = summary.size > 0;
+        let is_recursive = summary.is_recursive || callee == caller.id;
+        // The library does not check the stack, and so must not take in the user's recursion.
+        let brings_users_code = caller.body.is_library && !module.bodies[callee].is_library;
+        let caller_has_room = summary.frame == 0
+            || caller.id == world.main
+            || caller.frame.saturating_add(summary.frame)
+                <= LARGEST_CALLER_FRAME * world.target.word;
+        is_measured
+            && world.headings[callee].returns
+            && !is_recursive
+            && !brings_users_code
+            && summary.frame <= LARGEST_CALLEE_FRAME * world.target.word
+            && caller_has_room
+    }
+
+    fn is_worthwhile(&self, module: &Module, caller: &Caller, site: &CallSite) -> bool {
+        let size = self.summaries[site.callee].size;
+        let enters_library = module.bodies[site.callee].is_library && !caller.body.is_library;
+        let tiny = if module.world.target.saves_space && enters_library { TINY / 2 } else { TINY };
+        let cost_of_arguments = caller.body[site.call].operands.len() / 2;
+        if size <= tiny + cost_of_arguments {
+            return true;
+        }
+        let full = if site.is_in_loop { 2 * FULL } else { FULL };
+        !site.is_cold && caller.size <= full && size <= self.largest_callee(module, caller, site)
+    }
+
+    /// For a warm call, in a caller that has room.
+    fn largest_callee(&self, module: &Module, caller: &Caller, site: &CallSite) -> usize {
+        let body = caller.body;
+        let arguments = &body[site.call].operands;
+        let passes_procedure = arguments.iter().any(|&each| matches!(body[each].op, Op::Code(_)));
+        let was_passed = module.world.headings[site.callee].signature.is_some();
+        if passes_procedure || was_passed {
+            return WORTH_A_KNOWN_PROCEDURE;
+        }
+
+        let is_library = module.bodies[site.callee].is_library;
+        let is_only_call = self.summaries[site.callee].call_count == 1;
+        // A small function that many call should stay small enough to be inlined into them.
+        let has_many_callers = body.is_library || self.summaries[caller.id].call_count > 1;
+        let spoils_caller = site.is_conditional
+            && !site.is_in_loop
+            && caller.size <= WORTH_A_LOOP
+            && has_many_callers;
+        if is_only_call && is_library == body.is_library && !spoils_caller {
+            return WORTH_ITS_ONLY_CALL;
+        }
+
+        let saves_space = module.world.target.saves_space;
+        if !site.is_in_loop {
+            let runs_once = caller.id == module.world.main;
+            if saves_space || runs_once { 0 } else { SMALL }
+        } else if saves_space {
+            if is_library { 2 * TINY } else { SMALL }
+        } else if is_library {
+            WORTH_A_LOOP / 2
+        } else {
+            WORTH_A_LOOP
+        }
+    }
+}
+
+/// One for each call. A function that does not return is never inlined, and so does not count.
+fn returning_callees<'a>(
+    body: &'a Body,
+    world: &'a World,
+) -> impl Iterator<Item = FunctionId> + 'a {
+    body.code().filter_map(|value| match body[value].op {
+        Op::Call(Callee::Function(callee)) if world.headings[callee].returns => Some(callee),
+        _ => None,
+    })
+}
+
+/// The address units of the slots that are still used.
+fn frame_size(body: &Body) -> u32 {
+    let mut seen = FxHashSet::default();
+    let mut size: u32 = 0;
+    for used in body.uses() {
+        if let Op::Slot(slot) = body[used].op
+            && seen.insert(slot)
+        {
+            size = size.saturating_add(body.slots[slot].size);
+        }
+    }
+    size
+}
+
+/// The calls by name. Those in the deepest loops come first, and so have the first claim on room.
+fn call_sites(body: &mut Body, is_main: bool) -> Vec<CallSite> {
+    let flow = Flow::new(body);
+    flow.spread_cold(body);
+    let loops = Loops::new(body, &flow);
+    let is_return = |id: &BlockId| matches!(body.blocks[*id].exit, Exit::Return(_));
+    let returns: Vec<BlockId> =
+        body.blocks.indices().filter(is_return).take(MOST_RETURNS).collect();
+    let mut order = flow.order.clone();
+    order.sort_by_key(|&id| Reverse(loops.depth(id)));
+
+    let mut sites = Vec::new();
+    for id in order {
+        let block = &body.blocks[id];
+        // The main program always ends so. In any other function it is the way to an error.
+        let ends_in_error = block.exit == Exit::Unreachable && !is_main;
+        let is_cold = block.is_cold || ends_in_error;
+        let is_in_loop = loops.depth(id) > 0;
+        let is_conditional = !returns.iter().all(|&each| flow.dominates(id, each));
+        for &call in &block.code {
+            if let Op::Call(Callee::Function(callee)) = body[call].op {
+                sites.push(CallSite { call, callee, is_cold, is_in_loop, is_conditional });
+            }
+        }
+    }
+    sites
 }
 
 /// Replaces each call for which a function is given.

@@ -3,13 +3,14 @@
 //! No pass changes what a program writes, nor the line and the point at which it faults.
 
 mod addresses;
-mod branches;
 mod cache;
 pub mod dead;
 #[cfg(test)]
 mod file_tests;
+mod form_guards;
 mod hoist;
 mod inline;
+mod jump_threading;
 mod number;
 mod parameters;
 mod promote;

@@ -1,60 +1,70 @@
-//! Lets one call of a recursive function do the work of several levels.
+//! `unroll-recursion`: lets one call of a recursive function do the work of several levels.
+//!
+//! There are three steps. Tail calls of itself become jumps. A small function is inlined into
+//! itself. And where the recursion branches, the test for the base case is inlined at each call
+//! that is left.
+//!
+//! Needs the blocks in reverse postorder. Keeps endless recursion a fault, by still calling on every
+//! eighth turn. Leaves alone a function that has storage in its frame, since an inner level may hold
+//! its address. May leave blocks unreachable and values in slots, so the simplifying passes follow.
+//!
+//! ```text
+//! b0(v0):                         b0(v3):
+//!   branch v0, b1, b2               jump b3(v3, 8)
+//! b1:                             b3(v0, v4):
+//!   v1 = load.word v0               branch v0, b1, b2
+//!   v2 = call %last(v1)     =>    b1:
+//!   return v2                       v1 = load.word v0
+//!                                   v5 = add.wrap v4, -1
+//!                                   v6 = compare.ne v5, 0
+//!                                   branch v6, b3(v1, v5), b4
+//!                                 b4: cold
+//!                                   v2 = call %last(v1)
+//!                                   return v2
+//! ```
 
 use super::{cache, inline, tidy};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
-use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Instruction, Op, Value, World};
+use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Op, Value, Values, World};
 use crate::tree::{BlockId, FunctionId, Type};
 use janus_ir::Condition;
 use janus_ir::program::Site;
 use rustc_hash::FxHashSet;
 
+/// The turns of a loop of tail calls, after which a real call is made.
 const TURNS_FOR_EACH_CALL: i32 = 8;
-/// In instructions, before and after it is copied into itself.
+/// In instructions, before and after a function is inlined into itself.
 const LARGEST_BEFORE: usize = 40;
 const LARGEST_AFTER: usize = 300;
+/// The levels of the recursion that one call may come to do.
 const MOST_LEVELS: usize = 9;
-const LONGEST_OPENING: usize = 5;
-const MOST_OPENINGS: usize = 16;
+/// The instructions in the test for a base case, and in that case itself.
+const LONGEST_BASE_CASE: usize = 5;
+/// The calls at which the base case is inlined.
+const MOST_BASE_CASES: usize = 16;
 
-/// Tells whether it has changed anything.
+/// Tells whether the function was one to work on.
 pub fn unroll(body: &mut Body, world: &World, effects: &Effects, id: FunctionId) -> bool {
-    let own_call = Op::Call(Callee::Function(id));
-    // A slot may be in use by an inner level, and would swell the frame.
-    let has_storage = body
-        .code()
-        .chain(body.uses())
-        .any(|value| matches!(body[value].op, Op::Slot(_) | Op::Grab { .. }));
-    if world.target.saves_space
-        || has_storage
-        || body.code().all(|value| body[value].op != own_call)
-    {
+    let call_count = body.code().filter(|&value| is_call_of(body, value, id)).count();
+    if call_count == 0 || world.target.saves_space || has_storage(body) {
         return false;
     }
     let is_small = body.size() <= LARGEST_BEFORE && !body.goes_back();
-    // With more branches, the values that wait for the calls outnumber the registers.
-    let branches = body.code().filter(|&value| body[value].op == own_call).count();
-    let largest = if branches > 2 { LARGEST_AFTER / 2 } else { LARGEST_AFTER };
-    let opening = opening(body, world, id);
+    let base_case = base_case(body, world, id);
+
     if loop_tail_calls(body, world, id) {
         tidy::tidy(body, world);
     }
-    let original = body.clone();
-    let own_calls = |body: &Body| -> FxHashSet<Value> {
-        let warm = body.blocks.iter().filter(|block| !block.is_cold).flat_map(|block| &block.code);
-        warm.copied().filter(|&value| body[value].op == own_call).collect()
-    };
-    for _ in (1..MOST_LEVELS).filter(|_| is_small) {
-        let calls = own_calls(body);
-        if body.size() + calls.len() * original.size() > largest {
-            break;
-        }
-        inline::expand(body, world, |call, _| calls.contains(&call).then_some(&original));
+    if is_small {
+        // With more calls, the values that wait for them outnumber the registers.
+        let largest = if call_count > 2 { LARGEST_AFTER / 2 } else { LARGEST_AFTER };
+        inline_into_itself(body, world, id, largest);
     }
-    // Where the recursion branches, most calls are of the simple case.
-    let calls = own_calls(body);
-    if branches > 1 && calls.len() <= MOST_OPENINGS {
-        inline::expand(body, world, |call, _| opening.as_ref().filter(|_| calls.contains(&call)));
+    // Where the recursion branches, most calls are of the base case.
+    let calls = warm_calls(body, id);
+    if call_count > 1 && calls.len() <= MOST_BASE_CASES {
+        inline::expand(body, world, |call, _| base_case.as_ref().filter(|_| calls.contains(&call)));
     }
     if is_small {
         cache::cache_throughout(body, world, effects);
@@ -62,82 +72,118 @@ pub fn unroll(body: &mut Body, world: &World, effects: &Effects, id: FunctionId)
     true
 }
 
-/// If the function begins by returning at once in a simple case: a function that does the same,
-/// and otherwise calls it.
-fn opening(body: &Body, world: &World, id: FunctionId) -> Option<Body> {
-    let is_slight = |block: &Block| {
-        block.code.len() <= LONGEST_OPENING
-            && block.code.iter().all(|&value| !body[value].op.writes())
-    };
-    let entry = Some(&body.blocks[ENTRY])
-        .filter(|entry| is_slight(entry) && matches!(entry.exit, Exit::Branch(_)))?;
-    let is_simple = |edge: &Edge| {
-        is_slight(&body.blocks[edge.target])
-            && matches!(body.blocks[edge.target].exit, Exit::Return(_))
-    };
-    let (simple, mut opening) = (entry.edges.iter().position(is_simple)?, body.clone());
-    let rest = opening.add_block();
-    opening.blocks[ENTRY].edges[1 - simple] = rest.into();
-    let mut out = Emitter::new(&mut opening, world, rest);
-    let result = out.call(id, &entry.parameters, world.headings[id].result);
-    out.end(Exit::Return(body.result.map(|_| result)), []);
-    tidy::tidy(&mut opening, world);
-    Some(opening)
+fn is_call_of(body: &Body, value: Value, callee: FunctionId) -> bool {
+    body[value].op == Op::Call(Callee::Function(callee))
 }
 
-/// Turns its last calls of itself into jumps. Every few turns it still calls, so that endless
-/// recursion exhausts the stack as it would have.
-fn loop_tail_calls(body: &mut Body, world: &World, id: FunctionId) -> bool {
-    let own_call = Op::Call(Callee::Function(id));
-    // Code without a line answers to that of its call, which a jump would not pass on.
-    let asks_callers_line = body.code().any(|value| {
-        let Instruction { op, site, .. } = body[value];
-        let may_fail = op.may_fault(&world.target) || matches!(op, Op::Guard { .. });
-        may_fail && site == Site::NONE
-    });
-    if asks_callers_line
-        && body.code().any(|value| body[value].op == own_call && body[value].site != Site::NONE)
-    {
-        return false;
+fn has_storage(body: &Body) -> bool {
+    body.uses().any(|used| matches!(body[used].op, Op::Slot(_))) || body.grabs()
+}
+
+/// The function's calls of itself, but for those in cold blocks.
+fn warm_calls(body: &Body, id: FunctionId) -> FxHashSet<Value> {
+    let warm_code = body.blocks.iter().filter(|block| !block.is_cold).flat_map(|block| &block.code);
+    warm_code.copied().filter(|&value| is_call_of(body, value, id)).collect()
+}
+
+fn inline_into_itself(body: &mut Body, world: &World, id: FunctionId, largest: usize) {
+    let original = body.clone();
+    for _ in 1..MOST_LEVELS {
+        let calls = warm_calls(body, id);
+        if body.size() + calls.len() * original.size() > largest {
+            break;
+        }
+        inline::expand(body, world, |call, _| calls.contains(&call).then_some(&original));
     }
-    let is_tail = |&block: &BlockId| {
-        let block = &body.blocks[block];
-        block.code.last().is_some_and(|&last| {
-            body[last].op == own_call && block.exit == Exit::Return(body.result.map(|_| last))
-        })
+}
+
+/// If the function begins by testing for a case in which it returns at once: a function that does
+/// the same in that case, and otherwise calls it.
+fn base_case(body: &Body, world: &World, id: FunctionId) -> Option<Body> {
+    // The test is then made twice, so it must change nothing.
+    let is_slight = |block: &Block| {
+        block.code.len() <= LONGEST_BASE_CASE
+            && block.code.iter().all(|&value| !body[value].op.writes())
     };
-    let tails: Vec<BlockId> = body.blocks.indices().filter(is_tail).collect();
-    // What endless recursion writes should not grow with the turns.
-    let is_obstacle = |op: Op| matches!(op, Op::Call(_)) && op != own_call;
-    if tails.is_empty() || body.code().any(|value| is_obstacle(body[value].op)) {
+    let returns_at_once = |edge: &Edge| {
+        let block = &body.blocks[edge.target];
+        is_slight(block) && matches!(block.exit, Exit::Return(_))
+    };
+    let entry = &body.blocks[ENTRY];
+    if !is_slight(entry) || !matches!(entry.exit, Exit::Branch(_)) {
+        return None;
+    }
+    let base_edge = entry.edges.iter().position(returns_at_once)?;
+
+    let mut wrapper = body.clone();
+    let otherwise = wrapper.add_block();
+    wrapper.blocks[ENTRY].edges[1 - base_edge] = otherwise.into();
+    let mut out = Emitter::new(&mut wrapper, world, otherwise);
+    let result = out.call(id, &entry.parameters, world.headings[id].result);
+    out.end(Exit::Return(body.result.is_some().then_some(result)), []);
+    tidy::tidy(&mut wrapper, world);
+    Some(wrapper)
+}
+
+/// Tail-recursion elimination. Tells whether it was done.
+fn loop_tail_calls(body: &mut Body, world: &World, id: FunctionId) -> bool {
+    let tails: Vec<BlockId> =
+        body.blocks.indices().filter(|&block| ends_in_call_of(body, block, id)).collect();
+    if tails.is_empty() || calls_others(body, id) || needs_line_of_call(body, world, id) {
         return false;
     }
-    let entry = std::mem::take(&mut body.blocks[ENTRY]);
-    let head = body.blocks.push(entry);
-    let mut arguments = crate::ssa::Values::new();
-    for old in body.blocks[head].parameters.clone() {
-        let new = body.values.push(body[old].clone());
-        body.blocks[ENTRY].parameters.push(new);
-        arguments.push(new);
-    }
-    arguments.push(body.word(TURNS_FOR_EACH_CALL));
-    body.blocks[ENTRY].jump(Edge { target: head, arguments });
-    let turns = body.add_parameter(head, Type::Word);
+    let header = move_entry(body);
+    let all_turns = body.word(TURNS_FOR_EACH_CALL);
+    body.blocks[ENTRY].edges[0].arguments.push(all_turns);
+    let turns = body.add_parameter(header, Type::Word);
+
     for tail in tails {
-        let mut out = Emitter::new(body, world, if tail == ENTRY { head } else { tail });
-        let (call, exit) = (
-            out.body.blocks[out.block].code.pop().expect("it ends with a call"),
-            out.body.blocks[out.block].exit,
-        );
-        let left = out.offset(turns, -1);
-        let (goes_round, arguments) = (
-            out.compare_with(Condition::Ne, left, 0),
-            out.body[call].operands.iter().copied().chain([left]).collect(),
-        );
-        out.leave_if(goes_round, Edge { target: head, arguments });
-        out.place(call);
+        let tail = if tail == ENTRY { header } else { tail };
+        let call = body.blocks[tail].code.pop().expect("it ends with a call");
+        let exit = body.blocks[tail].exit;
+        let mut arguments = body[call].operands.clone();
+
+        let mut out = Emitter::new(body, world, tail);
+        let turns_left = out.offset(turns, -1);
+        arguments.push(turns_left);
+        let goes_round = out.compare_with(Condition::Ne, turns_left, 0);
+        out.leave_if(goes_round, Edge { target: header, arguments });
         out.body.blocks[out.block].is_cold = true;
+        out.place(call);
         out.end(exit, []);
     }
     true
+}
+
+fn ends_in_call_of(body: &Body, block: BlockId, callee: FunctionId) -> bool {
+    let block = &body.blocks[block];
+    let Some(&last) = block.code.last() else { return false };
+    let result = body.result.is_some().then_some(last);
+    is_call_of(body, last, callee) && block.exit == Exit::Return(result)
+}
+
+/// If so it may write, and endless recursion would write eight times as much before it failed.
+fn calls_others(body: &Body, id: FunctionId) -> bool {
+    body.code().any(|value| matches!(body[value].op, Op::Call(_)) && !is_call_of(body, value, id))
+}
+
+/// Whether a fault may be reported at the line of a recursive call, which a jump would not pass on.
+fn needs_line_of_call(body: &Body, world: &World, id: FunctionId) -> bool {
+    let has_line = |value: Value| body[value].site != Site::NONE;
+    let may_fail = |op: Op| op.may_fault(&world.target) || matches!(op, Op::Guard { .. });
+    body.code().any(|value| may_fail(body[value].op) && !has_line(value))
+        && body.code().any(|value| is_call_of(body, value, id) && has_line(value))
+}
+
+/// Nothing may jump to the entry, so its contents move to a new block, which this gives.
+fn move_entry(body: &mut Body) -> BlockId {
+    let old_entry = std::mem::take(&mut body.blocks[ENTRY]);
+    let mut parameters = Values::new();
+    for &old in &old_entry.parameters {
+        parameters.push(body.values.push(body[old].clone()));
+    }
+    let target = body.blocks.push(old_entry);
+    body.blocks[ENTRY].parameters = parameters.clone();
+    body.blocks[ENTRY].jump(Edge { target, arguments: parameters });
+    target
 }

@@ -1,34 +1,52 @@
-//! Moves a loop's test from its head to its foot, by copying it before the loop. The body is then
-//! sure to run once it is entered, which `hoist` and `ranges` rely on. Needs `promote` after.
+//! `loop-rotate`: moves a loop's test to its foot, by putting a copy of its header before it.
+//!
+//! Each turn then takes one branch. And a loop that is entered is sure to run its body, from which
+//! `licm` can therefore take what may fault.
+//!
+//! Needs every block reachable. Keeps the order of all that is done, since the copy takes the place
+//! of the header's first run. Leaves the header's values in slots, so `mem2reg` follows.
+//!
+//! ```text
+//!   jump b1(0)                      v4 = compare.lt 0, v0
+//! b1(v1):                           branch v4, b2(0), b3
+//!   v2 = compare.lt v1, v0        b2(v1):
+//!   branch v2, b2, b3       =>      v3 = add.check v1, 3
+//! b2:                               v2 = compare.lt v3, v0
+//!   v3 = add.check v1, 3            branch v2, b2(v3), b3
+//!   jump b1(v3)
+//! ```
 
-use crate::ssa::copier::{duplicate, isolate};
+use crate::ssa::copier::{duplicate_block, isolate};
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, Exit, World};
 use crate::tree::BlockId;
 
-const LONGEST_TEST: usize = 20;
+/// In instructions.
+const LONGEST_HEADER: usize = 20;
 
 pub fn rotate(body: &mut Body, world: &World) {
     let nest = Nest::new(body);
-    let longest = if world.target.saves_space { LONGEST_TEST / 2 } else { LONGEST_TEST };
-    let (mut groups, mut chosen) = (body.block_table(None), Vec::new());
+    let longest = if world.target.saves_space { LONGEST_HEADER / 2 } else { LONGEST_HEADER };
+    let mut chosen = Vec::new();
+    let mut groups = body.block_table(None);
     for (index, each) in nest.loops.all.iter().enumerate() {
-        let leaves = |block: BlockId| {
-            matches!(body.blocks[block].exit, Exit::Branch(_))
-                && body.blocks[block].edges.iter().any(|edge| !nest.loops.holds(index, edge.target))
+        let may_leave = |id: BlockId| {
+            let block = &body.blocks[id];
+            matches!(block.exit, Exit::Branch(_))
+                && block.edges.iter().any(|edge| !nest.loops.holds(index, edge.target))
         };
-        if leaves(each.header)
-            && !leaves(nest.latch(index))
-            && body.blocks[each.header].code.len() <= longest
-        {
+        let tests_at_head = may_leave(each.header) && !may_leave(nest.latch(index));
+        if tests_at_head && body.blocks[each.header].code.len() <= longest {
+            chosen.push(index);
             groups[each.header] = Some(index);
-            chosen.push((nest.preheader(index), each.header));
         }
     }
-    if !chosen.is_empty() {
-        isolate(body, world, &groups);
+    if chosen.is_empty() {
+        return;
     }
-    for (preheader, header) in chosen {
-        body.blocks[preheader].edges[0].target = duplicate(body, &[header], false);
+    isolate(body, world, &groups);
+    for index in chosen {
+        let copy = duplicate_block(body, nest.loops.all[index].header);
+        body.blocks[nest.preheader(index)].edges[0].target = copy;
     }
 }

@@ -6,8 +6,8 @@
 use super::inline::Inliner;
 use super::ranges::{Ranges, Run};
 use super::{
-    addresses, branches, cache, dead, hoist, number, parameters, promote, ranges, recursion,
-    rotate, statics, tidy, version,
+    addresses, cache, dead, form_guards, hoist, jump_threading, number, parameters, promote,
+    ranges, recursion, rotate, statics, tidy, version,
 };
 use crate::observer::Observer;
 use crate::ssa::copier::compact;
@@ -96,7 +96,7 @@ impl<'a, 'b> Runner<'a, 'b> {
 
     pub fn jump_threading(&mut self, id: FunctionId) -> bool {
         self.on_function(Pass::JumpThreading, Form::Loose, id, |body, world, _| {
-            branches::thread(body, world)
+            jump_threading::thread_jumps(body, world)
         })
     }
 
@@ -134,7 +134,7 @@ impl<'a, 'b> Runner<'a, 'b> {
     pub fn form_guards(&mut self, id: FunctionId) {
         let is_library = std::mem::take(&mut self.is_library);
         self.on_function(Pass::FormGuards, Form::Loose, id, |body, world, _| {
-            branches::form_guards(body, world, &is_library)
+            form_guards::form_guards(body, world, &is_library)
         });
         self.is_library = is_library;
     }

@@ -1,108 +1,142 @@
-//! Simplifies the flow of control. Afterwards every block can be reached, and they are in order.
+//! `simplify-cfg`: simplification of the control-flow graph.
+//!
+//! Acts on branches and guards whose tests are constant, ends a block at a call that does not
+//! return, skips empty blocks, drops block parameters that have only one value, and merges chains
+//! of blocks.
+//!
+//! Needs nothing. Leaves every block reachable and in reverse postorder, which most other passes
+//! need. Keeps a cold block that marks its branch as seldom taken.
+//!
+//! ```text
+//! b0(v0):                         b0(v0):
+//!   branch 0, b1, b2(v0)            v2 = add.check v0, 2
+//! b1:                               return v2
+//!   jump b2(1)              =>
+//! b2(v1):
+//!   v2 = add.check v1, 2
+//!   return v2
+//! ```
 
 use crate::ssa::flow::{Incoming, reverse_postorder};
 use crate::ssa::{Block, Body, Callee, ENTRY, Exit, Module, Op, Value, World};
 use crate::tree::{BlockId, FunctionId};
 use index_vec::IndexVec;
-use janus_ir::{Condition, System};
+use janus_ir::Condition;
 
-/// Empty blocks may form a cycle.
+/// The empty blocks in a row that are skipped. There is a limit because they may form a cycle.
 const LONGEST_SKIP: usize = 8;
 
 pub fn tidy(body: &mut Body, world: &World) {
-    body.blocks.indices().for_each(|block| decide(body, world, block));
+    for block in body.blocks.indices() {
+        fold_code(body, world, block);
+        fold_exit(body, block);
+    }
     skip_empty_blocks(body);
     order_blocks(body);
     drop_plain_parameters(body);
-    let left = merge_chains(body);
-    rearrange(body, &left);
+    merge_chains(body);
 }
 
 /// Drops the blocks that cannot be reached, and puts the rest in reverse postorder.
 pub fn order_blocks(body: &mut Body) {
-    rearrange(body, &reverse_postorder(body, |_| 0));
+    keep_blocks(body, &reverse_postorder(body, |_| 0));
 }
 
 /// Lets the function's callers know if it has no way to return.
 pub fn note_returning(module: &mut Module, id: FunctionId) {
-    module.world.headings[id].returns =
-        module.bodies[id].blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)));
+    module.world.headings[id].returns = module.bodies[id].has_return();
 }
 
-/// Acts on the tests whose outcome is known, and ends the block at a call that does not return.
-fn decide(body: &mut Body, world: &World, id: BlockId) {
-    let (mut code, mut has_ended) = (std::mem::take(&mut body.blocks[id].code), false);
+/// Drops the guards that are sure to pass, and all that follows a call that does not return.
+fn fold_code(body: &mut Body, world: &World, id: BlockId) {
+    let mut code = std::mem::take(&mut body.blocks[id].code);
+    let mut has_ended = false;
     code.retain(|&mut value| {
         if has_ended {
             return false;
         }
-        if let (Op::Guard { fails_if, handler }, &[test, ..]) = body.shape(value) {
-            let (test, is_inverted) = innermost_test(body, test);
-            let fails_if = fails_if != is_inverted;
-            (body[value].op, body[value].operands[0]) = (Op::Guard { fails_if, handler }, test);
-            match body.as_word(test) {
-                None => return true,
-                Some(truth) if (truth != 0) != fails_if => return false,
-                Some(_) => {
+        if let Op::Guard { fails_if, handler } = body[value].op {
+            let test = Test::innermost(body, body[value].operands[0]);
+            let fails_if = fails_if != test.is_inverted;
+            match body.as_word(test.value) {
+                None => {
+                    body[value].op = Op::Guard { fails_if, handler };
+                    body[value].operands[0] = test.value;
+                }
+                Some(truth) if (truth != 0) == fails_if => {
                     body[value].op = Op::Call(Callee::Function(handler));
                     body[value].operands.remove(0);
-                    has_ended = true;
                 }
+                Some(_) => return false,
             }
         }
-        has_ended |= match body[value].op {
-            Op::Call(Callee::Function(callee)) => !world.headings[callee].returns,
-            op => op == Op::Call(Callee::System(System::Exit)),
-        };
+        has_ended = world.never_returns(body[value].op);
         true
     });
-    body.blocks[id].code = code;
+    let block = &mut body.blocks[id];
+    block.code = code;
+    if has_ended {
+        block.exit = Exit::Unreachable;
+        block.edges.clear();
+    }
+}
+
+/// Makes a jump of a branch or a switch that can go only one way.
+fn fold_exit(body: &mut Body, id: BlockId) {
     if let Exit::Branch(test) = body.blocks[id].exit {
-        let (inner, is_inverted) = innermost_test(body, test);
-        body.blocks[id].exit = Exit::Branch(inner);
-        body.blocks[id].edges.swap(0, usize::from(is_inverted));
+        let test = Test::innermost(body, test);
+        body.blocks[id].exit = Exit::Branch(test.value);
+        if test.is_inverted {
+            body.blocks[id].edges.swap(0, 1);
+        }
     }
     let block = &body.blocks[id];
-    let taken = match block.exit {
-        Exit::Branch(_) if block.edges[0] == block.edges[1] => Some(0),
-        Exit::Branch(test) => body.as_word(test).map(|truth| usize::from(truth == 0)),
-        Exit::Switch(selector, _) => {
-            body.as_word(selector).map(|count| (count as u32 as usize).min(block.edges.len() - 1))
-        }
-        _ => None,
-    };
-    let block = &mut body.blocks[id];
-    if has_ended {
-        (block.exit, block.edges) = Default::default();
-    } else if let Some(taken) = taken {
-        block.jump(block.edges[taken].clone());
+    let goes_one_way = matches!(block.exit, Exit::Branch(_)) && block.edges[0] == block.edges[1];
+    let taken = if goes_one_way { Some(0) } else { body.known_edge(block) };
+    if let Some(taken) = taken {
+        let edge = block.edges[taken].clone();
+        body.blocks[id].jump(edge);
     }
 }
 
-/// Sees through a comparison of a truth value with 0 or 1, and tells whether it inverts.
-fn innermost_test(body: &Body, test: Value) -> (Value, bool) {
-    match body.shape(test) {
-        (Op::Compare(condition @ (Condition::Eq | Condition::Ne)), &[inner, constant])
-            if let (Op::Compare(_) | Op::Outside | Op::Text(..), Some(truth @ (0 | 1))) =
-                (body[inner].op, body.as_word(constant)) =>
+/// A truth value, or its opposite.
+struct Test {
+    value: Value,
+    is_inverted: bool,
+}
+
+impl Test {
+    /// Sees through a comparison of a truth value with 0 or 1.
+    fn innermost(body: &Body, value: Value) -> Self {
+        if let (Op::Compare(condition), &[inner, constant]) = body.shape(value)
+            && matches!(body[inner].op, Op::Compare(_) | Op::Outside | Op::Text(..))
         {
-            (inner, (condition == Condition::Eq) != (truth == 1))
+            match (condition, body.as_word(constant)) {
+                (Condition::Eq, Some(1)) | (Condition::Ne, Some(0)) => {
+                    return Self { value: inner, is_inverted: false };
+                }
+                (Condition::Eq, Some(0)) | (Condition::Ne, Some(1)) => {
+                    return Self { value: inner, is_inverted: true };
+                }
+                _ => {}
+            }
         }
-        _ => (test, false),
+        Self { value, is_inverted: false }
     }
 }
 
+/// Leads each edge past the blocks that do nothing but jump.
 fn skip_empty_blocks(body: &mut Body) {
-    let is_empty = |block: &Block| {
+    let only_jumps = |block: &Block| {
         block.exit == Exit::Jump && block.code.is_empty() && block.parameters.is_empty()
     };
-    let empties: IndexVec<BlockId, bool> = body.blocks.iter().map(is_empty).collect();
+    let is_empty: IndexVec<BlockId, bool> = body.blocks.iter().map(only_jumps).collect();
     for id in body.blocks.indices().rev() {
         for index in 0..body.blocks[id].edges.len() {
             for _ in 0..LONGEST_SKIP {
                 let target = body.blocks[id].edges[index].target;
-                // A cold block marks its branch as seldom taken.
-                if !empties[target] || body.blocks[target].is_cold && !body.blocks[id].is_cold {
+                let marks_cold_edge = body.blocks[target].is_cold && !body.blocks[id].is_cold;
+                if !is_empty[target] || marks_cold_edge {
                     break;
                 }
                 body.blocks[id].edges[index] = body.blocks[target].edges[0].clone();
@@ -111,63 +145,94 @@ fn skip_empty_blocks(body: &mut Body) {
     }
 }
 
-/// Keeps these blocks, in this order.
-fn rearrange(body: &mut Body, order: &[BlockId]) {
+/// Keeps only these blocks, in this order.
+fn keep_blocks(body: &mut Body, order: &[BlockId]) {
     if order.iter().copied().eq(body.blocks.indices()) {
         return;
     }
-    let mut numbers = body.block_table(ENTRY);
-    order.iter().enumerate().for_each(|(new, &old)| numbers[old] = BlockId::new(new));
-    let mut take = |&old: &BlockId| {
+    let new_ids = body.block_numbers(order);
+    let mut blocks = IndexVec::with_capacity(order.len());
+    for &old in order {
         let mut block = std::mem::take(&mut body.blocks[old]);
-        block.edges.iter_mut().for_each(|edge| edge.target = numbers[edge.target]);
-        block
-    };
-    body.blocks = order.iter().map(&mut take).collect();
+        for edge in &mut block.edges {
+            edge.target = new_ids[edge.target];
+        }
+        blocks.push(block);
+    }
+    body.blocks = blocks;
 }
 
-/// Replaces the parameters that are given only one value besides their own.
+/// Replaces each block parameter that is given only one value, apart from itself, by that value.
 pub fn drop_plain_parameters(body: &mut Body) {
     let incoming = Incoming::new(body);
     let joins: Vec<BlockId> =
         body.blocks.indices().filter(|&id| !incoming.to(id).is_empty()).collect();
-    let (mut has_changed, mut has_ever_changed) = (true, false);
-    while std::mem::take(&mut has_changed) {
+    let mut has_dropped = false;
+    // To drop one may leave another with only one value.
+    loop {
+        let mut has_changed = false;
         for &id in &joins {
             for position in 0..body.blocks[id].parameters.len() {
                 let parameter = body.blocks[id].parameters[position];
-                let mut only: Option<Value> = None;
-                let is_plain = body[parameter].op != Op::Alias
-                    && incoming.to(id).iter().all(|&start| {
-                        let argument = body.resolve(incoming.arguments[start as usize + position]);
-                        argument == parameter || *only.get_or_insert(argument) == argument
-                    });
-                if let Some(only) = only.filter(|_| is_plain) {
+                if body[parameter].op != Op::Alias
+                    && let Some(only) =
+                        only_argument(body, parameter, incoming.arguments(id, position))
+                {
                     body.replace(parameter, only);
-                    (has_changed, has_ever_changed) = (true, true);
+                    has_changed = true;
                 }
             }
         }
+        if !has_changed {
+            break;
+        }
+        has_dropped = true;
     }
-    if has_ever_changed {
+    if has_dropped {
         body.retain_parameters(|body, parameter| body[parameter].op != Op::Alias);
         body.resolve_all();
     }
 }
 
-/// Joins a block to its only predecessor, where that goes nowhere else. Gives the blocks left.
-fn merge_chains(body: &mut Body) -> Vec<BlockId> {
-    let mut entries = body.block_table(0);
-    body.blocks.iter().flat_map(|block| &block.edges).for_each(|edge| entries[edge.target] += 1);
+fn only_argument(
+    body: &mut Body,
+    parameter: Value,
+    arguments: impl Iterator<Item = Value>,
+) -> Option<Value> {
+    let mut only = None;
+    for argument in arguments {
+        let argument = body.resolve(argument);
+        if argument == parameter {
+            continue;
+        }
+        if only.is_some_and(|only| only != argument) {
+            return None;
+        }
+        only = Some(argument);
+    }
+    only
+}
+
+/// Appends a block to its only predecessor, where that goes nowhere else.
+fn merge_chains(body: &mut Body) {
+    let mut predecessor_counts = body.block_table(0);
+    for edge in body.edges() {
+        predecessor_counts[edge.target] += 1;
+    }
     for id in body.blocks.indices() {
-        while body.blocks[id].exit == Exit::Jump && entries[body.blocks[id].edges[0].target] == 1 {
+        while body.blocks[id].exit == Exit::Jump {
             let target = body.blocks[id].edges[0].target;
+            if predecessor_counts[target] != 1 {
+                break;
+            }
+            predecessor_counts[target] = 0;
+            // It has no parameters, since each would have had only one value.
             let next = std::mem::take(&mut body.blocks[target]);
-            let block = &mut body.blocks[id];
-            block.code.extend(next.code);
-            (block.exit, block.edges, block.site) = (next.exit, next.edges, next.site);
-            entries[target] = 0;
+            body.blocks[id].code.extend_from_slice(&next.code);
+            body.blocks[id].take_exit_of(next);
         }
     }
-    body.blocks.indices().filter(|&id| id == ENTRY || entries[id] > 0).collect()
+    let left: Vec<BlockId> =
+        body.blocks.indices().filter(|&id| id == ENTRY || predecessor_counts[id] > 0).collect();
+    keep_blocks(body, &left);
 }

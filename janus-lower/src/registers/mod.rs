@@ -1,14 +1,15 @@
 //! Register allocation: one place for each temporary of a function, for its whole life.
 //!
-//! `lives` finds where each temporary is live, `wishes` how much it would gain from a register and
-//! which it would like, and `choice` serves them in the order of their gains. A [`Machine`] numbers
-//! its registers from 0 to 31, and a set of them is a word with those bits.
+//! It is a priority-based allocator that does not split live ranges. `live_ranges` finds where each
+//! temporary is live, `preferences` its spill cost and its register hints, and `assignment` serves
+//! the costliest first. A [`Machine`] numbers its registers from 0 to 31, and a set of them is a
+//! word with those bits.
 
-mod choice;
-mod lives;
+mod assignment;
+mod live_ranges;
+mod preferences;
 #[cfg(test)]
 mod tests;
-mod wishes;
 
 use crate::tree::{Action, BlockId, Exit, Function, TempId, Type};
 use index_vec::IndexVec;
@@ -102,7 +103,7 @@ impl Allocation {
 
 /// Places a function's temporaries, in time that is nearly proportional to its size.
 pub fn allocate(function: &Function, machine: &dyn Machine) -> Allocation {
-    let lives = lives::Lives::of(function);
-    let wishes = wishes::of(function, machine);
-    choice::choose(function, machine, lives, &wishes)
+    let live_ranges = live_ranges::LiveRanges::of(function);
+    let preferences = preferences::of(function, machine);
+    assignment::assign(function, machine, live_ranges, &preferences)
 }

@@ -53,7 +53,7 @@ fn call(to: usize) -> Action {
 }
 
 fn branch(on: usize, then: usize, otherwise: usize) -> Exit {
-    let test = Test::Compare(Condition::ALL[0], Type::Word, read(on), Expression::Word(0));
+    let test = Test::Compare(Condition::Lt, Type::Word, read(on), Expression::Word(0));
     Exit::Branch(test, then.into(), otherwise.into())
 }
 
@@ -154,20 +154,22 @@ fn walk_a_path(function: &Function, random: &mut Rng) {
 fn every_read_finds_its_value() {
     for seed in 0..500 {
         let mut random = Rng::with_seed(seed);
-        let (temps, blocks) = (random.usize(2..14), random.usize(2..20));
+        let temps = random.usize(2..14);
+        let blocks = random.usize(2..20);
         walk_a_path(&random_function(&mut random, temps, blocks), &mut random);
     }
 }
 
 #[test]
-fn lives_too_long_to_follow_are_still_kept_apart() {
+fn ranges_too_long_to_follow_are_still_kept_apart() {
     let mut random = Rng::with_seed(1);
     walk_a_path(&random_function(&mut random, 3000, 3000), &mut random);
 }
 
 #[test]
 fn a_loop_gets_the_registers() {
-    let (outer, inner) = (1..9, 9..12);
+    let outer = 1..9;
+    let inner = 9..12;
     let before = (1..12).map(|temp| sum(temp, 0, 0)).collect();
     let within = inner.clone().map(|temp| sum(temp, temp, 9)).collect();
     let after = outer.flat_map(|temp| [sum(1, 1, temp), sum(2, 2, temp)]).collect();

@@ -8,7 +8,8 @@ use janus_ir::Decimal;
 use janus_ir::program::{Site, VariableId};
 use janus_ir::syntax::Name;
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
+use std::iter::chain;
 
 index_vec::define_index_type! {
     pub struct Value = u32;
@@ -22,11 +23,14 @@ pub type Code = SmallVec<[Value; 8]>;
 
 pub const ENTRY: BlockId = BlockId::from_raw_unchecked(0);
 
+/// What defines a value: an operation, a constant, or a block's parameter.
 #[derive(Clone, Debug)]
 pub struct Instruction {
     pub op: Op,
     pub operands: Values,
+    /// The type of its value; `Word` if it gives none.
     pub of: Type,
+    /// The line at which its faults are reported.
     pub site: Site,
     /// Whether it is an ADDR or a COLLECT, which may be the last one to a record.
     pub is_pointer: bool,
@@ -46,6 +50,16 @@ impl From<BlockId> for Edge {
     }
 }
 
+/// What an edge does for one of its target's parameters.
+#[derive(Clone, Copy)]
+pub struct Move {
+    /// The edge's argument.
+    pub from: Value,
+    /// The parameter.
+    pub to: Value,
+}
+
+/// How a block chooses among its edges.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Exit {
     Jump,
@@ -77,32 +91,40 @@ pub struct Block {
     pub code: Code,
     pub exit: Exit,
     pub edges: SmallVec<[Edge; 2]>,
+    /// The line of the exit.
     pub site: Site,
+    /// Whether it seldom runs.
     pub is_cold: bool,
 }
 
 impl Block {
     /// The values that its exit and edges use.
     pub fn last_uses(&self) -> impl Iterator<Item = Value> + '_ {
-        self.exit
-            .operand()
-            .into_iter()
-            .chain(self.edges.iter().flat_map(|edge| edge.arguments.iter().copied()))
+        let arguments = self.edges.iter().flat_map(|edge| edge.arguments.iter().copied());
+        chain(self.exit.operand(), arguments)
     }
 
     pub fn last_uses_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.exit
-            .operand_mut()
-            .into_iter()
-            .chain(self.edges.iter_mut().flat_map(|edge| &mut edge.arguments))
+        let arguments = self.edges.iter_mut().flat_map(|edge| &mut edge.arguments);
+        chain(self.exit.operand_mut(), arguments)
     }
 
+    /// Its parameters, and then its instructions.
     pub fn definitions(&self) -> impl Iterator<Item = Value> + '_ {
         self.parameters.iter().chain(&self.code).copied()
     }
 
+    /// Makes it end with a jump.
     pub fn jump(&mut self, edge: impl Into<Edge>) {
-        (self.exit, self.edges) = (Exit::Jump, smallvec::smallvec![edge.into()]);
+        self.exit = Exit::Jump;
+        self.edges = smallvec![edge.into()];
+    }
+
+    /// Makes it end as the other does.
+    pub fn take_exit_of(&mut self, other: Self) {
+        self.exit = other.exit;
+        self.edges = other.edges;
+        self.site = other.site;
     }
 }
 
@@ -112,6 +134,7 @@ pub struct Body {
     pub result: Option<Type>,
     pub site: Site,
     pub is_library: bool,
+    /// Constants too, and instructions that no longer stand in a block.
     pub values: IndexVec<Value, Instruction>,
     pub blocks: IndexVec<BlockId, Block>,
     pub slots: IndexVec<SlotId, Slot>,
@@ -154,6 +177,7 @@ impl Body {
         })
     }
 
+    /// The one value that is this constant.
     pub fn constant(&mut self, op: Op) -> Value {
         if let Some(&known) = self.constants.get(&op) {
             return known;
@@ -169,11 +193,12 @@ impl Body {
     }
 
     pub fn real(&mut self, real: &Decimal) -> Value {
-        let index = self.real_indices.get(real).copied().unwrap_or_else(|| {
-            self.real_indices.insert(real.clone(), self.reals.len() as u32);
-            self.reals.push(real.clone());
-            self.reals.len() as u32 - 1
-        });
+        if let Some(&index) = self.real_indices.get(real) {
+            return self.constant(Op::Real(index));
+        }
+        let index = self.reals.len() as u32;
+        self.reals.push(real.clone());
+        self.real_indices.insert(real.clone(), index);
         self.constant(Op::Real(index))
     }
 
@@ -223,18 +248,19 @@ impl Body {
     /// Makes all uses of `old` mean `new`. The caller takes `old` out of its block.
     pub fn replace(&mut self, old: Value, new: Value) {
         self.has_aliases = true;
-        let (is_pointer, variable) = (self[old].is_pointer, self[old].variable);
-        self[new].is_pointer |= is_pointer;
-        self[new].variable = self[new].variable.or(variable);
-        (self[old].op, self[old].operands) = (Op::Alias, smallvec::smallvec![new]);
+        self[new].is_pointer |= self[old].is_pointer;
+        self[new].variable = self[new].variable.or(self[old].variable);
+        self[old].op = Op::Alias;
+        self[old].operands = smallvec![new];
     }
 
-    /// Leaves a guard for `tidy` to remove.
+    /// Gives a guard a constant test that passes, so that `simplify-cfg` removes it.
     pub fn pass_guard(&mut self, guard: Value) {
-        self[guard].operands[0] =
-            self.word(matches!(self[guard].op, Op::Guard { fails_if: false, .. }).into());
+        let passes_if = matches!(self[guard].op, Op::Guard { fails_if: false, .. });
+        self[guard].operands[0] = self.word(passes_if.into());
     }
 
+    /// The value that an alias stands for. The chain of aliases is shortened on the way.
     pub fn resolve(&mut self, mut value: Value) -> Value {
         let mut end = value;
         while self[end].op == Op::Alias {
@@ -252,16 +278,66 @@ impl Body {
         }
     }
 
+    /// Leaves no use of an alias.
     pub fn resolve_all(&mut self) {
         if !std::mem::take(&mut self.has_aliases) {
             return;
         }
         let mut blocks = std::mem::take(&mut self.blocks);
         for block in &mut blocks {
-            block.code.iter().for_each(|&value| self.resolve_operands(value));
-            block.last_uses_mut().for_each(|used| *used = self.resolve(*used));
+            for &value in &block.code {
+                self.resolve_operands(value);
+            }
+            for used in block.last_uses_mut() {
+                *used = self.resolve(*used);
+            }
         }
         self.blocks = blocks;
+    }
+
+    /// Whether it has blocks. A function that has been removed has none.
+    pub fn is_live(&self) -> bool {
+        !self.blocks.is_empty()
+    }
+
+    /// The function's, which are those of its entry.
+    pub fn parameters(&self) -> &[Value] {
+        &self.blocks[ENTRY].parameters
+    }
+
+    pub fn parameter_types(&self) -> impl Iterator<Item = Type> + Clone + '_ {
+        self.parameters().iter().map(|&parameter| self[parameter].of)
+    }
+
+    pub fn has_return(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)))
+    }
+
+    /// Whether it takes storage from the stack.
+    pub fn grabs(&self) -> bool {
+        self.code().any(|value| matches!(self[value].op, Op::Grab { .. }))
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = &Edge> {
+        self.blocks.iter().flat_map(|block| &block.edges)
+    }
+
+    pub fn moves<'a>(&'a self, edge: &'a Edge) -> impl Iterator<Item = Move> + 'a {
+        let parameters = &self.blocks[edge.target].parameters;
+        edge.arguments.iter().zip(parameters).map(|(&from, &to)| Move { from, to })
+    }
+
+    /// Which of its edges a block takes, if that does not depend on the run.
+    pub fn known_edge(&self, block: &Block) -> Option<usize> {
+        match block.exit {
+            Exit::Jump => Some(0),
+            Exit::Branch(test) => Some(if self.as_word(test)? != 0 { 0 } else { 1 }),
+            Exit::Switch(selector, _) => {
+                let last = block.edges.len() - 1;
+                Some(usize::try_from(self.as_word(selector)?).map_or(last, |arm| arm.min(last)))
+            }
+            Exit::Return(_) | Exit::Unreachable => None,
+        }
     }
 
     /// The instructions that stand in blocks.
@@ -269,12 +345,10 @@ impl Body {
         self.blocks.iter().flat_map(|block| block.code.iter().copied())
     }
 
+    /// The operands of a block's instructions, exit and edges, with repeats.
     pub fn uses_in<'a>(&'a self, block: &'a Block) -> impl Iterator<Item = Value> + 'a {
-        block
-            .code
-            .iter()
-            .flat_map(|&value| self[value].operands.iter().copied())
-            .chain(block.last_uses())
+        let operands = block.code.iter().flat_map(|&value| self[value].operands.iter().copied());
+        operands.chain(block.last_uses())
     }
 
     pub fn uses(&self) -> impl Iterator<Item = Value> + '_ {
@@ -286,13 +360,25 @@ impl Body {
         index_vec::index_vec![first; self.values.len()]
     }
 
+    /// A table with an entry for each block.
     pub fn block_table<T: Clone>(&self, first: T) -> IndexVec<BlockId, T> {
         index_vec::index_vec![first; self.blocks.len()]
     }
 
+    /// The number that each block has when they stand in this order.
+    pub fn block_numbers(&self, order: &[BlockId]) -> IndexVec<BlockId, BlockId> {
+        let mut numbers = self.block_table(ENTRY);
+        for (new, &old) in order.iter().enumerate() {
+            numbers[old] = BlockId::new(new);
+        }
+        numbers
+    }
+
     pub fn use_counts(&self) -> IndexVec<Value, u32> {
         let mut counts = self.table(0);
-        self.uses().for_each(|used| counts[used] += 1);
+        for used in self.uses() {
+            counts[used] += 1;
+        }
         counts
     }
 
@@ -300,8 +386,9 @@ impl Body {
     /// keep a variable's last value alive beside its next.
     pub fn carried_values(&self) -> IndexVec<Value, bool> {
         let mut is_carried = self.table(false);
-        let edges = self.blocks.iter().flat_map(|block| &block.edges);
-        edges.flat_map(|edge| &edge.arguments).for_each(|&argument| is_carried[argument] = true);
+        for &argument in self.edges().flat_map(|edge| &edge.arguments) {
+            is_carried[argument] = true;
+        }
         is_carried
     }
 
@@ -309,7 +396,9 @@ impl Body {
     pub fn homes(&self) -> IndexVec<Value, BlockId> {
         let mut homes = self.table(ENTRY);
         for (id, block) in self.blocks.iter_enumerated() {
-            block.definitions().for_each(|value| homes[value] = id);
+            for value in block.definitions() {
+                homes[value] = id;
+            }
         }
         homes
     }
@@ -327,12 +416,16 @@ impl Body {
     }
 
     /// Keeps, of each block's parameters and of the arguments for them, those that are wanted.
+    /// The function's own parameters all stay.
     pub fn retain_parameters(&mut self, is_wanted: impl Fn(&Self, Value) -> bool) {
-        let (mut starts, mut wanted) = (self.block_table(0), Vec::new());
+        // A flag for each parameter of each block, and where each block's flags start.
+        let mut wanted = Vec::new();
+        let mut starts = self.block_table(0);
         for (id, block) in self.blocks.iter_enumerated() {
             starts[id] = wanted.len();
-            wanted
-                .extend(block.parameters.iter().map(|&each| id == ENTRY || is_wanted(self, each)));
+            for &parameter in &block.parameters {
+                wanted.push(id == ENTRY || is_wanted(self, parameter));
+            }
         }
         for (id, block) in self.blocks.iter_mut_enumerated() {
             let mut flags = wanted[starts[id]..].iter();

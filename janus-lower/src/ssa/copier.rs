@@ -2,123 +2,151 @@
 
 use super::emitter::Emitter;
 use super::{Block, Body, Instruction, Op, Region, Value, World};
-use crate::tree::{BlockId, SlotId};
+use crate::tree::BlockId;
 use index_vec::IndexVec;
 use janus_ir::program::Site;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 /// Copies all of `from`, and gives its new entry. Code without a site gets this one.
 pub fn import(into: &mut Body, from: &Body, site: Site) -> BlockId {
-    let first = into.blocks.next_idx();
+    let entry = into.blocks.next_idx();
     let or_site = |own: Site| if own == Site::NONE { site } else { own };
     let mut copies: IndexVec<Value, Option<Value>> = from.table(None);
-    let mut slots: FxHashMap<SlotId, SlotId> = FxHashMap::default();
     for value in from.blocks.iter().flat_map(Block::definitions) {
-        copies[value] = Some(
-            into.values
-                .push(Instruction { site: or_site(from[value].site), ..from[value].clone() }),
-        );
+        let copy = Instruction { site: or_site(from[value].site), ..from[value].clone() };
+        copies[value] = Some(into.values.push(copy));
     }
-    let mut copy = |into: &mut Body, value: Value| {
-        *copies[value].get_or_insert_with(|| match from[value].op {
-            Op::Real(index) => into.real(&from.reals[index as usize]),
-            Op::Slot(slot) => {
-                let slot =
-                    *slots.entry(slot).or_insert_with(|| into.slots.push(from.slots[slot].clone()));
-                into.constant(Op::Slot(slot))
-            }
-            constant => into.constant(constant),
-        })
+    // Only constants have no copy yet.
+    let mut copy_of = |into: &mut Body, value: Value| {
+        *copies[value].get_or_insert_with(|| import_constant(into, from, value))
     };
     for block in &from.blocks {
         let mut block = Block { site: or_site(block.site), ..block.clone() };
-        block.last_uses_mut().for_each(|used| *used = copy(into, *used));
+        for used in block.last_uses_mut() {
+            *used = copy_of(into, *used);
+        }
         for value in block.parameters.iter_mut().chain(&mut block.code) {
-            let operands =
-                from[*value].operands.iter().map(|&operand| copy(into, operand)).collect();
-            *value = copy(into, *value);
+            let operands = from[*value].operands.iter().map(|&each| copy_of(into, each)).collect();
+            *value = copy_of(into, *value);
             into[*value].operands = operands;
         }
-        block.edges.iter_mut().for_each(|edge| edge.target += first.index());
+        for edge in &mut block.edges {
+            edge.target += entry.index();
+        }
         into.blocks.push(block);
     }
-    first
+    entry
 }
 
-/// Drops the instructions and slots that nothing uses.
+fn import_constant(into: &mut Body, from: &Body, constant: Value) -> Value {
+    match from[constant].op {
+        Op::Real(index) => into.real(&from.reals[index as usize]),
+        Op::Slot(slot) => {
+            let copy = into.slots.push(from.slots[slot].clone());
+            into.constant(Op::Slot(copy))
+        }
+        op => into.constant(op),
+    }
+}
+
+/// Drops the instructions and slots that nothing uses, and numbers the rest in order.
 pub fn compact(body: &mut Body) {
     let fresh = Body::new(body.name.clone(), body.result, body.site, body.is_library);
     let old = std::mem::replace(body, fresh);
     import(body, &old, Site::NONE);
 }
 
+/// Gives a copy of the block, with the same successors. Other blocks must not use its values.
+pub fn duplicate_block(body: &mut Body, block: BlockId) -> BlockId {
+    duplicate(body, &[block], false)
+}
+
 /// Copies some blocks, and gives the copy of the first. The copies lead to each other if
 /// `is_closed`, and otherwise to the originals. Other blocks must not use the blocks' values.
 pub fn duplicate(body: &mut Body, blocks: &[BlockId], is_closed: bool) -> BlockId {
     let first = body.blocks.next_idx();
-    let originals: Vec<Value> =
-        blocks.iter().flat_map(|&block| body.blocks[block].definitions()).collect();
-    let copies: FxHashMap<Value, Value> =
-        originals.into_iter().map(|value| (value, body.values.push(body[value].clone()))).collect();
-    let rename = |value: &mut Value| *value = copies.get(value).copied().unwrap_or(*value);
+    let mut copies: FxHashMap<Value, Value> = FxHashMap::default();
+    for value in blocks.iter().flat_map(|&block| body.blocks[block].definitions()) {
+        copies.insert(value, body.values.push(body.values[value].clone()));
+    }
+    let copy_of = |value: Value| copies.get(&value).copied().unwrap_or(value);
     for &original in blocks {
         let mut block = body.blocks[original].clone();
-        block.parameters.iter_mut().chain(&mut block.code).for_each(rename);
-        block.last_uses_mut().for_each(rename);
-        block.code.iter().for_each(|&value| body[value].operands.iter_mut().for_each(rename));
-        for edge in block.edges.iter_mut().filter(|_| is_closed) {
-            edge.target = blocks
-                .iter()
-                .position(|&each| each == edge.target)
-                .map_or(edge.target, |index| first + index);
+        for value in block.parameters.iter_mut().chain(&mut block.code) {
+            *value = copy_of(*value);
+            for operand in &mut body[*value].operands {
+                *operand = copy_of(*operand);
+            }
+        }
+        for used in block.last_uses_mut() {
+            *used = copy_of(*used);
+        }
+        for edge in &mut block.edges {
+            if is_closed && let Some(index) = blocks.iter().position(|&each| each == edge.target) {
+                edge.target = first + index;
+            }
         }
         body.blocks.push(block);
     }
     first
 }
 
-/// Makes groups of blocks fit to duplicate: a value that is used outside its group goes through a
-/// slot, which `promote` takes away again.
+/// Makes groups of blocks fit to duplicate. A value that is used outside its group is demoted to a
+/// slot, which the original and the copy both store. `mem2reg` then places the block parameters
+/// that join the two.
 pub fn isolate(body: &mut Body, world: &World, group_of: &IndexVec<BlockId, Option<usize>>) {
     let homes = body.homes();
-    let mut slots: FxHashMap<Value, Value> = FxHashMap::default();
+    let mut demoted = Demoted::default();
     for id in body.blocks.indices() {
-        let is_foreign = |value: Value| {
-            homes
-                .get(value)
-                .is_some_and(|&home| group_of[home].is_some() && group_of[home] != group_of[id])
+        // The addresses of the new slots are not in `homes`.
+        let is_from_another_group = |value: Value| {
+            let group = homes.get(value).and_then(|&home| group_of[home]);
+            group.is_some() && group != group_of[id]
         };
-        if !body.uses_in(&body.blocks[id]).any(is_foreign) {
+        if !body.uses_in(&body.blocks[id]).any(is_from_another_group) {
             continue;
         }
-        let (mut out, code) = Emitter::reopen(body, world, id);
-        let mut reload = |out: &mut Emitter, used: &mut Value| {
-            if is_foreign(*used) {
-                let width = out.body[*used].of.width();
-                let size = width.size(world.target.word);
-                let slot = *slots
-                    .entry(*used)
-                    .or_insert_with(|| out.body.add_slot("KEPT".into(), size, size));
-                let loaded = out.load(width, Region::Shared, slot);
-                (out.body[loaded].is_pointer, out.body[loaded].variable) =
-                    (out.body[*used].is_pointer, out.body[*used].variable);
-                *used = loaded;
-            }
+        let mut reach = |out: &mut Emitter, used: Value| {
+            if is_from_another_group(used) { demoted.load(out, used) } else { used }
         };
+        let (mut out, code) = Emitter::reopen(body, world, id);
         for value in code {
-            let mut operands = std::mem::take(&mut out.body[value].operands);
-            operands.iter_mut().for_each(|operand| reload(&mut out, operand));
-            out.body[value].operands = operands;
+            for index in 0..out.body[value].operands.len() {
+                let operand = out.body[value].operands[index];
+                out.body[value].operands[index] = reach(&mut out, operand);
+            }
             out.place(value);
         }
-        let mut ends: Vec<Value> = out.body.blocks[id].last_uses().collect();
-        ends.iter_mut().for_each(|used| reload(&mut out, used));
-        body.blocks[id].last_uses_mut().zip(ends).for_each(|(used, new)| *used = new);
+        let old_uses: Vec<Value> = out.body.blocks[id].last_uses().collect();
+        let new_uses: Vec<Value> = old_uses.into_iter().map(|used| reach(&mut out, used)).collect();
+        for (used, new) in body.blocks[id].last_uses_mut().zip(new_uses) {
+            *used = new;
+        }
     }
-    let mut slots: Vec<(Value, Value)> = slots.into_iter().collect();
-    slots.sort_unstable();
-    for (value, slot) in slots {
+    for (value, slot) in demoted.slots {
         let width = body[value].of.width();
         Emitter::new(body, world, homes[value]).store(width, Region::Shared, slot, value);
+    }
+}
+
+#[derive(Default)]
+struct Demoted {
+    /// The address of each value's slot.
+    slots: BTreeMap<Value, Value>,
+}
+
+impl Demoted {
+    fn load(&mut self, out: &mut Emitter, value: Value) -> Value {
+        let width = out.body[value].of.width();
+        let size = width.size(out.world.target.word);
+        let slot = *self
+            .slots
+            .entry(value)
+            .or_insert_with(|| out.body.add_slot("KEPT".into(), size, size));
+        let loaded = out.load(width, Region::Shared, slot);
+        out.body[loaded].is_pointer = out.body[value].is_pointer;
+        out.body[loaded].variable = out.body[value].variable;
+        loaded
     }
 }

@@ -1,36 +1,44 @@
-//! The order of blocks, their predecessors, and dominance.
+//! The control-flow graph: the order of blocks, their predecessors, and dominance.
 
 use super::{Body, ENTRY, Value};
 use crate::tree::BlockId;
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
+use std::ops::Range;
 
 pub type Blocks = SmallVec<[BlockId; 4]>;
 
-/// The blocks that can be reached, each before its successors except round a loop. Of two
-/// successors, the one of higher `rank` comes first, and else the second.
+/// The blocks that can be reached, each before its successors except round a loop. Of a branch's two
+/// successors, the one of higher `rank` comes first, and else the second. A switch's stay in order.
 pub fn reverse_postorder(body: &Body, rank: impl Fn(BlockId) -> u32) -> Vec<BlockId> {
-    let (mut order, mut is_seen) = (Vec::with_capacity(body.blocks.len()), body.block_table(false));
+    let mut postorder = Vec::with_capacity(body.blocks.len());
+    let mut is_seen = body.block_table(false);
+    // The blocks on the way from the entry, each with the count of its edges that have been followed.
     let mut path = vec![(ENTRY, 0)];
-    while let Some((block, next)) = path.pop() {
+    while let Some((block, followed)) = path.pop() {
         let edges = &body.blocks[block].edges;
-        if next == edges.len() {
-            order.push(block);
+        if followed == edges.len() {
+            postorder.push(block);
             continue;
         }
-        path.push((block, next + 1));
-        let is_swapped = edges.len() == 2 && rank(edges[0].target) > rank(edges[1].target);
-        let target =
-            edges[if is_swapped || edges.len() > 2 { edges.len() - 1 - next } else { next }].target;
-        if !std::mem::replace(&mut is_seen[target], true) {
+        path.push((block, followed + 1));
+        // The edge that is followed last comes first in the result.
+        let goes_backwards = match edges.as_slice() {
+            [first, second] => rank(first.target) > rank(second.target),
+            _ => true,
+        };
+        let index = if goes_backwards { edges.len() - 1 - followed } else { followed };
+        let target = edges[index].target;
+        if !is_seen[target] {
+            is_seen[target] = true;
             path.push((target, 0));
         }
     }
-    order.reverse();
-    order
+    postorder.reverse();
+    postorder
 }
 
-/// The arguments that each block's parameters are given, packed for speed.
+/// A copy of the arguments of all edges, which can be looked up by the edges' target.
 pub struct Incoming {
     pub arguments: Vec<Value>,
     /// Where each edge's arguments start, grouped by target.
@@ -40,20 +48,20 @@ pub struct Incoming {
 }
 
 impl Incoming {
+    /// A counting sort of the edges by their target.
     pub fn new(body: &Body) -> Self {
-        let (mut arguments, mut edges, mut groups) =
-            (Vec::new(), Vec::new(), vec![0; body.blocks.len() + 1]);
-        for edge in body
-            .blocks
-            .iter()
-            .flat_map(|block| &block.edges)
-            .filter(|edge| !edge.arguments.is_empty())
-        {
+        let mut arguments = Vec::new();
+        let mut edges = Vec::new();
+        let mut groups = vec![0; body.blocks.len() + 1];
+        for edge in body.edges().filter(|edge| !edge.arguments.is_empty()) {
             edges.push((edge.target.index(), arguments.len() as u32));
             arguments.extend_from_slice(&edge.arguments);
             groups[edge.target.index()] += 1;
         }
-        (1..groups.len()).for_each(|index| groups[index] += groups[index - 1]);
+        // The counts become each group's end, and then, as it is filled, its start.
+        for index in 1..groups.len() {
+            groups[index] += groups[index - 1];
+        }
         let mut starts = vec![0; edges.len()];
         for (target, start) in edges {
             groups[target] -= 1;
@@ -66,10 +74,17 @@ impl Incoming {
     pub fn to(&self, block: BlockId) -> &[u32] {
         &self.starts[self.groups[block.index()] as usize..self.groups[block.index() + 1] as usize]
     }
+
+    /// What each edge gives the block's parameter at this position.
+    pub fn arguments(&self, block: BlockId, position: usize) -> impl Iterator<Item = Value> + '_ {
+        self.to(block).iter().map(move |&start| self.arguments[start as usize + position])
+    }
 }
 
-/// Of a function whose blocks can all be reached.
+/// A function's control-flow graph and dominator tree. Of a block that cannot be reached, only
+/// [`Flow::reaches`] may be asked.
 pub struct Flow {
+    /// Reverse postorder.
     pub order: Vec<BlockId>,
     /// Each block's place in `order`.
     pub places: IndexVec<BlockId, u32>,
@@ -77,40 +92,50 @@ pub struct Flow {
     pub predecessors: IndexVec<BlockId, Blocks>,
     /// Each block's immediate dominator. The entry is its own.
     pub dominators: IndexVec<BlockId, BlockId>,
-    /// The dominator tree from the top, with siblings in `order`.
+    /// The dominator tree in preorder, with siblings in `order`.
     pub descent: Vec<BlockId>,
-    /// The part of `descent` that each block dominates.
-    realms: IndexVec<BlockId, (u32, u32)>,
+    /// The part of that preorder that each block dominates.
+    subtrees: IndexVec<BlockId, Range<u32>>,
 }
 
 impl Flow {
     pub fn new(body: &Body) -> Self {
         let order = reverse_postorder(body, |_| 0);
-        let (mut places, mut predecessors) = (body.block_table(0), body.block_table(Blocks::new()));
-        for (place, &block) in order.iter().enumerate() {
-            places[block] = place as u32;
-            body.blocks[block].edges.iter().for_each(|edge| predecessors[edge.target].push(block));
+        let mut places = body.block_table(0);
+        let mut predecessors = body.block_table(Blocks::new());
+        for (&block, place) in order.iter().zip(0..) {
+            places[block] = place;
+            for edge in &body.blocks[block].edges {
+                predecessors[edge.target].push(block);
+            }
         }
-        let (dominators, realms) = (body.block_table(ENTRY), body.block_table((0, 1)));
-        let mut flow =
-            Self { descent: order.clone(), order, places, predecessors, dominators, realms };
+        let mut flow = Self {
+            descent: vec![ENTRY; order.len()],
+            order,
+            places,
+            predecessors,
+            dominators: body.block_table(ENTRY),
+            subtrees: body.block_table(0..1),
+        };
         flow.find_dominators();
         flow.number_tree();
         flow
     }
 
-    /// After Cooper, Harvey and Kennedy. Taking the last predecessor first keeps a long chain of
-    /// `else if` linear.
+    /// After Cooper, Harvey and Kennedy, *A Simple, Fast Dominance Algorithm*.
     fn find_dominators(&mut self) {
         for round in 0.. {
             let mut has_changed = false;
             for &block in &self.order[1..] {
+                // In the first round nothing is known yet of the later blocks.
                 let is_known =
-                    |from: &&BlockId| round > 0 || self.places[**from] < self.places[block];
-                let known = self.predecessors[block].iter().rev().filter(is_known).copied();
-                let dominator = known.reduce(|one, other| self.meet(one, other)).unwrap_or(ENTRY);
-                has_changed |=
-                    std::mem::replace(&mut self.dominators[block], dominator) != dominator;
+                    |from: &BlockId| round > 0 || self.places[*from] < self.places[block];
+                // To take the last predecessor first keeps a long chain of `else if` linear.
+                let known = self.predecessors[block].iter().rev().copied().filter(is_known);
+                let dominator =
+                    known.reduce(|one, other| self.common_dominator(one, other)).unwrap_or(ENTRY);
+                has_changed |= self.dominators[block] != dominator;
+                self.dominators[block] = dominator;
             }
             if !has_changed && round > 0 {
                 break;
@@ -118,23 +143,28 @@ impl Flow {
         }
     }
 
-    fn meet(&self, mut one: BlockId, mut other: BlockId) -> BlockId {
+    fn common_dominator(&self, mut one: BlockId, mut other: BlockId) -> BlockId {
         while one != other {
-            let later = if self.places[one] > self.places[other] { &mut one } else { &mut other };
-            *later = self.dominators[*later];
+            if self.places[one] > self.places[other] {
+                one = self.dominators[one];
+            } else {
+                other = self.dominators[other];
+            }
         }
         one
     }
 
+    /// Puts the dominator tree in preorder. A subtree's range grows as its children are placed.
     fn number_tree(&mut self) {
-        let mut sizes: IndexVec<BlockId, u32> = self.places.iter().map(|_| 1).collect();
+        let mut sizes: IndexVec<BlockId, u32> = index_vec![1; self.places.len()];
         for &block in self.order[1..].iter().rev() {
             sizes[self.dominators[block]] += sizes[block];
         }
         for &block in &self.order[1..] {
-            let start = self.realms[self.dominators[block]].1;
-            self.realms[self.dominators[block]].1 += sizes[block];
-            self.realms[block] = (start, start + 1);
+            let parent = self.dominators[block];
+            let start = self.subtrees[parent].end;
+            self.subtrees[parent].end += sizes[block];
+            self.subtrees[block] = start..start + 1;
             self.descent[start as usize] = block;
         }
     }
@@ -143,33 +173,36 @@ impl Flow {
         self.order[self.places[block] as usize] == block
     }
 
+    /// A block dominates itself.
     pub fn dominates(&self, upper: BlockId, lower: BlockId) -> bool {
-        (self.realms[upper].0..self.realms[upper].1).contains(&self.realms[lower].0)
+        self.subtrees[upper].contains(&self.subtrees[lower].start)
     }
 
-    /// Whether `descent` leaves a block's dominator for good when it leaves the block.
+    /// Whether the block is the last child of its dominator in the tree's preorder.
     pub fn is_last_child(&self, block: BlockId) -> bool {
-        self.realms[block].1 == self.realms[self.dominators[block]].1
+        self.subtrees[block].end == self.subtrees[self.dominators[block]].end
     }
 
-    /// Marks the blocks that only cold ones lead to.
+    /// Marks the blocks that only cold ones lead to, not counting the way back round a loop.
     pub fn spread_cold(&self, body: &mut Body) {
         for &block in &self.order[1..] {
-            let mut earlier =
-                self.predecessors[block].iter().filter(|&&from| !self.dominates(block, from));
-            body.blocks[block].is_cold |= earlier.all(|&from| body.blocks[from].is_cold);
+            let is_cold_or_back =
+                |&from: &BlockId| body.blocks[from].is_cold || self.dominates(block, from);
+            if self.predecessors[block].iter().all(is_cold_or_back) {
+                body.blocks[block].is_cold = true;
+            }
         }
     }
 
-    /// The joins where each block's dominance ends.
+    /// Each block's dominance frontier: the joins where its dominance ends.
     pub fn frontiers(&self) -> IndexVec<BlockId, Blocks> {
-        let mut frontiers: IndexVec<BlockId, Blocks> =
-            self.places.iter().map(|_| Blocks::new()).collect();
+        let mut frontiers: IndexVec<BlockId, Blocks> = index_vec![Blocks::new(); self.places.len()];
         for &join in &self.order {
-            for mut runner in self.predecessors[join].iter().copied() {
-                while runner != self.dominators[join] && frontiers[runner].last() != Some(&join) {
-                    frontiers[runner].push(join);
-                    runner = self.dominators[runner];
+            for &predecessor in &self.predecessors[join] {
+                let mut block = predecessor;
+                while block != self.dominators[join] && frontiers[block].last() != Some(&join) {
+                    frontiers[block].push(join);
+                    block = self.dominators[block];
                 }
             }
         }

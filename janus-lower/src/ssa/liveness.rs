@@ -1,4 +1,5 @@
-//! Where values are still needed. The cost is that of the chosen values' lifetimes.
+//! Liveness, found value by value, going back from each use to the definition. The cost is that of
+//! the chosen values' live ranges.
 
 use super::flow::Flow;
 use super::{Body, Value};
@@ -15,29 +16,32 @@ pub fn live_out(
     let homes = body.homes();
     let mut uses: Vec<(Value, BlockId)> = Vec::new();
     for (id, block) in body.blocks.iter_enumerated() {
-        uses.extend(
-            body.uses_in(block)
-                .filter_map(&needs)
-                .filter(|&value| homes[value] != id)
-                .map(|value| (value, id)),
-        );
+        for value in body.uses_in(block).filter_map(&needs) {
+            if homes[value] != id {
+                uses.push((value, id));
+            }
+        }
     }
+    // With each value's uses together, a block need remember only the last value that it saw.
     uses.sort_unstable();
-    let (mut live, mut last_entering) = (body.block_table(Vec::new()), body.block_table(None));
+
+    let mut live_out = body.block_table(Vec::new());
+    let mut last_live_in = body.block_table(None);
     let mut pending = Vec::new();
     for (value, user) in uses {
         pending.push(user);
         while let Some(block) = pending.pop() {
-            if block == homes[value] || last_entering[block].replace(value) == Some(value) {
+            if block == homes[value] || last_live_in[block] == Some(value) {
                 continue;
             }
+            last_live_in[block] = Some(value);
             for &from in &flow.predecessors[block] {
-                if live[from].last() != Some(&value) {
-                    live[from].push(value);
+                if live_out[from].last() != Some(&value) {
+                    live_out[from].push(value);
                     pending.push(from);
                 }
             }
         }
     }
-    live
+    live_out
 }

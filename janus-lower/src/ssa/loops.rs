@@ -1,20 +1,26 @@
 //! Natural loops. A cycle with several ways in is not taken for one.
+//!
+//! A loop's *header* dominates all its blocks. A *latch* is a block in the loop with an edge back to
+//! the header, and the *preheader* is the one block outside with an edge to it.
 
 use super::flow::{Blocks, Flow};
-use super::{Block, Body, Edge, Exit, Op, Value};
+use super::{Block, Body, Edge, Exit, Op, Value, Values};
 use crate::tree::BlockId;
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
 pub struct Loop {
     pub header: BlockId,
-    /// In the flow's order, without those of inner loops.
+    /// In reverse postorder, without those of inner loops.
     pub blocks: Blocks,
+    /// The loop next around it.
     pub parent: Option<usize>,
     pub is_innermost: bool,
+    /// 1 if no loop is around it.
     depth: u32,
 }
 
+/// A function's loops, which are known by their index in `all`.
 pub struct Loops {
     /// Inner ones first.
     pub all: Vec<Loop>,
@@ -25,92 +31,116 @@ pub struct Loops {
 impl Loops {
     pub fn new(body: &Body, flow: &Flow) -> Self {
         let mut loops = Self { all: Vec::new(), of: body.block_table(None) };
-        // For each loop, one that is known to hold it, or itself.
-        let mut holders: Vec<usize> = Vec::new();
+        let mut ancestors = Vec::new();
         for &header in flow.order.iter().rev() {
-            let mut pending: Blocks = flow.predecessors[header]
-                .iter()
-                .copied()
-                .filter(|&from| flow.dominates(header, from))
-                .collect();
-            if pending.is_empty() {
-                continue;
-            }
-            let this = loops.all.len();
-            loops.all.push(Loop {
-                header,
-                blocks: Blocks::new(),
-                parent: None,
-                is_innermost: true,
-                depth: 1,
-            });
-            holders.push(this);
-            loops.of[header] = Some(this);
-            while let Some(block) = pending.pop() {
-                let Some(mut inner) = loops.of[block] else {
-                    loops.of[block] = Some(this);
-                    pending.extend_from_slice(&flow.predecessors[block]);
-                    continue;
-                };
-                while holders[inner] != inner {
-                    inner = std::mem::replace(&mut holders[inner], this);
-                }
-                if inner != this {
-                    (holders[inner], loops.all[inner].parent, loops.all[this].is_innermost) =
-                        (this, Some(this), false);
-                    pending.extend_from_slice(&flow.predecessors[loops.all[inner].header]);
-                }
+            let latches = latches(flow, header);
+            if !latches.is_empty() {
+                loops.add(flow, header, latches, &mut ancestors);
             }
         }
         for index in (0..loops.all.len()).rev() {
-            loops.all[index].depth +=
-                loops.all[index].parent.map_or(0, |parent| loops.all[parent].depth);
+            if let Some(parent) = loops.all[index].parent {
+                loops.all[index].depth += loops.all[parent].depth;
+            }
         }
         for &block in &flow.order {
-            loops.of[block].into_iter().for_each(|index| loops.all[index].blocks.push(block));
+            if let Some(index) = loops.of[block] {
+                loops.all[index].blocks.push(block);
+            }
         }
         loops
     }
 
+    /// Finds a loop's blocks, by going back from its latches. The loops within it have been added.
+    /// `ancestors` is a union-find forest: for each loop, some loop around it, or else itself.
+    fn add(&mut self, flow: &Flow, header: BlockId, latches: Blocks, ancestors: &mut Vec<usize>) {
+        let this = self.all.len();
+        self.all.push(Loop {
+            header,
+            blocks: Blocks::new(),
+            parent: None,
+            is_innermost: true,
+            depth: 1,
+        });
+        ancestors.push(this);
+        self.of[header] = Some(this);
+        let mut pending = latches;
+        while let Some(block) = pending.pop() {
+            let Some(mut outermost) = self.of[block] else {
+                self.of[block] = Some(this);
+                pending.extend_from_slice(&flow.predecessors[block]);
+                continue;
+            };
+            while ancestors[outermost] != outermost {
+                outermost = std::mem::replace(&mut ancestors[outermost], this);
+            }
+            // A whole inner loop is stepped over at once.
+            if outermost != this {
+                ancestors[outermost] = this;
+                self.all[outermost].parent = Some(this);
+                self.all[this].is_innermost = false;
+                pending.extend_from_slice(&flow.predecessors[self.all[outermost].header]);
+            }
+        }
+    }
+
+    /// How many loops the block lies in.
     pub fn depth(&self, block: BlockId) -> u32 {
         self.of[block].map_or(0, |index| self.all[index].depth)
     }
 
-    /// Blocks made since the loops were found lie in none.
+    pub fn is_back_edge(&self, source: BlockId, target: BlockId) -> bool {
+        self.of[target]
+            .is_some_and(|index| self.all[index].header == target && self.holds(index, source))
+    }
+
+    /// Whether the block lies in the loop, or in one within it. Blocks that were made since the
+    /// loops were found lie in none.
     pub fn holds(&self, index: usize, block: BlockId) -> bool {
-        let mut inner = self.of.get(block).copied().flatten();
-        while let Some(each) = inner.filter(|&each| each < index) {
-            inner = self.all[each].parent;
+        let mut around = self.of.get(block).copied().flatten();
+        while let Some(inner) = around
+            && inner < index
+        {
+            around = self.all[inner].parent;
         }
-        inner == Some(index)
+        around == Some(index)
     }
 }
 
-/// Loops that each have one way in, from a block that goes nowhere else, and one way back.
+/// One for each back edge. There are none unless the block is a loop header.
+fn latches(flow: &Flow, header: BlockId) -> Blocks {
+    flow.predecessors[header].iter().copied().filter(|&from| flow.dominates(header, from)).collect()
+}
+
+/// The loops in canonical form: each has a preheader that goes nowhere else, and one back edge.
 pub struct Nest {
     pub flow: Flow,
     pub loops: Loops,
 }
 
 impl Nest {
-    /// Adds blocks where they are lacking.
+    /// Adds the blocks that the form needs.
     pub fn new(body: &mut Body) -> Self {
-        let (flow, before) = (Flow::new(body), body.blocks.len());
+        let mut flow = Flow::new(body);
+        let block_count = body.blocks.len();
         for &header in &flow.order {
-            let sources = flow.predecessors[header].iter().copied();
-            if !sources.clone().any(|from| flow.dominates(header, from)) {
+            let latches = latches(&flow, header);
+            if latches.is_empty() {
                 continue;
             }
-            let (latches, entries): (Blocks, Blocks) =
-                sources.partition(|&from| flow.dominates(header, from));
-            if entries.len() > 1 || body.blocks[entries[0]].exit != Exit::Jump {
-                funnel(body, &entries, header);
+            let mut entries = flow.predecessors[header].clone();
+            entries.retain(|&mut from| !flow.dominates(header, from));
+            let has_preheader = entries.len() == 1 && body.blocks[entries[0]].exit == Exit::Jump;
+            if !has_preheader {
+                merge_edges(body, &entries, header);
             }
             if latches.len() > 1 {
-                funnel(body, &latches, header);
+                merge_edges(body, &latches, header);
             }
         }
-        let flow = if body.blocks.len() == before { flow } else { Flow::new(body) };
+        if body.blocks.len() > block_count {
+            flow = Flow::new(body);
+        }
         Self { loops: Loops::new(body, &flow), flow }
     }
 
@@ -119,37 +149,27 @@ impl Nest {
     }
 
     pub fn latch(&self, index: usize) -> BlockId {
+        // The header's first predecessor is the preheader.
         self.flow.predecessors[self.loops.all[index].header][1]
     }
 
     /// Which of the latch's edges goes back.
     pub fn back_edge(&self, body: &Body, index: usize) -> usize {
         let header = self.loops.all[index].header;
-        body.blocks[self.latch(index)]
-            .edges
-            .iter()
-            .position(|edge| edge.target == header)
-            .unwrap_or(0)
+        let edges = &body.blocks[self.latch(index)].edges;
+        edges.iter().position(|edge| edge.target == header).unwrap_or(0)
     }
 
-    /// The loop's own blocks that call something, and are not cold.
-    fn calling<'a>(&'a self, body: &'a Body, index: usize) -> impl Iterator<Item = BlockId> + 'a {
-        let calls = |block: &Block| {
-            !block.is_cold && block.code.iter().any(|&value| matches!(body[value].op, Op::Call(_)))
-        };
-        self.loops.all[index]
-            .blocks
-            .iter()
-            .copied()
-            .filter(move |&block| calls(&body.blocks[block]))
-    }
-
+    /// Whether the loop makes a call, outside its inner loops and cold blocks.
     pub fn calls(&self, body: &Body, index: usize) -> bool {
-        self.calling(body, index).next().is_some()
+        self.loops.all[index].blocks.iter().any(|&id| is_warm_and_calls(body, &body.blocks[id]))
     }
 
+    /// Whether it makes such a call on every turn.
     pub fn calls_each_turn(&self, body: &Body, index: usize) -> bool {
-        self.calling(body, index).any(|block| self.flow.dominates(block, self.latch(index)))
+        self.loops.all[index].blocks.iter().any(|&id| {
+            is_warm_and_calls(body, &body.blocks[id]) && self.flow.dominates(id, self.latch(index))
+        })
     }
 
     /// Each parameter of the header, with its first value and its next.
@@ -165,29 +185,31 @@ impl Nest {
     }
 }
 
-/// Leads the sources' edges to `target` through one new block.
-fn funnel(body: &mut Body, sources: &[BlockId], target: BlockId) {
-    let funnel = body.add_block();
-    let arguments = match sources {
-        [only] => {
-            let edge = body.blocks[*only].edges.iter_mut().find(|edge| edge.target == target);
-            edge.map(|edge| std::mem::take(&mut edge.arguments)).unwrap_or_default()
+fn is_warm_and_calls(body: &Body, block: &Block) -> bool {
+    !block.is_cold && block.code.iter().any(|&value| matches!(body[value].op, Op::Call(_)))
+}
+
+/// Leads the edges to `target` through one new block. `sources` has a block for each such edge.
+fn merge_edges(body: &mut Body, sources: &[BlockId], target: BlockId) {
+    let between = body.add_block();
+    body.blocks[between].site = body.blocks[sources[0]].site;
+    body.blocks[between].is_cold = body.blocks[target].is_cold;
+
+    // The arguments of a single edge move to the new block. Those of several need parameters there.
+    let is_single = sources.len() == 1;
+    let mut arguments = Values::new();
+    if !is_single {
+        for parameter in body.blocks[target].parameters.clone() {
+            arguments.push(body.add_parameter(between, body[parameter].of));
         }
-        _ => body.blocks[target]
-            .parameters
-            .clone()
-            .into_iter()
-            .map(|each| body.add_parameter(funnel, body[each].of))
-            .collect(),
-    };
-    for &source in sources {
-        body.blocks[source]
-            .edges
-            .iter_mut()
-            .filter(|edge| edge.target == target)
-            .for_each(|edge| edge.target = funnel);
     }
-    (body.blocks[funnel].site, body.blocks[funnel].is_cold) =
-        (body.blocks[sources[0]].site, body.blocks[target].is_cold);
-    body.blocks[funnel].jump(Edge { target, arguments });
+    for &source in sources {
+        for edge in body.blocks[source].edges.iter_mut().filter(|edge| edge.target == target) {
+            edge.target = between;
+            if is_single {
+                arguments = std::mem::take(&mut edge.arguments);
+            }
+        }
+    }
+    body.blocks[between].jump(Edge { target, arguments });
 }

@@ -21,12 +21,13 @@ pub mod pointers;
 pub mod print;
 pub mod verify;
 
-pub use body::{Block, Body, Code, ENTRY, Edge, Exit, Instruction, Value, Values};
+pub use body::{Block, Body, Code, ENTRY, Edge, Exit, Instruction, Move, Value, Values};
 pub use op::{Callee, Op, Region};
 
 use crate::Target;
 use crate::tree::{FunctionId, Static, StaticId, Type};
 use index_vec::IndexVec;
+use janus_ir::System;
 use janus_ir::program::{SignatureId, VariableId};
 use janus_ir::syntax::Name;
 use liberties::Liberties;
@@ -68,7 +69,7 @@ pub struct Heading {
 impl Module {
     /// The functions that have blocks.
     pub fn live(&self) -> Vec<FunctionId> {
-        self.bodies.indices().filter(|&id| !self.bodies[id].blocks.is_empty()).collect()
+        self.bodies.indices().filter(|&id| self.bodies[id].is_live()).collect()
     }
 
     pub fn add_function(&mut self, body: Body, returns: bool) -> FunctionId {
@@ -80,15 +81,23 @@ impl Module {
 impl World {
     /// A cleared word that the lowered code needs for itself.
     pub fn add_word(&mut self, name: &str) -> StaticId {
-        let (size, contents) = (self.target.word, Vec::new());
+        let size = self.target.word;
         self.statics.push(Static {
             name: name.into(),
             size,
             alignment: size,
-            contents,
+            contents: Vec::new(),
             holds_pointers: false,
             is_constant: false,
         })
+    }
+
+    /// Whether the operation is a call after which control does not go on.
+    pub fn never_returns(&self, op: Op) -> bool {
+        match op {
+            Op::Call(Callee::Function(callee)) => !self.headings[callee].returns,
+            _ => op == Op::Call(Callee::System(System::Exit)),
+        }
     }
 
     pub fn variable_of(&self, region: Region) -> Option<VariableId> {

@@ -59,8 +59,7 @@ impl Checker<'_> {
             Op::Guard { handler, .. } => {
                 let body = self.function(handler)?;
                 require!(!self.module.world.headings[handler].returns, "{} returns", body.name);
-                let parameters = body.blocks[0].parameters.iter().map(|&each| body[each].of);
-                self.check_types(operands, [Word].into_iter().chain(parameters))?;
+                self.check_types(operands, std::iter::once(Word).chain(body.parameter_types()))?;
             }
             Op::Grab { .. } | Op::Release => takes(&[Word])?,
             Op::Mark => takes(&[])?,

@@ -41,8 +41,8 @@ use super::flow::Flow;
 use super::{Block, Body, Callee, ENTRY, Exit, Module, Op, Value};
 use crate::tree::{BlockId, FunctionId, Type};
 use index_vec::IndexVec;
+use janus_ir::Primitive;
 use janus_ir::program::{ForeignId, Program, SignatureId};
-use janus_ir::{Primitive, System};
 use rustc_hash::FxHashMap;
 
 /// What is promised beyond the invariants.
@@ -80,8 +80,7 @@ impl Signature {
     }
 
     fn of_body(body: &Body) -> Self {
-        let parameters = body.blocks[ENTRY].parameters.iter().map(|&each| body[each].of).collect();
-        Self { parameters, result: body.result }
+        Self { parameters: body.parameter_types().collect(), result: body.result }
     }
 
     /// With a word before the other parameters.
@@ -130,7 +129,7 @@ impl Verifier {
     /// Gives the first breach that it finds.
     pub fn verify(&self, module: &Module, id: FunctionId, form: Form) -> Result<(), Breach> {
         let body = &module.bodies[id];
-        require!(!body.blocks.is_empty(), "the function has no entry");
+        require!(body.is_live(), "the function has no entry");
         // Nothing else can be looked at until the blocks and their definitions are sound.
         let mut definitions = body.table(None);
         for block in body.blocks.indices() {
@@ -318,7 +317,8 @@ impl Checker<'_> {
                 require!(given == body.result, "it returns {given:?} for {:?}", body.result);
             }
             Exit::Unreachable => {
-                let ends = block.code.iter().any(|&value| self.never_returns(body[value].op));
+                let ends =
+                    block.code.iter().any(|&value| self.module.world.never_returns(body[value].op));
                 require!(ends || !self.flow.reaches(id), "control runs off its end");
             }
             exit => {
@@ -329,20 +329,12 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn never_returns(&self, op: Op) -> bool {
-        match op {
-            Op::Call(Callee::Function(callee)) => !self.module.world.headings[callee].returns,
-            _ => op == Op::Call(Callee::System(System::Exit)),
-        }
-    }
-
     fn check_declaration(&self, id: FunctionId) -> Result<(), Breach> {
         let body = self.body;
         let declared = self.module.world.headings[id];
         let result = body.result.unwrap_or(Type::Word);
         require!(declared.result == result, "its callers are told of another result");
-        let has_return = body.blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)));
-        require!(declared.returns || !has_return, "it returns, and is declared not to");
+        require!(declared.returns || !body.has_return(), "it returns, and is declared not to");
         if let Some(signature) = declared.signature {
             let fits = self.verifier.signatures.get(signature) == Some(&Signature::of_body(body));
             require!(fits, "it does not have the signature of its PROCs");
@@ -351,7 +343,7 @@ impl Checker<'_> {
     }
 
     fn function(&self, id: FunctionId) -> Result<&Body, Breach> {
-        let body = self.module.bodies.get(id).filter(|body| !body.blocks.is_empty());
+        let body = self.module.bodies.get(id).filter(|body| body.is_live());
         body.ok_or_else(|| format!("function {} does not exist", id.index()))
     }
 }
@@ -360,10 +352,9 @@ impl Checker<'_> {
 pub fn has_result(module: &Module, op: Op) -> bool {
     match op {
         Op::Store(..) | Op::Copy { .. } | Op::Guard { .. } | Op::Release => false,
-        Op::Call(Callee::Function(callee)) => module
-            .bodies
-            .get(callee)
-            .is_none_or(|body| body.blocks.is_empty() || body.result.is_some()),
+        Op::Call(Callee::Function(callee)) => {
+            module.bodies.get(callee).is_none_or(|body| !body.is_live() || body.result.is_some())
+        }
         Op::Call(Callee::System(system)) => system.heading().1.is_some(),
         _ => true,
     }
