@@ -1,6 +1,7 @@
 //! Finds every address in a block, and tells how it is used.
 //!
-//! A back end asks this to place its statics, or to choose the bases that a loop keeps in registers.
+//! A back end asks this to place its statics, or to choose the bases that a loop keeps in
+//! registers.
 
 use crate::tree::{Action, Address, Block, Exit, Expression, Test, Width};
 use janus_ir::program::Site;

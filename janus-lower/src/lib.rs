@@ -1,9 +1,11 @@
 //! What the back ends share: a checked program to blocks of expression trees.
 //!
 //! [`lower`] takes three steps. `translate` turns stack code into the private form of `ssa`, with
-//! storage laid out by [`Layout`]. `passes` optimises that, one pass a file. `finish` settles what
-//! needs the whole program, and grows the [`tree`]s. A back end may then use [`registers`], and
-//! writes a [`Text`]. `walk` visits the trees, and `print` shows them.
+//! storage laid out by [`Layout`]. `passes` optimises that. `finish` settles what needs the whole
+//! program, and builds the [`tree`]s, which `walk` visits and `print` shows.
+//!
+//! A back end may then use [`accesses`] to find the addresses in a block, [`counted_loop`] to find
+//! the loops that count, and [`registers`]. It writes a [`Text`].
 //!
 //! To find a fault of the optimiser, [`lower_with`] leaves a [`Pass`] out or verifies each one's
 //! work, and [`show_passes`] prints it. `observer` does both.

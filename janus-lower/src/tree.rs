@@ -142,7 +142,7 @@ pub struct Function {
     pub slots: IndexVec<SlotId, Slot>,
     /// In a good order for the code. The first is the entry, and nothing jumps to it.
     pub blocks: IndexVec<BlockId, Block>,
-    /// Its heading's line.
+    /// The line that it begins on.
     pub site: Site,
     /// Whether its entry must see that the frame leaves [`janus_ir::STACK_RESERVE`] free, and
     /// otherwise, without the frame, fail with [`janus_ir::Fault::Stack`] at `site`. The chains
@@ -268,7 +268,7 @@ pub enum Callee {
     /// A function of the program.
     Function(FunctionId),
     /// The entry of [`Program::table`] that the expression counts from 0. It is sure to lie in the
-    /// range, whose functions all have one heading.
+    /// range, whose functions all have one signature.
     Table(Expression, Range<u32>),
     /// A primitive of the target.
     System(System),

@@ -1,5 +1,5 @@
-//! Copy coalescing: lets a block's parameter share a temporary with its arguments, so that the edges
-//! need no moves.
+//! Copy coalescing: lets a block's parameter share a temporary with its arguments, so that the
+//! edges need no moves.
 //!
 //! A *web* is a set of values that moves connect. Two values of a web *interfere* if one is live
 //! where the other is defined. The moves are taken in turn, the most frequent first, and each joins

@@ -24,7 +24,7 @@ mod table;
 mod trees;
 
 use crate::observer::Observer;
-use crate::passes::{dead, tidy};
+use crate::passes::{dce, global_dce, simplify_cfg};
 use crate::ssa::calls::CallGraph;
 use crate::ssa::effects::Effects;
 use crate::ssa::verify::Form;
@@ -34,7 +34,7 @@ use index_vec::IndexVec;
 use roots::Roots;
 
 pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
-    dead::remove_dead_functions(&mut module);
+    global_dce::run(&mut module);
     let table = table::make_table(&mut module);
     if let Some(verifier) = &mut observer.verifier {
         verifier.table = Some(table.clone());
@@ -75,15 +75,15 @@ fn prepare(
     roots: &Roots,
     observer: &mut Observer,
 ) -> IndexVec<Value, bool> {
-    tidy::tidy(&mut module.bodies[id], &module.world);
-    dead::remove_dead_code(&mut module.bodies[id], &module.world);
+    simplify_cfg::run(&mut module.bodies[id], &module.world);
+    dce::run(&mut module.bodies[id], &module.world);
     observer.after("clean-up", Form::Ordered, module, id);
 
     roots.keep(&mut module.bodies[id], &module.world, effects);
     observer.after("roots", Form::Reachable, module, id);
 
     modes::choose_addresses(&mut module.bodies[id], &module.world);
-    dead::remove_dead_code(&mut module.bodies[id], &module.world);
+    dce::run(&mut module.bodies[id], &module.world);
     observer.after("addressing-modes", Form::Addressed, module, id);
 
     let is_inner = schedule::schedule(&mut module.bodies[id], &module.world);

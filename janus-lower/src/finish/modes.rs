@@ -17,7 +17,7 @@ use index_vec::IndexVec;
 use smallvec::smallvec;
 
 pub fn choose_addresses(body: &mut Body, world: &World) {
-    let homes = body.homes();
+    let defined_in = body.defining_blocks();
     let is_carried = body.carried_values();
     let target = &world.target;
     for block in body.blocks.indices() {
@@ -31,7 +31,7 @@ pub fn choose_addresses(body: &mut Body, world: &World) {
                     body: out.body,
                     target,
                     block,
-                    homes: &homes,
+                    defined_in: &defined_in,
                     is_carried: &is_carried,
                 };
                 let (mode, operands) = matcher.mode(out.body[value].operands[index], scale);
@@ -47,7 +47,7 @@ struct Matcher<'a> {
     body: &'a Body,
     target: &'a Target,
     block: BlockId,
-    homes: &'a IndexVec<Value, BlockId>,
+    defined_in: &'a IndexVec<Value, BlockId>,
     /// Such a value is not looked through.
     is_carried: &'a IndexVec<Value, bool>,
 }
@@ -109,6 +109,6 @@ impl Matcher<'_> {
     }
 
     fn is_local(&self, value: Value) -> bool {
-        self.homes[value] == self.block
+        self.defined_in[value] == self.block
     }
 }

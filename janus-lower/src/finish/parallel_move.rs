@@ -49,8 +49,8 @@ impl ParallelMove {
         self.sequence
     }
 
-    /// Assigns `start`, then its source if nothing else reads that, and so on. `saved` holds the old
-    /// value of `start`, if that is still needed.
+    /// Assigns `start`, then its source if nothing else reads that, and so on. `saved` holds the
+    /// old value of `start`, if that is still needed.
     fn assign_chain(&mut self, start: TempId, saved: Option<TempId>) {
         let mut to = start;
         while let Some(source) = self.sources.remove(&to) {

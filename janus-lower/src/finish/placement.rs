@@ -1,4 +1,5 @@
-//! Block placement: the order of the blocks in the code, with new ones on the edges that need moves.
+//! Block placement: the order of the blocks in the code, with new ones on the edges that need
+//! moves.
 
 use crate::ssa::flow::reverse_postorder;
 use crate::ssa::loops::Loops;
@@ -33,7 +34,8 @@ pub fn place_blocks(body: &mut Body, classes: &IndexVec<Value, Value>, loops: &L
             }
             let between = split_edge(body, source, index);
             depths.push(depths[source].min(depths[target]));
-            // Moves on the way round or out of a loop fall into their target, out of the loop's way.
+            // Moves on the way round or out of a loop fall into their target, out of the loop's
+            // way.
             let leaves_loop = depths[target] < depths[source];
             if leaves_loop || loops.is_back_edge(source, target) {
                 before[target].push(between);

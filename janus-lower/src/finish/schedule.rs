@@ -1,8 +1,8 @@
 //! Chooses the values that become inner nodes of trees, and moves each down to its tree's root.
 //!
-//! A value can be an inner node if it has one use, in its own block, and may be evaluated as late as
-//! that. A back end evaluates a tree in any order. So a load does not move past a write, and what may
-//! fault moves only past faults that could not be told from its own.
+//! A value can be an inner node if it has one use, in its own block, and may be evaluated as late
+//! as that. A back end evaluates a tree in any order. So a load does not move past a write, and
+//! what may fault moves only past faults that could not be told from its own.
 //!
 //! ```text
 //! v1 = load.word v0
@@ -21,8 +21,8 @@ use rustc_hash::FxHashMap;
 /// How far the root of a tree is looked for, in instructions.
 const LARGEST_TREE: usize = 4 * DEEPEST as usize;
 
-/// How many instructions of each kind precede a place in a block. If two places have the same count,
-/// there is none between them.
+/// How many instructions of each kind precede a place in a block. If two places have the same
+/// count, there is none between them.
 #[derive(Clone, Copy, Default)]
 struct Barriers {
     calls: u32,
@@ -44,7 +44,7 @@ struct Node {
 struct Scheduler<'a> {
     world: &'a World,
     use_counts: IndexVec<Value, u32>,
-    homes: IndexVec<Value, BlockId>,
+    defined_in: IndexVec<Value, BlockId>,
     /// The place that each value's only user has for it.
     offers: IndexVec<Value, Option<Node>>,
     is_inner: IndexVec<Value, bool>,
@@ -55,7 +55,7 @@ pub fn schedule(body: &mut Body, world: &World) -> IndexVec<Value, bool> {
     let mut scheduler = Scheduler {
         world,
         use_counts: body.use_counts(),
-        homes: body.homes(),
+        defined_in: body.defining_blocks(),
         offers: body.table(None),
         is_inner: body.table(false),
     };
@@ -106,7 +106,7 @@ impl Scheduler<'_> {
     }
 
     fn offer(&mut self, operand: Value, block: BlockId, node: Node) {
-        if self.use_counts[operand] == 1 && self.homes[operand] == block {
+        if self.use_counts[operand] == 1 && self.defined_in[operand] == block {
             self.offers[operand] = Some(node);
         }
     }

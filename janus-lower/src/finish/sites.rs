@@ -200,8 +200,6 @@ fn add_reporter(module: &mut Module, handler: FunctionId, cell: StaticId) -> Fun
     let name = format!("AT_{}", handlers_body.name);
     let types: Vec<Type> = handlers_body.parameter_types().collect();
     let mut body = reporter(&module.world, &name, handler, &types);
-    let call = body.blocks[ENTRY].code[0];
-    body[call].of = module.world.headings[handler].result;
     store_last_parameter(&mut body, &module.world, cell);
     module.add_function(body, false)
 }

@@ -25,7 +25,7 @@ struct Entry {
 
 pub fn make_table(module: &mut Module) -> Vec<FunctionId> {
     let mut table = Vec::new();
-    for (function, declared) in module.world.headings.iter_enumerated() {
+    for (function, declared) in module.world.declarations.iter_enumerated() {
         if let Some(signature) = declared.signature {
             table.push(Entry { signature, function });
         }
@@ -66,7 +66,7 @@ fn call_through_table(out: &mut Emitter, call: Value, signature: SignatureId, ta
         out.body[call].op = Op::Call(Callee::Function(only.function));
         out.body[call].operands.remove(0);
     } else {
-        out.body[call].op = Op::Call(Callee::Table(first as u32, end as u32));
+        out.body[call].op = Op::Call(Callee::Table { first: first as u32, end: end as u32 });
         out.body[call].operands[0] = out.offset(code, -1);
     }
 }

@@ -1,7 +1,7 @@
 //! Leaves SSA: writes a function as statements over temporaries.
 //!
-//! A value that `schedule` has chosen becomes a part of its user's tree. Any other gets the temporary
-//! of its class from `coalesce`, and an edge's arguments become assignments.
+//! A value that `schedule` has chosen becomes a part of its user's tree. Any other gets the
+//! temporary of its class from `coalesce`, and an edge's arguments become assignments.
 //!
 //! ```text
 //! b1(v1):                           b1:
@@ -149,7 +149,7 @@ impl Builder<'_> {
         match block.exit {
             ssa::Exit::Jump => Exit::Jump(targets[0]),
             ssa::Exit::Branch(test) => Exit::Branch(self.condition(test), targets[0], targets[1]),
-            ssa::Exit::Switch(selector, has_default) => {
+            ssa::Exit::Switch { selector, has_default } => {
                 let otherwise = if has_default { targets.pop() } else { None };
                 Exit::Switch { selector: self.operand(selector), arms: targets, otherwise }
             }
@@ -213,7 +213,7 @@ impl Builder<'_> {
         let mut arguments = self.operands(operands);
         let callee = match callee {
             ssa::Callee::Function(function) => Callee::Function(self.numbering.function(function)),
-            ssa::Callee::Table(first, end) => Callee::Table(arguments.remove(0), first..end),
+            ssa::Callee::Table { first, end } => Callee::Table(arguments.remove(0), first..end),
             ssa::Callee::System(system) => Callee::System(system),
             ssa::Callee::Foreign(foreign) => Callee::Foreign(foreign),
             ssa::Callee::Value(_) => unreachable!("the table has been made"),

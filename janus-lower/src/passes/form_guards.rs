@@ -17,7 +17,7 @@ use crate::ssa::{Block, Body, Callee, Exit, Op, Value, World};
 use crate::tree::FunctionId;
 use index_vec::IndexVec;
 
-pub fn form_guards(body: &mut Body, world: &World, is_library: &IndexVec<FunctionId, bool>) {
+pub fn run(body: &mut Body, world: &World, is_library: &IndexVec<FunctionId, bool>) {
     for id in body.blocks.indices() {
         let Exit::Branch(test) = body.blocks[id].exit else { continue };
         // A branch takes its first edge if the test is true.

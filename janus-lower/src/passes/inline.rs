@@ -22,7 +22,7 @@ use crate::ssa::copier::import;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::loops::Loops;
-use crate::ssa::{Body, Callee, ENTRY, Edge, Exit, Module, Op, Value, World};
+use crate::ssa::{Body, Callee, Edge, Exit, Module, Op, Value, World};
 use crate::tree::{BlockId, FunctionId};
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
@@ -168,7 +168,7 @@ impl Inliner {
             || caller.frame.saturating_add(summary.frame)
                 <= LARGEST_CALLER_FRAME * world.target.word;
         is_measured
-            && world.headings[callee].returns
+            && world.declarations[callee].returns
             && !is_recursive
             && !brings_users_code
             && summary.frame <= LARGEST_CALLEE_FRAME * world.target.word
@@ -192,7 +192,7 @@ impl Inliner {
         let body = caller.body;
         let arguments = &body[site.call].operands;
         let passes_procedure = arguments.iter().any(|&each| matches!(body[each].op, Op::Code(_)));
-        let was_passed = module.world.headings[site.callee].signature.is_some();
+        let was_passed = module.world.declarations[site.callee].signature.is_some();
         if passes_procedure || was_passed {
             return WORTH_A_KNOWN_PROCEDURE;
         }
@@ -229,7 +229,7 @@ fn returning_callees<'a>(
     world: &'a World,
 ) -> impl Iterator<Item = FunctionId> + 'a {
     body.code().filter_map(|value| match body[value].op {
-        Op::Call(Callee::Function(callee)) if world.headings[callee].returns => Some(callee),
+        Op::Call(Callee::Function(callee)) if world.declarations[callee].returns => Some(callee),
         _ => None,
     })
 }
@@ -276,7 +276,7 @@ fn call_sites(body: &mut Body, is_main: bool) -> Vec<CallSite> {
     sites
 }
 
-/// Replaces each call for which a function is given.
+/// Replaces each call for which `chosen` gives a function by a copy of that.
 pub fn expand<'a>(
     body: &mut Body,
     world: &World,
@@ -284,7 +284,7 @@ pub fn expand<'a>(
 ) {
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
-        let ending = out.body.blocks[block].clone();
+        let old_block = out.body.blocks[block].clone();
         for value in code {
             match out.body[value].op {
                 Op::Call(Callee::Function(callee)) if let Some(callee) = chosen(value, callee) => {
@@ -293,25 +293,25 @@ pub fn expand<'a>(
                 _ => out.place(value),
             }
         }
-        out.site = ending.site;
-        out.end(ending.exit, ending.edges);
+        out.body.blocks[out.block].take_exit_of(old_block);
     }
     body.resolve_all();
 }
 
-/// Leaves `out` at the block where the copy returns.
+/// Ends the block with a jump to a copy of the callee. Leaves `out` at a new block, to which the
+/// copy's returns jump.
 fn splice(out: &mut Emitter, call: Value, callee: &Body) {
     out.site = out.body[call].site;
-    let takes_stack = callee.code().any(|value| matches!(callee[value].op, Op::Grab { .. }));
-    let mark = takes_stack.then(|| out.act(Op::Mark, &[]));
+    // A return would give back the stack that the callee takes.
+    let mark = if callee.grabs() { Some(out.act(Op::Mark, &[])) } else { None };
     let first_slot = out.body.slots.len();
-    let (entry, after) = (import(out.body, callee, out.site), out.body.add_block());
+    let entry = import(out.body, callee, out.site);
+    let after = out.body.add_block();
     out.body.blocks[after].is_cold = out.body.blocks[out.block].is_cold;
-    debug_assert_eq!(callee.blocks[ENTRY].parameters.len(), out.body[call].operands.len());
     out.jump(Edge { target: entry, arguments: out.body[call].operands.clone() });
     for block in &mut out.body.blocks[entry..after] {
         if let Exit::Return(result) = block.exit {
-            block.jump(Edge { target: after, arguments: result.into_iter().collect() });
+            block.jump(Edge { target: after, arguments: result.as_slice().into() });
         }
     }
     if let Some(of) = callee.result {
@@ -325,5 +325,7 @@ fn splice(out: &mut Emitter, call: Value, callee: &Body) {
             out.clear_pointers(slot);
         }
     }
-    mark.into_iter().for_each(|mark| _ = out.act(Op::Release, &[mark]));
+    if let Some(mark) = mark {
+        out.act(Op::Release, &[mark]);
+    }
 }

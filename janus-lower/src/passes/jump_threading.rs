@@ -26,7 +26,7 @@ use index_vec::IndexVec;
 const MOST_PARAMETERS: usize = 8;
 
 /// Tells whether there is any junction.
-pub fn thread_jumps(body: &mut Body, world: &World) -> bool {
+pub fn run(body: &mut Body, world: &World) -> bool {
     let is_junction = find_junctions(body);
     // Last blocks first, so that an edge gets past a whole chain of junctions.
     for id in body.blocks.indices().rev() {

@@ -1,26 +1,28 @@
-//! The machine-independent passes, and their order. `runner` runs each by its usual name.
+//! The machine-independent passes, and their order. Each has a file or a folder under its usual
+//! name, and `runner` calls it.
 //!
 //! No pass changes what a program writes, nor the line and the point at which it faults.
 
-mod addresses;
-mod cache;
-pub mod dead;
+pub mod dce;
+mod dead_arguments;
 #[cfg(test)]
 mod file_tests;
 mod form_guards;
-mod hoist;
+pub mod global_dce;
+mod global_opt;
+mod gvn;
 mod inline;
 mod jump_threading;
-mod number;
-mod parameters;
-mod promote;
-mod ranges;
-mod recursion;
-mod rotate;
+mod licm;
+mod loop_rotate;
+mod loop_versioning;
+mod mem2reg;
 mod runner;
-mod statics;
-pub mod tidy;
-mod version;
+mod scalar_promotion;
+pub mod simplify_cfg;
+mod strength_reduce;
+mod unroll_recursion;
+mod vrp;
 
 use crate::Pipeline;
 use crate::observer::Observer;
@@ -75,7 +77,7 @@ fn inline_and_simplify(run: &mut Runner) -> bool {
             simplify(run, id);
             has_inlined = true;
         }
-        tidy::note_returning(run.module, id);
+        simplify_cfg::note_returning(run.module, id);
         inliner.measure(id, &run.module.bodies[id]);
     }
     run.is_stale.raw.fill(false);
@@ -103,7 +105,7 @@ fn simplify(run: &mut Runner, id: FunctionId) {
 
 /// What is done to a function once nothing more will be inlined into it.
 fn optimise_last(run: &mut Runner, id: FunctionId) {
-    let has_loops = run.module.bodies[id].goes_back();
+    let has_loops = run.module.bodies[id].has_cycle();
     if has_loops {
         optimise_loops(run, id);
     }

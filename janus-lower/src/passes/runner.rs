@@ -1,13 +1,14 @@
-//! A method for each pass, under its usual name. It runs the pass unless that is left out, and
+//! A method for each pass. It runs the pass unless that is left out, and
 //! then tells the observer what [`Form`] the pass promises.
 //!
 //! A method that gives a `bool` tells whether there may be work for the simplifying passes.
 
 use super::inline::Inliner;
-use super::ranges::{Ranges, Run};
+use super::vrp::{Ranges, Run};
 use super::{
-    addresses, cache, dead, form_guards, hoist, jump_threading, number, parameters, promote,
-    ranges, recursion, rotate, statics, tidy, version,
+    dce, dead_arguments, form_guards, global_dce, global_opt, gvn, jump_threading, licm,
+    loop_rotate, loop_versioning, mem2reg, scalar_promotion, simplify_cfg, strength_reduce,
+    unroll_recursion, vrp,
 };
 use crate::observer::Observer;
 use crate::ssa::copier::compact;
@@ -67,36 +68,34 @@ impl<'a, 'b> Runner<'a, 'b> {
     pub fn simplify_cfg(&mut self, id: FunctionId) {
         if self.pipeline.skips(Pass::SimplifyCfg) {
             // The other passes cannot do without this much of it.
-            tidy::order_blocks(&mut self.module.bodies[id]);
+            simplify_cfg::order_blocks(&mut self.module.bodies[id]);
         }
         self.on_function(Pass::SimplifyCfg, Form::Ordered, id, |body, world, _| {
-            tidy::tidy(body, world)
+            simplify_cfg::run(body, world)
         });
     }
 
     pub fn mem2reg(&mut self, id: FunctionId) -> bool {
         self.on_function(Pass::Mem2Reg, Form::Ordered, id, |body, world, _| {
-            let has_promoted = promote::promote(body, world);
+            let has_promoted = mem2reg::run(body, world);
             if has_promoted {
-                tidy::drop_plain_parameters(body);
+                simplify_cfg::drop_trivial_parameters(body);
             }
             has_promoted
         })
     }
 
     pub fn gvn(&mut self, id: FunctionId) {
-        self.on_function(Pass::Gvn, Form::Reachable, id, number::number);
+        self.on_function(Pass::Gvn, Form::Reachable, id, gvn::run);
     }
 
     pub fn dce(&mut self, id: FunctionId) {
-        self.on_function(Pass::Dce, Form::Reachable, id, |body, world, _| {
-            dead::remove_dead_code(body, world)
-        });
+        self.on_function(Pass::Dce, Form::Reachable, id, |body, world, _| dce::run(body, world));
     }
 
     pub fn jump_threading(&mut self, id: FunctionId) -> bool {
         self.on_function(Pass::JumpThreading, Form::Loose, id, |body, world, _| {
-            jump_threading::thread_jumps(body, world)
+            jump_threading::run(body, world)
         })
     }
 
@@ -110,71 +109,72 @@ impl<'a, 'b> Runner<'a, 'b> {
     }
 
     pub fn global_dce(&mut self) {
-        self.on_module(Pass::GlobalDce, |this| dead::remove_dead_functions(this.module));
+        self.on_module(Pass::GlobalDce, |this| global_dce::run(this.module));
     }
 
     pub fn global_opt(&mut self) {
         self.on_module(Pass::GlobalOpt, |this| {
-            statics::simplify_statics(this.module, &this.effects, &mut this.is_stale)
+            global_opt::run(this.module, &this.effects, &mut this.is_stale)
         });
     }
 
     pub fn dead_arguments(&mut self) {
         self.on_module(Pass::DeadArguments, |this| {
-            parameters::drop_parameters(this.module, &mut this.is_stale)
+            dead_arguments::run(this.module, &mut this.is_stale)
         });
     }
 
     pub fn unroll_recursion(&mut self, id: FunctionId) -> bool {
         self.on_function(Pass::UnrollRecursion, Form::Loose, id, |body, world, effects| {
-            recursion::unroll(body, world, effects, id)
+            unroll_recursion::run(body, world, effects, id)
         })
     }
 
     pub fn form_guards(&mut self, id: FunctionId) {
+        // `on_function` borrows the whole runner.
         let is_library = std::mem::take(&mut self.is_library);
         self.on_function(Pass::FormGuards, Form::Loose, id, |body, world, _| {
-            form_guards::form_guards(body, world, &is_library)
+            form_guards::run(body, world, &is_library)
         });
         self.is_library = is_library;
     }
 
     pub fn scalar_promotion(&mut self, id: FunctionId) {
-        self.on_function(Pass::ScalarPromotion, Form::Reachable, id, cache::cache);
+        self.on_function(Pass::ScalarPromotion, Form::Reachable, id, scalar_promotion::run);
     }
 
     pub fn loop_rotate(&mut self, id: FunctionId) {
         self.on_function(Pass::LoopRotate, Form::Reachable, id, |body, world, _| {
-            rotate::rotate(body, world)
+            loop_rotate::run(body, world)
         });
     }
 
     pub fn licm(&mut self, id: FunctionId) {
-        self.on_function(Pass::Licm, Form::Reachable, id, hoist::hoist);
+        self.on_function(Pass::Licm, Form::Reachable, id, licm::run);
     }
 
     /// Gives what `loop_versioning` needs.
     pub fn vrp(&mut self, id: FunctionId) -> Option<Ranges> {
         self.on_function(Pass::Vrp, Form::Reachable, id, |body, world, _| {
-            Some(ranges::use_ranges(body, world, Run::Early))
+            Some(vrp::run(body, world, Run::Early))
         })
     }
 
     /// With the rewriting that would hide ranges from a later run.
     pub fn last_vrp(&mut self, id: FunctionId) {
         self.on_function(Pass::Vrp, Form::Loose, id, |body, world, _| {
-            ranges::use_ranges(body, world, Run::Last);
+            vrp::run(body, world, Run::Last);
         });
     }
 
     pub fn loop_versioning(&mut self, id: FunctionId, ranges: &Ranges) -> bool {
         self.on_function(Pass::LoopVersioning, Form::Reachable, id, |body, world, _| {
-            version::version(body, world, ranges)
+            loop_versioning::run(body, world, ranges)
         })
     }
 
     pub fn strength_reduce(&mut self, id: FunctionId) {
-        self.on_function(Pass::StrengthReduce, Form::Reachable, id, addresses::rearrange);
+        self.on_function(Pass::StrengthReduce, Form::Reachable, id, strength_reduce::run);
     }
 
     // What follows is housekeeping, which cannot be left out.

@@ -93,7 +93,8 @@ fn all_mentions(function: &Function, first_steps: &IndexVec<BlockId, u32>) -> Me
     mentions
 }
 
-/// A block. Each mark names the temporary that it holds of, and so need not be cleared for the next.
+/// A block. Each mark names the temporary that it holds of, and so need not be cleared for the
+/// next.
 #[derive(Clone, Default)]
 struct Node {
     points: Range<u32>,
@@ -164,8 +165,8 @@ impl Search {
         merged(ranges)
     }
 
-    /// The point from which a temporary that is needed in the block is live there: its last write so
-    /// far, or else the block's start, from where the search must go on.
+    /// The point from which a temporary that is needed in the block is live there: its last write
+    /// so far, or else the block's start, from where the search must go on.
     fn live_from(&mut self, temp: TempId, block: BlockId) -> u32 {
         let node = &mut self.nodes[block];
         if let Some((written, point)) = node.last_write

@@ -65,9 +65,14 @@ pub enum Exit {
     Jump,
     /// To the first edge if the value is not 0.
     Branch(Value),
-    /// If `true`, the last edge is for a value outside the others.
-    Switch(Value, bool),
+    /// To the edge that the selector counts from 0. A default is the last edge, for any other
+    /// value.
+    Switch {
+        selector: Value,
+        has_default: bool,
+    },
     Return(Option<Value>),
+    /// After a call that does not return.
     #[default]
     Unreachable,
 }
@@ -75,7 +80,9 @@ pub enum Exit {
 impl Exit {
     pub fn operand_mut(&mut self) -> Option<&mut Value> {
         match self {
-            Self::Branch(value) | Self::Switch(value, _) | Self::Return(Some(value)) => Some(value),
+            Self::Branch(value)
+            | Self::Switch { selector: value, .. }
+            | Self::Return(Some(value)) => Some(value),
             _ => None,
         }
     }
@@ -332,7 +339,7 @@ impl Body {
         match block.exit {
             Exit::Jump => Some(0),
             Exit::Branch(test) => Some(if self.as_word(test)? != 0 { 0 } else { 1 }),
-            Exit::Switch(selector, _) => {
+            Exit::Switch { selector, .. } => {
                 let last = block.edges.len() - 1;
                 Some(usize::try_from(self.as_word(selector)?).map_or(last, |arm| arm.min(last)))
             }
@@ -393,18 +400,18 @@ impl Body {
     }
 
     /// The block that defines each value. Constants count as the entry's.
-    pub fn homes(&self) -> IndexVec<Value, BlockId> {
-        let mut homes = self.table(ENTRY);
+    pub fn defining_blocks(&self) -> IndexVec<Value, BlockId> {
+        let mut defined_in = self.table(ENTRY);
         for (id, block) in self.blocks.iter_enumerated() {
             for value in block.definitions() {
-                homes[value] = id;
+                defined_in[value] = id;
             }
         }
-        homes
+        defined_in
     }
 
     /// Whether it has a cycle, given that its blocks are in order.
-    pub fn goes_back(&self) -> bool {
+    pub fn has_cycle(&self) -> bool {
         self.blocks
             .iter_enumerated()
             .any(|(id, block)| block.edges.iter().any(|edge| edge.target <= id))

@@ -42,7 +42,7 @@ impl CallGraph {
             for value in body.code() {
                 let node = match body[value].op {
                     Op::Call(Callee::Function(callee)) => callee.index(),
-                    Op::Call(callee @ (Callee::Value(_) | Callee::Table(..))) => {
+                    Op::Call(callee @ (Callee::Value(_) | Callee::Table { .. })) => {
                         *indirect.entry(callee).or_insert_with(|| {
                             successors.push(table_entries(table, callee));
                             successors.len() - 1
@@ -57,8 +57,8 @@ impl CallGraph {
             successors[caller].sort_unstable();
             successors[caller].dedup();
         }
-        for (id, heading) in module.world.headings.iter().enumerate() {
-            if let Some(signature) = heading.signature
+        for (id, declared) in module.world.declarations.iter().enumerate() {
+            if let Some(signature) = declared.signature
                 && let Some(&node) = indirect.get(&Callee::Value(signature))
             {
                 successors[node].push(id);
@@ -115,7 +115,7 @@ impl CallGraph {
 
 /// The functions that a call through the table chooses from.
 fn table_entries(table: &[FunctionId], callee: Callee) -> Vec<usize> {
-    let Callee::Table(first, end) = callee else { return Vec::new() };
+    let Callee::Table { first, end } = callee else { return Vec::new() };
     table[first as usize..end as usize].iter().map(|entry| entry.index()).collect()
 }
 

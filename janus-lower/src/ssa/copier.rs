@@ -59,12 +59,21 @@ pub fn compact(body: &mut Body) {
 
 /// Gives a copy of the block, with the same successors. Other blocks must not use its values.
 pub fn duplicate_block(body: &mut Body, block: BlockId) -> BlockId {
-    duplicate(body, &[block], false)
+    duplicate(body, &[block])
 }
 
-/// Copies some blocks, and gives the copy of the first. The copies lead to each other if
-/// `is_closed`, and otherwise to the originals. Other blocks must not use the blocks' values.
-pub fn duplicate(body: &mut Body, blocks: &[BlockId], is_closed: bool) -> BlockId {
+/// The same for several blocks, whose copies lead to each other. Gives the copy of the first.
+pub fn duplicate_region(body: &mut Body, blocks: &[BlockId]) -> BlockId {
+    let first = duplicate(body, blocks);
+    for edge in body.blocks[first..].iter_mut().flat_map(|block| &mut block.edges) {
+        if let Some(index) = blocks.iter().position(|&each| each == edge.target) {
+            edge.target = first + index;
+        }
+    }
+    first
+}
+
+fn duplicate(body: &mut Body, blocks: &[BlockId]) -> BlockId {
     let first = body.blocks.next_idx();
     let mut copies: FxHashMap<Value, Value> = FxHashMap::default();
     for value in blocks.iter().flat_map(|&block| body.blocks[block].definitions()) {
@@ -82,11 +91,6 @@ pub fn duplicate(body: &mut Body, blocks: &[BlockId], is_closed: bool) -> BlockI
         for used in block.last_uses_mut() {
             *used = copy_of(*used);
         }
-        for edge in &mut block.edges {
-            if is_closed && let Some(index) = blocks.iter().position(|&each| each == edge.target) {
-                edge.target = first + index;
-            }
-        }
         body.blocks.push(block);
     }
     first
@@ -96,12 +100,12 @@ pub fn duplicate(body: &mut Body, blocks: &[BlockId], is_closed: bool) -> BlockI
 /// slot, which the original and the copy both store. `mem2reg` then places the block parameters
 /// that join the two.
 pub fn isolate(body: &mut Body, world: &World, group_of: &IndexVec<BlockId, Option<usize>>) {
-    let homes = body.homes();
+    let defined_in = body.defining_blocks();
     let mut demoted = Demoted::default();
     for id in body.blocks.indices() {
-        // The addresses of the new slots are not in `homes`.
+        // The addresses of the new slots are not in `defined_in`.
         let is_from_another_group = |value: Value| {
-            let group = homes.get(value).and_then(|&home| group_of[home]);
+            let group = defined_in.get(value).and_then(|&block| group_of[block]);
             group.is_some() && group != group_of[id]
         };
         if !body.uses_in(&body.blocks[id]).any(is_from_another_group) {
@@ -126,7 +130,7 @@ pub fn isolate(body: &mut Body, world: &World, group_of: &IndexVec<BlockId, Opti
     }
     for (value, slot) in demoted.slots {
         let width = body[value].of.width();
-        Emitter::new(body, world, homes[value]).store(width, Region::Shared, slot, value);
+        Emitter::new(body, world, defined_in[value]).store(width, Region::Shared, slot, value);
     }
 }
 

@@ -8,12 +8,14 @@ use std::ops::Range;
 
 pub type Blocks = SmallVec<[BlockId; 4]>;
 
-/// The blocks that can be reached, each before its successors except round a loop. Of a branch's two
-/// successors, the one of higher `rank` comes first, and else the second. A switch's stay in order.
+/// The blocks that can be reached, each before its successors except round a loop. Of a branch's
+/// two successors, the one of higher `rank` comes first, and else the second. A switch's stay in
+/// order.
 pub fn reverse_postorder(body: &Body, rank: impl Fn(BlockId) -> u32) -> Vec<BlockId> {
     let mut postorder = Vec::with_capacity(body.blocks.len());
     let mut is_seen = body.block_table(false);
-    // The blocks on the way from the entry, each with the count of its edges that have been followed.
+    // The blocks on the way from the entry, each with the count of its edges that have been
+    // followed.
     let mut path = vec![(ENTRY, 0)];
     while let Some((block, followed)) = path.pop() {
         let edges = &body.blocks[block].edges;
@@ -40,7 +42,7 @@ pub fn reverse_postorder(body: &Body, rank: impl Fn(BlockId) -> u32) -> Vec<Bloc
 
 /// A copy of the arguments of all edges, which can be looked up by the edges' target.
 pub struct Incoming {
-    pub arguments: Vec<Value>,
+    arguments: Vec<Value>,
     /// Where each edge's arguments start, grouped by target.
     starts: Vec<u32>,
     /// Where each block's group starts, and then the end.
@@ -71,13 +73,13 @@ impl Incoming {
     }
 
     /// Where the arguments of each edge to the block start.
-    pub fn to(&self, block: BlockId) -> &[u32] {
+    fn starts_for(&self, block: BlockId) -> &[u32] {
         &self.starts[self.groups[block.index()] as usize..self.groups[block.index() + 1] as usize]
     }
 
     /// What each edge gives the block's parameter at this position.
     pub fn arguments(&self, block: BlockId, position: usize) -> impl Iterator<Item = Value> + '_ {
-        self.to(block).iter().map(move |&start| self.arguments[start as usize + position])
+        self.starts_for(block).iter().map(move |&start| self.arguments[start as usize + position])
     }
 }
 
@@ -86,33 +88,33 @@ impl Incoming {
 pub struct Flow {
     /// Reverse postorder.
     pub order: Vec<BlockId>,
-    /// Each block's place in `order`.
-    pub places: IndexVec<BlockId, u32>,
+    /// Each block's position in `order`.
+    positions: IndexVec<BlockId, u32>,
     /// One for each edge, in `order`.
     pub predecessors: IndexVec<BlockId, Blocks>,
     /// Each block's immediate dominator. The entry is its own.
     pub dominators: IndexVec<BlockId, BlockId>,
     /// The dominator tree in preorder, with siblings in `order`.
-    pub descent: Vec<BlockId>,
-    /// The part of that preorder that each block dominates.
+    pub preorder: Vec<BlockId>,
+    /// The part of `preorder` that each block dominates.
     subtrees: IndexVec<BlockId, Range<u32>>,
 }
 
 impl Flow {
     pub fn new(body: &Body) -> Self {
         let order = reverse_postorder(body, |_| 0);
-        let mut places = body.block_table(0);
+        let mut positions = body.block_table(0);
         let mut predecessors = body.block_table(Blocks::new());
-        for (&block, place) in order.iter().zip(0..) {
-            places[block] = place;
+        for (&block, position) in order.iter().zip(0..) {
+            positions[block] = position;
             for edge in &body.blocks[block].edges {
                 predecessors[edge.target].push(block);
             }
         }
         let mut flow = Self {
-            descent: vec![ENTRY; order.len()],
+            preorder: vec![ENTRY; order.len()],
             order,
-            places,
+            positions,
             predecessors,
             dominators: body.block_table(ENTRY),
             subtrees: body.block_table(0..1),
@@ -129,7 +131,7 @@ impl Flow {
             for &block in &self.order[1..] {
                 // In the first round nothing is known yet of the later blocks.
                 let is_known =
-                    |from: &BlockId| round > 0 || self.places[*from] < self.places[block];
+                    |from: &BlockId| round > 0 || self.positions[*from] < self.positions[block];
                 // To take the last predecessor first keeps a long chain of `else if` linear.
                 let known = self.predecessors[block].iter().rev().copied().filter(is_known);
                 let dominator =
@@ -145,7 +147,7 @@ impl Flow {
 
     fn common_dominator(&self, mut one: BlockId, mut other: BlockId) -> BlockId {
         while one != other {
-            if self.places[one] > self.places[other] {
+            if self.positions[one] > self.positions[other] {
                 one = self.dominators[one];
             } else {
                 other = self.dominators[other];
@@ -156,7 +158,7 @@ impl Flow {
 
     /// Puts the dominator tree in preorder. A subtree's range grows as its children are placed.
     fn number_tree(&mut self) {
-        let mut sizes: IndexVec<BlockId, u32> = index_vec![1; self.places.len()];
+        let mut sizes: IndexVec<BlockId, u32> = index_vec![1; self.positions.len()];
         for &block in self.order[1..].iter().rev() {
             sizes[self.dominators[block]] += sizes[block];
         }
@@ -165,12 +167,12 @@ impl Flow {
             let start = self.subtrees[parent].end;
             self.subtrees[parent].end += sizes[block];
             self.subtrees[block] = start..start + 1;
-            self.descent[start as usize] = block;
+            self.preorder[start as usize] = block;
         }
     }
 
     pub fn reaches(&self, block: BlockId) -> bool {
-        self.order[self.places[block] as usize] == block
+        self.order[self.positions[block] as usize] == block
     }
 
     /// A block dominates itself.
@@ -196,7 +198,8 @@ impl Flow {
 
     /// Each block's dominance frontier: the joins where its dominance ends.
     pub fn frontiers(&self) -> IndexVec<BlockId, Blocks> {
-        let mut frontiers: IndexVec<BlockId, Blocks> = index_vec![Blocks::new(); self.places.len()];
+        let mut frontiers: IndexVec<BlockId, Blocks> =
+            index_vec![Blocks::new(); self.positions.len()];
         for &join in &self.order {
             for &predecessor in &self.predecessors[join] {
                 let mut block = predecessor;

@@ -25,9 +25,9 @@ impl Emitter<'_> {
             }
             (Op::Call(super::Callee::Value(signature)), &[code, ..]) => {
                 let Op::Code(callee) = self.body[code].op else { return None };
-                let heading = self.world.headings[callee];
-                (heading.signature == Some(signature))
-                    .then(|| self.call(callee, &operands[1..], heading.result))
+                let declared = self.world.declarations[callee];
+                (declared.signature == Some(signature))
+                    .then(|| self.call(callee, &operands[1..], declared.result))
             }
             (Op::Load(width, _), &[address]) => self.fold_load(width, address),
             (Op::Call(super::Callee::System(system)), _) if self.world.target.has_ieee_reals => {

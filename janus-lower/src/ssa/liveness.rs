@@ -13,11 +13,11 @@ pub fn live_out(
     flow: &Flow,
     needs: impl Fn(Value) -> Option<Value>,
 ) -> IndexVec<BlockId, Vec<Value>> {
-    let homes = body.homes();
+    let defined_in = body.defining_blocks();
     let mut uses: Vec<(Value, BlockId)> = Vec::new();
     for (id, block) in body.blocks.iter_enumerated() {
         for value in body.uses_in(block).filter_map(&needs) {
-            if homes[value] != id {
+            if defined_in[value] != id {
                 uses.push((value, id));
             }
         }
@@ -31,7 +31,7 @@ pub fn live_out(
     for (value, user) in uses {
         pending.push(user);
         while let Some(block) = pending.pop() {
-            if block == homes[value] || last_live_in[block] == Some(value) {
+            if block == defined_in[value] || last_live_in[block] == Some(value) {
                 continue;
             }
             last_live_in[block] = Some(value);

@@ -1,13 +1,12 @@
 //! Natural loops. A cycle with several ways in is not taken for one.
 //!
-//! A loop's *header* dominates all its blocks. A *latch* is a block in the loop with an edge back to
-//! the header, and the *preheader* is the one block outside with an edge to it.
+//! A loop's *header* dominates all its blocks. A *latch* is a block in the loop with an edge back
+//! to the header, and the *preheader* is the one block outside with an edge to it.
 
 use super::flow::{Blocks, Flow};
 use super::{Block, Body, Edge, Exit, Op, Value, Values};
 use crate::tree::BlockId;
 use index_vec::IndexVec;
-use smallvec::SmallVec;
 
 pub struct Loop {
     pub header: BlockId,
@@ -91,12 +90,12 @@ impl Loops {
 
     pub fn is_back_edge(&self, source: BlockId, target: BlockId) -> bool {
         self.of[target]
-            .is_some_and(|index| self.all[index].header == target && self.holds(index, source))
+            .is_some_and(|index| self.all[index].header == target && self.contains(index, source))
     }
 
     /// Whether the block lies in the loop, or in one within it. Blocks that were made since the
     /// loops were found lie in none.
-    pub fn holds(&self, index: usize, block: BlockId) -> bool {
+    pub fn contains(&self, index: usize, block: BlockId) -> bool {
         let mut around = self.of.get(block).copied().flatten();
         while let Some(inner) = around
             && inner < index
@@ -172,17 +171,27 @@ impl Nest {
         })
     }
 
-    /// Each parameter of the header, with its first value and its next.
-    pub fn carried(&self, body: &Body, index: usize) -> SmallVec<[[Value; 3]; 4]> {
-        let firsts = &body.blocks[self.preheader(index)].edges[0].arguments;
-        let nexts = &body.blocks[self.latch(index)].edges[self.back_edge(body, index)].arguments;
-        let parameters = body.blocks[self.loops.all[index].header].parameters.iter();
-        parameters
-            .zip(firsts)
-            .zip(nexts)
-            .map(|((&parameter, &first), &next)| [parameter, first, next])
-            .collect()
+    pub fn carried(&self, body: &Body, index: usize) -> Vec<Carried> {
+        let entering = &body.blocks[self.preheader(index)].edges[0];
+        let going_back = &body.blocks[self.latch(index)].edges[self.back_edge(body, index)];
+        let both = body.moves(entering).zip(body.moves(going_back));
+        both.map(|(first, next)| Carried {
+            parameter: first.to,
+            first: first.from,
+            next: next.from,
+        })
+        .collect()
     }
+}
+
+/// A loop-carried value.
+pub struct Carried {
+    /// Of the header.
+    pub parameter: Value,
+    /// What the preheader gives it.
+    pub first: Value,
+    /// What the latch gives it.
+    pub next: Value,
 }
 
 fn is_warm_and_calls(body: &Body, block: &Block) -> bool {

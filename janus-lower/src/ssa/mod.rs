@@ -2,6 +2,9 @@
 //!
 //! `verify` lists its invariants, and `print` describes its text. A pass that replaces a value
 //! leaves an [`Op::Alias`], and calls [`Body::resolve_all`] before it ends.
+//!
+//! `body` and `op` define the form, and `emitter`, `fold` and `copier` make code in it. `flow`,
+//! `loops`, `liveness` and `alias` analyse one function, and `calls` and `effects` the program.
 
 pub mod alias;
 mod body;
@@ -32,6 +35,7 @@ use janus_ir::program::{SignatureId, VariableId};
 use janus_ir::syntax::Name;
 use liberties::Liberties;
 
+/// The whole program.
 pub struct Module {
     /// A function that is not reached has no blocks.
     pub bodies: IndexVec<FunctionId, Body>,
@@ -42,27 +46,31 @@ pub struct Module {
 pub struct World {
     pub target: Target,
     pub statics: IndexVec<StaticId, Static>,
-    pub headings: IndexVec<FunctionId, Heading>,
+    pub declarations: IndexVec<FunctionId, Declaration>,
     pub main: FunctionId,
+    /// See [`crate::tree::Program::fail`].
     pub fail: FunctionId,
     /// The library's `FAULT_$`.
     pub fault: FunctionId,
     pub names: IndexVec<VariableId, Name>,
     /// Whether any location of each variable has an index.
     pub is_indexed: IndexVec<VariableId, bool>,
-    /// Private regions are numbered by variables, then by procedures' links, and from here by statics.
+    /// Private regions are numbered by variables, then by procedures' links, and from here by
+    /// statics.
     pub first_static_region: u32,
     pub liberties: Liberties,
     /// Whether the library's collector can follow a chain of roots.
     pub can_chain_roots: bool,
 }
 
+/// What a function's callers know of it.
 #[derive(Clone, Copy)]
-pub struct Heading {
+pub struct Declaration {
     /// Present if a PROC may be made of it.
     pub signature: Option<SignatureId>,
     /// `Word` if it has none.
     pub result: Type,
+    /// `false` only if it is sure not to.
     pub returns: bool,
 }
 
@@ -73,7 +81,7 @@ impl Module {
     }
 
     pub fn add_function(&mut self, body: Body, returns: bool) -> FunctionId {
-        self.world.headings.push(Heading { signature: None, result: Type::Word, returns });
+        self.world.declarations.push(Declaration { signature: None, result: Type::Word, returns });
         self.bodies.push(body)
     }
 }
@@ -95,7 +103,7 @@ impl World {
     /// Whether the operation is a call after which control does not go on.
     pub fn never_returns(&self, op: Op) -> bool {
         match op {
-            Op::Call(Callee::Function(callee)) => !self.headings[callee].returns,
+            Op::Call(Callee::Function(callee)) => !self.declarations[callee].returns,
             _ => op == Op::Call(Callee::System(System::Exit)),
         }
     }

@@ -27,8 +27,11 @@ pub enum Callee {
     Function(FunctionId),
     /// The first operand is a PROC's code, which has yet to be checked.
     Value(SignatureId),
-    /// The first operand counts an entry of the table, from the first number to before the second.
-    Table(u32, u32),
+    /// The first operand counts an entry of the table, from `first` to before `end`.
+    Table {
+        first: u32,
+        end: u32,
+    },
     System(System),
     Foreign(ForeignId),
 }

@@ -18,7 +18,7 @@ use super::liberties::Liberties;
 use super::pointers::Pointers;
 use super::print::{PLAIN_OPERATIONS, Printer, real_text, width_name};
 use super::verify::{Signature, Verifier};
-use super::{Body, Callee, Edge, Exit, Heading, Module, Op, Region, Value, Values, World};
+use super::{Body, Callee, Declaration, Edge, Exit, Module, Op, Region, Value, Values, World};
 use crate::Target;
 use crate::tree::{BlockId, Datum, FunctionId, Static, StaticId, Type, Width};
 use index_vec::IndexVec;
@@ -42,7 +42,7 @@ pub fn parse(text: &str, target: Target) -> (Module, Verifier) {
     let world = World {
         target,
         statics: IndexVec::new(),
-        headings: IndexVec::new(),
+        declarations: IndexVec::new(),
         main: role("%main"),
         fail: role("%fail"),
         fault: role("%fault"),
@@ -305,7 +305,7 @@ impl<'a> Parser<'a> {
         let signature = has_signature.then(|| SignatureId::new(line.numbered("signature")));
         let returns = !line.accept("noreturn");
         self.body = Body::new(name, result, line.site, line.accept("library"));
-        self.world.headings.push(Heading {
+        self.world.declarations.push(Declaration {
             signature,
             result: result.unwrap_or(Type::Word),
             returns,
@@ -422,7 +422,7 @@ impl<'a> Parser<'a> {
                 System::from_word(line.take()).unwrap_or_else(|| line.fail("a primitive")),
             )
         } else if line.accept("table") {
-            Callee::Table(line.number(), line.number_after("to"))
+            Callee::Table { first: line.number(), end: line.number_after("to") }
         } else if line.peek().starts_with("signature") {
             Callee::Value(SignatureId::new(line.numbered("signature")))
         } else if line.peek().starts_with("foreign") {
@@ -436,8 +436,8 @@ impl<'a> Parser<'a> {
         let exit = match line.take() {
             "jump" => Exit::Jump,
             "branch" => Exit::Branch(self.operand(line)),
-            "switch" => Exit::Switch(self.operand(line), false),
-            "switch.default" => Exit::Switch(self.operand(line), true),
+            "switch" => Exit::Switch { selector: self.operand(line), has_default: false },
+            "switch.default" => Exit::Switch { selector: self.operand(line), has_default: true },
             "return" if line.is_done() => Exit::Return(None),
             "return" => Exit::Return(Some(self.operand(line))),
             _ => Exit::Unreachable,

@@ -17,8 +17,8 @@
 //! of a `$slot`, or the code of a `%function`. Where names repeat, the later ones are numbered.
 //! An operation that can overflow does so modulo 2^32 (`.wrap`), faults (`.check`), or has been
 //! proved not to (`.fits`). An access names its region, unless that is the shared one. A slot lists
-//! the offsets of its pointers, where they are known. A line is a [`Site`], which counts through all
-//! files.
+//! the offsets of its pointers, where they are known. A line is a [`Site`], which counts through
+//! all files.
 //!
 //! The verifier prints functions that are not well formed, so nothing here relies on invariants.
 
@@ -161,7 +161,7 @@ impl<'a> Printer<'a> {
 
     fn first_line(&self, id: FunctionId) -> String {
         let body = &self.module.bodies[id];
-        let declared = self.module.world.headings[id];
+        let declared = self.module.world.declarations[id];
         let mut text = format!("function {}", self.functions.of(id));
         if let Some(result) = body.result {
             text += &format!(" -> {}", type_name(result));
@@ -284,7 +284,7 @@ impl BodyPrinter<'_> {
         match callee {
             Callee::Function(id) => self.outer.functions.of(id).into(),
             Callee::Value(signature) => format!("signature{}", signature.index()),
-            Callee::Table(first, end) => format!("table {first} to {end}"),
+            Callee::Table { first, end } => format!("table {first} to {end}"),
             Callee::System(system) => format!("system {system}"),
             Callee::Foreign(id) => format!("foreign{}", id.index()),
         }
@@ -294,8 +294,8 @@ impl BodyPrinter<'_> {
         let name = match block.exit {
             Exit::Jump => "jump",
             Exit::Branch(_) => "branch",
-            Exit::Switch(_, false) => "switch",
-            Exit::Switch(_, true) => "switch.default",
+            Exit::Switch { has_default: false, .. } => "switch",
+            Exit::Switch { has_default: true, .. } => "switch.default",
             Exit::Return(_) => "return",
             Exit::Unreachable => "unreachable",
         };

@@ -140,7 +140,7 @@ impl Translator<'_> {
     fn is_fatal(&self, routine: Routine) -> bool {
         let procedure = self.routine(routine);
         self.context.program.procedures[procedure].is_library
-            && !self.out.world.headings[function_of(procedure)].returns
+            && !self.out.world.declarations[function_of(procedure)].returns
     }
 
     /// `None` if the code must test for overflow and call the handler.

@@ -159,7 +159,10 @@ impl Translator<'_> {
                 table[value.abs_diff(first) as usize] = arm;
             }
             let counted = self.out.offset(selector, first.wrapping_neg());
-            return self.out.end(Exit::Switch(counted, true), table.into_iter().map(Edge::from));
+            return self.out.end(
+                Exit::Switch { selector: counted, has_default: true },
+                table.into_iter().map(Edge::from),
+            );
         }
         let (lower, upper) = arms.split_at(arms.len() / 2);
         let (middle, _) = upper[0];

@@ -12,11 +12,11 @@ mod places;
 mod procedure;
 mod storage;
 
-use crate::passes::tidy;
+use crate::passes::simplify_cfg;
 use crate::ssa::calls::CallGraph;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::liberties::Liberties;
-use crate::ssa::{Body, Exit, Heading, Module, World};
+use crate::ssa::{Body, Declaration, Exit, Module, World};
 use crate::tree::{FunctionId, StaticId, Type};
 use crate::{Layout, Target};
 use index_vec::IndexVec;
@@ -77,8 +77,8 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
         }
         for id in CallGraph::new(&module, &[], |_| true).upwards(&module) {
             if module.bodies[id].is_library == is_library {
-                tidy::tidy(&mut module.bodies[id], &module.world);
-                tidy::note_returning(&mut module, id);
+                simplify_cfg::run(&mut module.bodies[id], &module.world);
+                simplify_cfg::note_returning(&mut module, id);
             }
         }
     }
@@ -87,7 +87,7 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
 
 /// What is known before anything is translated. It has no statics yet.
 fn describe(program: &Program, target: &Target) -> World {
-    let headings = program.procedures.iter().map(|procedure| Heading {
+    let declarations = program.procedures.iter().map(|procedure| Declaration {
         signature: procedure.is_value.then_some(procedure.signature),
         result: program.signatures[procedure.signature].result.map_or(Type::Word, type_of),
         returns: true,
@@ -95,7 +95,7 @@ fn describe(program: &Program, target: &Target) -> World {
     World {
         target: *target,
         statics: IndexVec::new(),
-        headings: headings.collect(),
+        declarations: declarations.collect(),
         main: function_of(program.main),
         fail: FunctionId::new(program.procedures.len()),
         fault: function_of(program.routine(Routine::Fault).expect("FAULT_$ is always linked")),
@@ -114,7 +114,7 @@ pub fn reporter(world: &World, name: &str, handler: FunctionId, parameters: &[Ty
     let arguments: Vec<_> = parameters.iter().map(|&of| body.add_parameter(entry, of)).collect();
     body.add_parameter(entry, Type::Word);
     let mut out = Emitter::new(&mut body, world, entry);
-    out.call(handler, &arguments, world.headings[handler].result);
+    out.call(handler, &arguments, world.declarations[handler].result);
     out.end(Exit::Unreachable, []);
     body
 }

@@ -16,7 +16,8 @@ use std::collections::BTreeMap;
 
 const HEADER_WORDS: u32 = 2;
 
-/// A slot of no more words than this is cleared whole, and a larger one only where its pointers are.
+/// A slot of no more words than this is cleared whole, and a larger one only where its pointers
+/// are.
 const SMALL_SLOT: u32 = 32;
 
 /// A function's `ROOTS` slot.
@@ -186,7 +187,8 @@ impl Chain {
         body.resolve_all();
     }
 
-    /// Tells the library of the chain: it is given the head for the stack's start, and 0 for its end.
+    /// Tells the library of the chain: it is given the head for the stack's start, and 0 for its
+    /// end.
     pub fn answer_stack_bounds(&self, body: &mut Body, world: &World) {
         for block in body.blocks.indices() {
             let (mut out, code) = Emitter::reopen(body, world, block);

@@ -27,7 +27,8 @@ pub fn find(body: &Body, world: &World, flow: &Flow) -> Origins {
                     origins[value] = origins[base];
                 }
             }
-            // An edge parts a sum from its base. It is then the address of a field, and its own origin.
+            // An edge parts a sum from its base. It is then the address of a field, and its own
+            // origin.
             for edge in &block.edges {
                 let parameters = &body.blocks[edge.target].parameters;
                 for (&argument, &parameter) in edge.arguments.iter().zip(parameters) {
@@ -42,8 +43,8 @@ pub fn find(body: &Body, world: &World, flow: &Flow) -> Origins {
     origins
 }
 
-/// The values that are their own origins. What flows into a pointer is one, and so is what a pointer
-/// flows into.
+/// The values that are their own origins. What flows into a pointer is one, and so is what a
+/// pointer flows into.
 fn find_pointers(body: &Body) -> Origins {
     let mut neighbours: FxHashMap<Value, Vec<Value>> = FxHashMap::default();
     for edge in body.blocks.iter().flat_map(|block| &block.edges) {

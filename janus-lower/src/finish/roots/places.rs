@@ -70,7 +70,8 @@ pub fn plan(
     }
     let mut live: FxHashSet<Value> = live_out.iter().copied().collect();
     live.extend(block.last_uses().filter_map(|used| origins[used]));
-    // For each instruction, the pointers that it is the last to use, and whether it makes a live one.
+    // For each instruction, the pointers that it is the last to use, and whether it makes a live
+    // one.
     let mut last_uses: Vec<Vec<Value>> = vec![Vec::new(); block.code.len()];
     let mut makes_pointer = vec![false; block.code.len()];
     for (position, &value) in block.code.iter().enumerate().rev() {

@@ -33,7 +33,9 @@ impl Checker<'_> {
                 return Ok(width.value_type());
             }
             // No procedure has this signature, and a guard before the call has failed.
-            Op::Call(Callee::Table(first, end)) if first == end => return Ok(self.body[value].of),
+            Op::Call(Callee::Table { first, end }) if first == end => {
+                return Ok(self.body[value].of);
+            }
             Op::Call(callee) => {
                 let signature = self.signature(callee)?;
                 takes(&signature.parameters)?;
@@ -58,7 +60,7 @@ impl Checker<'_> {
             }
             Op::Guard { handler, .. } => {
                 let body = self.function(handler)?;
-                require!(!self.module.world.headings[handler].returns, "{} returns", body.name);
+                require!(!self.module.world.declarations[handler].returns, "{} returns", body.name);
                 self.check_types(operands, std::iter::once(Word).chain(body.parameter_types()))?;
             }
             Op::Grab { .. } | Op::Release => takes(&[Word])?,
@@ -84,7 +86,7 @@ impl Checker<'_> {
                 let signature = verifier.signatures.get(id).ok_or("there is no such signature")?;
                 Ok(signature.clone().after_word())
             }
-            Callee::Table(first, end) => {
+            Callee::Table { first, end } => {
                 let table = verifier.table.as_ref().ok_or("there is no table yet")?;
                 let entries = table.get(first as usize..end as usize);
                 let Some(&[one, .., other]) = entries else {
@@ -135,7 +137,10 @@ impl Checker<'_> {
             };
             require!(scale == 1 || scale == size, "its index is scaled by {scale}");
         }
-        others.iter().try_for_each(|&other| self.check_is_no_address(other))
+        for &other in others {
+            self.check_is_no_address(other)?;
+        }
+        Ok(())
     }
 
     pub(super) fn check_is_no_address(&self, value: Value) -> Result<(), Breach> {

@@ -14,6 +14,7 @@
 //!   the definition dominates it.
 //! - What a constant names exists: a real, a slot, a static, or a function with a signature.
 //! - Each slot and static has one value as its address, so that two values mean two objects.
+//! - The pointers that a slot lists are aligned words within it.
 //! - Only a word is marked as a pointer, and a value's variable exists.
 //!
 //! Instructions (in `instructions`)
@@ -38,8 +39,9 @@ mod instructions;
 mod tests;
 
 use super::flow::Flow;
+use super::pointers::Pointers;
 use super::{Block, Body, Callee, ENTRY, Exit, Module, Op, Value};
-use crate::tree::{BlockId, FunctionId, Type};
+use crate::tree::{BlockId, FunctionId, Slot, Type};
 use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::{ForeignId, Program, SignatureId};
@@ -204,6 +206,16 @@ fn note_definitions(
     Ok(())
 }
 
+fn check_slot(slot: &Slot, word: u32) -> Result<(), Breach> {
+    if let Pointers::At(offsets) = &slot.pointers {
+        for &offset in offsets {
+            let is_word = offset.is_multiple_of(word) && offset.saturating_add(word) <= slot.size;
+            require!(is_word, "{} has no word at {offset}", slot.name);
+        }
+    }
+    Ok(())
+}
+
 struct Checker<'a> {
     verifier: &'a Verifier,
     module: &'a Module,
@@ -284,11 +296,16 @@ impl Checker<'_> {
             Op::Real(index) => {
                 require!((index as usize) < body.reals.len(), "there is no such real")
             }
-            Op::Slot(slot) => require!(slot < body.slots.len(), "there is no such slot"),
+            Op::Slot(slot) => {
+                check_slot(body.slots.get(slot).ok_or("there is no such slot")?, world.target.word)?
+            }
             Op::Static(id) => require!(id < world.statics.len(), "there is no such static"),
             Op::Code(function) => {
                 let name = &self.function(function)?.name;
-                require!(world.headings[function].signature.is_some(), "{name} has no signature");
+                require!(
+                    world.declarations[function].signature.is_some(),
+                    "{name} has no signature"
+                );
                 require!(self.verifier.table.is_none(), "the code of {name} outlasts the table");
             }
             _ => {}
@@ -331,7 +348,7 @@ impl Checker<'_> {
 
     fn check_declaration(&self, id: FunctionId) -> Result<(), Breach> {
         let body = self.body;
-        let declared = self.module.world.headings[id];
+        let declared = self.module.world.declarations[id];
         let result = body.result.unwrap_or(Type::Word);
         require!(declared.result == result, "its callers are told of another result");
         require!(declared.returns || !body.has_return(), "it returns, and is declared not to");
@@ -355,7 +372,10 @@ pub fn has_result(module: &Module, op: Op) -> bool {
         Op::Call(Callee::Function(callee)) => {
             module.bodies.get(callee).is_none_or(|body| !body.is_live() || body.result.is_some())
         }
-        Op::Call(Callee::System(system)) => system.heading().1.is_some(),
+        Op::Call(Callee::System(system)) => {
+            let (_, result) = system.heading();
+            result.is_some()
+        }
         _ => true,
     }
 }

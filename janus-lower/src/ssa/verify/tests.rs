@@ -133,6 +133,12 @@ fn constants() {
     refuses_change(|body| use_constant(body, Op::Code(FunctionId::new(9))), "9 does not exist");
     refuses_change(|body| use_constant(body, Op::Slot(SlotId::new(0))), "address of one object");
     refuses_change(|body| use_constant(body, Op::Real(0)), "has the wrong type");
+    for offset in [2, 8] {
+        let slot = format!("slot $X size 8 align 4 pointers({offset})");
+        let found =
+            verdict(&SOUND.replace("slot $X size 8 align 4", &slot), Form::Loose, |_, _| {});
+        assert!(found.ends_with(&format!("X has no word at {offset}")), "{found}");
+    }
     refuses_edit("(%subject, 0", "(%plain, 0", "b2: v5: plain has no signature");
 }
 
@@ -200,7 +206,7 @@ fn declarations() {
         "it does not have the signature of its PROCs",
     );
     let found =
-        verdict(SOUND, Form::Loose, |module, _| module.world.headings[0].result = Type::Real);
+        verdict(SOUND, Form::Loose, |module, _| module.world.declarations[0].result = Type::Real);
     assert_eq!(found, "its callers are told of another result");
 }
 

@@ -26,14 +26,14 @@ use janus_ir::Condition;
 /// The empty blocks in a row that are skipped. There is a limit because they may form a cycle.
 const LONGEST_SKIP: usize = 8;
 
-pub fn tidy(body: &mut Body, world: &World) {
+pub fn run(body: &mut Body, world: &World) {
     for block in body.blocks.indices() {
         fold_code(body, world, block);
         fold_exit(body, block);
     }
     skip_empty_blocks(body);
     order_blocks(body);
-    drop_plain_parameters(body);
+    drop_trivial_parameters(body);
     merge_chains(body);
 }
 
@@ -44,7 +44,7 @@ pub fn order_blocks(body: &mut Body) {
 
 /// Lets the function's callers know if it has no way to return.
 pub fn note_returning(module: &mut Module, id: FunctionId) {
-    module.world.headings[id].returns = module.bodies[id].has_return();
+    module.world.declarations[id].returns = module.bodies[id].has_return();
 }
 
 /// Drops the guards that are sure to pass, and all that follows a call that does not return.
@@ -163,10 +163,10 @@ fn keep_blocks(body: &mut Body, order: &[BlockId]) {
 }
 
 /// Replaces each block parameter that is given only one value, apart from itself, by that value.
-pub fn drop_plain_parameters(body: &mut Body) {
+pub fn drop_trivial_parameters(body: &mut Body) {
     let incoming = Incoming::new(body);
-    let joins: Vec<BlockId> =
-        body.blocks.indices().filter(|&id| !incoming.to(id).is_empty()).collect();
+    let is_join = |&id: &BlockId| id != ENTRY && !body.blocks[id].parameters.is_empty();
+    let joins: Vec<BlockId> = body.blocks.indices().filter(is_join).collect();
     let mut has_dropped = false;
     // To drop one may leave another with only one value.
     loop {

@@ -40,7 +40,7 @@ struct Walker<'a> {
 pub fn walk(
     body: &Body,
     nest: &Nest,
-    homes: &IndexVec<Value, BlockId>,
+    defined_in: &IndexVec<Value, BlockId>,
     guesses: &mut [Vec<Guess>],
 ) -> Option<Vec<Finding>> {
     let mut walker = Walker {
@@ -48,13 +48,13 @@ pub fn walk(
         nest,
         guesses,
         facts: Facts::new(body),
-        joins: Joins::new(body, &nest.flow, homes),
+        joins: Joins::new(body, &nest.flow, defined_in),
         findings: Vec::new(),
         is_refuted: false,
     };
     // The blocks that dominate the one in hand, each with a mark of the facts before it.
     let mut scopes: Vec<(BlockId, usize)> = Vec::new();
-    for &block in &nest.flow.descent {
+    for &block in &nest.flow.preorder {
         while let Some((_, mark)) =
             scopes.pop_if(|&mut (open, _)| !nest.flow.dominates(open, block))
         {
@@ -162,7 +162,7 @@ impl Walker<'_> {
                 self.findings.push(Finding::Decided { block, holds });
                 Some(holds)
             }
-            Exit::Switch(selector, true) => {
+            Exit::Switch { selector, has_default: true } => {
                 let Interval { low, high } = self.facts.interval(selector);
                 let arms = self.body.blocks[block].edges.len() as i64 - 1;
                 if low >= 0 && high < arms {

@@ -5,6 +5,7 @@ use super::walk::Finding;
 use super::{Bound, Ranges, Side};
 use crate::ssa::alias::displaced;
 use crate::ssa::emitter::Emitter;
+use crate::ssa::loops::Carried;
 use crate::ssa::{Body, Exit, Op, Value, World};
 use crate::tree::{Binary, BlockId, Overflow};
 use janus_ir::Condition;
@@ -84,8 +85,8 @@ fn drop_side(body: &mut Body, test: Value, side: Side) {
 
 fn drop_default(body: &mut Body, block: BlockId) {
     let block = &mut body.blocks[block];
-    if let Exit::Switch(selector, true) = block.exit {
-        block.exit = Exit::Switch(selector, false);
+    if let Exit::Switch { selector, has_default: true } = block.exit {
+        block.exit = Exit::Switch { selector, has_default: false };
         block.edges.pop();
     }
 }
@@ -94,7 +95,7 @@ fn drop_default(body: &mut Body, block: BlockId) {
 fn test_next_count(body: &mut Body, world: &World, ranges: &Ranges, index: usize) {
     let nest = &ranges.nest;
     let Some(test) = going_round(body, nest, index) else { return };
-    for [parameter, _, next] in nest.carried(body, index) {
+    for Carried { parameter, next, .. } in nest.carried(body, index) {
         let Some(Comparison { condition, right: limit, .. }) = test.with_left(parameter) else {
             continue;
         };
@@ -107,7 +108,8 @@ fn test_next_count(body: &mut Body, world: &World, ranges: &Ranges, index: usize
         let (goes_round, limit) = if body[next].op.overflow() != Some(Overflow::Wraps) {
             (inclusive, limit)
         } else if ranges.bound(index, parameter, side) == Some(Bound { value: limit, slack: 0 }) {
-            // The count may wrap round, but it never passes the limit, so it will meet the next word.
+            // The count may wrap round, but it never passes the limit, so it will meet the next
+            // word.
             let mut before = Emitter::new(body, world, nest.preheader(index));
             (Condition::Ne, before.offset(limit, step))
         } else {

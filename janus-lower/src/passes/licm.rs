@@ -1,4 +1,4 @@
-//! Loop-invariant code motion: moves what a loop does not change to its preheader.
+//! `licm`: loop-invariant code motion. Moves what a loop does not change to its preheader.
 //!
 //! Needs every block to be reachable. Keeps the flow of control, but for the preheaders and latches
 //! that it adds.
@@ -32,7 +32,7 @@ struct Hoister<'a> {
     world: &'a World,
     effects: &'a Effects,
     nest: &'a Nest,
-    homes: IndexVec<Value, BlockId>,
+    defined_in: IndexVec<Value, BlockId>,
 }
 
 /// The loop in hand.
@@ -44,9 +44,9 @@ struct Subject<'a> {
     moves_left: u32,
 }
 
-pub fn hoist(body: &mut Body, world: &World, effects: &Effects) {
+pub fn run(body: &mut Body, world: &World, effects: &Effects) {
     let nest = Nest::new(body);
-    let mut hoister = Hoister { world, effects, nest: &nest, homes: body.homes() };
+    let mut hoister = Hoister { world, effects, nest: &nest, defined_in: body.defining_blocks() };
     let mut inner_writers: Vec<Vec<Value>> = vec![Vec::new(); nest.loops.all.len()];
     for (index, each) in nest.loops.all.iter().enumerate() {
         let mut writers = std::mem::take(&mut inner_writers[index]);
@@ -76,7 +76,8 @@ pub fn hoist(body: &mut Body, world: &World, effects: &Effects) {
 impl Hoister<'_> {
     fn hoist_from(&mut self, body: &mut Body, subject: &mut Subject, block: BlockId) {
         let preheader = self.nest.preheader(subject.index);
-        // Whether the instruction in hand is sure to run, and before anything else in the loop acts.
+        // Whether the instruction in hand is sure to run, and before anything else in the loop
+        // acts.
         let mut runs_first = block == self.nest.loops.all[subject.index].header;
         let mut kept = Code::new();
         for value in std::mem::take(&mut body.blocks[block].code) {
@@ -106,7 +107,7 @@ impl Hoister<'_> {
     }
 
     fn append(&mut self, body: &mut Body, block: BlockId, value: Value) {
-        self.homes[value] = block;
+        self.defined_in[value] = block;
         body.blocks[block].code.push(value);
     }
 
@@ -118,7 +119,8 @@ impl Hoister<'_> {
         value: Value,
         test: Option<Value>,
     ) -> bool {
-        let is_outer = |value: Value| !self.nest.loops.holds(subject.index, self.homes[value]);
+        let is_outer =
+            |value: Value| !self.nest.loops.contains(subject.index, self.defined_in[value]);
         let is_available = |&operand: &Value| {
             if test == Some(operand) {
                 body[operand].operands.iter().all(|&compared| is_outer(compared))

@@ -20,14 +20,14 @@ struct Common {
 pub struct Joins<'a> {
     body: &'a Body,
     flow: &'a Flow,
-    homes: &'a IndexVec<Value, BlockId>,
+    defined_in: &'a IndexVec<Value, BlockId>,
     common: FxHashMap<Value, Common>,
     arrivals: IndexVec<BlockId, usize>,
 }
 
 impl<'a> Joins<'a> {
-    pub fn new(body: &'a Body, flow: &'a Flow, homes: &'a IndexVec<Value, BlockId>) -> Self {
-        Self { body, flow, homes, common: FxHashMap::default(), arrivals: body.block_table(0) }
+    pub fn new(body: &'a Body, flow: &'a Flow, defined_in: &'a IndexVec<Value, BlockId>) -> Self {
+        Self { body, flow, defined_in, common: FxHashMap::default(), arrivals: body.block_table(0) }
     }
 
     /// Is told of each edge, whether it can be taken or not.
@@ -52,8 +52,8 @@ impl<'a> Joins<'a> {
 
     fn first_arrival(&self, facts: &Facts, argument: Value, join: BlockId) -> Common {
         let exists_at_join = |neighbour: &Neighbour| {
-            let home = self.homes[neighbour.value];
-            home != join && self.flow.dominates(home, join)
+            let definer = self.defined_in[neighbour.value];
+            definer != join && self.flow.dominates(definer, join)
         };
         Common {
             interval: Interval::EMPTY.hull(facts.interval(argument)),

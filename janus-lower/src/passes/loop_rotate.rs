@@ -24,7 +24,7 @@ use crate::tree::BlockId;
 /// In instructions.
 const LONGEST_HEADER: usize = 20;
 
-pub fn rotate(body: &mut Body, world: &World) {
+pub fn run(body: &mut Body, world: &World) {
     let nest = Nest::new(body);
     let longest = if world.target.saves_space { LONGEST_HEADER / 2 } else { LONGEST_HEADER };
     let mut chosen = Vec::new();
@@ -33,7 +33,7 @@ pub fn rotate(body: &mut Body, world: &World) {
         let may_leave = |id: BlockId| {
             let block = &body.blocks[id];
             matches!(block.exit, Exit::Branch(_))
-                && block.edges.iter().any(|edge| !nest.loops.holds(index, edge.target))
+                && block.edges.iter().any(|edge| !nest.loops.contains(index, edge.target))
         };
         let tests_at_head = may_leave(each.header) && !may_leave(nest.latch(index));
         if tests_at_head && body.blocks[each.header].code.len() <= longest {

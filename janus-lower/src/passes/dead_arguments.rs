@@ -41,7 +41,7 @@ impl Fate {
 type Fates = IndexVec<FunctionId, Vec<Fate>>;
 
 /// Marks each function that it changes as stale.
-pub fn drop_parameters(module: &mut Module, is_stale: &mut IndexVec<FunctionId, bool>) {
+pub fn run(module: &mut Module, is_stale: &mut IndexVec<FunctionId, bool>) {
     let fates = decide_fates(module);
     for id in module.live() {
         let body = &mut module.bodies[id];
@@ -72,7 +72,7 @@ fn decide_fates(module: &Module) -> Fates {
             }
         }
         // The handlers of guards, `main` and `fail` are among those that do not return.
-        let declared = module.world.headings[id];
+        let declared = module.world.declarations[id];
         if declared.signature.is_some() || !declared.returns {
             fates[id].fill(Fate::Kept);
             continue;

@@ -1,8 +1,8 @@
-//! Reassociation and strength reduction of addresses. Each becomes a sum in which the constants
-//! stand together, what a loop does not change is added before the loop, and a multiple of an
-//! induction variable is an induction variable of its own.
+//! `strength-reduce`: reassociation and strength reduction of addresses. Each becomes a sum in
+//! which the constants stand together, what a loop does not change is added before the loop, and a
+//! multiple of an induction variable is an induction variable of its own.
 //!
-//! Needs every block to be reachable, and `number` and `dead` after it. Keeps every check. It is all
+//! Needs every block to be reachable, and `gvn` and `dce` after it. Keeps every check. It is all
 //! modulo 2^32, so it is exact whatever overflows, and the pointer stays on the left of each sum.
 //!
 //! ```text
@@ -19,13 +19,14 @@ mod sums;
 
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
-use crate::ssa::loops::Nest;
+use crate::ssa::loops::{Carried, Nest};
 use crate::ssa::{Body, Op, Value, World};
 use crate::tree::{Binary, Type};
 use rustc_hash::FxHashMap;
 use sums::{Dissector, Sum, Term, add_terms, product};
 
-/// Where offsets must be positive, bases are lowered by multiples of this, so that neighbours share one.
+/// Where offsets must be positive, bases are lowered by multiples of this, so that neighbours share
+/// one.
 const BIAS: i32 = 256;
 
 /// A parameter of a loop's header that changes by the same amount on each turn.
@@ -59,7 +60,7 @@ struct Rearranger<'a> {
     dissector: Dissector<'a>,
 }
 
-pub fn rearrange(body: &mut Body, world: &World, effects: &Effects) {
+pub fn run(body: &mut Body, world: &World, effects: &Effects) {
     let nest = Nest::new(body);
     let rearranger = Rearranger { nest: &nest, dissector: Dissector::new(body, &nest.loops) };
     let mut subjects: Vec<Option<Subject>> =
@@ -103,7 +104,7 @@ impl Rearranger<'_> {
             return None;
         }
         let mut inductions = FxHashMap::default();
-        for [parameter, first, next] in self.nest.carried(body, index) {
+        for Carried { parameter, first, next } in self.nest.carried(body, index) {
             if let (Op::Binary(Binary::Add(_)), &[left, step]) = body.shape(next)
                 && left == parameter
                 && self.dissector.is_invariant(Some(index), step)

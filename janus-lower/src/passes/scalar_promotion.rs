@@ -1,7 +1,7 @@
-//! Scalar promotion: gives a loop a copy of each variable in storage that it both loads and stores,
-//! and that nothing else in it can change.
+//! `scalar-promotion`: gives a loop a copy of each variable in storage that it both loads and
+//! stores, and that nothing else in it can change.
 //!
-//! Needs every block to be reachable. The copy is a slot, which `promote` must then take out of
+//! Needs every block to be reachable. The copy is a slot, which `mem2reg` must then take out of
 //! storage. Keeps the stores, so that callees and the handlers of faults see them.
 //!
 //! ```text
@@ -86,15 +86,20 @@ struct Cacher<'a> {
     world: &'a World,
     effects: &'a Effects,
     nest: &'a Nest,
-    homes: IndexVec<Value, BlockId>,
+    defined_in: IndexVec<Value, BlockId>,
     /// The slot for each load and store of a cell that has one.
     slots: FxHashMap<Value, Value>,
 }
 
-pub fn cache(body: &mut Body, world: &World, effects: &Effects) {
+pub fn run(body: &mut Body, world: &World, effects: &Effects) {
     let nest = Nest::new(body);
-    let mut cacher =
-        Cacher { world, effects, nest: &nest, homes: body.homes(), slots: FxHashMap::default() };
+    let mut cacher = Cacher {
+        world,
+        effects,
+        nest: &nest,
+        defined_in: body.defining_blocks(),
+        slots: FxHashMap::default(),
+    };
     // Outer loops first, so that one copy serves a whole nest.
     for (index, traffic) in survey(body, &nest).iter().enumerate().rev() {
         if traffic.accesses.len() <= MOST_ACCESSES && !traffic.calls_each_turn {
@@ -131,9 +136,11 @@ impl Cacher<'_> {
         let mut seen: Vec<Cell> = Vec::new();
         for &store in accesses {
             let Some((access, cell)) = early_loadable(body, self.world, store) else { continue };
-            // A value that this pass has made has no home, and is not counted.
-            let is_base_invariant =
-                self.homes.get(cell.base).is_some_and(|&home| !self.nest.loops.holds(index, home));
+            // A value that this pass has made is not in the table, and is not counted.
+            let is_base_invariant = self
+                .defined_in
+                .get(cell.base)
+                .is_some_and(|&definer| !self.nest.loops.contains(index, definer));
             if !is_base_invariant || seen.contains(&cell) || self.slots.contains_key(&store) {
                 continue;
             }
@@ -156,7 +163,7 @@ impl Cacher<'_> {
 
 /// Does the same through a whole function for its statics, and loads them again after whatever may
 /// change them. This pays where copies of a recursive function count in one variable.
-pub fn cache_throughout(body: &mut Body, world: &World, effects: &Effects) {
+pub fn run_throughout(body: &mut Body, world: &World, effects: &Effects) {
     let accesses: Vec<Value> =
         body.code().filter(|&value| Access::of(body, value).is_some()).collect();
     let mut seen: Vec<Cell> = Vec::new();

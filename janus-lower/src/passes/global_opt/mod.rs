@@ -1,7 +1,7 @@
-//! Optimisation of globals: what can be learnt of a static by seeing all its uses.
+//! `global-opt`: what can be learnt of a static by seeing all its uses.
 //!
-//! Needs the blocks in the order that `tidy` leaves. Keeps the flow of control. It changes the
-//! regions of accesses, so the [`Effects`] must be found anew after it.
+//! Needs the blocks in the order that `simplify-cfg` leaves. Keeps the flow of control. It changes
+//! the regions of accesses, so the [`Effects`] must be found anew after it.
 //!
 //! Of a static whose address is never passed on:
 //!
@@ -10,7 +10,7 @@
 //! | never stored | a constant |
 //! | never loaded | nothing: its stores go |
 //! | set by the main program before anything else loads it (`settled`) | that constant, to the others |
-//! | small, and used only by the main program | a slot, for `promote` |
+//! | small, and used only by the main program | a slot, for `mem2reg` |
 //! | none of these | a region of its own |
 //!
 //! ```text
@@ -46,11 +46,7 @@ struct Initialiser {
 }
 
 /// Tells `changed` of each function that may now be simplified.
-pub fn simplify_statics(
-    module: &mut Module,
-    effects: &Effects,
-    changed: &mut IndexVec<FunctionId, bool>,
-) {
+pub fn run(module: &mut Module, effects: &Effects, changed: &mut IndexVec<FunctionId, bool>) {
     let main = module.world.main;
     let runs_once = blocks_that_run_once(&module.bodies[main]);
     changed[main] |= arrays::make_static(module, effects, &runs_once);

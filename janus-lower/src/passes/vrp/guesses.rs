@@ -5,7 +5,7 @@
 use super::Side;
 use super::facts::{Facts, Interval};
 use crate::ssa::alias::displaced;
-use crate::ssa::loops::Nest;
+use crate::ssa::loops::{Carried, Nest};
 use crate::ssa::{Body, Exit, Op, Value};
 use crate::tree::{Binary, BlockId, Type};
 use index_vec::IndexVec;
@@ -103,11 +103,11 @@ pub fn guess(
     body: &Body,
     nest: &Nest,
     index: usize,
-    homes: &IndexVec<Value, BlockId>,
+    defined_in: &IndexVec<Value, BlockId>,
 ) -> Vec<Guess> {
     let test = going_round(body, nest, index);
     let mut guesses = Vec::new();
-    for [parameter, first, next] in nest.carried(body, index) {
+    for Carried { parameter, first, next } in nest.carried(body, index) {
         if body[parameter].of != Type::Word || body[parameter].is_pointer {
             continue;
         }
@@ -145,7 +145,7 @@ pub fn guess(
                 Condition::Ge => (Side::Lower, ahead),
                 Condition::Eq | Condition::Ne => continue,
             };
-            if !nest.loops.holds(index, homes[limit]) {
+            if !nest.loops.contains(index, defined_in[limit]) {
                 add(side, Limit::Relative { value: limit, slack });
             }
         }

@@ -1,8 +1,8 @@
-//! Global value numbering: folds constants, and reuses what a dominating instruction has computed,
-//! loaded or stored.
+//! `gvn`: global value numbering. Folds constants, and reuses what a dominating instruction has
+//! computed, loaded or stored.
 //!
 //! Needs every block to be reachable. Keeps the flow of control; the tests that it decides are left
-//! for `tidy`, and the instructions that it leaves unused for `dead`.
+//! for `simplify-cfg`, and the instructions that it leaves unused for `dce`.
 //!
 //! ```text
 //! v2 = add.wrap v0, v1          v2 = add.wrap v0, v1
@@ -12,7 +12,7 @@
 //! v5 = multiply.wrap v3, v4
 //! ```
 //!
-//! Comparisons are not reused: a machine has them in its condition code, and `ranges` decides the
+//! Comparisons are not reused: a machine has them in its condition code, and `vrp` decides the
 //! repeated ones.
 
 use crate::ssa::alias::Access;
@@ -99,7 +99,7 @@ struct Numberer<'a> {
     searched_for: IndexVec<BlockId, Option<BlockId>>,
 }
 
-pub fn number(body: &mut Body, world: &World, effects: &Effects) {
+pub fn run(body: &mut Body, world: &World, effects: &Effects) {
     let flow = Flow::new(body);
     let mut numberer = Numberer {
         world,
@@ -111,7 +111,7 @@ pub fn number(body: &mut Body, world: &World, effects: &Effects) {
         searched_for: body.block_table(None),
     };
     let mut scopes = Scopes::default();
-    for &block in &flow.descent {
+    for &block in &flow.preorder {
         scopes.enter(&flow, block, &mut numberer.known);
         numberer.forget_distant_computations();
         numberer.forget_on_the_way_to(body, block);

@@ -1,9 +1,9 @@
-//! Value range propagation: finds the ranges of words, and removes the checks and branches that
-//! they decide.
+//! `vrp`: value-range propagation. Finds the ranges of words, and removes the checks and branches
+//! that they decide.
 //!
-//! Needs every block to be reachable, and `tidy` after it, which acts on the tests that it has made
-//! constant. What it marks as fitting may fit only where it stands, so `hoist` takes the mark off
-//! what it moves.
+//! Needs every block to be reachable, and `simplify-cfg` after it, which acts on the tests that it
+//! has made constant. What it marks as fitting may fit only where it stands, so `licm` takes the
+//! mark off what it moves.
 //!
 //! ```text
 //! v1 = and v0, 15                   v1 = and v0, 15
@@ -76,17 +76,18 @@ impl Ranges {
     }
 }
 
-pub fn use_ranges(body: &mut Body, world: &World, run: Run) -> Ranges {
+pub fn run(body: &mut Body, world: &World, run: Run) -> Ranges {
     let nest = Nest::new(body);
-    let homes = body.homes();
-    let mut guesses: Vec<Vec<Guess>> =
-        (0..nest.loops.all.len()).map(|index| guesses::guess(body, &nest, index, &homes)).collect();
+    let defined_in = body.defining_blocks();
+    let mut guesses: Vec<Vec<Guess>> = (0..nest.loops.all.len())
+        .map(|index| guesses::guess(body, &nest, index, &defined_in))
+        .collect();
     let mut walks = 0;
     let findings = loop {
         if walks == MOST_WALKS {
             guesses.fill(Vec::new());
         }
-        if let Some(findings) = walk::walk(body, &nest, &homes, &mut guesses) {
+        if let Some(findings) = walk::walk(body, &nest, &defined_in, &mut guesses) {
             break findings;
         }
         walks += 1;

@@ -1,5 +1,4 @@
-//! Dead code elimination: removes the instructions, block parameters and functions that nothing
-//! needs.
+//! `dce`: dead-code elimination. Removes the instructions and block parameters that nothing needs.
 //!
 //! Needs every block to be reachable. Keeps the flow of control, and every instruction that stores,
 //! calls or may fault.
@@ -12,11 +11,10 @@
 //! ```
 
 use crate::ssa::flow::Incoming;
-use crate::ssa::{Body, Callee, ENTRY, Module, Op, Value, World};
-use crate::tree::FunctionId;
+use crate::ssa::{Body, ENTRY, Op, Value, World};
 use index_vec::IndexVec;
 
-pub fn remove_dead_code(body: &mut Body, world: &World) {
+pub fn run(body: &mut Body, world: &World) {
     let is_live = find_live_values(body, world);
     let mut has_dead_parameters = false;
     for block in &mut body.blocks {
@@ -34,12 +32,11 @@ fn find_live_values(body: &Body, world: &World) -> IndexVec<Value, bool> {
     let mut places = body.table((ENTRY, 0));
     for (id, block) in body.blocks.iter_enumerated() {
         for (position, &parameter) in block.parameters.iter().enumerate() {
-            places[parameter] = (id, position as u32);
+            places[parameter] = (id, position);
         }
     }
     // A return gives back all that a function took, so one that takes nothing releases nothing.
-    let releases_matter = world.liberties.inspects_stack
-        || body.code().any(|value| matches!(body[value].op, Op::Grab { .. }));
+    let releases_matter = world.liberties.inspects_stack || body.grabs();
     let is_needed = |op: Op| op.acts(&world.target) && (op != Op::Release || releases_matter);
     let mut is_live = body.table(false);
     let mut pending: Vec<Value> = Vec::new();
@@ -55,46 +52,10 @@ fn find_live_values(body: &Body, world: &World) -> IndexVec<Value, bool> {
             is_live[value] = true;
             pending.extend_from_slice(&body[value].operands);
             if body[value].op == Op::Parameter {
-                let (home, position) = places[value];
-                for start in incoming.to(home) {
-                    pending.push(incoming.arguments[(start + position) as usize]);
-                }
+                let (block, position) = places[value];
+                pending.extend(incoming.arguments(block, position));
             }
         }
     }
     is_live
-}
-
-/// Empties the functions that are not reached, and notes which are still made into PROCs.
-pub fn remove_dead_functions(module: &mut Module) {
-    let mut is_reached: IndexVec<FunctionId, bool> = module.bodies.iter().map(|_| false).collect();
-    let mut is_made_proc = is_reached.clone();
-    let mut pending = vec![module.world.main, module.world.fail];
-    while let Some(id) = pending.pop() {
-        if is_reached[id] {
-            continue;
-        }
-        is_reached[id] = true;
-        let body = &module.bodies[id];
-        for value in body.code().chain(body.uses()) {
-            match body[value].op {
-                Op::Call(Callee::Function(callee)) | Op::Guard { handler: callee, .. } => {
-                    pending.push(callee)
-                }
-                Op::Code(callee) => {
-                    is_made_proc[callee] = true;
-                    pending.push(callee);
-                }
-                _ => {}
-            }
-        }
-    }
-    for id in module.bodies.indices() {
-        if !is_made_proc[id] {
-            module.world.headings[id].signature = None;
-        }
-        if !is_reached[id] {
-            module.bodies[id] = Body::default();
-        }
-    }
 }

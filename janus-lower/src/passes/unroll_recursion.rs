@@ -4,9 +4,10 @@
 //! itself. And where the recursion branches, the test for the base case is inlined at each call
 //! that is left.
 //!
-//! Needs the blocks in reverse postorder. Keeps endless recursion a fault, by still calling on every
-//! eighth turn. Leaves alone a function that has storage in its frame, since an inner level may hold
-//! its address. May leave blocks unreachable and values in slots, so the simplifying passes follow.
+//! Needs the blocks in reverse postorder. Keeps endless recursion a fault, by still calling on
+//! every eighth turn. Leaves alone a function that has storage in its frame, since an inner level
+//! may hold its address. May leave blocks unreachable and values in slots, so the simplifying
+//! passes follow.
 //!
 //! ```text
 //! b0(v0):                         b0(v3):
@@ -23,7 +24,7 @@
 //!                                   return v2
 //! ```
 
-use super::{cache, inline, tidy};
+use super::{inline, scalar_promotion, simplify_cfg};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Op, Value, Values, World};
@@ -45,16 +46,16 @@ const LONGEST_BASE_CASE: usize = 5;
 const MOST_BASE_CASES: usize = 16;
 
 /// Tells whether the function was one to work on.
-pub fn unroll(body: &mut Body, world: &World, effects: &Effects, id: FunctionId) -> bool {
+pub fn run(body: &mut Body, world: &World, effects: &Effects, id: FunctionId) -> bool {
     let call_count = body.code().filter(|&value| is_call_of(body, value, id)).count();
     if call_count == 0 || world.target.saves_space || has_storage(body) {
         return false;
     }
-    let is_small = body.size() <= LARGEST_BEFORE && !body.goes_back();
+    let is_small = body.size() <= LARGEST_BEFORE && !body.has_cycle();
     let base_case = base_case(body, world, id);
 
     if loop_tail_calls(body, world, id) {
-        tidy::tidy(body, world);
+        simplify_cfg::run(body, world);
     }
     if is_small {
         // With more calls, the values that wait for them outnumber the registers.
@@ -67,7 +68,7 @@ pub fn unroll(body: &mut Body, world: &World, effects: &Effects, id: FunctionId)
         inline::expand(body, world, |call, _| base_case.as_ref().filter(|_| calls.contains(&call)));
     }
     if is_small {
-        cache::cache_throughout(body, world, effects);
+        scalar_promotion::run_throughout(body, world, effects);
     }
     true
 }
@@ -119,9 +120,9 @@ fn base_case(body: &Body, world: &World, id: FunctionId) -> Option<Body> {
     let otherwise = wrapper.add_block();
     wrapper.blocks[ENTRY].edges[1 - base_edge] = otherwise.into();
     let mut out = Emitter::new(&mut wrapper, world, otherwise);
-    let result = out.call(id, &entry.parameters, world.headings[id].result);
+    let result = out.call(id, &entry.parameters, world.declarations[id].result);
     out.end(Exit::Return(body.result.is_some().then_some(result)), []);
-    tidy::tidy(&mut wrapper, world);
+    simplify_cfg::run(&mut wrapper, world);
     Some(wrapper)
 }
 

@@ -46,7 +46,7 @@ impl Sum {
 /// Where a method takes `in_loop`, that is the loop whose invariants are to be told apart, if any.
 pub struct Dissector<'a> {
     loops: &'a Loops,
-    homes: IndexVec<Value, BlockId>,
+    defined_in: IndexVec<Value, BlockId>,
     use_counts: IndexVec<Value, u32>,
     is_carried: IndexVec<Value, bool>,
 }
@@ -55,14 +55,14 @@ impl<'a> Dissector<'a> {
     pub fn new(body: &Body, loops: &'a Loops) -> Self {
         Self {
             loops,
-            homes: body.homes(),
+            defined_in: body.defining_blocks(),
             use_counts: body.use_counts(),
             is_carried: body.carried_values(),
         }
     }
 
     pub fn is_invariant(&self, in_loop: Option<usize>, value: Value) -> bool {
-        in_loop.is_some_and(|index| !self.loops.holds(index, self.homes[value]))
+        in_loop.is_some_and(|index| !self.loops.contains(index, self.defined_in[value]))
     }
 
     /// An address as a pointer and a sum.

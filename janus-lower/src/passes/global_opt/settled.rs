@@ -68,7 +68,7 @@ fn last_stores(module: &Module, survey: &Survey) -> FxHashMap<Value, StaticId> {
 fn read_by_handlers(module: &Module, effects: &Effects) -> Regions {
     let mut read = Regions::default();
     for id in module.live() {
-        if id != module.world.main && !module.world.headings[id].returns {
+        if id != module.world.main && !module.world.declarations[id].returns {
             read = read.union(effects.of(Callee::Function(id)).reads);
         }
     }

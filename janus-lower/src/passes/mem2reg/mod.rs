@@ -1,8 +1,8 @@
-//! Promotion of storage to values ("mem2reg"), after Cytron and others. Each part of a slot that is
+//! `mem2reg`: promotion of storage to values, after Cytron and others. Each part of a slot that is
 //! only loaded and stored, at fixed offsets, becomes values and block parameters.
 //!
 //! Needs every block to be reachable. Keeps the flow of control; parameters that turn out needless
-//! are left for `tidy` and `dead`.
+//! are left for `simplify-cfg` and `dce`.
 //!
 //! ```text
 //! b1:                               b1:
@@ -39,7 +39,7 @@ struct Plan {
 }
 
 /// Tells whether anything was promoted.
-pub fn promote(body: &mut Body, world: &World) -> bool {
+pub fn run(body: &mut Body, world: &World) -> bool {
     if !body.uses().any(|used| matches!(body[used].op, Op::Slot(_))) {
         return false;
     }
@@ -127,7 +127,7 @@ fn rename(body: &mut Body, flow: &Flow, cells: &Cells, plan: &Plan) {
         current: cells.all.iter().map(|cell| body.zero(cell.width.value_type())).collect(),
         overridden: Vec::new(),
     };
-    for &block in &flow.descent {
+    for &block in &flow.preorder {
         definitions.enter(flow, block);
         for &cell in &plan.parameters[block] {
             let parameter = body.add_parameter(block, cells.all[cell].width.value_type());

@@ -1,8 +1,9 @@
-//! Loop versioning: tests before a loop, once, that its subscripts will stay in bounds. If so a copy
-//! without those checks runs, and otherwise the loop as it was, which faults at the proper turn.
+//! `loop-versioning`: tests before a loop, once, that its subscripts will stay in bounds. If so a
+//! copy without those checks runs, and otherwise the loop as it was, which faults at the proper
+//! turn.
 //!
-//! Needs the bounds that `ranges` has just proved, and `promote` and `tidy` after it. The tests
-//! before the loop only choose between the copies, and cannot fault.
+//! Needs the bounds that `vrp` has just proved, and `mem2reg` and `simplify-cfg` after it. The
+//! tests before the loop only choose between the copies, and cannot fault.
 //!
 //! ```text
 //!                                     v4 = compare.gt v0, 100
@@ -13,8 +14,8 @@
 //!   ...   until v1 is v0              ...   with it
 //! ```
 
-use super::ranges::{Bound, Ranges, Side};
-use crate::ssa::copier::{duplicate, isolate};
+use super::vrp::{Bound, Ranges, Side};
+use crate::ssa::copier::{duplicate_region, isolate};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Body, Op, Value, World};
 use crate::tree::{Binary, BlockId, Type};
@@ -37,7 +38,7 @@ enum Motion {
 struct Subject<'a> {
     world: &'a World,
     ranges: &'a Ranges,
-    homes: &'a IndexVec<Value, BlockId>,
+    defined_in: &'a IndexVec<Value, BlockId>,
     index: usize,
 }
 
@@ -50,12 +51,12 @@ struct Prepared {
 }
 
 /// Tells whether any loop was copied.
-pub fn version(body: &mut Body, world: &World, ranges: &Ranges) -> bool {
+pub fn run(body: &mut Body, world: &World, ranges: &Ranges) -> bool {
     let loops = &ranges.nest.loops.all;
-    let homes = body.homes();
+    let defined_in = body.defining_blocks();
     let mut prepared = Vec::new();
     for index in 0..loops.len() {
-        let subject = Subject { world, ranges, homes: &homes, index };
+        let subject = Subject { world, ranges, defined_in: &defined_in, index };
         if !subject.is_worth_copying(body) {
             continue;
         }
@@ -76,7 +77,7 @@ pub fn version(body: &mut Body, world: &World, ranges: &Ranges) -> bool {
     }
     isolate(body, world, &groups);
     for Prepared { index, guards, fallback } in prepared {
-        let copy = duplicate(body, &loops[index].blocks, true);
+        let copy = duplicate_region(body, &loops[index].blocks);
         for block in &mut body.blocks[copy..] {
             block.is_cold = true;
         }
@@ -100,7 +101,7 @@ impl Subject<'_> {
     }
 
     fn is_invariant(&self, value: Value) -> bool {
-        !self.ranges.nest.loops.holds(self.index, self.homes[value])
+        !self.ranges.nest.loops.contains(self.index, self.defined_in[value])
     }
 
     fn bound(&self, parameter: Value, side: Side) -> Option<Bound> {
