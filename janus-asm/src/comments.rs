@@ -22,24 +22,33 @@ pub fn comment(text: &str, width: usize) -> String {
 /// A site's line number and text, as a few [`comment`]s of at most `width` characters, which is
 /// at least 20. The comment sign is left to the caller. There are none for [`Site::NONE`].
 pub fn source_comment(lines: &SourceLines, site: Site, width: usize) -> Vec<String> {
-    lines.place(site).map_or(Vec::new(), |(_, line)| fold(line, lines.text(site), width))
+    match lines.place(site) {
+        Some((_, line_number)) => fold(line_number, lines.text(site), width),
+        None => Vec::new(),
+    }
 }
 
-fn fold(line: u32, text: &str, width: usize) -> Vec<String> {
-    let mut margin = format!("{line:4}: ");
+fn fold(line_number: u32, text: &str, width: usize) -> Vec<String> {
+    let mut margin = format!("{line_number:4}: ");
     let room = width.saturating_sub(margin.len()).max(4);
+    // One character more than fits shows that the text is cut.
     let text = comment(text.trim_start(), MOST_LINES * room + 1);
-    let (mut rest, mut folded) = (text.as_str(), Vec::new());
+    let mut rest = text.as_str();
+    let mut folded = Vec::new();
     while rest.len() > room && folded.len() + 1 < MOST_LINES {
-        let cut = rest[..=room].rfind(' ').filter(|&blank| blank > room / 2).unwrap_or(room);
+        let cut = match rest[..=room].rfind(' ') {
+            Some(blank) if blank > room / 2 => blank,
+            _ => room,
+        };
         folded.push(format!("{margin}{}", rest[..cut].trim_end()));
         margin = " ".repeat(margin.len());
         rest = rest[cut..].trim_start();
     }
-    folded.push(match rest.len() > room {
-        true => format!("{margin}{}...", &rest[..room - 3]),
-        false => format!("{margin}{rest}").trim_end().into(),
-    });
+    if rest.len() > room {
+        folded.push(format!("{margin}{}...", &rest[..room - "...".len()]));
+    } else {
+        folded.push(format!("{margin}{rest}").trim_end().into());
+    }
     folded
 }
 

@@ -56,8 +56,10 @@ pub enum Error {
 
 /// Refuses a program that calls another language.
 pub fn ensure_alone(program: &Program) -> Result<(), Error> {
-    let foreign = program.foreign.first();
-    foreign.map_or(Ok(()), |foreign| Err(Error::Foreign { name: foreign.name.to_string() }))
+    match program.foreign.first() {
+        Some(foreign) => Err(Error::Foreign { name: foreign.name.to_string() }),
+        None => Ok(()),
+    }
 }
 
 /// Refuses a program that needs more bytes than there are.

@@ -1,7 +1,6 @@
 //! What an assembler makes: bytes at addresses, and the listing that shows them.
 
 use janus_lower::Text;
-use std::fmt::Write;
 
 /// The bytes of object code on a line of the listing.
 const BYTES_A_LINE: usize = 8;
@@ -23,6 +22,7 @@ pub struct Image {
 struct Piece {
     line: u32,
     address: u32,
+    /// In [`Image::bytes`].
     start: u32,
 }
 
@@ -67,41 +67,47 @@ impl Image {
     /// The storage from address 0 to the last byte that is filled.
     pub fn memory(&self) -> Vec<u8> {
         let mut memory = Vec::new();
-        for (_, address, bytes) in self.pieces().filter(|piece| !piece.2.is_empty()) {
-            let range = address as usize..address as usize + bytes.len();
-            memory.resize(memory.len().max(range.end), 0);
-            memory[range].copy_from_slice(bytes);
+        for (_, address, bytes) in self.pieces() {
+            if !bytes.is_empty() {
+                let start = address as usize;
+                let end = start + bytes.len();
+                memory.resize(memory.len().max(end), 0);
+                memory[start..end].copy_from_slice(bytes);
+            }
         }
         memory
     }
 
     /// The text that was assembled, each line after its address and its object code.
     pub fn listing(&self, text: &Text) -> Text {
-        let digits = if self.end > 1 << 24 { 8 } else { 6 };
-        let margin = digits + 2 * BYTES_A_LINE + 3;
-        let (mut listing, mut pieces) = (Text::default(), self.pieces().peekable());
+        let address_digits = if self.end > 1 << 24 { 8 } else { 6 };
+        let margin = address_digits + 2 * BYTES_A_LINE + 3;
+        let mut listing = Text::default();
+        let mut pieces = self.pieces().peekable();
         for (index, (origin, line)) in text.lines().enumerate() {
+            // What stands in the margin: the first row beside the line, and the others below it.
             let mut rows = Vec::new();
-            while let Some((_, address, bytes)) = pieces.next_if(|piece| piece.0 <= index) {
+            while let Some((_, address, bytes)) = pieces.next_if(|&(line, ..)| line <= index) {
                 if bytes.is_empty() && rows.is_empty() {
-                    rows.push(format!("{address:0digits$X}"));
+                    rows.push(format!("{address:0address_digits$X}"));
                 }
                 for (row, bytes) in bytes.chunks(BYTES_A_LINE).take(MOST_LINES).enumerate() {
-                    let mut shown = format!("{:0digits$X} ", address as usize + row * BYTES_A_LINE);
-                    // Writing to a string cannot fail.
-                    let _ = bytes.iter().try_for_each(|byte| write!(shown, "{byte:02X}"));
-                    rows.push(shown);
+                    let address = address as usize + row * BYTES_A_LINE;
+                    rows.push(format!("{address:0address_digits$X} {}", hexadecimal(bytes)));
                 }
             }
-            let mut rows = rows.into_iter();
-            listing.push(
-                origin,
-                format!("{:margin$}{line}", rows.next().unwrap_or_default()).trim_end(),
-            );
-            rows.for_each(|row| listing.push(origin, row));
+            let first_row = rows.first().map_or("", String::as_str);
+            listing.push(origin, format!("{first_row:margin$}{line}").trim_end());
+            for row in rows.iter().skip(1) {
+                listing.push(origin, row);
+            }
         }
         listing
     }
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect()
 }
 
 #[cfg(test)]

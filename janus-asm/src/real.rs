@@ -4,6 +4,7 @@ use crate::Error;
 use janus_ir::Decimal;
 use janus_ir::program::{Site, SourceLines};
 use num_bigint::BigUint;
+use std::cmp::Ordering;
 use std::fmt;
 
 /// No number halfway between two reals has this many digits, so later ones can only break a tie.
@@ -23,6 +24,20 @@ pub enum RealFormat {
     Hexadecimal,
     /// The VAX's G_floating: 53 bits, and powers of 2 from -1023 to 1023.
     G,
+}
+
+/// The fields of a format, after its sign.
+struct Fields {
+    /// Of one digit: the exponent is a power of 2 to this.
+    digit_bits: i64,
+    /// The fraction's bits.
+    precision: i64,
+    /// Those of them that are stored. The others are known to be 1.
+    stored_bits: i64,
+    /// What is added to the exponent.
+    excess: i64,
+    /// The least stored exponent of a number that is not zero.
+    least_exponent: i64,
 }
 
 /// A number in a machine's format. Its `Display` is a short decimal, such as `-1.25` or `1.0E30`,
@@ -49,8 +64,8 @@ impl RealFormat {
     /// ten, of which only the digits are needed. `None` if it is malformed or too large.
     pub fn parse(self, text: &str) -> Option<Real> {
         let (number, power) = text.split_once(['E', 'e']).unwrap_or((text, "0"));
-        let size = number.strip_prefix(['+', '-']).unwrap_or(number);
-        let (whole, fraction) = size.split_once('.').unwrap_or((size, ""));
+        let magnitude = number.strip_prefix(['+', '-']).unwrap_or(number);
+        let (whole, fraction) = magnitude.split_once('.').unwrap_or((magnitude, ""));
         let digits = format!("{whole}{fraction}");
         if digits.is_empty() || !digits.bytes().all(|digit| digit.is_ascii_digit()) {
             return None;
@@ -67,11 +82,30 @@ impl RealFormat {
         }
     }
 
+    fn fields(self) -> Fields {
+        match self {
+            Self::Hexadecimal => Fields {
+                digit_bits: 4,
+                precision: 56,
+                stored_bits: 56,
+                excess: 64,
+                least_exponent: 0,
+            },
+            Self::G => Fields {
+                digit_bits: 1,
+                precision: 53,
+                stored_bits: 52,
+                excess: 1024,
+                least_exponent: 1,
+            },
+        }
+    }
+
     fn nearest(self, decimal: &Decimal) -> Option<Real> {
         Some(Real { format: self, bits: self.bits(decimal)?, decimal: decimal.clone() })
     }
 
-    /// The sign, exponent and fraction from the highest bit down.
+    /// The sign, exponent and fraction from the highest bit down. `None` if it is too large.
     fn bits(self, decimal: &Decimal) -> Option<u64> {
         if decimal.is_zero() || decimal.exponent() < -FAR_EXPONENT {
             return Some(0);
@@ -79,47 +113,54 @@ impl RealFormat {
         if decimal.exponent() > FAR_EXPONENT {
             return None;
         }
-        let (digit_bits, precision, stored, excess, least) = match self {
-            Self::Hexadecimal => (4, 56, 56, 64, 0),
-            Self::G => (1, 53, 52, 1024, 1),
-        };
-        let (fraction, exponent) = normalise(decimal, digit_bits, precision);
-        let biased = exponent + excess;
-        if biased < least {
+        let fields = self.fields();
+        let (fraction, exponent) = normalise(decimal, &fields);
+        let stored_exponent = exponent + fields.excess;
+        if stored_exponent < fields.least_exponent {
             return Some(0);
         }
-        let sign = u64::from(decimal.is_negative()) << 63;
-        let bits = sign | (biased as u64) << stored | fraction & ((1 << stored) - 1);
-        (biased < 2 * excess).then_some(bits)
+        if stored_exponent >= 2 * fields.excess {
+            return None;
+        }
+        let sign = u64::from(decimal.is_negative());
+        let stored_fraction = fraction & ((1 << fields.stored_bits) - 1);
+        Some((sign << 63) | ((stored_exponent as u64) << fields.stored_bits) | stored_fraction)
     }
 }
 
-/// The magnitude as a rounded fraction of `precision` bits whose first digit is not zero, and a
-/// power of the radix.
-fn normalise(decimal: &Decimal, digit_bits: i64, precision: i64) -> (u64, i64) {
+/// The magnitude as a rounded fraction whose first digit is not zero, and a power of the radix.
+fn normalise(decimal: &Decimal, fields: &Fields) -> (u64, i64) {
+    let &Fields { digit_bits, precision, .. } = fields;
     let digits = &decimal.digits()[..decimal.digits().len().min(DIGITS_THAT_COUNT)];
-    let is_cut = digits.len() < decimal.digits().len();
+    let has_more_digits = digits.len() < decimal.digits().len();
     let power = decimal.exponent() - digits.len() as i32;
     let ten = BigUint::from(10u8);
-    let number = digits.parse::<BigUint>().unwrap_or_default() * ten.pow(power.max(0) as u32);
-    let divisor = ten.pow((-power).max(0) as u32);
+    // The magnitude is exactly their quotient.
+    let numerator = digits.parse::<BigUint>().unwrap_or_default() * ten.pow(power.max(0) as u32);
+    let denominator = ten.pow((-power).max(0) as u32);
     // The guess is never too high, and at most two too low.
-    let mut exponent = (number.bits() as i64 - divisor.bits() as i64).div_euclid(digit_bits);
+    let mut exponent = (numerator.bits() as i64 - denominator.bits() as i64).div_euclid(digit_bits);
+    let fits = |fraction: u64| fraction >> precision == 0;
     loop {
         let shift = precision - exponent * digit_bits;
-        let (number, divisor) = (&number << shift.max(0), &divisor << (-shift).max(0));
-        let quotient = u64::try_from(&number / &divisor).unwrap_or(u64::MAX);
-        if quotient >> precision != 0 {
+        let dividend = &numerator << shift.max(0);
+        let divisor = &denominator << (-shift).max(0);
+        let truncated = u64::try_from(&dividend / &divisor).unwrap_or(u64::MAX);
+        if !fits(truncated) {
             exponent += 1;
             continue;
         }
-        let rest = (number % &divisor) << 1;
-        let goes_up = rest > divisor || rest == divisor && (is_cut || quotient % 2 == 1);
-        let fraction = quotient + u64::from(goes_up);
-        if fraction >> precision != 0 {
-            return (fraction >> digit_bits, exponent + 1);
+        let twice_the_rest = (dividend % &divisor) << 1u8;
+        let rounds_up = match twice_the_rest.cmp(&divisor) {
+            Ordering::Less => false,
+            Ordering::Equal => has_more_digits || truncated % 2 == 1,
+            Ordering::Greater => true,
+        };
+        let rounded = truncated + u64::from(rounds_up);
+        if !fits(rounded) {
+            return (rounded >> digit_bits, exponent + 1);
         }
-        return (fraction, exponent);
+        return (rounded, exponent);
     }
 }
 
@@ -134,10 +175,12 @@ impl Real {
         let bytes = self.bits.to_be_bytes();
         match self.format {
             RealFormat::Hexadecimal => bytes,
-            RealFormat::G => std::array::from_fn(|index| bytes[index ^ 1]),
+            // The highest word comes first, but in each word the lower byte.
+            RealFormat::G => [1, 0, 3, 2, 5, 4, 7, 6].map(|index| bytes[index]),
         }
     }
 
+    /// A decimal of few digits that rounds to the same number.
     fn shortened(&self) -> Decimal {
         let decimal = &self.decimal;
         if self.bits == 0 {
@@ -167,14 +210,15 @@ impl fmt::Display for Real {
 fn spell(decimal: &Decimal) -> String {
     let sign = if decimal.is_negative() { "-" } else { "" };
     let digits = &decimal.digits()[..decimal.digits().len().min(DISTINGUISHING_DIGITS)];
-    let pointed = |place: usize| {
+    let with_point_after = |place: usize| {
+        // Zeros fill the whole part, and stand for a fraction that is empty.
         let (whole, fraction) = digits.split_at(place.min(digits.len()));
         format!("{sign}{whole:0<place$}.{fraction:0<1}")
     };
     match decimal.exponent() {
-        place @ 1..=10 => pointed(place as usize),
+        place @ 1..=10 => with_point_after(place as usize),
         place @ -3..=0 => format!("{sign}0.{}{digits}", "0".repeat(-place as usize)),
-        place => format!("{}E{}", pointed(1), place - 1),
+        place => format!("{}E{}", with_point_after(1), place - 1),
     }
 }
 

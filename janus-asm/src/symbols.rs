@@ -31,8 +31,13 @@ impl Symbols {
     /// For symbols of at most `longest` characters, which is at least 8: a capital letter, then
     /// capitals, digits and the ASCII `punctuation`. None is made for which `is_reserved` holds.
     pub fn new(longest: usize, punctuation: &'static str, is_reserved: fn(&str) -> bool) -> Self {
-        let (taken, numbers) = Default::default();
-        Self { longest, punctuation, is_reserved, taken, numbers }
+        Self {
+            longest,
+            punctuation,
+            is_reserved,
+            taken: FxHashSet::default(),
+            numbers: FxHashMap::default(),
+        }
     }
 
     /// A new symbol: as much of the name as is legal, with a number if that is taken.
@@ -46,9 +51,10 @@ impl Symbols {
             stem.truncate(self.longest);
         }
         let mut symbol = stem.clone();
-        while (self.is_reserved)(&symbol) || !self.taken.insert(symbol.clone()) {
+        while (self.is_reserved)(&symbol) || self.taken.contains(&symbol) {
             symbol = self.numbered(&stem);
         }
+        self.taken.insert(symbol.clone());
         symbol
     }
 
@@ -59,9 +65,10 @@ impl Symbols {
             let room = self.longest.saturating_sub(digits as usize).max(1);
             let stem = &stem[..stem.len().min(room)];
             let next = self.numbers.entry((stem.into(), digits)).or_insert(10u64.pow(digits - 1));
-            if *next < 10u64.pow(digits) {
+            let number = *next;
+            if number < 10u64.pow(digits) {
                 *next += 1;
-                return format!("{stem}{}", *next - 1);
+                return format!("{stem}{number}");
             }
             digits += 1;
         }
