@@ -11,44 +11,61 @@ const PSW: usize = 8;
 const READS_A_CARD: usize = 8;
 const BUFFERS: [usize; 2] = [0x100, 0x100 + CARD];
 
+/// The channel's commands.
 const READ: u8 = 0x02;
 const NO_OPERATION: u8 = 0x03;
 const TRANSFER: u8 = 0x08;
+
+/// Their flags.
 const CHAINS: u8 = 0x40;
 const ANY_LENGTH: u8 = 0x20;
 
+/// One card's worth of the image.
+struct Piece<'a> {
+    address: usize,
+    bytes: &'a [u8],
+}
+
 /// For the storage from address 0 on.
 pub fn deck(memory: &[u8]) -> Vec<u8> {
-    let pieces: Vec<(usize, &[u8])> = (LOW_STORAGE as usize..)
-        .step_by(CARD)
-        .zip(memory.get(LOW_STORAGE as usize..).unwrap_or_default().chunks(CARD))
-        .filter(|(_, bytes)| bytes.iter().any(|&byte| byte != 0))
-        .collect();
+    let mut pieces = Vec::new();
+    for address in (LOW_STORAGE as usize..memory.len()).step_by(CARD) {
+        let bytes = &memory[address..memory.len().min(address + CARD)];
+        if bytes.iter().any(|&byte| byte != 0) {
+            pieces.push(Piece { address, bytes });
+        }
+    }
+    let groups: Vec<&[Piece]> = pieces.chunks(READS_A_CARD).collect();
+
     let mut deck = Vec::new();
-    let mut psw = memory[..memory.len().min(PSW)].to_vec();
-    psw.resize(PSW, 0);
-    let mut groups = pieces.chunks(READS_A_CARD).zip(BUFFERS.into_iter().rev().cycle()).peekable();
-    punch(&mut deck, &[psw, go_on(groups.peek().map(|_| BUFFERS[0]))].concat());
-    while let Some((group, next_buffer)) = groups.next() {
-        let read = |(address, bytes): &(usize, &[u8])| command(READ, *address, CHAINS, bytes.len());
-        let mut commands: Vec<u8> = group.iter().flat_map(read).collect();
-        commands.extend(go_on(groups.peek().map(|_| next_buffer)));
+    let mut first_card = memory[..memory.len().min(PSW)].to_vec();
+    first_card.resize(PSW, 0);
+    first_card.extend(go_on_to_group(0, groups.len()));
+    punch(&mut deck, &first_card);
+    for (number, &group) in groups.iter().enumerate() {
+        let mut commands = Vec::new();
+        for piece in group {
+            commands.extend(command(READ, piece.address, CHAINS, piece.bytes.len()));
+        }
+        commands.extend(go_on_to_group(number + 1, groups.len()));
         punch(&mut deck, &commands);
-        group.iter().for_each(|(_, bytes)| punch(&mut deck, bytes));
+        for piece in group {
+            punch(&mut deck, piece.bytes);
+        }
     }
     deck
 }
 
-/// Reads the next card of commands into a buffer and obeys it, or else ends the chain.
-fn go_on(buffer: Option<usize>) -> Vec<u8> {
-    match buffer {
-        Some(buffer) => {
-            [command(READ, buffer, CHAINS, CARD), command(TRANSFER, buffer, 0, 1)].concat()
-        }
-        None => command(NO_OPERATION, 0, 0, 1).to_vec(),
+/// Reads a group's card of commands into a buffer and obeys it, or after the last ends the chain.
+fn go_on_to_group(number: usize, groups: usize) -> Vec<u8> {
+    if number == groups {
+        return command(NO_OPERATION, 0, 0, 1).to_vec();
     }
+    let buffer = BUFFERS[number % 2];
+    [command(READ, buffer, CHAINS, CARD), command(TRANSFER, buffer, 0, 1)].concat()
 }
 
+/// A channel command word.
 fn command(code: u8, address: usize, flags: u8, count: usize) -> [u8; 8] {
     let [_, high, middle, low] = (address as u32).to_be_bytes();
     [code, high, middle, low, flags | ANY_LENGTH, 0, 0, count as u8]

@@ -24,6 +24,8 @@ impl Register {
     pub const ENTRY: Self = Self(15);
     pub const F0: Self = Self(16);
     pub const F2: Self = Self(18);
+    pub const F4: Self = Self(20);
+    pub const F6: Self = Self(22);
 
     /// Those that hold nothing from one statement to the next.
     pub const SCRATCH: [Self; 6] =
@@ -50,7 +52,11 @@ impl Register {
 
 impl fmt::Display for Register {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}{}", if self.is_floating() { 'F' } else { 'R' }, self.0 % 16)
+        if self.is_floating() {
+            write!(out, "F{}", self.0 - Self::F0.0)
+        } else {
+            write!(out, "R{}", self.0)
+        }
     }
 }
 
@@ -131,10 +137,13 @@ impl Storage {
         Location::Based(base, displacement as u16).into()
     }
 
-    /// The registers that its address is made from.
-    pub fn registers(self) -> impl Iterator<Item = Register> {
-        let base = if let Location::Based(base, _) = self.location { Some(base) } else { None };
-        base.into_iter().chain(self.index)
+    /// The set of registers that its address is made from.
+    pub fn registers(self) -> u32 {
+        let base = match self.location {
+            Location::Based(base, _) => base.bit(),
+            _ => 0,
+        };
+        base | self.index.map_or(0, Register::bit)
     }
 }
 
@@ -155,6 +164,19 @@ pub enum Operand {
     Field(Location, u16),
 }
 
+impl Operand {
+    /// The set of registers that hold its value or its address.
+    pub fn registers(self) -> u32 {
+        match self {
+            Self::Register(register) => register.bit(),
+            Self::Storage(storage) => storage.registers(),
+            Self::Field(location, _) => Storage::from(location).registers(),
+            Self::Range(..) | Self::Number(_) => 0,
+        }
+    }
+}
+
+/// So that an instruction can be written with its operands as they are.
 macro_rules! operands_from {
     ($($source:ty => $convert:expr;)*) => {$(
         impl From<$source> for Operand {
@@ -200,7 +222,10 @@ impl Instruction {
     }
 
     pub fn literal(&self) -> Option<Literal> {
-        if let Location::Literal(literal) = self.last_location()? { Some(literal) } else { None }
+        match self.last_location()? {
+            Location::Literal(literal) => Some(literal),
+            _ => None,
+        }
     }
 
     /// The label that it may branch to.
@@ -211,15 +236,18 @@ impl Instruction {
         }
     }
 
-    pub fn redirected(mut self, label: Label) -> Self {
-        *self.second.as_mut().unwrap_or(&mut self.first) = label.into();
-        self
+    pub fn retarget(&mut self, label: Label) {
+        match &mut self.second {
+            Some(second) => *second = label.into(),
+            None => self.first = label.into(),
+        }
     }
 
     /// Whether the supervisor may be asked for its site: it calls, or it can be interrupted.
     pub fn needs_site(&self) -> bool {
         use Opcode::*;
         match self.opcode {
+            // A register less itself is only cleared.
             SR | SDR => self.second != Some(self.first),
             BAL | BALR | A | AR | S | LPR | LCR | SLA | SLDA | D | DR => true,
             AD | ADR | SD | MD | MDR | DD | DDR => true,
@@ -230,19 +258,28 @@ impl Instruction {
 
 /// An instruction in its function.
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct Line {
     pub instruction: Instruction,
     pub site: Site,
-    /// The temporary that it completes.
-    pub remark: Option<TempId>,
-    /// Whether the next step must follow it directly, because `*` counts on that.
-    pub is_joined: bool,
+    /// The temporary whose value it completes, for a remark.
+    pub sets: Option<TempId>,
+    /// Whether the next instruction must follow it directly, because `*` counts on that.
+    pub stays_with_next: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Item {
-    Step(Step),
+    Line(Line),
     Label(Label),
     /// A loop begins here, which had better lie within one segment.
-    Loop,
+    LoopStart,
+}
+
+impl Item {
+    pub fn instruction(&self) -> Option<Instruction> {
+        match self {
+            Self::Line(line) => Some(line.instruction),
+            Self::Label(_) | Self::LoopStart => None,
+        }
+    }
 }

@@ -158,10 +158,14 @@ opcodes! {
 impl Opcode {
     /// In bytes, which the code's first two bits tell.
     pub fn size(self) -> u32 {
-        [2, 4, 4, 6][usize::from(self.code() >> 6)]
+        match self.code() >> 6 {
+            0b00 => 2,
+            0b01 | 0b10 => 4,
+            _ => 6,
+        }
     }
 
-    /// Its RR twin, for an RX instruction that has one.
+    /// Its RR twin, for an RX instruction that has one. Their codes differ only in those two bits.
     pub fn between_registers(self) -> Self {
         let twin = self.code() & 0x3F;
         Self::ALL.iter().copied().find(|other| other.code() == twin).unwrap_or(self)

@@ -23,29 +23,33 @@ impl<'a> Card<'a> {
         if line.starts_with('*') {
             return Ok(None);
         }
-        let (name, rest) = field(line);
-        let (operation, rest) = field(rest);
+        let (name, rest) = split_field(line);
+        let (operation, rest) = split_field(rest);
+        let (operands, _remarks) = split_field(rest);
         if operation.is_empty() {
             refuse!("the operation is missing");
         }
-        Ok(Some(Self { name, operation, operands: field(rest).0 }))
+        Ok(Some(Self { name, operation, operands }))
     }
 }
 
 /// The text up to the first blank outside quotes, and what follows the blanks there.
-fn field(text: &str) -> (&str, &str) {
+fn split_field(text: &str) -> (&str, &str) {
     let mut is_quoted = false;
-    let end = text.bytes().position(|byte| {
-        is_quoted ^= byte == b'\'';
-        byte == b' ' && !is_quoted
-    });
-    let (field, rest) = text.split_at(end.unwrap_or(text.len()));
-    (field, rest.trim_start())
+    for (position, character) in text.char_indices() {
+        match character {
+            '\'' => is_quoted = !is_quoted,
+            ' ' if !is_quoted => return (&text[..position], text[position..].trim_start()),
+            _ => {}
+        }
+    }
+    (text, "")
 }
 
 /// The parts between the commas that stand outside quotes and parentheses.
-pub fn split(operands: &str) -> impl Iterator<Item = &str> {
-    let (mut is_quoted, mut depth) = (false, 0);
+pub fn split_operands(operands: &str) -> impl Iterator<Item = &str> {
+    let mut is_quoted = false;
+    let mut depth = 0;
     operands.split(move |character| {
         match character {
             '\'' => is_quoted = !is_quoted,
@@ -57,8 +61,9 @@ pub fn split(operands: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// The operands, if there are just so many.
 pub fn exactly<const COUNT: usize>(operands: &str) -> Outcome<[&str; COUNT]> {
-    let mut parts = split(operands);
+    let mut parts = split_operands(operands);
     let found = std::array::from_fn(|_| parts.next().unwrap_or_default());
     if parts.next().is_some() || found.contains(&"") {
         refuse!("the operation takes {COUNT} operands");

@@ -1,63 +1,83 @@
 //! The operands of DC and DS, and literals.
 
-use super::card::{Card, split};
+use super::card::{Card, split_operands};
 use super::expression::Scope;
 use super::{Outcome, refuse};
+use crate::is_safe_on_cards;
 use janus_asm::RealFormat;
 
-/// A duplication factor, a type, a length for type A, and the values.
+/// A duplication factor, a type, a length for type A, and the values: `2AL3(X,Y)`.
 pub struct Constant<'a> {
     pub text: &'a str,
     pub alignment: u32,
     copies: u32,
-    kind: char,
+    type_letter: char,
     /// Of one value.
     length: u32,
+    /// Without their quotes or parentheses. A DS has none.
     values: &'a str,
 }
 
 impl<'a> Constant<'a> {
-    pub fn read(text: &'a str, has_values: bool) -> Outcome<Self> {
-        let Some(start) = text.find(|each: char| !each.is_ascii_digit()) else {
+    /// The operand of a DC or DS. IBM's smaller assemblers, such as that of TOS/360, take only one.
+    pub fn of(card: Card<'a>) -> Outcome<Self> {
+        if split_operands(card.operands).count() > 1 {
+            refuse!("{} takes one operand", card.operation);
+        }
+        if card.operation == "DC" {
+            return Self::with_values(card.operands);
+        }
+        let constant = Self::read(card.operands)?;
+        if !constant.values.is_empty() {
+            refuse!("a DS takes no values");
+        }
+        Ok(constant)
+    }
+
+    /// The operand of a DC, or a literal without its `=`.
+    pub fn with_values(text: &'a str) -> Outcome<Self> {
+        let constant = Self::read(text)?;
+        if constant.values.is_empty() {
+            refuse!("{text} has no values");
+        }
+        Ok(constant)
+    }
+
+    fn read(text: &'a str) -> Outcome<Self> {
+        let Some(digits) = text.find(|each: char| !each.is_ascii_digit()) else {
             refuse!("a constant needs a type")
         };
-        let Ok(copies) = (if start == 0 { Ok(1) } else { text[..start].parse() }) else {
-            refuse!("the duplication factor is too large")
+        let copies = match &text[..digits] {
+            "" => 1,
+            factor => factor.parse().map_err(|_| "the duplication factor is too large")?,
         };
-        let (kind, rest) = (char::from(text.as_bytes()[start]), &text[start + 1..]);
-        let (stated_length, rest) = match (kind, rest.split_at_checked(2)) {
+        let type_letter = char::from(text.as_bytes()[digits]);
+        let rest = &text[digits + 1..];
+        let (stated_length, rest) = match (type_letter, rest.split_at_checked(2)) {
             ('A', Some(("L1", rest))) => (Some(1), rest),
             ('A', Some(("L3", rest))) => (Some(3), rest),
             _ => (None, rest),
         };
-        let (open, close) = if kind == 'A' { ('(', ')') } else { ('\'', '\'') };
+        let (open, close) = if type_letter == 'A' { ('(', ')') } else { ('\'', '\'') };
         let values = match rest.strip_prefix(open).and_then(|rest| rest.strip_suffix(close)) {
-            Some(values) if has_values && !values.is_empty() => values,
-            None if !has_values && rest.is_empty() => "",
+            Some(values) if !values.is_empty() => values,
+            None if rest.is_empty() => "",
             _ => refuse!("{text} is not a constant that this assembler knows"),
         };
-        let (length, alignment) = match kind {
+        let (length, alignment) = match type_letter {
             'A' if let Some(length) = stated_length => (length, 1),
             'A' | 'F' => (4, 4),
             'H' => (2, 2),
             'D' => (8, 8),
             'C' => (values.len().max(1) as u32, 1),
             'X' => (values.len().div_ceil(2).max(1) as u32, 1),
-            _ => refuse!("{kind} is not a type that this assembler knows"),
+            _ => refuse!("{type_letter} is not a type that this assembler knows"),
         };
-        Ok(Self { text, alignment, copies, kind, length, values })
-    }
-
-    /// The operand of a DC or DS. IBM's smaller assemblers, such as that of TOS/360, take only one.
-    pub fn of(card: Card<'a>) -> Outcome<Self> {
-        if split(card.operands).count() > 1 {
-            refuse!("{} takes one operand", card.operation);
-        }
-        Self::read(card.operands, card.operation == "DC")
+        Ok(Self { text, alignment, copies, type_letter, length, values })
     }
 
     fn values(&self) -> impl Iterator<Item = &'a str> {
-        let is_list = !matches!(self.kind, 'C' | 'X');
+        let is_list = !matches!(self.type_letter, 'C' | 'X');
         self.values.split(move |each| is_list && each == ',')
     }
 
@@ -68,30 +88,40 @@ impl<'a> Constant<'a> {
     pub fn bytes(&self, scope: &Scope) -> Outcome<Vec<u8>> {
         let mut bytes = Vec::new();
         for value in self.values() {
-            let found = match self.kind {
+            let found = match self.type_letter {
                 'A' if value.contains('*') => None,
                 'A' => self.integer(scope.evaluate(value)?.number),
                 'F' => value.parse::<i32>().ok().and_then(|word| self.integer(word.into())),
                 'H' => value.parse::<i16>().ok().and_then(|half| self.integer(half.into())),
                 'D' => RealFormat::Hexadecimal.parse(value).map(|real| real.bytes().to_vec()),
-                'C' if !value.chars().all(crate::is_safe_on_cards) => None,
+                'C' if !value.chars().all(is_safe_on_cards) => None,
                 'C' => value.chars().map(janus_source::ebcdic::encode).collect(),
                 _ => hexadecimal(value),
             };
-            let Some(found) = found else { refuse!("{value} is no value of type {}", self.kind) };
+            let Some(found) = found else {
+                refuse!("{value} is no value of type {}", self.type_letter)
+            };
             bytes.extend(found);
         }
         Ok(bytes.repeat(self.copies as usize))
     }
 
+    /// The number's last bytes, if those before them hold only its sign.
     fn integer(&self, number: i64) -> Option<Vec<u8>> {
-        let fits = matches!(number >> (8 * self.length), 0 | -1);
-        fits.then(|| number.to_be_bytes()[8 - self.length as usize..].to_vec())
+        if !matches!(number >> (8 * self.length), 0 | -1) {
+            return None;
+        }
+        Some(number.to_be_bytes()[8 - self.length as usize..].to_vec())
     }
 }
 
-fn hexadecimal(digits: &str) -> Option<Vec<u8>> {
-    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
-    let byte = |pair: &[u8]| Some(digit(pair[0])? << 4 | digit(*pair.get(1)?)?);
-    digits.as_bytes().chunks(2).map(byte).collect()
+/// Two digits to each byte.
+fn hexadecimal(text: &str) -> Option<Vec<u8>> {
+    let mut digits = text.chars().map(|digit| digit.to_digit(16));
+    let mut bytes = Vec::new();
+    while let Some(high) = digits.next() {
+        let low = digits.next()?;
+        bytes.push((16 * high? + low?) as u8);
+    }
+    Some(bytes)
 }

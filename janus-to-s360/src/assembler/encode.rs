@@ -1,6 +1,6 @@
 //! An instruction's operands to its bytes.
 
-use super::card::exactly;
+use super::card::{exactly, split_operands};
 use super::expression::Value;
 use super::{Assembler, Outcome, refuse};
 use crate::REACH;
@@ -9,83 +9,100 @@ use crate::opcode::{Field, Format, Opcode};
 
 /// What may stand before the base register in an operand's parentheses.
 #[derive(Clone, Copy, PartialEq)]
-enum Extra {
+enum BeforeBase {
     Nothing,
     Index,
     Length,
 }
 
-/// An operand in storage.
+/// The parts of `address(index_or_length,base)`.
+struct WrittenStorage<'a> {
+    address: Value,
+    index_or_length: Option<&'a str>,
+    base: Option<&'a str>,
+}
+
+/// The fields of an operand in storage.
+#[derive(Default)]
 struct Storage {
     /// The index register, or the length less one.
-    extra: u8,
+    index_or_length: u8,
     base_and_displacement: [u8; 2],
 }
 
+/// A byte of two fields of four bits.
+fn nibbles(high: u8, low: u8) -> u8 {
+    (high << 4) | low
+}
+
+/// The operand in storage that an instruction changes.
+fn changed_operand(opcode: Opcode, operands: &str) -> Option<&str> {
+    use Opcode::{MVC, MVI, NI, OI, ST, STC, STD, STH, STM, XC};
+    match opcode {
+        MVC | XC | MVI | NI | OI => split_operands(operands).next(),
+        ST | STC | STD | STH | STM => split_operands(operands).last(),
+        _ => None,
+    }
+}
+
 impl Assembler<'_> {
+    /// Only so many of the bytes count as the instruction has.
     pub(super) fn encode(&self, opcode: Opcode, operands: &str) -> Outcome<[u8; 6]> {
-        use Opcode::{MVC, MVI, NI, OI, ST, STC, STD, STH, STM, XC};
-        let mut parts = super::card::split(operands);
-        let changed = match opcode {
-            MVC | XC | MVI | NI | OI => parts.next(),
-            ST | STC | STD | STH | STM => parts.last(),
-            _ => None,
-        };
-        if changed.is_some_and(|operand| operand.starts_with('=')) {
+        if changed_operand(opcode, operands).is_some_and(|operand| operand.starts_with('=')) {
             refuse!("a literal cannot be changed");
         }
-        let (second, addresses) = match opcode.format() {
+        let mut storage = Storage::default();
+        let mut second_storage = Storage::default();
+        let second_byte = match opcode.format() {
             Format::Registers(field) => {
                 let [first, second] = exactly(operands)?;
-                let other = if field == Field::Even { Field::General } else { field };
-                (self.register(first, field)? << 4 | self.register(second, other)?, [[0; 2]; 2])
+                let second_field = if field == Field::Even { Field::General } else { field };
+                nibbles(self.register(first, field)?, self.register(second, second_field)?)
             }
-            Format::Register => (self.register(operands, Field::General)? << 4, [[0; 2]; 2]),
-            Format::Return(mask) => {
-                (mask << 4 | self.register(operands, Field::General)?, [[0; 2]; 2])
-            }
-            Format::Characters => {
-                let [first, second] = exactly(operands)?;
-                let first = self.storage(first, Extra::Length, 1)?;
-                let second = self.storage(second, Extra::Nothing, 1)?;
-                (first.extra, [first.base_and_displacement, second.base_and_displacement])
-            }
-            format => {
-                let (fields, storage) = self.one_address(format, operands)?;
-                (fields | storage.extra, [storage.base_and_displacement, [0; 2]])
-            }
-        };
-        let [[third, fourth], [fifth, sixth]] = addresses;
-        Ok([opcode.code(), second, third, fourth, fifth, sixth])
-    }
-
-    /// The second byte and the storage operand of an instruction of four bytes.
-    fn one_address(&self, format: Format, operands: &str) -> Outcome<(u8, Storage)> {
-        Ok(match format {
+            Format::Register => nibbles(self.register(operands, Field::General)?, 0),
+            Format::Return(mask) => nibbles(mask, self.register(operands, Field::General)?),
             Format::Indexed(field, boundary) => {
-                let [register, storage] = exactly(operands)?;
-                (
-                    self.register(register, field)? << 4,
-                    self.storage(storage, Extra::Index, boundary)?,
-                )
+                let [register, address] = exactly(operands)?;
+                let register = self.register(register, field)?;
+                storage = self.storage(address, BeforeBase::Index, boundary)?;
+                nibbles(register, storage.index_or_length)
             }
-            Format::Branch(mask) => (mask << 4, self.storage(operands, Extra::Index, 2)?),
+            Format::Branch(mask) => {
+                storage = self.storage(operands, BeforeBase::Index, 2)?;
+                nibbles(mask, storage.index_or_length)
+            }
             Format::Multiple(boundary) => {
-                let [first, last, storage] = exactly(operands)?;
-                let [first, last] = [first, last].map(|each| self.register(each, Field::General));
-                (first? << 4 | last?, self.storage(storage, Extra::Nothing, boundary)?)
+                let [first, last, address] = exactly(operands)?;
+                let first = self.register(first, Field::General)?;
+                let last = self.register(last, Field::General)?;
+                storage = self.storage(address, BeforeBase::Nothing, boundary)?;
+                nibbles(first, last)
             }
             Format::Shift(field) => {
                 let [register, count] = exactly(operands)?;
-                (self.register(register, field)? << 4, self.storage(count, Extra::Nothing, 1)?)
+                let register = self.register(register, field)?;
+                storage = self.storage(count, BeforeBase::Nothing, 1)?;
+                nibbles(register, 0)
             }
             Format::Immediate => {
-                let [storage, byte] = exactly(operands)?;
-                (self.scope.number(byte, 255)? as u8, self.storage(storage, Extra::Nothing, 1)?)
+                let [address, byte] = exactly(operands)?;
+                storage = self.storage(address, BeforeBase::Nothing, 1)?;
+                self.scope.number(byte, 255)? as u8
             }
-            Format::Control(boundary) => (0, self.storage(operands, Extra::Nothing, boundary)?),
-            _ => unreachable!("{format:?} has another size"),
-        })
+            Format::Control(boundary) => {
+                storage = self.storage(operands, BeforeBase::Nothing, boundary)?;
+                0
+            }
+            Format::Characters => {
+                let [first, second] = exactly(operands)?;
+                storage = self.storage(first, BeforeBase::Length, 1)?;
+                second_storage = self.storage(second, BeforeBase::Nothing, 1)?;
+                storage.index_or_length
+            }
+        };
+        let [third, fourth] = storage.base_and_displacement;
+        let [fifth, sixth] = second_storage.base_and_displacement;
+        Ok([opcode.code(), second_byte, third, fourth, fifth, sixth])
     }
 
     fn register(&self, text: &str, field: Field) -> Outcome<u8> {
@@ -99,62 +116,78 @@ impl Assembler<'_> {
         }
     }
 
-    fn storage(&self, text: &str, extra: Extra, boundary: u8) -> Outcome<Storage> {
-        let (value, inner) = match text.strip_prefix('=') {
-            Some(literal) => match self.pools[self.pool].addresses.get(literal) {
-                Some(address) => (Value::at(*address), None),
-                None => refuse!("{text} is not a literal"),
-            },
-            None => match text.strip_suffix(')').and_then(|text| text.split_once('(')) {
-                Some((outer, inner)) => (self.scope.evaluate(outer)?, Some(inner)),
-                None => (self.scope.evaluate(text)?, None),
-            },
+    fn read_storage<'t>(
+        &self,
+        text: &'t str,
+        before_base: BeforeBase,
+    ) -> Outcome<WrittenStorage<'t>> {
+        let alone = |address| WrittenStorage { address, index_or_length: None, base: None };
+        if let Some(literal) = text.strip_prefix('=') {
+            let Some(&address) = self.pools[self.pool].addresses.get(literal) else {
+                refuse!("{text} is not a literal")
+            };
+            return Ok(alone(Value::at(address)));
+        }
+        let Some((address, within)) = text.strip_suffix(')').and_then(|text| text.split_once('('))
+        else {
+            return Ok(alone(self.scope.evaluate(text)?));
         };
-        let (first, base) = match (inner, extra) {
-            (Some(inner), Extra::Index | Extra::Length) => match inner.split_once(',') {
-                Some((first, base)) => (Some(first).filter(|first| !first.is_empty()), Some(base)),
-                None => (Some(inner), None),
-            },
-            _ => (None, inner),
+        let (index_or_length, base) = match within.split_once(',') {
+            _ if before_base == BeforeBase::Nothing => (None, Some(within)),
+            Some(("", base)) => (None, Some(base)),
+            Some((first, base)) => (Some(first), Some(base)),
+            None => (Some(within), None),
         };
-        let field = match (first, extra) {
-            (Some(index), Extra::Index) => self.register(index, Field::General)?,
-            (Some(length), _) => match self.scope.number(length, 256)?.checked_sub(1) {
-                Some(length) => length as u8,
-                None => refuse!("a length is from 1 to 256"),
+        Ok(WrittenStorage { address: self.scope.evaluate(address)?, index_or_length, base })
+    }
+
+    /// The operand must lie on a multiple of `boundary`.
+    fn storage(&self, text: &str, before_base: BeforeBase, boundary: u8) -> Outcome<Storage> {
+        let WrittenStorage { address, index_or_length, base } =
+            self.read_storage(text, before_base)?;
+        let index_or_length = match (before_base, index_or_length) {
+            (BeforeBase::Index, Some(index)) => self.register(index, Field::General)?,
+            (BeforeBase::Length, Some(length)) => match self.scope.number(length, 256)? {
+                0 => refuse!("a length is from 1 to 256"),
+                length => (length - 1) as u8,
             },
-            (None, Extra::Length) => refuse!("the length must be given"),
-            (None, _) => 0,
+            (BeforeBase::Length, None) => refuse!("the length must be given"),
+            _ => 0,
         };
         let (base, displacement) = match base {
-            Some(_) if value.is_address => {
+            Some(_) if address.is_address => {
                 refuse!("{text} has both an address and a base register")
             }
-            Some(base) => (self.register(base, Field::General)?, value.number),
-            None if value.is_address => self.resolve(text, value.number)?,
-            None => (0, value.number),
+            Some(base) => (self.register(base, Field::General)?, address.number),
+            None if address.is_address => self.resolve(text, address.number)?,
+            None => (0, address.number),
         };
         if !(0..REACH.into()).contains(&displacement) {
             refuse!("the displacement of {text} is not from 0 to 4095");
         }
         // An index register could make up for any displacement. Frames lie on doublewords.
-        let is_known = value.is_address || [0, Register::FRAME.0, Register::TOP.0].contains(&base);
-        if is_known && field == 0 && value.number % i64::from(boundary) != 0 {
+        let is_base_known =
+            address.is_address || [0, Register::FRAME.0, Register::TOP.0].contains(&base);
+        if is_base_known && index_or_length == 0 && address.number % i64::from(boundary) != 0 {
             refuse!("{text} is not on a boundary of {boundary} bytes");
         }
-        let base_and_displacement = (u16::from(base) << 12 | displacement as u16).to_be_bytes();
-        Ok(Storage { extra: field, base_and_displacement })
+        let base_and_displacement = ((u16::from(base) << 12) | displacement as u16).to_be_bytes();
+        Ok(Storage { index_or_length, base_and_displacement })
     }
 
     /// The base that gives the least displacement, and of two such the higher register.
     fn resolve(&self, text: &str, address: i64) -> Outcome<(u8, i64)> {
-        let displacements = (0..16u8)
-            .rev()
-            .filter_map(|register| Some((register, address - self.bases[usize::from(register)]?)))
-            .filter(|found| (0..REACH.into()).contains(&found.1));
-        let Some(found) = displacements.min_by_key(|found| found.1) else {
-            refuse!("no base register reaches {text}")
-        };
-        Ok(found)
+        let mut best_register = None;
+        let mut least_displacement = i64::from(REACH) - 1;
+        for (register, base) in self.bases.iter().enumerate() {
+            if let Some(base) = base
+                && (0..=least_displacement).contains(&(address - base))
+            {
+                best_register = Some(register as u8);
+                least_displacement = address - base;
+            }
+        }
+        let Some(register) = best_register else { refuse!("no base register reaches {text}") };
+        Ok((register, least_displacement))
     }
 }

@@ -39,14 +39,23 @@ impl<'a> Scope<'a> {
     }
 
     pub fn evaluate(&self, text: &str) -> Outcome<Value> {
-        let (mut number, mut addresses, mut sign, mut rest) = (0, 0, 1, text);
+        let mut number = 0;
+        // Those that are added, less those that are subtracted.
+        let mut addresses = 0;
+        let mut sign = 1;
+        let mut rest = text;
         loop {
             let (term, after) = rest.split_at(rest.find(['+', '-']).unwrap_or(rest.len()));
             let term = self.term(term)?;
             number += sign * term.number;
-            addresses += sign * i64::from(term.is_address);
-            let Some((operator, after)) = after.split_at_checked(1) else { break };
-            (sign, rest) = (if operator == "+" { 1 } else { -1 }, after);
+            if term.is_address {
+                addresses += sign;
+            }
+            if after.is_empty() {
+                break;
+            }
+            sign = if after.starts_with('+') { 1 } else { -1 };
+            rest = &after[1..];
         }
         if !matches!(addresses, 0 | 1) {
             refuse!("{text} is neither a number nor an address");
@@ -58,16 +67,21 @@ impl<'a> Scope<'a> {
     }
 
     fn term(&self, text: &str) -> Outcome<Value> {
-        let digits = text.strip_prefix("X'").and_then(|rest| rest.strip_suffix('\''));
-        let number = match digits {
-            Some(digits) => u32::from_str_radix(digits, 16),
-            None if text.starts_with(|first: char| first.is_ascii_digit()) => text.parse(),
-            None if text == "*" => return Ok(Value::at(self.here)),
-            None if text.is_empty() => refuse!("a term is missing"),
-            None => match self.symbols.get(text) {
-                Some(value) => return Ok(*value),
-                None => refuse!("{text} is not defined"),
-            },
+        if text.is_empty() {
+            refuse!("a term is missing");
+        }
+        if text == "*" {
+            return Ok(Value::at(self.here));
+        }
+        let hexadecimal = text.strip_prefix("X'").and_then(|rest| rest.strip_suffix('\''));
+        let number = if let Some(digits) = hexadecimal {
+            u32::from_str_radix(digits, 16)
+        } else if text.starts_with(|first: char| first.is_ascii_digit()) {
+            text.parse()
+        } else if let Some(value) = self.symbols.get(text) {
+            return Ok(*value);
+        } else {
+            refuse!("{text} is not defined")
         };
         match number {
             Ok(number) if number < ADDRESSES => {

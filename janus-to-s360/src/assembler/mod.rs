@@ -18,6 +18,7 @@ use constants::Constant;
 use expression::{Scope, Value};
 use janus_asm::{Error, Image, refuse_line};
 use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
 
 /// Fails with the reason why a card is refused.
 type Outcome<T = ()> = Result<T, String>;
@@ -43,6 +44,7 @@ struct Assembler<'a> {
     /// What USING has said of each register.
     bases: [Option<i64>; 16],
     has_ended: bool,
+    /// Whether an instruction names the supervisor's routine for input.
     reads: bool,
     image: Image,
 }
@@ -58,20 +60,24 @@ impl<'a> Assembler<'a> {
     fn pass(
         &mut self,
         text: &'a str,
-        step: impl Fn(&mut Self, usize, Card<'a>) -> Outcome,
+        take_card: impl Fn(&mut Self, usize, Card<'a>) -> Outcome,
     ) -> Result<(), Error> {
-        (self.scope.here, self.pool, self.has_ended) = (0, 0, false);
-        let mut last = 0;
+        self.scope.here = 0;
+        self.pool = 0;
+        self.has_ended = false;
         for (index, line) in text.lines().enumerate() {
-            last = index;
-            let outcome = Card::read(line).and_then(|card| match card {
-                None => Ok(()),
-                Some(_) if self.has_ended => refuse!("nothing may follow END"),
-                Some(card) => step(self, index, card),
-            });
-            outcome.map_err(|reason| refuse_line(text, index, reason))?;
+            let refusal = |reason| refuse_line(text, index, reason);
+            let Some(card) = Card::read(line).map_err(refusal)? else { continue };
+            if self.has_ended {
+                return Err(refusal("nothing may follow END".into()));
+            }
+            take_card(self, index, card).map_err(refusal)?;
         }
-        if self.has_ended { Ok(()) } else { Err(refuse_line(text, last, "END is missing".into())) }
+        if !self.has_ended {
+            let last = text.lines().count().saturating_sub(1);
+            return Err(refuse_line(text, last, "END is missing".into()));
+        }
+        Ok(())
     }
 
     /// Takes room, and gives its address.
@@ -106,20 +112,26 @@ impl<'a> Assembler<'a> {
             }
             mnemonic => {
                 let size = opcode(mnemonic)?.size();
-                for operand in card::split(card.operands) {
-                    operand.strip_prefix('=').map(|text| self.note_literal(text)).transpose()?;
-                    self.reads |= operand == READ_ROUTINE;
+                for operand in card::split_operands(card.operands) {
+                    if let Some(literal) = operand.strip_prefix('=') {
+                        self.note_literal(literal)?;
+                    } else if operand == READ_ROUTINE {
+                        self.reads = true;
+                    }
                 }
                 self.advance(2, size.into())?
             }
         };
-        if card.name.is_empty() { Ok(()) } else { self.scope.define(card.name, Value::at(address)) }
+        if !card.name.is_empty() {
+            self.scope.define(card.name, Value::at(address))?;
+        }
+        Ok(())
     }
 
     fn note_literal(&mut self, text: &'a str) -> Outcome {
         let pool = &mut self.pools[self.pool];
         if pool.addresses.insert(text, 0).is_none() {
-            pool.literals.push(Constant::read(text, true)?);
+            pool.literals.push(Constant::with_values(text)?);
         }
         Ok(())
     }
@@ -127,7 +139,8 @@ impl<'a> Assembler<'a> {
     /// A pool begins on a doubleword, with the literals whose sizes keep the strictest boundary.
     fn place_pool(&mut self) -> Outcome {
         let mut pool = std::mem::take(&mut self.pools[self.pool]);
-        pool.literals.sort_by_key(|literal| 3 - literal.size().trailing_zeros().min(3));
+        let boundary = |size: u64| [8, 4, 2, 1].into_iter().find(|&each| size.is_multiple_of(each));
+        pool.literals.sort_by_key(|literal| Reverse(boundary(literal.size())));
         self.advance(8, 0)?;
         for literal in &pool.literals {
             pool.addresses.insert(literal.text, self.advance(1, literal.size())?);
@@ -150,8 +163,8 @@ impl<'a> Assembler<'a> {
             }
             "USING" => {
                 let [base, register] = card::exactly(card.operands)?;
-                let (base, register) =
-                    (self.scope.evaluate(base)?, self.scope.number(register, 15)?);
+                let base = self.scope.evaluate(base)?;
+                let register = self.scope.number(register, 15)?;
                 if !base.is_address || register == 0 {
                     refuse!("USING needs an address and a register other than 0");
                 }

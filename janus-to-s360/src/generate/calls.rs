@@ -1,59 +1,120 @@
-//! Calls of procedures, of the supervisor, and of the handlers of guards.
+//! Both sides of a call: the prologue and the epilogue, and calls of procedures and of the supervisor.
 
-use super::addresses::Spot;
-use super::coder::Coder;
-use super::conditions::takes_two_branches;
+use super::addresses::Memory;
 use super::frame::{Home, argument_homes, result_register};
-use super::statements::width_of;
-use crate::instruction::{Item, Label, Literal, Location, Register, Storage, Supervisor, Symbol};
+use super::generator::Generator;
+use super::scratch::Hint;
+use crate::REACH;
+use crate::instruction::{Literal, Operand, Register, Storage, Supervisor, Symbol};
 use crate::opcode::Opcode::*;
-use janus_lower::tree::{Call, Callee, Expression, Guard, TempId, Test};
+use janus_lower::tree::{Call, Callee, Expression, TempId};
 
-impl Coder<'_, '_> {
+impl Generator<'_, '_> {
+    pub fn prologue(&mut self) {
+        self.emit(STM, self.saved_registers(), Storage::based(Register::TOP, 0));
+        self.emit(LR, Register::CODE, Register::ENTRY);
+        self.emit(LR, Register::FRAME, Register::TOP);
+        let size = self.frame.size;
+        if size < REACH {
+            self.emit(LA, Register::TOP, Storage::based(Register::TOP, size));
+        } else {
+            self.emit(AL, Register::TOP, Literal::Word(size as i32));
+        }
+        if self.function.checks_stack {
+            self.emit(C, Register::TOP, Supervisor::Limit);
+            self.branch(BH, Supervisor::Full);
+        }
+        self.receive_arguments();
+    }
+
+    pub fn epilogue(&mut self, result: Option<&Expression>) {
+        if let Some(result) = result {
+            let register = result_register(result.value_type(self.function));
+            self.compute_into(&[(result, register)]);
+            self.release(register);
+        }
+        self.emit(LM, self.saved_registers(), Storage::based(Register::FRAME, 0));
+        self.branch(BR, Register::LINK);
+    }
+
+    fn saved_registers(&self) -> Operand {
+        Operand::Range(self.frame.first_saved, Register::LINK)
+    }
+
+    /// Moves each argument from where it arrives to its home. Those in scratch registers go first,
+    /// and are held meanwhile, since a move to a far home needs such a register itself.
+    fn receive_arguments(&mut self) {
+        let mut in_registers = Vec::new();
+        let mut in_frame = Vec::new();
+        for (position, &temp) in self.function.parameters.iter().enumerate() {
+            let Some(home) = self.frame.homes[temp] else { continue };
+            match self.frame.arrivals[position] {
+                Home::Register(register) => {
+                    self.claim(register);
+                    in_registers.push((temp, self.hold(register)));
+                }
+                Home::Frame(offset) if home != Home::Frame(offset) => in_frame.push((temp, offset)),
+                Home::Frame(_) => {}
+            }
+        }
+        for (temp, held) in in_registers {
+            let register = self.take_back_register(held, Hint::any(self.function.temps[temp].of));
+            self.assign(temp, register);
+        }
+        for (temp, offset) in in_frame {
+            let storage = self.displaced(Register::FRAME, None, offset as i32);
+            let register = self.copy_of(storage.into(), self.hint_for(temp));
+            self.assign(temp, register);
+        }
+    }
+
     pub fn call(&mut self, call: &Call, result: Option<TempId>) {
-        let (link, entry) = (Register::LINK, Register::ENTRY);
         match &call.callee {
             Callee::Function(function) => {
-                self.pass(&call.arguments, None);
-                self.emit(L, entry, Literal::Address(Symbol::Function(*function), 0));
-                self.emit(BALR, link, entry);
+                self.pass_arguments(&call.arguments, None);
+                self.emit(L, Register::ENTRY, Literal::Address(Symbol::Function(*function), 0));
+                self.emit(BALR, Register::LINK, Register::ENTRY);
             }
-            Callee::Table(position, _) => {
-                self.pass(&call.arguments, Some(position));
-                self.emit(SLL, entry, 2);
-                self.emit(AL, entry, Literal::Address(Symbol::Procedures, 0));
-                self.emit(L, entry, Storage::based(entry, 0));
-                self.emit(BALR, link, entry);
+            Callee::Table(table_index, _) => {
+                self.pass_arguments(&call.arguments, Some(table_index));
+                self.emit(SLL, Register::ENTRY, 2);
+                self.emit(AL, Register::ENTRY, Literal::Address(Symbol::Procedures, 0));
+                self.emit(L, Register::ENTRY, Storage::based(Register::ENTRY, 0));
+                self.emit(BALR, Register::LINK, Register::ENTRY);
             }
             Callee::System(system) => {
-                self.pass(&call.arguments, None);
-                self.emit(BAL, link, Supervisor::Primitive(*system));
+                self.pass_arguments(&call.arguments, None);
+                self.emit(BAL, Register::LINK, Supervisor::Primitive(*system));
             }
             Callee::Foreign(_) => unreachable!("such a program has been refused"),
         }
         if let Some(temp) = result {
             let register = result_register(self.function.temps[temp].of);
             self.claim(register);
-            self.set(temp, register);
+            self.assign(temp, register);
         }
     }
 
-    /// Puts the arguments in their places, and a position in R15. The call must follow at once.
-    fn pass(&mut self, arguments: &[Expression], position: Option<&Expression>) {
+    /// Puts the arguments in their places, and a table's index in R15. The call must follow at once.
+    pub fn pass_arguments(&mut self, arguments: &[Expression], table_index: Option<&Expression>) {
+        let mut in_registers = Vec::new();
+        if let Some(table_index) = table_index {
+            in_registers.push((table_index, Register::ENTRY));
+        }
         let types = arguments.iter().map(|argument| argument.value_type(self.function));
-        let mut in_registers: Vec<_> =
-            position.map(|value| (value, Register::ENTRY)).into_iter().collect();
         for (argument, home) in arguments.iter().zip(argument_homes(types)) {
             match home {
                 Home::Register(register) => in_registers.push((argument, register)),
                 Home::Frame(offset) => {
-                    let width = width_of(argument.value_type(self.function));
-                    self.put(width, Spot::Frame(Register::TOP, offset), argument);
+                    let width = argument.value_type(self.function).width();
+                    self.store_value(width, Memory::Frame(Register::TOP, offset), argument);
                 }
             }
         }
-        self.deliver(&in_registers);
-        in_registers.into_iter().for_each(|(_, register)| self.release(register));
+        self.compute_into(&in_registers);
+        for (_, register) in in_registers {
+            self.release(register);
+        }
     }
 
     /// Calls a routine that changes only the scratch registers, perhaps within an expression.
@@ -63,60 +124,13 @@ impl Coder<'_, '_> {
         arguments: &[(&Expression, Register)],
         result: Register,
     ) -> Register {
-        self.deliver(arguments);
+        self.compute_into(arguments);
         self.spill_all();
-        arguments.iter().for_each(|(_, register)| self.release(*register));
+        for &(_, register) in arguments {
+            self.release(register);
+        }
         self.emit(BAL, Register::LINK, routine);
         self.claim(result);
         result
-    }
-
-    /// The BAL stays in line, where its return address tells the site.
-    pub fn guard(&mut self, guard: &Guard) {
-        let failure = self.failure(guard);
-        let past_the_call = Location::Ahead(8);
-        match &guard.test {
-            Test::Outside(value, low, high)
-                if guard.fails_if && takes_two_branches(&guard.test) =>
-            {
-                let below = self.names.label();
-                self.compare_bounds(value, low, high, below.into());
-                self.branch(BNH, past_the_call);
-                self.join();
-                self.place(below);
-            }
-            test if takes_two_branches(test) => {
-                let passed = self.names.label();
-                self.branch_if(test, !guard.fails_if, passed.into());
-                self.emit(BAL, Register::LINK, failure);
-                return self.place(passed);
-            }
-            test => {
-                self.branch_if(test, !guard.fails_if, past_the_call.into());
-                self.join();
-            }
-        }
-        self.emit(BAL, Register::LINK, failure);
-    }
-
-    /// The code that goes on to a guard's handler, and keeps R14.
-    fn failure(&mut self, guard: &Guard) -> Label {
-        let main_line = std::mem::take(&mut self.items);
-        self.claim(Register::LINK);
-        self.pass(&guard.arguments, None);
-        self.release(Register::LINK);
-        self.emit(L, Register::ENTRY, Literal::Address(Symbol::Function(guard.handler), 0));
-        self.branch(BR, Register::ENTRY);
-        let items = std::mem::replace(&mut self.items, main_line);
-        let instructions = items.iter().filter_map(|item| match item {
-            Item::Step(step) => Some(step.instruction),
-            _ => None,
-        });
-        *self.failure_labels.entry(instructions.collect()).or_insert_with(|| {
-            let label = self.names.label();
-            self.failures.push(Item::Label(label));
-            self.failures.extend(&items);
-            label
-        })
     }
 }

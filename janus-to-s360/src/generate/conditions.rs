@@ -1,10 +1,11 @@
 //! Tests to the condition code and branches on it.
 
-use super::addresses::Spot;
-use super::coder::Coder;
-use super::scratch::Wish;
-use super::strings::can_pair;
-use crate::instruction::{Literal, Operand, Register, Storage};
+use super::addresses::Memory;
+use super::expressions::{Intent, is_constant, is_zero};
+use super::generator::Generator;
+use super::scratch::Hint;
+use super::strings::can_share_instruction;
+use crate::instruction::{Literal, Location, Operand, Register, Storage};
 use crate::opcode::Opcode::{self, *};
 use janus_ir::Condition;
 use janus_lower::tree::{Expression, Test, Type, Width};
@@ -20,37 +21,36 @@ fn branch_on(condition: Condition) -> Opcode {
     }
 }
 
-fn is_constant(value: &Expression) -> bool {
-    matches!(value, Expression::Word(_) | Expression::Real(_))
-}
-
 /// Whether one condition code cannot answer it.
 pub fn takes_two_branches(test: &Test) -> bool {
     match test {
         Test::Outside(_, Expression::Word(low), Expression::Word(high)) => low > high,
-        _ => matches!(test, Test::Outside(..)),
+        Test::Outside(..) => true,
+        Test::Compare(..) | Test::Text(..) => false,
     }
 }
 
-impl Coder<'_, '_> {
+impl Generator<'_, '_> {
     /// Branches if the test has this outcome.
     pub fn branch_if(&mut self, test: &Test, outcome: bool, target: Operand) {
-        match test {
-            Test::Outside(value, low, high) if takes_two_branches(test) => {
-                // Neither way may spill what the other does not.
-                self.spill_all();
-                let outside = (!outcome).then(|| self.names.label());
-                self.compare_bounds(value, low, high, outside.map_or(target, Operand::from));
-                self.branch(if outcome { BH } else { BNH }, target);
-                outside.into_iter().for_each(|label| self.place(label));
+        if let Test::Outside(value, low, high) = test
+            && takes_two_branches(test)
+        {
+            // Neither way may spill what the other does not.
+            self.spill_all();
+            if outcome {
+                self.compare_bounds(value, low, high, target);
+                self.branch(BH, target);
+            } else {
+                let outside = self.names.label();
+                self.compare_bounds(value, low, high, outside.into());
+                self.branch(BNH, target);
+                self.place(outside);
             }
-            _ => {
-                let condition = self.condition(test);
-                self.branch(
-                    branch_on(if outcome { condition } else { condition.negated() }),
-                    target,
-                );
-            }
+        } else {
+            let condition = self.set_condition_code(test);
+            let wanted = if outcome { condition } else { condition.negated() };
+            self.branch(branch_on(wanted), target);
         }
     }
 
@@ -63,123 +63,146 @@ impl Coder<'_, '_> {
         below: Operand,
     ) {
         // A bound that can fault is evaluated before the branch.
-        let high = if self.spot_of(high).is_some() || self.at_hand(high).is_some() {
-            Err(high)
-        } else {
-            let register = self.compute(high, Wish::Word);
-            Ok(self.hold(register))
-        };
-        let (register, bound) = self.operands(value, low, Wish::Word, false);
-        self.operate(C, register, bound);
+        let mut computed_high = None;
+        if self.memory_of(high).is_none() && self.direct_operand(high).is_none() {
+            let register = self.compute(high, Hint::Word);
+            computed_high = Some(self.hold(register));
+        }
+        let (mut register, low) = self.operands(value, low, Hint::Word, Intent::Read);
+        self.operate(C, register, low);
         self.branch(BL, below);
-        let (register, bound) = match high {
-            Ok(held) => (register, self.take(held)),
-            Err(high) => {
-                let held = self.hold(register);
-                let bound = self.operand(high);
-                (self.take_register(held, Wish::Word), bound)
-            }
+        let high = if let Some(held) = computed_high {
+            self.take_back(held)
+        } else {
+            let held = self.hold(register);
+            let high = self.operand(high);
+            register = self.take_back_register(held, Hint::Word);
+            high
         };
-        self.operate(C, register, bound);
+        self.operate(C, register, high);
         self.release(register);
     }
 
-    /// Sets the condition code, and gives the condition under which the test holds.
-    fn condition(&mut self, test: &Test) -> Condition {
+    /// Gives the condition under which the test holds.
+    fn set_condition_code(&mut self, test: &Test) -> Condition {
         match test {
+            Test::Compare(condition, of, left, right)
+                if self.compares_better_first(right, left) =>
+            {
+                self.compare(condition.swapped(), *of, right, left);
+                condition.swapped()
+            }
             Test::Compare(condition, of, left, right) => {
-                let is_better_first = |one, other| {
-                    is_constant(other) && !is_constant(one)
-                        || self.resident(one).is_some() && self.spot_of(other).is_some()
-                };
-                if is_better_first(right, left) {
-                    self.compare(condition.swapped(), *of, right, left);
-                    return condition.swapped();
-                }
                 self.compare(*condition, *of, left, right);
                 *condition
             }
             Test::Outside(value, Expression::Word(low), Expression::Word(high)) => {
-                let evaluate = if *low == 0 { Self::register } else { Self::compute };
-                let register = evaluate(self, value, Wish::Word);
-                match low {
-                    0 => {}
-                    1 => self.emit(BCTR, register, 0),
-                    _ => self.emit(SL, register, Literal::Word(*low)),
-                }
-                self.emit(CL, register, Literal::Word(high.wrapping_sub(*low)));
-                self.release(register);
+                self.compare_with_range(value, *low, *high);
                 Condition::Gt
             }
             Test::Outside(..) => unreachable!("it takes two branches"),
             Test::Text(condition, left, right, size) => {
-                self.characters(CLC, left, right, *size);
+                self.storage_to_storage(CLC, left, right, *size);
                 *condition
             }
         }
     }
 
-    fn compare(&mut self, condition: Condition, of: Type, left: &Expression, right: &Expression) {
-        let is_equality = matches!(condition, Condition::Eq | Condition::Ne);
-        if let (Expression::Load(Width::Byte, address), Expression::Word(byte @ 0..=255)) =
-            (left, right)
-        {
-            let storage = self.storage(Spot::Address(address));
-            let location = self.unindexed(storage);
-            self.emit(CLI, location, *byte as u32);
-            return self.release(location);
+    /// A comparison's first operand is a register, and its second may be in storage.
+    fn compares_better_first(&self, one: &Expression, other: &Expression) -> bool {
+        let only_other_is_constant = is_constant(other) && !is_constant(one);
+        let suits_rx = self.home_register(one).is_some() && self.memory_of(other).is_some();
+        only_other_is_constant || suits_rx
+    }
+
+    /// Once the low bound is subtracted, a value outside the range is high in an unsigned comparison.
+    fn compare_with_range(&mut self, value: &Expression, low: i32, high: i32) {
+        let intent = if low == 0 { Intent::Read } else { Intent::Change };
+        let register = self.evaluate(value, Hint::Word, intent);
+        match low {
+            0 => {}
+            1 => self.emit(BCTR, register, 0),
+            _ => self.emit(SL, register, Literal::Word(low)),
         }
-        if is_equality
-            && of == Type::Word
-            && self.spot_of(left).is_some()
-            && let Some(Operand::Storage(Storage { location, index: None })) = self.at_hand(left)
-            && let Some(Operand::Storage(other @ Storage { index: None, .. })) = self.at_hand(right)
-            && can_pair(location, other.location)
-        {
-            return self.emit(CLC, Operand::Field(location, 4), other);
-        }
-        if *right == Expression::Word(0)
-            || matches!(right, Expression::Real(real) if real.is_zero())
-        {
-            let register = self.register(left, Wish::any(of));
-            if !self.has_tested(register, is_equality) {
-                self.emit(if of == Type::Real { LTDR } else { LTR }, register, register);
-            }
-            return self.release(register);
-        }
-        let (register, operand) = self.operands(left, right, Wish::any(of), false);
-        self.operate(if of == Type::Real { CD } else { C }, register, operand);
+        self.emit(CL, register, Literal::Word(high.wrapping_sub(low)));
         self.release(register);
     }
 
+    fn compare(&mut self, condition: Condition, of: Type, left: &Expression, right: &Expression) {
+        let is_equality = matches!(condition, Condition::Eq | Condition::Ne);
+        if let Expression::Load(Width::Byte, address) = left
+            && let Expression::Word(byte @ 0..=255) = *right
+        {
+            let location = self.unindexed_storage(Memory::Address(address));
+            self.emit(CLI, location, byte as u32);
+            self.release(location);
+        } else if is_equality
+            && of == Type::Word
+            && let Some((first, second)) = self.operands_of_clc(left, right)
+        {
+            self.emit(CLC, Operand::Field(first, 4), second);
+        } else if is_zero(right) {
+            let register = self.read(left, Hint::any(of));
+            if !self.has_just_tested(register, is_equality) {
+                self.emit(if of == Type::Real { LTDR } else { LTR }, register, register);
+            }
+            self.release(register);
+        } else {
+            let (register, operand) = self.operands(left, right, Hint::any(of), Intent::Read);
+            self.operate(if of == Type::Real { CD } else { C }, register, operand);
+            self.release(register);
+        }
+    }
+
+    /// For two words that can be compared where they lie.
+    fn operands_of_clc(
+        &mut self,
+        left: &Expression,
+        right: &Expression,
+    ) -> Option<(Location, Location)> {
+        let Storage { location: first, index: None } =
+            self.direct_storage(self.memory_of(left)?)?
+        else {
+            return None;
+        };
+        let Operand::Storage(Storage { location: second, index: None }) =
+            self.direct_operand(right)?
+        else {
+            return None;
+        };
+        if can_share_instruction(first, second) { Some((first, second)) } else { None }
+    }
+
     /// Whether the last instruction has compared the register with zero as it set it.
-    fn has_tested(&mut self, register: Register, is_equality: bool) -> bool {
-        self.last().is_some_and(|step| {
-            step.instruction.first == register.into()
-                && match step.instruction.opcode {
-                    A | AR | S | SR | LCR | LPR | SLA | AD | ADR | SD | SDR | LCDR | LPDR => true,
-                    N | NR | O | OR | X | XR => is_equality,
-                    _ => false,
-                }
-        })
+    fn has_just_tested(&mut self, register: Register, is_equality: bool) -> bool {
+        let Some(last) = self.last_line() else { return false };
+        if last.instruction.first != register.into() {
+            return false;
+        }
+        match last.instruction.opcode {
+            A | AR | S | SR | LCR | LPR | SLA | AD | ADR | SD | SDR | LCDR | LPDR => true,
+            // These tell only whether the result is zero.
+            N | NR | O | OR | X | XR => is_equality,
+            _ => false,
+        }
     }
 
     /// 1 or 0.
-    pub fn truth(&mut self, test: &Test, wish: Wish) -> Register {
+    pub fn truth(&mut self, test: &Test, hint: Hint) -> Register {
         let done = self.names.label();
         let register = if takes_two_branches(test) {
             let holds = self.names.label();
             self.branch_if(test, true, holds.into());
-            let register = self.acquire(wish);
+            let register = self.acquire(hint);
             self.load_word(register, 0);
             self.branch(B, done);
             self.place(holds);
             self.load_word(register, 1);
             register
         } else {
-            let condition = self.condition(test);
+            let condition = self.set_condition_code(test);
             // Neither a spill nor LA changes the condition code.
-            let register = self.acquire(wish);
+            let register = self.acquire(hint);
             self.emit(LA, register, 1);
             self.branch(branch_on(condition), done);
             self.load_word(register, 0);

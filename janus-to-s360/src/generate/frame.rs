@@ -1,4 +1,4 @@
-//! The linkage, and where a function keeps its temporaries and slots.
+//! The calling convention, and where a function keeps its temporaries and slots.
 //!
 //! A frame begins with the caller's registers, from the lowest that the function uses to R14.
 //! Arguments that come in storage follow at a fixed offset; then come the temporaries that have no
@@ -8,8 +8,8 @@ use super::loops::{self, Loop};
 use super::statics::Statics;
 use crate::ADDRESSES;
 use crate::instruction::Register;
-use index_vec::IndexVec;
-use janus_lower::registers::{self, Clobbers, Machine, Place};
+use index_vec::{IndexVec, index_vec};
+use janus_lower::registers::{self, Allocation, Clobbers, Machine, Place};
 use janus_lower::tree::{Action, Callee, Exit, Function, SlotId, TempId, Type};
 
 /// Past the largest save area.
@@ -18,9 +18,10 @@ const ARGUMENTS: u32 = 56;
 /// From the top down, so that one STM saves no more than is used.
 const WORD_REGISTERS: [u8; 8] = [9, 8, 7, 6, 5, 4, 3, 2];
 
-/// F4 and F6, which no procedure saves.
-const REAL_REGISTERS: [u8; 2] = [20, 22];
+/// No procedure saves them.
+const REAL_REGISTERS: [u8; 2] = [Register::F4.0, Register::F6.0];
 
+/// Where a temporary or an argument is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Home {
     Register(Register),
@@ -28,7 +29,7 @@ pub enum Home {
     Frame(u32),
 }
 
-pub fn size_of(of: Type) -> u32 {
+fn size_of(of: Type) -> u32 {
     if of == Type::Real { 8 } else { 4 }
 }
 
@@ -38,21 +39,36 @@ pub fn result_register(of: Type) -> Register {
 
 /// Where arguments of these types go: in R0 and R1, in F0 and F2, and then in the callee's frame.
 pub fn argument_homes(types: impl Iterator<Item = Type>) -> Vec<Home> {
-    let mut words = [Register::R0, Register::R1].into_iter();
-    let mut reals = [Register::F0, Register::F2].into_iter();
-    let mut end = ARGUMENTS;
-    let home = |of| match if of == Type::Real { reals.next() } else { words.next() } {
-        Some(register) => Home::Register(register),
-        None => Home::Frame(take(&mut end, size_of(of), size_of(of))),
-    };
-    types.map(home).collect()
+    let mut for_words = [Register::R0, Register::R1].into_iter();
+    let mut for_reals = [Register::F0, Register::F2].into_iter();
+    let mut space = Space { end: ARGUMENTS };
+    let mut homes = Vec::new();
+    for of in types {
+        let register = if of == Type::Real { for_reals.next() } else { for_words.next() };
+        homes.push(match register {
+            Some(register) => Home::Register(register),
+            None => Home::Frame(space.reserve_value(of)),
+        });
+    }
+    homes
 }
 
-/// A frame beyond the address space keeps a size that fails the check at its entry.
-fn take(end: &mut u32, size: u32, alignment: u32) -> u32 {
-    let offset = end.next_multiple_of(alignment.max(1));
-    *end = offset.saturating_add(size).min(ADDRESSES);
-    offset
+/// Gives out the offsets in a frame.
+struct Space {
+    end: u32,
+}
+
+impl Space {
+    /// A frame beyond the address space keeps a size that fails the check at its entry.
+    fn reserve(&mut self, size: u32, alignment: u32) -> u32 {
+        let offset = self.end.next_multiple_of(alignment.max(1));
+        self.end = offset.saturating_add(size).min(ADDRESSES);
+        offset
+    }
+
+    fn reserve_value(&mut self, of: Type) -> u32 {
+        self.reserve(size_of(of), size_of(of))
+    }
 }
 
 pub struct Frame {
@@ -66,51 +82,67 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// Also the loops that use the registers which the temporaries leave.
-    pub fn of(function: &Function, statics: &Statics) -> (Self, Vec<Loop>) {
-        let types = || function.parameters.iter().map(|temp| function.temps[*temp].of);
-        let linkage = Linkage { arrivals: argument_homes(types()) };
-        let allocation = registers::allocate(function, &linkage);
-        let Linkage { arrivals } = linkage;
+    /// Allocates the registers: first to temporaries, and what those leave to loops.
+    pub fn plan(function: &Function, statics: &Statics) -> (Self, Vec<Loop>) {
+        let types = function.parameters.iter().map(|temp| function.temps[*temp].of);
+        let machine = S360 { arrivals: argument_homes(types) };
+        let allocation = registers::allocate(function, &machine);
         let loops = loops::plan(function, &allocation, statics, set_of(&WORD_REGISTERS));
-        let used = loops.iter().fold(allocation.used, |used, each| used | each.registers());
-        let first_saved = (used.trailing_zeros() as u8).min(Register::TOP.0);
-        let mut end = 4 * u32::from(Register::LINK.0 + 1 - first_saved);
-        for (home, of) in arrivals.iter().zip(types()) {
-            if let Home::Frame(offset) = home {
-                end = offset + size_of(of);
-            }
+        let mut used = allocation.used | Register::TOP.bit();
+        for each in &loops {
+            used |= each.registers();
         }
-        let spills = allocation.spills.iter().map(|of| take(&mut end, size_of(*of), size_of(*of)));
-        let spills: Vec<u32> = spills.collect();
-        let home = |place: &Place| match *place {
-            Place::Register(register) => Some(Home::Register(Register(register))),
-            Place::Spill(spill) => Some(Home::Frame(spills[spill as usize])),
-            Place::Argument(position) => Some(arrivals[position as usize]),
-            Place::Unused => None,
-        };
-        let homes = allocation.places.iter().map(home).collect();
-        let mut by_size: Vec<SlotId> = function.slots.indices().collect();
-        by_size.sort_by_key(|slot| function.slots[*slot].size);
-        let mut slots: IndexVec<SlotId, u32> = function.slots.iter().map(|_| 0).collect();
-        for id in by_size {
-            slots[id] = take(&mut end, function.slots[id].size, function.slots[id].alignment);
-        }
-        let (first_saved, size) = (Register(first_saved), end.next_multiple_of(8));
-        (Self { homes, arrivals, slots, first_saved, size }, loops)
+        let first_saved = Register(used.trailing_zeros() as u8);
+        (Self::lay_out(function, &allocation, machine.arrivals, first_saved), loops)
     }
 
-    /// Where the caller's R13 and R14 are saved.
-    pub fn chain(&self) -> u32 {
+    fn lay_out(
+        function: &Function,
+        allocation: &Allocation,
+        arrivals: Vec<Home>,
+        first_saved: Register,
+    ) -> Self {
+        let saved_registers = Register::LINK.0 - first_saved.0 + 1;
+        let mut space = Space { end: 4 * u32::from(saved_registers) };
+        for (arrival, &parameter) in arrivals.iter().zip(&function.parameters) {
+            if let Home::Frame(offset) = arrival {
+                space.end = offset + size_of(function.temps[parameter].of);
+            }
+        }
+
+        let spills: Vec<u32> =
+            allocation.spills.iter().map(|&of| space.reserve_value(of)).collect();
+        let mut homes = IndexVec::new();
+        for &place in &allocation.places {
+            homes.push(match place {
+                Place::Register(register) => Some(Home::Register(Register(register))),
+                Place::Spill(spill) => Some(Home::Frame(spills[spill as usize])),
+                Place::Argument(position) => Some(arrivals[position as usize]),
+                Place::Unused => None,
+            });
+        }
+
+        let mut by_size: Vec<SlotId> = function.slots.indices().collect();
+        by_size.sort_by_key(|&slot| function.slots[slot].size);
+        let mut slots = index_vec![0; function.slots.len()];
+        for id in by_size {
+            slots[id] = space.reserve(function.slots[id].size, function.slots[id].alignment);
+        }
+        Self { homes, arrivals, slots, first_saved, size: space.end.next_multiple_of(8) }
+    }
+
+    /// The offset at which the caller's R13 and R14 are saved.
+    pub fn back_chain(&self) -> u32 {
         4 * u32::from(Register::FRAME.0 - self.first_saved.0)
     }
 }
 
-struct Linkage {
+/// The machine, as the register allocator sees it in one function.
+struct S360 {
     arrivals: Vec<Home>,
 }
 
-impl Machine for Linkage {
+impl Machine for S360 {
     fn registers(&self, of: Type) -> &[u8] {
         if of == Type::Real { &REAL_REGISTERS } else { &WORD_REGISTERS }
     }
@@ -130,10 +162,14 @@ impl Machine for Linkage {
         }
     }
 
+    /// The supervisor keeps the registers for reals, and a procedure does not.
     fn action_clobbers(&self, action: &Action) -> Clobbers {
-        let calls =
-            matches!(action, Action::Call(_, call) if !matches!(call.callee, Callee::System(_)));
-        Clobbers { early: 0, late: if calls { set_of(&REAL_REGISTERS) } else { 0 } }
+        match action {
+            Action::Call(_, call) if !matches!(call.callee, Callee::System(_)) => {
+                Clobbers { early: 0, late: set_of(&REAL_REGISTERS) }
+            }
+            _ => Clobbers::default(),
+        }
     }
 
     fn exit_clobbers(&self, _: &Exit) -> Clobbers {
@@ -142,5 +178,5 @@ impl Machine for Linkage {
 }
 
 fn set_of(registers: &[u8]) -> u32 {
-    registers.iter().map(|register| 1 << register).sum()
+    registers.iter().map(|&register| Register(register).bit()).sum()
 }

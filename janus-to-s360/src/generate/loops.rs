@@ -1,9 +1,9 @@
 //! What an innermost loop keeps in the registers that its temporaries leave free: the increment and
 //! limit of a BXLE or BXH, and the bases that an access would otherwise compute.
 
-use super::addresses::split;
-use super::coder::Coder;
-use super::scratch::Wish;
+use super::addresses::split_offset;
+use super::generator::Generator;
+use super::scratch::Hint;
 use super::statics::Statics;
 use crate::instruction::{Literal, Location, Register, Symbol};
 use crate::opcode::Opcode::{self, AL, BXH, BXLE};
@@ -57,10 +57,12 @@ pub struct Counting {
 impl InvariantBase {
     /// With the displacement from there.
     fn of(address: &Address) -> Option<(Self, u16)> {
-        let (high, low) = split(address.offset);
+        let (large_part, displacement) = split_offset(address.offset);
         match address.base {
-            Base::Static(id) => Some((Self::Static(id, high), low)),
-            Base::Pointer(Expression::Temp(temp)) => Some((Self::Pointer(temp, high), low)),
+            Base::Static(id) => Some((Self::Static(id, large_part), displacement)),
+            Base::Pointer(Expression::Temp(temp)) => {
+                Some((Self::Pointer(temp, large_part), displacement))
+            }
             _ => None,
         }
     }
@@ -240,12 +242,12 @@ impl<'a> Planner<'a> {
     }
 }
 
-impl Coder<'_, '_> {
+impl Generator<'_, '_> {
     /// What runs once before the loop's header.
     pub fn enter_loop(&mut self, entered: &Loop) {
         if let Some(Counting { pair, increment, limit, .. }) = &entered.counting {
-            self.compute(increment, Wish::In(*pair));
-            self.compute(limit, Wish::In(pair.next()));
+            self.compute(increment, Hint::In(*pair));
+            self.compute(limit, Hint::In(pair.next()));
         }
         for &KeptBase { base, register } in &entered.bases {
             match base {
@@ -253,7 +255,7 @@ impl Coder<'_, '_> {
                     self.load(register, Literal::Address(Symbol::Static(id), offset).into());
                 }
                 InvariantBase::Pointer(temp, offset) => {
-                    self.compute(&Expression::Temp(temp), Wish::In(register));
+                    self.compute(&Expression::Temp(temp), Hint::In(register));
                     if offset != 0 {
                         self.emit(AL, register, Literal::Word(offset));
                     }

@@ -1,24 +1,37 @@
 //! The lowered program to assembler text.
 //!
-//! A [`coder::Coder`] makes one function's instructions: `frame` places its temporaries and `loops`
-//! uses the registers that are left; `scratch` lends registers to `expressions`, which turns to
-//! `operations`, `reals`, `addresses` and `conditions`; and `statements`, `calls` and `strings` use
-//! those. `segments` cuts the code into pieces that one base register can reach, and `printer`
-//! writes it with the `names`. `statics` lays out and writes the data.
+//! A [`generator::Generator`] makes one function's instructions:
+//!
+//! | Module | Its part |
+//! | --- | --- |
+//! | `frame`, `loops` | Give registers to the temporaries, and what is left to the innermost loops. |
+//! | `control` | Goes through the blocks, and makes their exits. |
+//! | `statements`, `calls`, `guards`, `strings` | One statement. |
+//! | `expressions`, `operations`, `reals`, `addresses`, `conditions` | One expression or test. |
+//! | `scratch` | Lends them registers. |
+//!
+//! `segments` cuts that code into pieces that one base register can reach, and `print_function`
+//! writes them. `statics` and `print_static` lay out and write the data, and `sites` the table of
+//! source lines. All text goes through the `printer`, and is spelled by `names`.
 
 mod addresses;
 mod calls;
-mod coder;
 mod conditions;
+mod control;
 mod expressions;
 mod frame;
+mod generator;
+mod guards;
 mod loops;
 mod names;
 mod operations;
+mod print_function;
+mod print_static;
 mod printer;
 mod reals;
 mod scratch;
 mod segments;
+mod sites;
 mod statements;
 mod statics;
 mod strings;
@@ -60,16 +73,16 @@ pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     janus_asm::ensure_alone(program)?;
     let lowered = janus_lower::lower_with(program, &TARGET, options.optimises, options.pipeline);
     let statics = Statics::arrange(&lowered);
-    let fixed = u64::from(LOW_STORAGE + START_SIZE + SUPERVISOR_SIZE + BLOCK + 2 * STACK_RESERVE)
-        + 4 * lowered.table.len() as u64
-        + statics.size();
+    let mut size =
+        u64::from(LOW_STORAGE + START_SIZE + SUPERVISOR_SIZE + BLOCK + 2 * STACK_RESERVE);
+    size += 4 * lowered.table.len() as u64 + statics.size();
     let mut printer = Printer::new(Names::new(&lowered, &program.lines));
-    heading(&mut printer);
+    preamble(&mut printer);
     for (id, function) in lowered.functions.iter_enumerated() {
-        let code = coder::code(function, &statics, &mut printer.names);
-        printer.function(id, function, &code);
+        let code = generator::generate(function, &statics, &mut printer.names);
+        size += print_function::print(&mut printer, id, function, &code);
     }
-    janus_asm::ensure_room(fixed + printer.size(), MOST_MEMORY.into())?;
+    janus_asm::ensure_room(size + printer.sites.size(), MOST_MEMORY.into())?;
     // What is punched comes before the large statics that are not, so that the deck of a program
     // whose arrays do not fit a machine still loads there, and can say so.
     tables(&mut printer, &lowered);
@@ -80,18 +93,22 @@ pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     printer.finish()
 }
 
-fn heading(printer: &mut Printer) {
+fn preamble(printer: &mut Printer) {
     printer.origin = Origin::Program;
     printer.comment("For the System/360. R10 is the top of the stack, R11 the base of the");
     printer.comment("statics, R12 of the code and R13 of the frame.");
     printer.card("$JANUS", "START", 0);
     printer.origin = Origin::Library;
-    (0..16).for_each(|number| printer.card(format_args!("R{number}"), "EQU", number));
-    (0..4).for_each(|pair| printer.card(format_args!("F{}", 2 * pair), "EQU", 2 * pair));
+    for number in 0..16 {
+        printer.card(format_args!("R{number}"), "EQU", number);
+    }
+    for number in [0, 2, 4, 6] {
+        printer.card(format_args!("F{number}"), "EQU", number);
+    }
     for (name, fault) in FAULTS {
         printer.card(name, "EQU", fault as i32);
     }
-    printer.remarked("", "DC", "A(0)", "The PSW for the IPL");
+    printer.card_with_remark("", "DC", "A(0)", "The PSW for the IPL");
     printer.card("", "DC", "A($BOOT)");
     printer.card("", "DS", format_args!("{}X", LOW_STORAGE - 8));
     printer.card("", "USING", "$PAGE,R11");
@@ -105,35 +122,38 @@ fn supervisor(printer: &mut Printer, program: &tree::Program, options: &Options)
     }
     if options.counts_instructions {
         printer.card("$STOP", "DS", "0H");
-        printer.remarked("", "DC", "X'83200F08'", "Hercules counts into R2");
-        printer.card("", "ST", "R2,$WORK");
-        for operands in ["R0,4", "R1,$WORK", "R2,X'183'", "R15,X'01'"] {
-            printer.card("", "LA", operands);
-        }
-        printer.card("", "BAL", "R14,$IO");
+        write_instruction_count(printer);
+        printer.card("", "LPSW", "$ENDED");
+    } else {
+        printer.card("$STOP", "LPSW", "$ENDED");
     }
-    printer.card(if options.counts_instructions { "" } else { "$STOP" }, "LPSW", "$ENDED");
-    for (name, function) in [("$MAIN", program.main), ("$FAIL", program.fail)] {
-        let function = printer.names.symbol(Symbol::Function(function));
-        printer.card(name, "DC", format_args!("A({function})"));
-    }
-    let memory = options.memory.min(MOST_MEMORY);
-    for (name, word) in [("$MEMORY", memory), ("$RESERVE", STACK_RESERVE)] {
-        printer.card(name, "DC", format_args!("F'{word}'"));
-    }
+    printer.address_constant("$MAIN", Symbol::Function(program.main));
+    printer.address_constant("$FAIL", Symbol::Function(program.fail));
+    printer.card("$MEMORY", "DC", format_args!("F'{}'", options.memory.min(MOST_MEMORY)));
+    printer.card("$RESERVE", "DC", format_args!("F'{STACK_RESERVE}'"));
     printer.card("", "LTORG", "");
     printer.card("$SPILLS", "DS", format_args!("{}D", scratch::SPILLS));
+}
+
+/// Asks Hercules by a DIAGNOSE, and writes the answer's four bytes on tape 183.
+fn write_instruction_count(printer: &mut Printer) {
+    printer.card_with_remark("", "DC", "X'83200F08'", "Hercules counts into R2");
+    printer.card("", "ST", "R2,$WORK");
+    printer.card("", "LA", "R0,4");
+    printer.card("", "LA", "R1,$WORK");
+    printer.card("", "LA", "R2,X'183'");
+    printer.card("", "LA", "R15,X'01'");
+    printer.card("", "BAL", "R14,$IO");
 }
 
 fn tables(printer: &mut Printer, program: &tree::Program) {
     printer.origin = Origin::Library;
     printer.comment("");
     printer.card(printer.names.symbol(Symbol::Procedures), "DS", "0F");
-    for function in &program.table {
-        let function = printer.names.symbol(Symbol::Function(*function));
-        printer.card("", "DC", format_args!("A({function})"));
+    for &function in &program.table {
+        printer.address_constant("", Symbol::Function(function));
     }
-    printer.sites();
+    std::mem::take(&mut printer.sites).print(printer);
 }
 
 fn ending(printer: &mut Printer) {

@@ -1,6 +1,8 @@
 //! How symbols, literals and operands are spelled.
 
-use crate::instruction::{Instruction, Label, Literal, Location, Operand, Supervisor, Symbol};
+use crate::instruction::{
+    Instruction, Label, Literal, Location, Operand, Storage, Supervisor, Symbol,
+};
 use crate::opcode::Format;
 use crate::{LONGEST_SYMBOL, READ_ROUTINE};
 use index_vec::IndexVec;
@@ -30,14 +32,13 @@ fn is_register(symbol: &str) -> bool {
 impl<'a> Names<'a> {
     pub fn new(program: &Program, lines: &'a SourceLines) -> Self {
         let mut symbols = Symbols::new(LONGEST_SYMBOL, "", is_register);
+        let functions =
+            program.functions.iter().map(|each| symbols.make(stem(&each.name))).collect();
+        let statics = program.statics.iter().map(|each| symbols.make(stem(&each.name))).collect();
         Self {
             lines,
-            functions: program
-                .functions
-                .iter()
-                .map(|each| symbols.make(stem(&each.name)))
-                .collect(),
-            statics: program.statics.iter().map(|each| symbols.make(stem(&each.name))).collect(),
+            functions,
+            statics,
             labels: 0,
             reals: Vec::new(),
             real_indices: FxHashMap::default(),
@@ -54,18 +55,21 @@ impl<'a> Names<'a> {
         if let Some(index) = self.real_indices.get(value) {
             return Literal::Real(*index);
         }
-        let (spelled, index) = (self.spell_real(value, site), self.reals.len() as u32);
+        let index = self.reals.len() as u32;
+        let spelled = self.spell_real(value, site);
         self.reals.push(spelled);
         self.real_indices.insert(value.clone(), index);
         Literal::Real(index)
     }
 
     pub fn spell_real(&mut self, value: &Decimal, site: Site) -> String {
-        let rounded = RealFormat::Hexadecimal.round(value, self.lines, site);
-        rounded.map(|real| real.to_string()).unwrap_or_else(|error| {
-            self.refusal.get_or_insert(error);
-            String::new()
-        })
+        match RealFormat::Hexadecimal.round(value, self.lines, site) {
+            Ok(real) => real.to_string(),
+            Err(error) => {
+                self.refusal.get_or_insert(error);
+                String::new()
+            }
+        }
     }
 
     pub fn symbol(&self, symbol: Symbol) -> String {
@@ -90,41 +94,47 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// `extra` is the index or the length, in the formats that have a place for one.
-    fn location(&self, location: Location, extra: Option<&str>) -> String {
-        let implicit = match location {
-            Location::Based(base, displacement) => {
-                return match extra {
-                    Some(extra) => format!("{displacement}({extra},{base})"),
-                    None => format!("{displacement}({base})"),
-                };
+    /// `index_or_length` stands before the base in the parentheses, in the formats that have a place
+    /// for one. It is empty if that place is not used.
+    fn location(&self, location: Location, index_or_length: Option<&str>) -> String {
+        let without_base = match (location, index_or_length) {
+            (Location::Based(base, displacement), Some(first)) => {
+                return format!("{displacement}({first},{base})");
             }
-            Location::Named(symbol, offset) => with_offset(self.symbol(symbol), offset),
-            Location::Literal(literal) => self.literal(literal),
-            Location::Ahead(bytes) => format!("*+{bytes}"),
+            (Location::Based(base, displacement), None) => {
+                return format!("{displacement}({base})");
+            }
+            (Location::Named(symbol, offset), _) => with_offset(self.symbol(symbol), offset),
+            (Location::Literal(literal), _) => self.literal(literal),
+            (Location::Ahead(bytes), _) => format!("*+{bytes}"),
         };
-        match extra {
-            None | Some("") => implicit,
-            Some(extra) => format!("{implicit}({extra})"),
+        match index_or_length {
+            None | Some("") => without_base,
+            Some(only) => format!("{without_base}({only})"),
+        }
+    }
+
+    fn operand(&self, operand: Operand, format: Format) -> String {
+        match operand {
+            Operand::Register(register) => register.to_string(),
+            Operand::Range(first, last) => format!("{first},{last}"),
+            Operand::Number(number) => number.to_string(),
+            Operand::Storage(Storage { location, index: Some(index) }) => {
+                self.location(location, Some(&index.to_string()))
+            }
+            Operand::Storage(Storage { location, index: None }) => {
+                let has_place_for_index = matches!(format, Format::Indexed(..) | Format::Branch(_));
+                self.location(location, if has_place_for_index { Some("") } else { None })
+            }
+            Operand::Field(location, length) => self.location(location, Some(&length.to_string())),
         }
     }
 
     pub fn operands(&self, instruction: &Instruction) -> String {
-        let is_indexed =
-            matches!(instruction.opcode.format(), Format::Indexed(..) | Format::Branch(_));
-        let spell = |operand: Operand| match operand {
-            Operand::Register(register) => register.to_string(),
-            Operand::Range(first, last) => format!("{first},{last}"),
-            Operand::Number(number) => number.to_string(),
-            Operand::Storage(storage) => {
-                let index = storage.index.map(|index| index.to_string());
-                self.location(storage.location, index.as_deref().or(is_indexed.then_some("")))
-            }
-            Operand::Field(location, length) => self.location(location, Some(&length.to_string())),
-        };
-        let first = spell(instruction.first);
+        let format = instruction.opcode.format();
+        let first = self.operand(instruction.first, format);
         match instruction.second {
-            Some(second) => first + "," + &spell(second),
+            Some(second) => format!("{first},{}", self.operand(second, format)),
             None => first,
         }
     }

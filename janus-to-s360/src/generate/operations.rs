@@ -3,31 +3,49 @@
 //! The program mask lets a fixed-point overflow interrupt, so the arithmetic instructions are the
 //! checked operations, and the logical ones those that wrap.
 
-use super::coder::Coder;
-use super::scratch::Wish;
-use crate::instruction::{Literal, Location, Operand, Register, Storage};
+use super::expressions::{Intent, is_constant, register_need};
+use super::generator::Generator;
+use super::scratch::{Held, Hint};
+use crate::instruction::{Literal, Operand, Register, Storage};
 use crate::opcode::Opcode::{self, *};
-use janus_lower::tree::{Binary, Expression, Overflow, Type, Unary};
+use janus_lower::tree::Overflow::{self, Faults};
+use janus_lower::tree::{Binary, Expression, Unary};
 
-impl Coder<'_, '_> {
-    pub fn unary(&mut self, operation: Unary, operand: &Expression, wish: Wish) -> Register {
+/// The second operand of a multiplication or division, while the first is evaluated.
+enum Pending {
+    Direct(Operand),
+    Held(Held),
+}
+
+impl Generator<'_, '_> {
+    pub fn unary(&mut self, operation: Unary, operand: &Expression, hint: Hint) -> Register {
         match operation {
-            Unary::Absolute(Overflow::Faults) => self.convert(LPR, operand, wish),
-            Unary::Absolute(_) => {
-                let (register, done) = (self.convert(LTR, operand, wish), self.names.label());
-                self.branch(BNL, done);
-                self.emit(BCTR, register, 0);
-                self.emit(X, register, Literal::Word(-1));
-                self.place(done);
-                register
-            }
+            Unary::Absolute(Faults) => self.load_through(LPR, operand, hint),
+            Unary::Absolute(_) => self.wrapping_absolute(operand, hint),
             Unary::Complement => {
-                let register = self.compute(operand, wish);
+                let register = self.compute(operand, hint);
                 self.emit(X, register, Literal::Word(-1));
                 register
             }
-            _ => self.real_unary(operation, operand, wish),
+            Unary::RealNegate => self.load_through(LCDR, operand, hint),
+            Unary::RealAbsolute => self.load_through(LPDR, operand, hint),
+            Unary::Float => self.float(operand, hint),
+            Unary::Fix => self.fix(operand, hint),
+            Unary::WholePart => self.whole_part(operand, hint),
+            Unary::Exponent => self.exponent(operand),
+            Unary::SquareRoot => unreachable!("the target has no square root"),
         }
+    }
+
+    /// LPR would interrupt, so a negative word is decremented and inverted.
+    fn wrapping_absolute(&mut self, operand: &Expression, hint: Hint) -> Register {
+        let register = self.load_through(LTR, operand, hint);
+        let done = self.names.label();
+        self.branch(BNL, done);
+        self.emit(BCTR, register, 0);
+        self.emit(X, register, Literal::Word(-1));
+        self.place(done);
+        register
     }
 
     pub fn binary(
@@ -35,32 +53,25 @@ impl Coder<'_, '_> {
         operation: Binary,
         left: &Expression,
         right: &Expression,
-        wish: Wish,
+        hint: Hint,
     ) -> Register {
-        use Overflow::Faults;
         if let Expression::Word(word) = right
             && let Some((opcode, operand)) = with_constant(operation, *word)
         {
-            let register = self.compute(left, wish);
+            let register = self.compute(left, hint);
             self.emit(opcode, register, operand);
             return register;
         }
-        let exchanges = operation.commutes() && self.goes_first(right, left, wish);
+        let exchanges = operation.commutes() && self.is_better_first(right, left, hint);
         let (left, right) = if exchanges { (right, left) } else { (left, right) };
         let opcode = match operation {
             Binary::Subtract(Faults) if *left == Expression::Word(0) => {
-                return self.convert(LCR, right, wish);
+                return self.load_through(LCR, right, hint);
             }
-            Binary::Multiply(_) | Binary::Divide | Binary::Remainder => {
-                return self.in_pair(operation, left, right);
-            }
-            Binary::ShiftLeft | Binary::ShiftRight => {
-                let (register, count) = self.operands(left, right, wish, true);
-                let count = self.in_register(count, Wish::Address);
-                let opcode = if operation == Binary::ShiftLeft { SLL } else { SRL };
-                self.operate(opcode, register, Storage::based(count, 0).into());
-                return register;
-            }
+            Binary::Multiply(overflow) => return self.multiply(left, right, overflow),
+            Binary::Divide | Binary::Remainder => return self.divide(operation, left, right),
+            Binary::ShiftLeft => return self.shift(SLL, left, right, hint),
+            Binary::ShiftRight => return self.shift(SRL, left, right, hint),
             Binary::Scale => return self.scale(left, right),
             Binary::Add(Faults) => A,
             Binary::Add(_) => AL,
@@ -74,77 +85,125 @@ impl Coder<'_, '_> {
             Binary::RealMultiply => MD,
             Binary::RealDivide => DD,
         };
-        if left == right && self.resident(left).is_none() {
-            let register = self.compute(left, wish);
+        if left == right && self.home_register(left).is_none() {
+            let register = self.compute(left, hint);
             self.emit(opcode.between_registers(), register, register);
             return register;
         }
-        let (register, operand) = self.operands(left, right, wish, true);
+        let (register, operand) = self.operands(left, right, hint, Intent::Change);
         self.operate(opcode, register, operand);
         register
     }
 
     /// Whether a commutative operation had better be done in the register of `one`.
-    fn goes_first(&mut self, one: &Expression, other: &Expression, wish: Wish) -> bool {
-        if let Some(register) = wish.destination()
-            && self.reads(one, register) != self.reads(other, register)
+    fn is_better_first(&self, one: &Expression, other: &Expression, hint: Hint) -> bool {
+        if let Some(destination) = hint.destination()
+            && self.uses_register(one, destination) != self.uses_register(other, destination)
         {
-            return self.reads(one, register);
+            return self.uses_register(one, destination);
         }
-        let is_operand = |value| self.spot_of(value).is_some() || self.resident(value).is_some();
-        match (is_operand(one), is_operand(other)) {
-            (false, true) => !matches!(one, Expression::Word(_) | Expression::Real(_)),
-            (false, false) => self.hunger(one) > self.hunger(other),
-            _ => false,
+        // What is in storage or in a register already can be the second operand as it is.
+        let is_variable =
+            |value| self.memory_of(value).is_some() || self.home_register(value).is_some();
+        if is_variable(one) {
+            false
+        } else if is_variable(other) {
+            !is_constant(one)
+        } else {
+            register_need(one) > register_need(other)
         }
     }
 
-    /// Multiplies or divides, in an even and an odd register.
-    fn in_pair(&mut self, operation: Binary, left: &Expression, right: &Expression) -> Register {
-        let second = self.at_hand(right).ok_or_else(|| {
-            let register = self.compute(right, Wish::any(Type::Word));
-            self.hold(register)
-        });
-        let is_free = |register| self.scratch.is_free(register);
-        let (even, odd) = match is_free(Register::R0) && is_free(Register::R1) {
-            true => (Register::R0, Register::R1),
-            false => (Register::LINK, Register::ENTRY),
-        };
-        let multiplies = matches!(operation, Binary::Multiply(_));
-        let (first, partner) = if multiplies { (odd, even) } else { (even, odd) };
-        self.deliver(&[(left, first)]);
-        self.claim(partner);
-        let second = second.unwrap_or_else(|held| self.take(held));
-        if !multiplies {
-            self.emit(SRDA, even, 32);
-        }
-        self.operate(if multiplies { M } else { D }, even, second);
-        let checks = operation == Binary::Multiply(Overflow::Faults);
-        if checks {
+    /// The count is written as an address, so it cannot be in R0.
+    fn shift(
+        &mut self,
+        opcode: Opcode,
+        value: &Expression,
+        count: &Expression,
+        hint: Hint,
+    ) -> Register {
+        let (register, count) = self.operands(value, count, hint, Intent::Change);
+        let count = self.in_register(count, Hint::Address);
+        self.operate(opcode, register, Storage::based(count, 0).into());
+        register
+    }
+
+    /// M multiplies the odd register of a pair, and fills both with the product.
+    fn multiply(&mut self, left: &Expression, right: &Expression, overflow: Overflow) -> Register {
+        let multiplier = self.set_aside(right);
+        let even = self.choose_pair();
+        let odd = even.next();
+        self.compute_into(&[(left, odd)]);
+        self.claim(even);
+        let multiplier = self.pick_up(multiplier);
+        self.operate(M, even, multiplier);
+        if overflow == Faults {
+            // The shift interrupts unless the product fits in a word.
             self.emit(SLDA, even, 32);
+            self.release(odd);
+            even
+        } else {
+            self.release(even);
+            odd
         }
-        let (result, other) =
-            if checks || operation == Binary::Remainder { (even, odd) } else { (odd, even) };
-        self.release(other);
-        result
+    }
+
+    /// D divides a pair, and leaves the remainder in the even register and the quotient in the odd.
+    fn divide(&mut self, operation: Binary, left: &Expression, right: &Expression) -> Register {
+        let divisor = self.set_aside(right);
+        let even = self.choose_pair();
+        let odd = even.next();
+        self.compute_into(&[(left, even)]);
+        self.claim(odd);
+        let divisor = self.pick_up(divisor);
+        self.emit(SRDA, even, 32);
+        self.operate(D, even, divisor);
+        if operation == Binary::Remainder {
+            self.release(odd);
+            even
+        } else {
+            self.release(even);
+            odd
+        }
+    }
+
+    /// The even register of a pair of scratch registers.
+    fn choose_pair(&self) -> Register {
+        let is_low_pair_free =
+            self.scratch.is_free(Register::R0) && self.scratch.is_free(Register::R1);
+        if is_low_pair_free { Register::R0 } else { Register::LINK }
+    }
+
+    fn set_aside(&mut self, value: &Expression) -> Pending {
+        if let Some(operand) = self.direct_operand(value) {
+            return Pending::Direct(operand);
+        }
+        let register = self.compute(value, Hint::Word);
+        Pending::Held(self.hold(register))
+    }
+
+    fn pick_up(&mut self, pending: Pending) -> Operand {
+        match pending {
+            Pending::Direct(operand) => operand,
+            Pending::Held(held) => self.take_back(held),
+        }
     }
 }
 
 /// One instruction for an operation with a constant, where there is a better one than the usual.
 fn with_constant(operation: Binary, word: i32) -> Option<(Opcode, Operand)> {
-    use Overflow::Faults;
-    Some(match (operation, word) {
-        (Binary::Add(overflow), -1) | (Binary::Subtract(overflow), 1) if overflow != Faults => {
-            (BCTR, 0.into())
-        }
-        (Binary::ShiftLeft, _) => (SLL, (word as u32 % 32).into()),
-        (Binary::ShiftRight, _) => (SRL, (word as u32 % 32).into()),
-        (Binary::Multiply(overflow), 1..) if word.count_ones() == 1 => {
-            (if overflow == Faults { SLA } else { SLL }, word.trailing_zeros().into())
-        }
-        (Binary::Multiply(overflow), _) if overflow != Faults => {
-            (MH, Location::Literal(Literal::Half(word.try_into().ok()?)).into())
-        }
+    let is_power_of_two = word > 0 && word.count_ones() == 1;
+    let instruction = match operation {
+        Binary::Add(Faults) | Binary::Subtract(Faults) => return None,
+        Binary::Add(_) if word == -1 => (BCTR, 0.into()),
+        Binary::Subtract(_) if word == 1 => (BCTR, 0.into()),
+        Binary::ShiftLeft => (SLL, (word as u32 % 32).into()),
+        Binary::ShiftRight => (SRL, (word as u32 % 32).into()),
+        Binary::Multiply(Faults) if is_power_of_two => (SLA, word.ilog2().into()),
+        Binary::Multiply(Faults) => return None,
+        Binary::Multiply(_) if is_power_of_two => (SLL, word.ilog2().into()),
+        Binary::Multiply(_) => (MH, Literal::Half(word.try_into().ok()?).into()),
         _ => return None,
-    })
+    };
+    Some(instruction)
 }

@@ -1,20 +1,20 @@
 //! Lends the scratch registers to an expression, and spills when they run out.
 //!
-//! A register that an evaluation gives is busy until it is released. Before it evaluates anything
-//! else, its owner must `hold` it, which lets it be spilled, and afterwards `take` it back. So no
-//! more are ever busy than one instruction needs.
+//! A register that an evaluation gives is *busy* until it is released. Before it evaluates anything
+//! else, its owner must `hold` it, which lets it be spilled, and afterwards `take_back` the value.
+//! So no more are ever busy than one instruction needs.
 
-use super::coder::Coder;
+use super::generator::Generator;
 use crate::instruction::{Location, Operand, Register, Supervisor, Symbol};
-use janus_lower::tree::{DEEPEST, Expression, Type};
+use janus_lower::tree::{DEEPEST, Type};
 
 /// Each level of an expression holds at most two values, and a call five more. Expressions call
 /// no procedure, so one area serves all.
 pub const SPILLS: usize = 2 * DEEPEST as usize + 8;
 
-/// What a value is wanted in.
+/// A register hint: what a value is wanted in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wish {
+pub enum Hint {
     Word,
     /// Not R0, which cannot be a base or an index.
     Address,
@@ -23,13 +23,13 @@ pub enum Wish {
     In(Register),
 }
 
-impl Wish {
+impl Hint {
     pub fn any(of: Type) -> Self {
         if of == Type::Real { Self::Real } else { Self::Word }
     }
 
-    /// The like wish for a scratch register.
-    pub fn loosened(self) -> Self {
+    /// The hint for any scratch register that can do what this hint's can.
+    pub fn any_scratch(self) -> Self {
         match self {
             Self::In(register) if register.is_floating() => Self::Real,
             Self::In(Register::R0) => Self::Word,
@@ -39,16 +39,16 @@ impl Wish {
         }
     }
 
+    /// The register of the variable that the statement sets.
     pub fn destination(self) -> Option<Register> {
-        if let Self::In(register) = self {
-            Some(register).filter(|it| !it.is_scratch())
-        } else {
-            None
+        match self {
+            Self::In(register) if !register.is_scratch() => Some(register),
+            _ => None,
         }
     }
 
     fn candidates(self) -> &'static [Register] {
-        match self.loosened() {
+        match self.any_scratch() {
             Self::Real => &[Register::F0, Register::F2],
             Self::Address => &[Register::R1, Register::ENTRY, Register::LINK],
             _ => &[Register::R0, Register::R1, Register::ENTRY, Register::LINK],
@@ -56,27 +56,32 @@ impl Wish {
     }
 }
 
-/// A value that waits, by its index in [`Scratch::held`], which is also its spill's.
+/// A value that waits.
 #[must_use]
-pub struct Held(usize);
+pub struct Held {
+    /// In [`Scratch::held`], and in the spill area.
+    index: usize,
+}
 
+/// What has become of a value that was held.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Keeping {
+enum HeldState {
     In(Register),
     Spilled,
-    Taken,
+    TakenBack,
 }
 
 #[derive(Default)]
 pub struct Scratch {
     /// The set of registers that are busy or held.
     used: u32,
-    held: Vec<Keeping>,
+    /// The oldest first.
+    held: Vec<HeldState>,
 }
 
 impl Scratch {
     pub fn is_free(&self, register: Register) -> bool {
-        self.used & 1 << register.0 == 0
+        self.used & register.bit() == 0
     }
 
     pub fn assert_free(&self) {
@@ -85,90 +90,110 @@ impl Scratch {
             "a scratch register is not given back"
         );
     }
+
+    /// A free register if there is one, and otherwise the one that has been held longest.
+    fn choose(&self, hint: Hint) -> Register {
+        if let Hint::In(register) = hint
+            && self.is_free(register)
+        {
+            return register;
+        }
+        let candidates = hint.candidates();
+        for &register in candidates {
+            if self.is_free(register) {
+                return register;
+            }
+        }
+        for &state in &self.held {
+            if let HeldState::In(register) = state
+                && candidates.contains(&register)
+            {
+                return register;
+            }
+        }
+        unreachable!("no instruction needs all the scratch registers")
+    }
 }
 
-fn spill_place(index: usize) -> Location {
+fn spill_location(index: usize) -> Location {
     Location::Named(Symbol::Supervisor(Supervisor::Spills), 8 * index as i32)
 }
 
-impl Coder<'_, '_> {
+impl Generator<'_, '_> {
     /// A register that may be changed.
-    pub fn acquire(&mut self, wish: Wish) -> Register {
-        let candidates = wish.candidates();
-        let free = candidates.iter().copied().find(|register| self.scratch.is_free(*register));
-        let oldest = self.scratch.held.iter().find_map(|keeping| match keeping {
-            Keeping::In(register) if candidates.contains(register) => Some(*register),
-            _ => None,
-        });
-        let register = match wish {
-            Wish::In(register) if !register.is_scratch() => return register,
-            Wish::In(register) if self.scratch.is_free(register) => register,
-            _ => free.or(oldest).expect("no instruction needs all the scratch registers"),
-        };
+    pub fn acquire(&mut self, hint: Hint) -> Register {
+        if let Some(destination) = hint.destination() {
+            return destination;
+        }
+        let register = self.scratch.choose(hint);
         self.claim(register);
         register
     }
 
     /// Makes a scratch register busy, and spills what it holds.
     pub fn claim(&mut self, register: Register) {
-        match self.scratch.held.iter().position(|keeping| *keeping == Keeping::In(register)) {
+        self.vacate(register);
+        self.scratch.used |= register.bit();
+    }
+
+    /// Makes a scratch register that is not busy free, and spills what it holds.
+    pub fn vacate(&mut self, register: Register) {
+        match self.scratch.held.iter().position(|state| *state == HeldState::In(register)) {
             Some(index) => {
-                self.store(register, spill_place(index));
-                self.scratch.held[index] = Keeping::Spilled;
+                self.store(register, spill_location(index));
+                self.scratch.held[index] = HeldState::Spilled;
+                self.release(register);
             }
             None => debug_assert!(self.scratch.is_free(register), "{register} is busy"),
         }
-        self.scratch.used |= 1 << register.0;
     }
 
     /// Spills all that is held, for code that branches or calls the supervisor.
     pub fn spill_all(&mut self) {
         for register in Register::SCRATCH {
-            if self.scratch.held.contains(&Keeping::In(register)) {
-                self.claim(register);
-                self.release(register);
+            if self.scratch.held.contains(&HeldState::In(register)) {
+                self.vacate(register);
             }
         }
     }
 
+    /// Gives back the scratch registers in an operand.
     pub fn release(&mut self, operand: impl Into<Operand>) {
-        self.release_but(operand.into(), Register::FRAME);
+        self.scratch.used &= !operand.into().registers();
     }
 
-    pub fn release_but(&mut self, operand: Operand, kept: Register) {
-        let bit = |register: Register| u32::from(register != kept) << register.0;
-        self.scratch.used &= !match operand {
-            Operand::Register(register) => bit(register),
-            Operand::Storage(storage) => storage.registers().fold(0, |set, each| set | bit(each)),
-            Operand::Field(Location::Based(base, _), _) => bit(base),
-            _ => 0,
-        };
+    pub fn release_except(&mut self, operand: Operand, kept: Register) {
+        let released = operand.registers() & !kept.bit();
+        self.scratch.used &= !released;
     }
 
     pub fn hold(&mut self, register: Register) -> Held {
-        assert!(self.scratch.held.len() < SPILLS, "an expression is deeper than DEEPEST");
-        self.scratch.held.push(Keeping::In(register));
-        Held(self.scratch.held.len() - 1)
+        let index = self.scratch.held.len();
+        assert!(index < SPILLS, "an expression is deeper than DEEPEST");
+        self.scratch.held.push(HeldState::In(register));
+        Held { index }
     }
 
-    /// A spill must be used before anything else is held.
-    pub fn take(&mut self, held: Held) -> Operand {
-        let keeping = std::mem::replace(&mut self.scratch.held[held.0], Keeping::Taken);
-        while self.scratch.held.pop_if(|keeping| *keeping == Keeping::Taken).is_some() {}
-        match keeping {
-            Keeping::In(register) => register.into(),
-            _ => spill_place(held.0).into(),
+    /// A spill must be used before anything else is held, which may take its place.
+    pub fn take_back(&mut self, held: Held) -> Operand {
+        let state = std::mem::replace(&mut self.scratch.held[held.index], HeldState::TakenBack);
+        while self.scratch.held.last() == Some(&HeldState::TakenBack) {
+            self.scratch.held.pop();
+        }
+        match state {
+            HeldState::In(register) => register.into(),
+            _ => spill_location(held.index).into(),
         }
     }
 
-    pub fn take_register(&mut self, held: Held, wish: Wish) -> Register {
-        let operand = self.take(held);
-        self.in_register(operand, wish.loosened())
+    pub fn take_back_register(&mut self, held: Held, hint: Hint) -> Register {
+        let operand = self.take_back(held);
+        self.in_register(operand, hint.any_scratch())
     }
 
     /// Takes a value back in just this scratch register.
-    pub fn take_into(&mut self, held: Held, register: Register) {
-        let operand = self.take(held);
+    pub fn take_back_into(&mut self, held: Held, register: Register) {
+        let operand = self.take_back(held);
         if operand != register.into() {
             self.claim(register);
             self.load(register, operand);
@@ -176,40 +201,19 @@ impl Coder<'_, '_> {
     }
 
     /// The operand's own register if that will do, which then must not be changed.
-    pub fn in_register(&mut self, operand: Operand, wish: Wish) -> Register {
+    pub fn in_register(&mut self, operand: Operand, hint: Hint) -> Register {
         match operand {
-            Operand::Register(register) if wish != Wish::Address || register != Register::R0 => {
-                register
-            }
-            _ => self.loaded(operand, wish),
+            Operand::Register(Register::R0) if hint == Hint::Address => self.copy_of(operand, hint),
+            Operand::Register(register) => register,
+            _ => self.copy_of(operand, hint),
         }
     }
 
-    /// A copy that may be changed.
-    pub fn loaded(&mut self, operand: Operand, wish: Wish) -> Register {
+    /// The operand's value in a register that may be changed.
+    pub fn copy_of(&mut self, operand: Operand, hint: Hint) -> Register {
         self.release(operand);
-        let register = self.acquire(wish);
+        let register = self.acquire(hint);
         self.load(register, operand);
         register
-    }
-
-    /// Evaluates each expression into its scratch register, which is then busy.
-    pub fn deliver(&mut self, values: &[(&Expression, Register)]) {
-        let mut order = values.to_vec();
-        order.sort_by_key(|(value, _)| std::cmp::Reverse(self.hunger(value)));
-        let (computed, simple): (Vec<_>, Vec<_>) =
-            order.into_iter().partition(|(value, _)| self.at_hand(value).is_none());
-        let mut waiting = Vec::new();
-        for (value, register) in computed {
-            let found = self.register(value, Wish::In(register));
-            waiting.push((self.hold(found), register));
-        }
-        waiting.into_iter().for_each(|(held, register)| self.take_into(held, register));
-        for (value, register) in simple {
-            self.claim(register);
-            self.release(register);
-            let found = self.compute(value, Wish::In(register));
-            debug_assert_eq!(found, register);
-        }
     }
 }

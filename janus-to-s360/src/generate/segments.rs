@@ -1,11 +1,11 @@
 //! Cuts a function's code into segments that R12 can reach, each with its own literals.
 //!
 //! A segment that runs into the next loads R12 and branches there. A branch to another segment
-//! goes through such a pair at its own segment's end. Neither changes the condition code or another
-//! register, so a cut may fall almost anywhere.
+//! goes through such a pair, a *far branch*, at its own segment's end. Neither changes the condition
+//! code or another register, so a cut may fall almost anywhere.
 
 use crate::REACH;
-use crate::instruction::{Item, Label, Literal, Step};
+use crate::instruction::{Item, Label, Literal};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 
@@ -18,7 +18,6 @@ const ENDING: u32 = FAR_BRANCH + 6;
 /// A loop begins a new segment if it would have less room than this.
 const ROOM_FOR_A_LOOP: u32 = 768;
 
-#[derive(Default)]
 pub struct Segment {
     pub items: Range<usize>,
     /// At most, in bytes.
@@ -26,60 +25,85 @@ pub struct Segment {
 }
 
 /// The segment that is being filled.
-#[derive(Default)]
-struct Contents {
-    size: u32,
+struct OpenSegment {
+    segment: Segment,
     literals: FxHashSet<Literal>,
     placed: FxHashSet<Label>,
     /// Labels that are branched to, and so far lie elsewhere.
-    wanted: FxHashSet<Label>,
+    far_targets: FxHashSet<Label>,
 }
 
-impl Contents {
+impl OpenSegment {
+    fn starting_at(position: usize) -> Self {
+        Self {
+            segment: Segment { items: position..position, size: ENDING },
+            literals: FxHashSet::default(),
+            placed: FxHashSet::default(),
+            far_targets: FxHashSet::default(),
+        }
+    }
+
     fn add(&mut self, item: &Item) {
+        self.segment.items.end += 1;
         match item {
             Item::Label(label) => {
                 self.placed.insert(*label);
-                self.size -= FAR_BRANCH * u32::from(self.wanted.remove(label));
+                if self.far_targets.remove(label) {
+                    self.segment.size -= FAR_BRANCH;
+                }
             }
-            Item::Step(Step { instruction, .. }) => {
-                let literal =
-                    instruction.literal().filter(|literal| self.literals.insert(*literal));
-                let is_far = |label| !self.placed.contains(&label) && self.wanted.insert(label);
-                self.size += instruction.opcode.size()
-                    + literal.map_or(0, Literal::size)
-                    + FAR_BRANCH * u32::from(instruction.target().is_some_and(is_far));
+            Item::Line(line) => {
+                self.segment.size += line.instruction.opcode.size();
+                if let Some(literal) = line.instruction.literal()
+                    && self.literals.insert(literal)
+                {
+                    self.segment.size += literal.size();
+                }
+                if let Some(target) = line.instruction.target()
+                    && !self.placed.contains(&target)
+                    && self.far_targets.insert(target)
+                {
+                    self.segment.size += FAR_BRANCH;
+                }
             }
-            Item::Loop => {}
+            Item::LoopStart => {}
         }
     }
 }
 
 /// The most that an item can add to a segment.
-fn bound(item: &Item) -> u32 {
-    let Item::Step(Step { instruction, .. }) = item else { return 0 };
+fn most_bytes(item: &Item) -> u32 {
+    let Some(instruction) = item.instruction() else { return 0 };
     instruction.opcode.size()
         + instruction.literal().map_or(0, Literal::size)
         + instruction.target().map_or(0, |_| FAR_BRANCH)
 }
 
+fn may_cut_after(item: &Item) -> bool {
+    matches!(item, Item::Line(line) if !line.stays_with_next)
+}
+
 pub fn cut(items: &[Item]) -> Vec<Segment> {
-    let (mut segments, mut contents) = (Vec::new(), Contents::default());
-    let (mut start, mut end) = (0, 0);
-    let mut left: u64 = items.iter().map(|item| u64::from(bound(item))).sum();
-    for group in items.split_inclusive(|item| matches!(item, Item::Step(step) if !step.is_joined)) {
-        let size: u32 = group.iter().map(bound).sum();
-        let begins_loop = group.iter().any(|item| matches!(item, Item::Loop));
-        let wanted =
-            if begins_loop { size.max(left.min(ROOM_FOR_A_LOOP.into()) as u32) } else { size };
-        if contents.size + wanted + ENDING > REACH {
-            segments.push(Segment { items: start..end, size: contents.size + ENDING });
-            (start, contents) = (end, Contents::default());
+    let mut segments = Vec::new();
+    let mut open = OpenSegment::starting_at(0);
+    let mut bytes_to_come: u64 = items.iter().map(|item| u64::from(most_bytes(item))).sum();
+    for group in items.split_inclusive(may_cut_after) {
+        let size: u32 = group.iter().map(most_bytes).sum();
+        let mut room_wanted = size;
+        if group.iter().any(|item| matches!(item, Item::LoopStart)) {
+            let for_loop = bytes_to_come.min(ROOM_FOR_A_LOOP.into()) as u32;
+            room_wanted = size.max(for_loop);
         }
-        group.iter().for_each(|item| contents.add(item));
-        end += group.len();
-        left -= u64::from(size);
+        if open.segment.size + room_wanted > REACH {
+            let position = open.segment.items.end;
+            segments.push(open.segment);
+            open = OpenSegment::starting_at(position);
+        }
+        for item in group {
+            open.add(item);
+        }
+        bytes_to_come -= u64::from(size);
     }
-    segments.push(Segment { items: start..end, size: contents.size + ENDING });
+    segments.push(open.segment);
     segments
 }

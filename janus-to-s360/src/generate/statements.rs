@@ -1,63 +1,65 @@
-//! Statements, but for calls.
+//! Statements, but for calls and guards.
 
-use super::addresses::Spot;
-use super::coder::Coder;
+use super::addresses::Memory;
+use super::expressions::is_zero;
 use super::frame::Home;
-use super::scratch::Wish;
-use super::strings::can_pair;
+use super::generator::Generator;
+use super::scratch::Hint;
+use super::strings::can_share_instruction;
 use crate::TARGET;
-use crate::instruction::{Operand, Register, Storage, Supervisor};
+use crate::instruction::{Location, Operand, Register, Storage, Supervisor};
 use crate::opcode::Opcode::*;
-use janus_lower::tree::{Action, Expression, TempId, Type, Width};
+use janus_lower::tree::{Action, Expression, TempId, Width};
 
-pub fn width_of(of: Type) -> Width {
-    if of == Type::Real { Width::Real } else { Width::Word }
-}
-
-impl Coder<'_, '_> {
-    pub fn act(&mut self, action: &Action) {
-        let before = self.items.len();
+impl Generator<'_, '_> {
+    pub fn action(&mut self, action: &Action) {
+        let items_before = self.items.len();
         match action {
-            Action::Assign(temp, value) => match self.frame.homes[*temp] {
-                Some(Home::Frame(offset)) => {
-                    let width = width_of(self.function.temps[*temp].of);
-                    self.put(width, Spot::Frame(Register::FRAME, offset), value);
-                }
-                _ => {
-                    let register = self.register(value, self.wish_for(*temp));
-                    self.set(*temp, register);
-                }
-            },
-            Action::Store(width, address, value) => self.put(*width, Spot::Address(address), value),
-            Action::Copy { to, from, size, .. } => self.characters(MVC, to, from, *size),
+            Action::Assign(temp, value) => self.assign_value(*temp, value),
+            Action::Store(width, address, value) => {
+                self.store_value(*width, Memory::Address(address), value);
+            }
+            Action::Copy { to, from, size, .. } => self.storage_to_storage(MVC, to, from, *size),
             Action::Call(result, call) => self.call(call, *result),
             Action::Guard(guard) => self.guard(guard),
             Action::Grab(temp, size) => {
-                let start =
-                    self.call_supervisor(Supervisor::Grab, &[(size, Register::R0)], Register::R0);
-                self.set(*temp, start);
+                let arguments = [(size, Register::R0)];
+                let start = self.call_supervisor(Supervisor::Grab, &arguments, Register::R0);
+                self.assign(*temp, start);
             }
-            Action::Mark(temp) => self.set(*temp, Register::TOP),
+            Action::Mark(temp) => self.assign(*temp, Register::TOP),
             Action::Release(edge) => {
                 let edge = self.operand(edge);
                 self.load(Register::TOP, edge);
             }
         }
-        if self.items.len() > before {
-            self.last().into_iter().for_each(|step| step.remark = action.assigned());
+        if self.items.len() > items_before
+            && let Some(last) = self.last_line()
+        {
+            last.sets = action.assigned();
         }
     }
 
     /// Where a temporary's new value is best computed.
-    pub fn wish_for(&self, temp: TempId) -> Wish {
+    pub fn hint_for(&self, temp: TempId) -> Hint {
         match self.frame.homes[temp] {
-            Some(Home::Register(register)) => Wish::In(register),
-            _ => Wish::any(self.function.temps[temp].of),
+            Some(Home::Register(register)) => Hint::In(register),
+            _ => Hint::any(self.function.temps[temp].of),
+        }
+    }
+
+    fn assign_value(&mut self, temp: TempId, value: &Expression) {
+        if let Some(Home::Frame(offset)) = self.frame.homes[temp] {
+            let width = self.function.temps[temp].of.width();
+            self.store_value(width, Memory::Frame(Register::FRAME, offset), value);
+        } else {
+            let register = self.read(value, self.hint_for(temp));
+            self.assign(temp, register);
         }
     }
 
     /// Sets a temporary from a register, which is given back.
-    pub fn set(&mut self, temp: TempId, register: Register) {
+    pub fn assign(&mut self, temp: TempId, register: Register) {
         match self.frame.homes[temp] {
             Some(Home::Register(home)) => self.load(home, register.into()),
             Some(Home::Frame(offset)) => {
@@ -70,60 +72,68 @@ impl Coder<'_, '_> {
         self.release(register);
     }
 
-    pub fn put(&mut self, width: Width, spot: Spot, value: &Expression) {
-        if let Some(storage) = self.spot_at_hand(spot)
-            && self.put_directly(width, storage, value)
-        {
+    pub fn store_value(&mut self, width: Width, memory: Memory, value: &Expression) {
+        if self.store_without_register(width, memory, value) {
             return;
         }
-        if let (Width::Byte, Expression::Word(byte)) = (width, value) {
-            let storage = self.storage(spot);
-            let location = self.unindexed(storage);
-            self.emit(MVI, location, u32::from(*byte as u8));
-            return self.release(location);
-        }
-        let wish = Wish::any(width.value_type());
+        let hint = Hint::any(width.value_type());
         let register = match (width, value) {
+            (Width::Byte, Expression::Word(byte)) => {
+                let location = self.unindexed_storage(memory);
+                self.emit(MVI, location, u32::from(*byte as u8));
+                self.release(location);
+                return;
+            }
+            // STC looks only at the byte, so the rest of the register need not be cleared.
             (Width::Byte, Expression::Load(Width::Byte, source)) => {
-                let (source, register) = (self.storage(Spot::Address(source)), self.acquire(wish));
+                let source = self.storage(Memory::Address(source));
+                let register = self.acquire(hint);
                 self.operate(IC, register, source.into());
                 register
             }
-            _ => self.register(value, wish),
+            _ => self.read(value, hint),
         };
         let held = self.hold(register);
-        let storage = self.storage(spot);
-        let register = self.take_register(held, wish);
+        let storage = self.storage(memory);
+        let register = self.take_back_register(held, hint);
         if width == Width::Byte {
-            self.emit(STC, register, storage)
+            self.emit(STC, register, storage);
         } else {
-            self.store(register, storage)
+            self.store(register, storage);
         }
         self.release(storage);
         self.release(register);
     }
 
-    /// With one instruction from storage to storage, if there is one.
-    fn put_directly(&mut self, width: Width, to: Storage, value: &Expression) -> bool {
-        let source = match (width, value) {
-            (Width::Byte, Expression::Load(Width::Byte, source)) => {
-                self.spot_at_hand(Spot::Address(source)).map(Operand::from)
-            }
-            (Width::Byte, _) => None,
-            _ => self.at_hand(value),
-        };
-        let (None, Some(Operand::Storage(from @ Storage { index: None, .. }))) = (to.index, source)
-        else {
+    /// Stores by one MVC or XC, if both places can be its operands. Tells whether it has.
+    fn store_without_register(&mut self, width: Width, memory: Memory, value: &Expression) -> bool {
+        let Some(Storage { location: to, index: None }) = self.direct_storage(memory) else {
             return false;
         };
-        let field = Operand::Field(to.location, width.size(TARGET.word) as u16);
-        match value {
-            Expression::Word(0) => self.emit(XC, field, to),
-            Expression::Real(real) if real.is_zero() => self.emit(XC, field, to),
-            _ if from == to => {}
-            _ if !can_pair(to.location, from.location) => return false,
-            _ => self.emit(MVC, field, from),
+        let Some(from) = self.source_of_move(width, value) else { return false };
+        let field = Operand::Field(to, width.size(TARGET.word) as u16);
+        if is_zero(value) {
+            self.emit(XC, field, to);
+        } else if !can_share_instruction(to, from) {
+            return false;
+        } else if from != to {
+            self.emit(MVC, field, from);
         }
         true
+    }
+
+    /// Where the value lies with this width, if an SS instruction can reach it there.
+    fn source_of_move(&mut self, width: Width, value: &Expression) -> Option<Location> {
+        let source = match (width, value) {
+            (Width::Byte, Expression::Load(Width::Byte, source)) => {
+                self.direct_storage(Memory::Address(source))?.into()
+            }
+            (Width::Byte, _) => return None,
+            _ => self.direct_operand(value)?,
+        };
+        match source {
+            Operand::Storage(Storage { location, index: None }) => Some(location),
+            _ => None,
+        }
     }
 }

@@ -1,9 +1,9 @@
 //! Moves and comparisons of storage, of any length.
 
-use super::addresses::Spot;
-use super::coder::Coder;
-use super::scratch::Wish;
-use crate::instruction::{Location, Operand, Storage};
+use super::addresses::Memory;
+use super::generator::Generator;
+use super::scratch::Hint;
+use crate::instruction::{Label, Location, Operand, Register, Storage};
 use crate::opcode::Opcode::{self, *};
 use janus_lower::tree::Address;
 
@@ -15,71 +15,106 @@ const MOST_PIECES: u32 = 4;
 
 /// Whether one instruction may have both operands. Assemblers differ on the order of a pool when a
 /// literal follows a symbol that is not yet defined, as a static's is.
-pub fn can_pair(first: Location, second: Location) -> bool {
+pub fn can_share_instruction(first: Location, second: Location) -> bool {
     !matches!((first, second), (Location::Named(..), Location::Literal(_)))
 }
 
-impl Coder<'_, '_> {
-    /// MVC, or CLC, which stops at the first piece that differs.
-    pub fn characters(&mut self, opcode: Opcode, first: &Address, second: &Address, size: u32) {
-        let (first, second) = self.two_locations(first, second, size > PIECE);
-        let (Location::Based(to, 0), Location::Based(from, 0), true) =
-            (first, second, size > PIECE)
-        else {
-            self.emit(opcode, Operand::Field(first, size as u16), second);
-            self.release(first);
-            return self.release(second);
+/// An MVC or CLC that takes several pieces.
+struct LongOperation {
+    opcode: Opcode,
+    /// Scratch registers that point to the operands.
+    first: Register,
+    second: Register,
+    /// Where a comparison goes from the first piece that differs.
+    differs: Option<Label>,
+}
+
+impl Generator<'_, '_> {
+    /// MVC or CLC.
+    pub fn storage_to_storage(
+        &mut self,
+        opcode: Opcode,
+        first: &Address,
+        second: &Address,
+        size: u32,
+    ) {
+        if size <= PIECE {
+            self.in_one_piece(opcode, first, second, size);
+        } else {
+            self.in_pieces(opcode, first, second, size);
+        }
+    }
+
+    fn in_one_piece(&mut self, opcode: Opcode, first: &Address, second: &Address, size: u32) {
+        let mut first = self.unindexed_storage(Memory::Address(first));
+        let second = if let Location::Based(base, _) = &mut first {
+            let held = self.hold(*base);
+            let second = self.unindexed_storage(Memory::Address(second));
+            *base = self.take_back_register(held, Hint::Address);
+            second
+        } else {
+            self.unindexed_storage(Memory::Address(second))
         };
-        let done = (opcode == CLC).then(|| self.names.label());
-        let piece = |coder: &mut Self, offset: u32, size: u32, is_last: bool| {
-            let field = Operand::Field(Location::Based(to, offset as u16), size as u16);
-            coder.emit(opcode, field, Storage::based(from, offset));
-            done.filter(|_| !is_last).into_iter().for_each(|done| coder.branch(BNE, done));
-        };
-        let whole = (size - 1) / PIECE;
+        self.emit(opcode, Operand::Field(first, size as u16), second);
+        self.release(first);
+        self.release(second);
+    }
+
+    fn in_pieces(&mut self, opcode: Opcode, first: &Address, second: &Address, size: u32) {
+        let first = self.pointer_to(first);
+        let held = self.hold(first);
+        let second = self.pointer_to(second);
+        let first = self.take_back_register(held, Hint::Address);
+        let differs = if opcode == CLC { Some(self.names.label()) } else { None };
+        let operation = LongOperation { opcode, first, second, differs };
+
+        let pieces_before_last = (size - 1) / PIECE;
         let mut offset = 0;
-        if whole < MOST_PIECES {
-            for _ in 0..whole {
-                piece(self, offset, PIECE, false);
+        if pieces_before_last < MOST_PIECES {
+            for _ in 0..pieces_before_last {
+                self.whole_piece(&operation, offset);
                 offset += PIECE;
             }
         } else {
-            let (count, again) = (self.acquire(Wish::Word), self.names.label());
-            self.load_word(count, whole as i32);
-            self.place(again);
-            piece(self, 0, PIECE, false);
-            self.emit(LA, to, Storage::based(to, PIECE));
-            self.emit(LA, from, Storage::based(from, PIECE));
-            self.emit(BCT, count, again);
-            self.release(count);
+            self.loop_over_pieces(&operation, pieces_before_last);
         }
-        piece(self, offset, size - whole * PIECE, true);
-        done.into_iter().for_each(|done| self.place(done));
-        self.release(to);
-        self.release(from);
+        self.piece(&operation, offset, size - pieces_before_last * PIECE);
+        if let Some(differs) = differs {
+            self.place(differs);
+        }
+        self.release(first);
+        self.release(second);
     }
 
-    /// If `moves`, each is a scratch register with no displacement.
-    fn two_locations(
-        &mut self,
-        first: &Address,
-        second: &Address,
-        moves: bool,
-    ) -> (Location, Location) {
-        let locate = |coder: &mut Self, address| {
-            let storage = coder.storage(Spot::Address(address));
-            match moves {
-                true => Location::Based(coder.load_address(storage, Wish::Address), 0),
-                false => coder.unindexed(storage),
-            }
-        };
-        let first = locate(self, first);
-        let Location::Based(base, displacement) = first else {
-            return (first, locate(self, second));
-        };
-        let held = self.hold(base);
-        let second = locate(self, second);
-        let base = self.take_register(held, Wish::Address);
-        (Location::Based(base, displacement), second)
+    fn pointer_to(&mut self, address: &Address) -> Register {
+        let storage = self.storage(Memory::Address(address));
+        self.load_address(storage)
+    }
+
+    /// Leaves both pointers past the pieces.
+    fn loop_over_pieces(&mut self, operation: &LongOperation, pieces: u32) {
+        let counter = self.acquire(Hint::Word);
+        let again = self.names.label();
+        self.load_word(counter, pieces as i32);
+        self.place(again);
+        self.whole_piece(operation, 0);
+        for pointer in [operation.first, operation.second] {
+            self.emit(LA, pointer, Storage::based(pointer, PIECE));
+        }
+        self.emit(BCT, counter, again);
+        self.release(counter);
+    }
+
+    /// One that is not the last.
+    fn whole_piece(&mut self, operation: &LongOperation, offset: u32) {
+        self.piece(operation, offset, PIECE);
+        if let Some(differs) = operation.differs {
+            self.branch(BNE, differs);
+        }
+    }
+
+    fn piece(&mut self, operation: &LongOperation, offset: u32, size: u32) {
+        let field = Operand::Field(Location::Based(operation.first, offset as u16), size as u16);
+        self.emit(operation.opcode, field, Storage::based(operation.second, offset));
     }
 }

@@ -74,9 +74,8 @@ pub fn run(assembled: &Assembled, counts: bool) -> Result<Outcome> {
     let folder = Folder::new()?;
     folder.write(DECK, assembled.deck())?;
     prepare_input(&folder, assembled.reads)?;
-    let blank = |ending| anyhow::Ok(Reader::open(&folder.write(&format!("{DECK}{ending}"), "")?)?);
-    let mut streams = Streams::new(blank(OUTPUT)?, blank(ERRORS)?);
-    let mut count = blank(COUNT)?;
+    let mut streams = Streams::new(blank_tape(&folder, OUTPUT)?, blank_tape(&folder, ERRORS)?);
+    let mut count = blank_tape(&folder, COUNT)?;
     folder.write("run.cnf", format!("{}0183 3420 {DECK}{COUNT}\n", configuration(DECK)))?;
     // Hercules counts exactly only while it traces, here an address that is never reached.
     let trace = if counts { "t+ fffffe-ffffff\n" } else { "" };
@@ -112,6 +111,11 @@ pub fn run(assembled: &Assembled, counts: bool) -> Result<Outcome> {
     Ok(Outcome { status, instructions })
 }
 
+fn blank_tape(folder: &Folder, ending: &str) -> Result<Reader> {
+    let path = folder.write(&format!("{DECK}{ending}"), "")?;
+    Ok(Reader::open(&path)?)
+}
+
 fn prepare_input(folder: &Folder, reads: bool) -> Result<()> {
     let path = folder.write(&format!("{DECK}{INPUT}"), "")?;
     let mut file = std::fs::File::create(path)?;
@@ -127,8 +131,11 @@ fn prepare_input(folder: &Folder, reads: bool) -> Result<()> {
 fn lines_of(log: io::PipeReader) -> Result<Receiver<String>> {
     let (sender, lines) = mpsc::sync_channel(BACKLOG);
     let reader = std::thread::Builder::new().spawn(move || {
-        let mut lines = BufReader::new(log).split(b'\n').map_while(Result::ok);
-        lines.try_for_each(|line| sender.send(String::from_utf8_lossy(&line).trim().to_owned()))
+        for line in BufReader::new(log).split(b'\n').map_while(Result::ok) {
+            if sender.send(String::from_utf8_lossy(&line).trim().to_owned()).is_err() {
+                break;
+            }
+        }
     });
     reader.context("could not reserve a thread to listen to Hercules")?;
     Ok(lines)
@@ -139,12 +146,14 @@ fn watch(log: &Receiver<String>, streams: &mut Streams) -> Result<u32> {
     let psw = Regex::new("PSW=[0-9A-F]{8} ?[0-9A-F]{2}([0-9A-F]{6})")?;
     // An error, or a loop of program interruptions.
     let failure = Regex::new("HHC[A-Z]{2}[0-9]{3}[ES] |HHCCP016I")?;
-    let (started, mut is_waiting, mut last) = (Instant::now(), false, String::new());
+    let started = Instant::now();
+    let mut is_waiting = false;
+    let mut last = String::new();
     loop {
         match log.recv_timeout(GLANCE) {
             Ok(line) => {
                 is_waiting |= line.contains(DISABLED_WAIT);
-                if let Some(found) = psw.captures(&line).filter(|_| is_waiting) {
+                if is_waiting && let Some(found) = psw.captures(&line) {
                     return Ok(u32::from_str_radix(&found[1], 16)?);
                 }
                 if failure.is_match(&line) {
@@ -168,29 +177,31 @@ fn watch(log: &Receiver<String>, streams: &mut Streams) -> Result<u32> {
 /// The two output tapes. A mark on one says that the program went on with the other, and it begins
 /// with a mark on the tape of errors.
 struct Streams {
-    tapes: [Reader; 2],
-    current: usize,
+    output: Reader,
+    errors: Reader,
+    is_on_errors: bool,
     has_begun: bool,
     host: ProcessHost,
 }
 
 impl Streams {
     fn new(output: Reader, errors: Reader) -> Self {
-        Self { tapes: [output, errors], current: 1, has_begun: false, host: ProcessHost::new() }
+        Self { output, errors, is_on_errors: true, has_begun: false, host: ProcessHost::new() }
     }
 
+    /// Writes all that the tapes have so far.
     fn pass_on(&mut self) -> Result<()> {
-        while let Some(record) = self.tapes[self.current].next().context("cannot read a tape")? {
+        loop {
+            let (tape, stream) =
+                if self.is_on_errors { (&mut self.errors, 2) } else { (&mut self.output, 1) };
+            let Some(record) = tape.next().context("cannot read a tape")? else { return Ok(()) };
             self.has_begun = true;
             match record {
                 Record::Block(bytes) => {
-                    self.host
-                        .write(self.current as i32 + 1, &bytes)
-                        .context("cannot write the output")?;
+                    self.host.write(stream, &bytes).context("cannot write the output")?
                 }
-                Record::Mark => self.current = 1 - self.current,
+                Record::Mark => self.is_on_errors = !self.is_on_errors,
             }
         }
-        Ok(())
     }
 }

@@ -22,10 +22,12 @@ impl Driver for S360 {
         let counts = job.wants_stats;
         let assembled = assemble(translate(job)?.as_str())?;
         let outcome = hercules::run(&assembled, counts)?;
-        let code_bytes = assembled.image.code_bytes().into();
-        let instructions = outcome.instructions.map(|count| ("instructions", count.into()));
-        let figures = instructions.into_iter().chain([("code bytes", code_bytes)]);
-        Ok(Ran { status: outcome.status, figures: figures.collect() })
+        let mut figures = Vec::new();
+        if let Some(count) = outcome.instructions {
+            figures.push(("instructions", count.into()));
+        }
+        figures.push(("code bytes", assembled.image.code_bytes().into()));
+        Ok(Ran { status: outcome.status, figures })
     }
 
     fn emit(&self, job: Job) -> Result<Text> {
@@ -48,11 +50,17 @@ impl Driver for S360 {
             bytes,
             is_executable: false,
         };
-        let mut files = vec![file("", deck), file(".cnf", hercules::configuration(name).into())];
-        files.extend([hercules::OUTPUT, hercules::ERRORS].map(|ending| file(ending, Vec::new())));
-        let mut input = Vec::new();
-        tape::write(&mut std::io::empty(), &mut input)?;
-        files.extend(Some(file(hercules::INPUT, input)).filter(|file| !file.path.exists()));
+        let mut files = vec![
+            file("", deck),
+            file(".cnf", hercules::configuration(name).into()),
+            file(hercules::OUTPUT, Vec::new()),
+            file(hercules::ERRORS, Vec::new()),
+        ];
+        let mut input = file(hercules::INPUT, Vec::new());
+        if !input.path.exists() {
+            tape::write(&mut std::io::empty(), &mut input.bytes)?;
+            files.push(input);
+        }
         Ok(files)
     }
 }

@@ -67,20 +67,21 @@ impl Reader {
 
     /// `None` until the next record is there whole.
     pub fn next(&mut self) -> io::Result<Option<Record>> {
-        let read = || {
-            let mut header = [0; HEADER];
-            self.file.read_exact_at(&mut header, self.position)?;
-            let mut block = vec![0; u16::from_le_bytes([header[0], header[1]]).into()];
-            self.file.read_exact_at(&mut block, self.position + HEADER as u64)?;
-            io::Result::Ok((header[4], block))
-        };
-        match read() {
-            Ok((flags, block)) => {
-                self.position += (HEADER + block.len()) as u64;
-                Ok(Some(if flags & MARK == 0 { Record::Block(block) } else { Record::Mark }))
-            }
+        match self.read_record() {
+            Ok(record) => Ok(Some(record)),
             Err(error) if error.kind() == ErrorKind::UnexpectedEof => Ok(None),
             Err(error) => Err(error),
         }
+    }
+
+    /// Moves on only if it succeeds.
+    fn read_record(&mut self) -> io::Result<Record> {
+        let mut header = [0; HEADER];
+        self.file.read_exact_at(&mut header, self.position)?;
+        let [size_low, size_high, _, _, flags, _] = header;
+        let mut block = vec![0; u16::from_le_bytes([size_low, size_high]).into()];
+        self.file.read_exact_at(&mut block, self.position + HEADER as u64)?;
+        self.position += (HEADER + block.len()) as u64;
+        Ok(if flags & MARK == 0 { Record::Block(block) } else { Record::Mark })
     }
 }
