@@ -1,11 +1,14 @@
 //! A procedure's instructions, as the generator makes them and the printer reads them.
 
-use crate::opcodes::{Opcode, Slot, displacement_size};
+use crate::opcodes::{Opcode, OperandKind, displacement_size};
 use janus_asm::Real;
 use janus_ir::System;
 use janus_ir::program::Site;
+use janus_ir::syntax::Name;
 use janus_lower::tree::{FunctionId, StaticId, TempId};
+use std::slice;
 
+pub const R0: u8 = 0;
 pub const AP: u8 = 12;
 pub const FP: u8 = 13;
 pub const SP: u8 = 14;
@@ -46,7 +49,7 @@ pub enum Symbol {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Anchor {
     Register(u8),
-    /// AP or FP, with the entry of [`Procedure::offsets`] that the offset is written from.
+    /// AP or FP, with the entry of [`Procedure::named_offsets`] that the offset is written from.
     Named(u8, u32),
     Symbol(Symbol),
     SymbolAndRegister(Symbol, u8),
@@ -58,22 +61,35 @@ pub struct Memory {
     pub offset: i32,
     /// Whether the anchor and offset lead to a pointer, which is followed before indexing.
     pub is_deferred: bool,
-    /// A register, and the size of operand that its instruction must have.
-    pub index: Option<(u8, u8)>,
+    pub index: Option<Index>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Index {
+    pub register: u8,
+    /// The size of operand that its instruction must have.
+    pub scale: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operand {
     Register(u8),
     Literal(i32),
-    /// An entry of [`Procedure::reals`], and whether it is a short literal.
-    Real(u32, bool),
+    /// A real as a literal.
+    Real {
+        /// Into [`Procedure::reals`].
+        index: u32,
+        /// Whether it fits in the specifier's own byte.
+        is_short: bool,
+    },
     /// An address as a literal.
     AddressOf(Symbol, i32),
     /// A set of registers as a literal.
     Mask(u16),
     Memory(Memory),
+    /// `-(SP)`.
     Push,
+    /// `(SP)+`.
     Pop,
     Label(Label),
 }
@@ -135,18 +151,36 @@ pub struct Line {
 
 #[derive(Default)]
 pub struct Procedure {
+    /// The entry mask: the registers to save, and perhaps [`IV`].
     pub mask: u16,
     pub lines: Vec<Line>,
+    /// How many have been given out.
     pub labels: usize,
     pub reals: Vec<Real>,
-    /// The source's names for offsets from AP and FP.
-    pub offsets: Vec<(janus_ir::syntax::Name, i32)>,
+    pub named_offsets: Vec<NamedOffset>,
+}
+
+/// The source's name for an offset from AP or FP.
+pub struct NamedOffset {
+    pub name: Name,
+    pub offset: i32,
 }
 
 impl Procedure {
     pub fn new_label(&mut self) -> Label {
         self.labels += 1;
         Label::new(self.labels - 1)
+    }
+
+    /// Puts a new label after the lines so far.
+    pub fn add_new_label(&mut self, site: Site) -> Label {
+        let label = self.new_label();
+        self.lines.push(Line { item: Item::Label(label), site });
+        label
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.lines.iter().filter_map(Line::instruction)
     }
 }
 
@@ -178,20 +212,28 @@ impl From<Symbol> for Operand {
 }
 
 impl Operand {
-    pub fn scale(self) -> Option<u32> {
-        let Self::Memory(memory) = self else { return None };
-        memory.index.map(|index| index.1.into())
+    /// `(Rn)`.
+    pub fn pointed_to_by(register: u8) -> Self {
+        Memory::at(Anchor::Register(register), 0).into()
+    }
+
+    /// Whether the machine would scale its index as it is meant, if it has one.
+    fn suits(self, kind: OperandKind) -> bool {
+        match self {
+            Self::Memory(Memory { index: Some(index), .. }) => u32::from(index.scale) == kind.size,
+            _ => true,
+        }
     }
 
     /// The most bytes that the assembler can make of it.
-    fn size(self, slot: Slot) -> u32 {
+    fn size(self, kind: OperandKind) -> u32 {
         match self {
             Self::Register(_) | Self::Push | Self::Pop => 1,
-            Self::Literal(0..64) | Self::Real(_, true) | Self::Mask(0..64) => 1,
-            Self::Literal(_) | Self::Real(..) | Self::AddressOf(..) | Self::Mask(_) => {
-                1 + slot.size
+            Self::Literal(0..64) | Self::Real { is_short: true, .. } | Self::Mask(0..64) => 1,
+            Self::Literal(_) | Self::Real { .. } | Self::AddressOf(..) | Self::Mask(_) => {
+                1 + kind.size
             }
-            Self::Label(_) => slot.size,
+            Self::Label(_) => kind.size,
             Self::Memory(memory) => {
                 let displacement = match memory.anchor {
                     Anchor::Register(_) if memory.offset == 0 && !memory.is_deferred => 0,
@@ -206,10 +248,9 @@ impl Operand {
 
 impl Instruction {
     pub fn new(opcode: Opcode, operands: &[Operand], trap: Trap) -> Self {
-        debug_assert_eq!(opcode.slots().len(), operands.len(), "{opcode:?}");
+        debug_assert_eq!(opcode.operand_kinds().len(), operands.len(), "{opcode:?}");
         debug_assert!(
-            (opcode.slots().zip(operands))
-                .all(|(slot, operand)| operand.scale().is_none_or(|scale| scale == slot.size)),
+            operands.iter().zip(opcode.operand_kinds()).all(|(operand, kind)| operand.suits(kind)),
             "{opcode:?} would scale an index of {operands:?} wrongly"
         );
         Self { opcode, operands: operands.to_vec(), trap, sets: None, counting: None }
@@ -231,8 +272,11 @@ impl Instruction {
         if self.opcode == Opcode::JMP {
             return JMP_SIZE;
         }
-        let operands = self.opcode.slots().zip(&self.operands);
-        self.opcode.bytes().len() as u32 + operands.map(|(slot, it)| it.size(slot)).sum::<u32>()
+        let mut size = self.opcode.bytes().len() as u32;
+        for (operand, kind) in self.operands.iter().zip(self.opcode.operand_kinds()) {
+            size += operand.size(kind);
+        }
+        size
     }
 }
 
@@ -242,14 +286,22 @@ impl Line {
         Some(instruction)
     }
 
+    pub fn opcode(&self) -> Option<Opcode> {
+        Some(self.instruction()?.opcode)
+    }
+
     /// The labels that it refers to.
-    pub fn references(&self) -> impl Iterator<Item = Label> {
-        let (table, single): (&[Label], _) = match &self.item {
-            Item::Cases(table) => (table, None),
-            Item::Instruction(Instruction { trap: Trap::Range(label), .. }) => (&[], Some(*label)),
-            Item::Instruction(instruction) => (&[], instruction.target()),
-            Item::Label(_) => (&[], None),
-        };
-        table.iter().copied().chain(single)
+    pub fn references(&self) -> &[Label] {
+        match &self.item {
+            Item::Cases(arms) => arms,
+            Item::Instruction(Instruction { trap: Trap::Range(label), .. }) => {
+                slice::from_ref(label)
+            }
+            Item::Instruction(instruction) => match instruction.operands.last() {
+                Some(Operand::Label(label)) => slice::from_ref(label),
+                _ => &[],
+            },
+            Item::Label(_) => &[],
+        }
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! [`translate`] lowers the program, and for each function chooses instructions (`generate`, from
 //! the table in `opcodes`), tidies them (`peephole`, `loops`), makes the branches reach (`relax`)
-//! and prints them (`print`). `module` joins them with the statics (`data`) and with
-//! `supervisor.mar`. [`assemble`] (`assembler`) reads nothing but that text.
+//! and prints them (`print`, with `sites` and `names`). `code` is their typed form between these
+//! steps. `module` joins them with the statics (`data`) and with `supervisor.mar`, and `writer`
+//! puts all in columns. [`assemble`] (`assembler`) reads nothing but that text.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
@@ -28,6 +29,8 @@ mod opcodes;
 mod peephole;
 mod print;
 mod relax;
+mod sites;
+mod writer;
 
 pub use janus_asm::{Error, Image};
 use janus_ir::program::Program;

@@ -1,13 +1,14 @@
-//! The whole text: a heading, the procedures, the supervisor and the statics.
+//! The whole text: a preamble, the procedures, the supervisor and the statics.
 
 use crate::code::Symbol;
 use crate::names::Names;
-use crate::print::{self, Printer, statement};
+use crate::print::{self, Printer};
+use crate::writer::Writer;
 use crate::{Options, data, generate, loops, peephole, relax};
 use janus_asm::{Error, UsersStatics};
 use janus_ir::program::Program;
 use janus_ir::{Fault, STACK_RESERVE};
-use janus_lower::{Origin, Text};
+use janus_lower::{Origin, Text, tree};
 
 /// The supervisor's names for the numbers of the faults that it reports.
 const FAULTS: [(&str, Fault); 5] = [
@@ -41,45 +42,54 @@ pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
         size += ENTRY_MASK_BYTES + relax::relax(&mut code);
         printer.procedure(id, &function, code);
     }
-    let Printer { text: mut body, names, .. } = printer;
-    body.push(Origin::Library, "");
-    for (name, function) in [("JAN$MAIN", program.main), ("JAN$FAIL", program.fail)] {
-        let function = names.of(Symbol::Function(function));
-        body.push(Origin::Library, format_args!("{name} = {function}"));
-    }
-    for (name, fault) in FAULTS {
-        body.push(Origin::Library, format_args!("{name} = {}", fault as i32));
-    }
-    SUPERVISOR.lines().for_each(|line| body.push(Origin::Library, line));
+    let Printer { writer: mut body, names, .. } = printer;
+    supervisor(&mut body, &program, &names);
     data::print(&mut body, &program, &names, &checked.lines, &users)?;
-    statement(&mut body, Origin::Library, "", ".PSECT", "JAN$SITES", "");
-    statement(&mut body, Origin::Library, "JAN$SITES_END", "", "", "");
-    statement(&mut body, Origin::Program, "", ".END", "JAN$START", "");
+    ending(&mut body);
 
-    let mut text = heading(options, size <= SMALL);
-    body.lines().for_each(|(origin, line)| text.push(origin, line));
+    // The preamble is written last, since it depends on the size.
+    let mut text = preamble(options, size);
+    for (origin, line) in body.text.lines() {
+        text.push(origin, line);
+    }
     Ok(text)
 }
 
 /// The table of sites comes first in memory, so that it parts no code from its data.
-fn heading(options: &Options, is_small: bool) -> Text {
-    let mut text = Text::default();
-    let mut line = |label, operator, operands, comment| {
-        statement(&mut text, Origin::Program, label, operator, operands, comment);
-    };
-    line("", ".TITLE", "JANUS", "");
-    line("", ".DEFAULT", if is_small { "DISPLACEMENT,WORD" } else { "DISPLACEMENT,LONG" }, "");
-    line(
-        "",
-        ".PSECT",
-        "JAN$SITES,NOEXE,NOWRT,LONG",
-        "Addresses in the code, with their source lines",
-    );
-    line("JAN$FIRST_SITE", ".LONG", "0,0", "");
-    line("", ".PSECT", "JAN$CODE,EXE,NOWRT,LONG", "");
-    line("", ".PSECT", "JAN$DATA,NOEXE,WRT,LONG", "");
-    line("", ".PSECT", "JAN$CODE", "");
-    text.push(Origin::Program, format_args!("JAN$MEMORY = {}", options.memory()));
-    text.push(Origin::Program, format_args!("JAN$RESERVE = {STACK_RESERVE}"));
-    text
+fn preamble(options: &Options, program_size: u64) -> Text {
+    let mut writer = Writer::default();
+    writer.statement(".TITLE", "JANUS");
+    let displacement = if program_size <= SMALL { "WORD" } else { "LONG" };
+    writer.statement(".DEFAULT", &format!("DISPLACEMENT,{displacement}"));
+    let comment = "Addresses in the code, with their source lines";
+    writer.commented(".PSECT", "JAN$SITES,NOEXE,NOWRT,LONG", comment);
+    writer.label("JAN$FIRST_SITE");
+    writer.statement(".LONG", "0,0");
+    writer.statement(".PSECT", "JAN$CODE,EXE,NOWRT,LONG");
+    writer.statement(".PSECT", "JAN$DATA,NOEXE,WRT,LONG");
+    writer.statement(".PSECT", "JAN$CODE");
+    writer.assignment("JAN$MEMORY", options.memory());
+    writer.assignment("JAN$RESERVE", STACK_RESERVE);
+    writer.text
+}
+
+fn supervisor(writer: &mut Writer, program: &tree::Program, names: &Names) {
+    writer.origin = Origin::Library;
+    writer.line("");
+    writer.assignment("JAN$MAIN", names.of(Symbol::Function(program.main)));
+    writer.assignment("JAN$FAIL", names.of(Symbol::Function(program.fail)));
+    for (symbol, fault) in FAULTS {
+        writer.assignment(symbol, fault as i32);
+    }
+    for line in SUPERVISOR.lines() {
+        writer.line(line);
+    }
+}
+
+fn ending(writer: &mut Writer) {
+    writer.origin = Origin::Library;
+    writer.statement(".PSECT", "JAN$SITES");
+    writer.label("JAN$SITES_END");
+    writer.origin = Origin::Program;
+    writer.statement(".END", "JAN$START");
 }

@@ -33,7 +33,7 @@ impl Names {
     }
 
     pub fn of(&self, symbol: Symbol) -> Cow<'_, str> {
-        Cow::Borrowed(match symbol {
+        let name = match symbol {
             Symbol::Function(function) => &self.functions[function],
             Symbol::Static(id) => &self.statics[id],
             Symbol::System(system) => return format!("JAN${system}").into(),
@@ -42,11 +42,12 @@ impl Names {
             Symbol::Grab => "JAN$GRAB",
             Symbol::Scale => "JAN$SCALE",
             Symbol::StackFull => "JAN$STACK_FULL",
-        })
+        };
+        Cow::Borrowed(name)
     }
 
     /// A new symbol for a variable's offset in a frame.
-    pub fn offset(&mut self, function: FunctionId, variable: &str) -> String {
+    pub fn make_offset_symbol(&mut self, function: FunctionId, variable: &str) -> String {
         let owner = &self.functions[function];
         self.symbols.make(&format!("{owner:.LONGEST_PREFIX$}.{}", stem(variable)))
     }

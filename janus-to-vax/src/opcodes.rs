@@ -14,11 +14,18 @@ pub enum Access {
 
 /// What an instruction expects of an operand.
 #[derive(Clone, Copy, Debug)]
-pub struct Slot {
+pub struct OperandKind {
     pub access: Access,
     /// In bytes. An index register is scaled by it.
     pub size: u32,
     pub is_real: bool,
+}
+
+struct Row {
+    opcode: Opcode,
+    mnemonic: &'static str,
+    code: u16,
+    notation: &'static str,
 }
 
 /// Each line has a mnemonic, its code, and its operands in the notation of DEC's handbook: `r`ead,
@@ -29,8 +36,10 @@ macro_rules! opcodes {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Opcode { $($name,)* }
 
-        const TABLE: &[(Opcode, &str, u16, &str)] =
-            &[$((Opcode::$name, stringify!($name), $code, $operands),)*];
+        /// In the order of [`Opcode`].
+        const TABLE: &[Row] = &[$(
+            Row { opcode: Opcode::$name, mnemonic: stringify!($name), code: $code, notation: $operands },
+        )*];
     };
 }
 
@@ -143,24 +152,25 @@ const OPPOSITES: [[Opcode; 2]; 6] = {
 
 impl Opcode {
     pub fn all() -> impl Iterator<Item = Self> {
-        TABLE.iter().map(|entry| entry.0)
+        TABLE.iter().map(|row| row.opcode)
     }
 
     pub fn mnemonic(self) -> &'static str {
-        TABLE[self as usize].1
+        TABLE[self as usize].mnemonic
     }
 
     pub fn bytes(self) -> impl ExactSizeIterator<Item = u8> {
-        let code = TABLE[self as usize].2;
-        code.to_be_bytes().into_iter().skip(usize::from(code < 0x100))
+        let code = TABLE[self as usize].code;
+        let unused_bytes = if code < 0x100 { 1 } else { 0 };
+        code.to_be_bytes().into_iter().skip(unused_bytes)
     }
 
     pub fn notation(self) -> &'static str {
-        TABLE[self as usize].3
+        TABLE[self as usize].notation
     }
 
-    pub fn slots(self) -> impl ExactSizeIterator<Item = Slot> {
-        self.notation().as_bytes().chunks(3).map(|letters| Slot {
+    pub fn operand_kinds(self) -> impl ExactSizeIterator<Item = OperandKind> {
+        self.notation().as_bytes().chunks(3).map(|letters| OperandKind {
             access: match letters[0] {
                 b'r' => Access::Read,
                 b'a' => Access::Address,
@@ -180,22 +190,37 @@ impl Opcode {
 
     /// For a conditional branch that changes nothing.
     pub fn opposite(self) -> Option<Self> {
-        let pair = OPPOSITES.iter().find(|pair| pair.contains(&self))?;
-        Some(pair[usize::from(pair[0] == self)])
+        for [one, other] in OPPOSITES {
+            if self == one {
+                return Some(other);
+            } else if self == other {
+                return Some(one);
+            }
+        }
+        None
     }
 
-    /// The form whose second operand is also its destination.
-    pub fn in_place(self) -> Option<Self> {
-        let stem = self.mnemonic().strip_suffix('3')?;
-        let before = TABLE[self as usize - 1];
-        (before.1.strip_suffix('2') == Some(stem)).then_some(before.0)
+    /// For an instruction such as ADDL3, the form whose second operand is also its destination.
+    /// That comes just before it in the table.
+    pub fn with_two_operands(self) -> Option<Self> {
+        let operation = self.mnemonic().strip_suffix('3')?;
+        let before = &TABLE[self as usize - 1];
+        if before.mnemonic.strip_suffix('2') == Some(operation) {
+            Some(before.opcode)
+        } else {
+            None
+        }
     }
 }
 
-/// The six bits that stand for a G_floating number, if it is one of the 64 from 0.5 to 120.
+/// The six bits that stand for a G_floating number, if it is one of the 64 from 0.5 to 120. They
+/// are an exponent of three bits, without its excess, and the fraction's first three.
 pub fn short_real(real: &janus_asm::Real) -> Option<u8> {
-    let literal = (real.bits() >> 49).checked_sub(1024 << 3)?;
-    (literal < 64 && real.bits() << 15 == 0).then_some(literal as u8)
+    const LATER_FRACTION_BITS: u32 = 49;
+    const EXCESS: u64 = 1024;
+    let is_exact = real.bits().trailing_zeros() >= LATER_FRACTION_BITS;
+    let literal = (real.bits() >> LATER_FRACTION_BITS).checked_sub(EXCESS << 3)?;
+    if is_exact && literal < 64 { Some(literal as u8) } else { None }
 }
 
 /// The bytes of the shortest displacement that holds a value.

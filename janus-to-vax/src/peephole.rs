@@ -1,6 +1,8 @@
 //! Removes the jumps and tests that the generator's simple rules leave over.
+//!
+//! Every jump is still a BRB, whatever its reach. The lines of a counted loop's end stay together.
 
-use crate::code::{Instruction, Item, Label, Line, Operand, Procedure, Trap};
+use crate::code::{Instruction, Item, Label, Line, Procedure, Trap};
 use crate::opcodes::Access;
 use crate::opcodes::Opcode::*;
 use index_vec::{IndexVec, index_vec};
@@ -10,54 +12,70 @@ const LONGEST_CHAIN: usize = 4;
 
 pub fn improve(code: &mut Procedure) {
     drop_needless_jumps(code);
-    shorten_chains(code);
+    thread_jumps(code);
     drop_dead_lines(code);
     drop_needless_jumps(code);
     drop_dead_lines(code);
+    drop_needless_tests(code);
+}
+
+fn drop_needless_tests(code: &mut Procedure) {
     code.lines.dedup_by(|next, last| match (last.instruction(), next.instruction()) {
-        (Some(last), Some(next)) => makes_needless(last, next),
+        (Some(last), Some(next)) => is_needless_test(next, last),
         _ => false,
     });
 }
 
-/// Whether an instruction leaves the N and Z that the next one tests its result for. The
+/// Whether an instruction tests the result of the one before, which has left the same N and Z. The
 /// generator follows TSTL and TSTG with signed branches, which look at no more.
-fn makes_needless(last: &Instruction, next: &Instruction) -> bool {
-    let Some(result) = last.opcode.slots().last() else { return false };
-    let is_same_type = match next.opcode {
+fn is_needless_test(test: &Instruction, before: &Instruction) -> bool {
+    let Some(result) = before.opcode.operand_kinds().last() else { return false };
+    let is_same_type = match test.opcode {
         TSTL => result.size == 4,
-        TSTG => result.is_real && last.opcode != EMODG,
+        TSTG => result.is_real && before.opcode != EMODG,
         _ => false,
     };
-    is_same_type && result.access == Access::Write && last.operands.last() == next.operands.last()
+    is_same_type && result.access == Access::Write && before.operands.last() == test.operands.last()
 }
 
+/// Where the line goes, if it is an unconditional jump.
 fn jump_target(line: &Line) -> Option<Label> {
-    line.instruction().filter(|it| it.opcode == BRB)?.target()
+    match line.instruction() {
+        Some(instruction) if instruction.opcode == BRB => instruction.target(),
+        _ => None,
+    }
 }
 
-/// A jump to a jump goes to that one's target, and a jump to RET is RET.
-fn shorten_chains(code: &mut Procedure) {
-    let mut firsts: IndexVec<Label, Option<usize>> = index_vec![None; code.labels];
+/// For each label, the position of the first line after it that is no label.
+fn lines_after_labels(code: &Procedure) -> IndexVec<Label, Option<usize>> {
+    let mut positions = index_vec![None; code.labels];
     let mut next = None;
-    for (index, line) in code.lines.iter().enumerate().rev() {
+    for (position, line) in code.lines.iter().enumerate().rev() {
         match line.item {
-            Item::Label(label) => firsts[label] = next,
-            _ => next = Some(index),
+            Item::Label(label) => positions[label] = next,
+            _ => next = Some(position),
         }
     }
-    for index in 0..code.lines.len() {
-        let Some(branch) = code.lines[index].instruction() else { continue };
+    positions
+}
+
+/// A branch to a jump goes to that one's target, and a jump to RET is RET.
+fn thread_jumps(code: &mut Procedure) {
+    let lines_after = lines_after_labels(code);
+    for position in 0..code.lines.len() {
+        let Some(branch) = code.lines[position].instruction() else { continue };
         let Some(mut target) = branch.target() else { continue };
-        let first_at = |label: Label| firsts[label].map(|first| &code.lines[first]);
+        let line_at = |label: Label| lines_after[label].map(|position| &code.lines[position]);
         for _ in 0..LONGEST_CHAIN {
-            target = first_at(target).and_then(jump_target).unwrap_or(target);
+            if let Some(further) = line_at(target).and_then(jump_target) {
+                target = further;
+            }
         }
-        let returns =
-            first_at(target).and_then(Line::instruction).is_some_and(|it| it.opcode == RET);
-        let Item::Instruction(branch) = &mut code.lines[index].item else { continue };
+        let returns = line_at(target).and_then(Line::opcode) == Some(RET);
+        let Item::Instruction(branch) = &mut code.lines[position].item else { continue };
         match branch.opcode {
             BRB if returns => *branch = Instruction::new(RET, &[], Trap::Never),
+            // It has no longer form, so it must keep its near target.
             SOBGTR => {}
             _ => branch.retarget(target),
         }
@@ -67,44 +85,55 @@ fn shorten_chains(code: &mut Procedure) {
 /// Drops the labels that nothing refers to, and then the code that nothing leads to.
 fn drop_dead_lines(code: &mut Procedure) {
     let mut is_used: IndexVec<Label, bool> = index_vec![false; code.labels];
-    code.lines.iter().flat_map(Line::references).for_each(|label| is_used[label] = true);
-    let mut is_reached = true;
-    code.lines.retain(|line| {
-        if let Item::Label(label) = line.item {
-            is_reached |= is_used[label];
-            return is_used[label];
+    for line in &code.lines {
+        for &label in line.references() {
+            is_used[label] = true;
         }
-        let stops = line.instruction().is_some_and(|it| matches!(it.opcode, BRB | RET));
-        let was_reached = is_reached;
-        is_reached &= !stops;
-        was_reached
-    });
+    }
+    let mut is_reached = true;
+    for line in std::mem::take(&mut code.lines) {
+        if let Item::Label(label) = line.item {
+            if is_used[label] {
+                is_reached = true;
+                code.lines.push(line);
+            }
+        } else if is_reached {
+            is_reached = !matches!(line.opcode(), Some(BRB | RET));
+            code.lines.push(line);
+        }
+    }
 }
 
 /// Drops a jump to the next instruction, and turns a branch over a jump into the opposite branch.
 fn drop_needless_jumps(code: &mut Procedure) {
     let mut kept: Vec<Line> = Vec::with_capacity(code.lines.len());
-    // The labels after the last instruction, which wait until it is certain.
-    let mut waiting: Vec<Line> = Vec::new();
+    // The labels after the last instruction wait here, since that may yet be dropped.
+    let mut labels: Vec<Line> = Vec::new();
     for line in std::mem::take(&mut code.lines) {
-        let Item::Label(label) = line.item else {
-            kept.append(&mut waiting);
+        if let Item::Label(label) = line.item {
+            drop_jump_before(label, &mut kept);
+            labels.push(line);
+        } else {
+            kept.append(&mut labels);
             kept.push(line);
-            continue;
-        };
-        waiting.push(line);
-        let Some(target) = kept.last().and_then(jump_target) else { continue };
-        if target == label {
-            kept.pop();
-        } else if let [.., Line { item: Item::Instruction(branch), .. }, _] = &mut kept[..]
-            && let Some(opposite) = branch.opcode.opposite()
-            && branch.operands.last() == Some(&Operand::Label(label))
-        {
-            branch.opcode = opposite;
-            branch.retarget(target);
-            kept.pop();
         }
     }
-    kept.append(&mut waiting);
+    kept.append(&mut labels);
     code.lines = kept;
+}
+
+/// Drops the last of the lines if it is a jump, and the label after it makes it needless.
+fn drop_jump_before(label: Label, lines: &mut Vec<Line>) {
+    let Some(target) = lines.last().and_then(jump_target) else { return };
+    if target == label {
+        lines.pop();
+    } else if let [.., before_jump, _] = &mut lines[..]
+        && let Item::Instruction(branch) = &mut before_jump.item
+        && let Some(opposite) = branch.opcode.opposite()
+        && branch.target() == Some(label)
+    {
+        branch.opcode = opposite;
+        branch.retarget(target);
+        lines.pop();
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::expressions::{check_symbol, mask};
 use super::local_blocks::LocalBlock;
-use super::{Assembler, Fit, Outcome, Section};
+use super::{Assembler, Contents, Field, Outcome, Section, possible_size};
 use janus_asm::RealFormat;
 
 const MOST_SECTIONS: usize = 254;
@@ -15,31 +15,29 @@ pub struct SavedContext {
     block: Option<LocalBlock>,
 }
 
-/// Refuses a size that no memory has.
-pub fn bounded(size: u64) -> Outcome<u32> {
-    let is_possible = size <= 2 * u64::from(crate::MOST_MEMORY);
-    if is_possible { Ok(size as u32) } else { Err("the program is larger than any memory".into()) }
-}
-
 /// How far a `.REPEAT` has come. Its body is one line of constants.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Repetition {
     #[default]
     Outside,
+    /// With its count.
     Opened(u32),
+    /// Its line has been read.
     Done,
 }
 
 impl Repetition {
+    /// Refuses an operator that cannot come now.
     pub fn admit(self, operator: &str) -> Outcome {
         let is_in_order = match self {
             Self::Outside => operator != ".ENDR",
             Self::Opened(_) => matches!(operator, ".BYTE" | ".LONG" | ".G_FLOATING"),
             Self::Done => operator == ".ENDR",
         };
-        is_in_order
-            .then_some(())
-            .ok_or_else(|| ".REPEAT and .ENDR enclose one line of constants".into())
+        if !is_in_order {
+            return Err(".REPEAT and .ENDR enclose one line of constants".into());
+        }
+        Ok(())
     }
 }
 
@@ -58,27 +56,24 @@ impl<'a> Assembler<'a> {
             (".RESTORE_PSECT", []) => self.restore_context()?,
             (".ENABLE", ["LOCAL_BLOCK"]) => self.scope.blocks.enable(),
             (".DISABLE", ["LOCAL_BLOCK"]) => self.scope.blocks.disable(),
-            (".ENTRY", [symbol, registers]) => {
-                let bits = mask(registers)?;
-                if bits & 0b11 != 0 {
-                    return Err("an entry mask cannot name R0 or R1".into());
-                }
-                check_symbol(symbol)?;
-                self.label(symbol)?;
-                self.bytes.extend((bits as u16).to_le_bytes());
-                self.close_piece(0, true)?;
+            (".ENTRY", [symbol, registers]) => self.entry(symbol, registers)?,
+            (".ALIGN", ["LONG"]) => self.close_piece(Contents::Zeros(self.gap_to_longword()?))?,
+            (".ALIGN", ["LONG", fill]) => {
+                let gap = self.gap_to_longword()?;
+                self.integers(&vec![*fill; gap as usize], 1, Field::SignedOrUnsigned)?;
             }
-            (".ALIGN", ["LONG", fill @ ..]) if fill.len() <= 1 => {
-                self.align(fill.first().copied())?
+            (".BLKB", [count]) => {
+                self.close_piece(Contents::Zeros(self.scope.required(count)? as u32))?
             }
-            (".BLKB", [count]) => self.close_piece(self.scope.needed(count)? as u32, false)?,
             (".REPEAT", [count]) => {
-                self.repetition = Repetition::Opened(self.scope.needed(count)? as u32)
+                self.repetition = Repetition::Opened(self.scope.required(count)? as u32)
             }
             (".ENDR", []) => self.repetition = Repetition::Outside,
-            (".BYTE", [_, ..]) => self.integers(operands, 1, Fit::SignedOrUnsigned)?,
-            (".SIGNED_WORD", [_, ..]) => self.integers(operands, 2, Fit::Signed)?,
-            (".LONG" | ".ADDRESS", [_, ..]) => self.integers(operands, 4, Fit::SignedOrUnsigned)?,
+            (".BYTE", [_, ..]) => self.integers(operands, 1, Field::SignedOrUnsigned)?,
+            (".SIGNED_WORD", [_, ..]) => self.integers(operands, 2, Field::Signed)?,
+            (".LONG" | ".ADDRESS", [_, ..]) => {
+                self.integers(operands, 4, Field::SignedOrUnsigned)?
+            }
             (".G_FLOATING", [number]) => {
                 let real = RealFormat::G.parse(number).ok_or("this is not a G_floating number")?;
                 self.bytes.extend(real.bytes());
@@ -92,28 +87,37 @@ impl<'a> Assembler<'a> {
         Ok(())
     }
 
+    fn entry(&mut self, symbol: &'a str, registers: &str) -> Outcome {
+        let bits = mask(registers)?;
+        if bits & 0b11 != 0 {
+            return Err("an entry mask cannot name R0 or R1".into());
+        }
+        check_symbol(symbol)?;
+        self.label(symbol)?;
+        self.bytes.extend((bits as u16).to_le_bytes());
+        self.close_piece(Contents::Code)
+    }
+
     fn section(&mut self, name: &'a str, attributes: &[&str]) -> Outcome {
         check_symbol(name)?;
-        let is_known =
-            |attribute: &&&str| ["EXE", "NOEXE", "WRT", "NOWRT", "LONG"].contains(*attribute);
-        if let Some(attribute) = attributes.iter().find(|attribute| !is_known(attribute)) {
-            return Err(format!("the attribute {attribute} is not known"));
+        for &attribute in attributes {
+            if !matches!(attribute, "EXE" | "NOEXE" | "WRT" | "NOWRT" | "LONG") {
+                return Err(format!("the attribute {attribute} is not known"));
+            }
         }
-        let earlier = self.sections.iter().position(|section| section.name == name);
-        match earlier {
-            Some(_) if !attributes.is_empty() => {
+        if let Some(earlier) = self.sections.iter().position(|section| section.name == name) {
+            if !attributes.is_empty() {
                 return Err("attributes are given only once".into());
             }
-            Some(_) => {}
-            None if self.sections.len() == MOST_SECTIONS => {
+            self.current_section = Some(earlier);
+        } else {
+            if self.sections.len() == MOST_SECTIONS {
                 return Err("there are too many sections".into());
             }
-            None => {
-                let alignment = if attributes.contains(&"LONG") { 4 } else { 1 };
-                self.sections.push(Section { name, alignment, size: 0 });
-            }
+            self.current_section = Some(self.sections.len());
+            let alignment = if attributes.contains(&"LONG") { 4 } else { 1 };
+            self.sections.push(Section { name, alignment, size: 0 });
         }
-        self.section = earlier.or(Some(self.sections.len() - 1));
         self.scope.blocks.delimit();
         Ok(())
     }
@@ -123,45 +127,45 @@ impl<'a> Assembler<'a> {
         if self.saved.len() == MOST_SAVED_CONTEXTS {
             return Err(format!("at most {MOST_SAVED_CONTEXTS} sections can be saved"));
         }
-        self.saved.push(SavedContext { section: self.section, block });
+        self.saved.push(SavedContext { section: self.current_section, block });
         Ok(())
     }
 
     fn restore_context(&mut self) -> Outcome {
         let saved = self.saved.pop().ok_or("nothing has been saved")?;
-        self.section = saved.section;
+        self.current_section = saved.section;
         if let Some(block) = saved.block {
             self.scope.blocks.current = block;
         }
         Ok(())
     }
 
-    fn align(&mut self, fill: Option<&'a str>) -> Outcome {
-        let gap = self.here()?.offset.wrapping_neg() as u32 % 4;
-        if self.section.is_some_and(|section| self.sections[section].alignment < 4) {
+    fn gap_to_longword(&self) -> Outcome<u32> {
+        let section = &self.sections[self.section_index()?];
+        if section.alignment < 4 {
             return Err("the section itself is not so aligned".into());
         }
-        let Some(fill) = fill else { return self.close_piece(gap, false) };
-        self.integers(&vec![fill; gap as usize], 1, Fit::SignedOrUnsigned)
+        Ok(section.size.next_multiple_of(4) - section.size)
     }
 
-    fn integers(&mut self, operands: &[&'a str], size: u32, fit: Fit) -> Outcome {
+    fn integers(&mut self, operands: &[&'a str], size: u32, field: Field) -> Outcome {
         for operand in operands {
+            // Only the first copy would be fixed up later.
             if self.repetition != Repetition::Outside {
-                self.scope.needed(operand)?;
+                self.scope.required(operand)?;
             }
-            self.field(operand, size, fit, false)?;
+            self.field(operand, size, field)?;
         }
         self.close_constants()
     }
 
     fn close_constants(&mut self) -> Outcome {
         if let Repetition::Opened(count) = self.repetition {
-            let once = self.bytes.split_off(self.line_start);
-            bounded(self.bytes.len() as u64 + once.len() as u64 * u64::from(count))?;
+            let once = self.bytes.split_off(self.piece_start);
+            possible_size(self.bytes.len() as u64 + once.len() as u64 * u64::from(count))?;
             self.bytes.extend(once.repeat(count as usize));
             self.repetition = Repetition::Done;
         }
-        self.close_piece(0, false)
+        self.close_piece(Contents::Data)
     }
 }

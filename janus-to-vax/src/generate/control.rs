@@ -1,12 +1,12 @@
 //! A block's statements in their order, and its exit.
 
 use super::Generator;
-use super::conditions::signed;
-use super::values::{Destination, without_constant};
-use crate::code::{Counting, Instruction, Item, Label, Operand, Trap};
+use super::conditions::signed_branch;
+use super::values::Destination;
+use crate::code::{Counting, Instruction, Item, Label, Operand, R0, Trap};
 use crate::opcodes::Opcode::*;
 use janus_lower::counted_loop::CountedLoop;
-use janus_lower::tree::{BlockId, Exit, Expression, Overflow};
+use janus_lower::tree::{Binary, BlockId, Exit, Expression, Overflow};
 
 /// A CASEL takes so many arms at most, so that its table can always reach a row of jumps after it.
 const MOST_ARMS: usize = 2048;
@@ -14,6 +14,19 @@ const MOST_ARMS: usize = 2048;
 /// A block's label has the block's number.
 fn label_of(block: BlockId) -> Label {
     Label::new(block.index())
+}
+
+/// A word as an expression and a constant that is added to it, modulo 2^32.
+fn without_constant(expression: &Expression) -> (&Expression, i32) {
+    use Overflow::{Impossible, Wraps};
+    let Expression::Binary(operation, left, right) = expression else { return (expression, 0) };
+    match (operation, &**right) {
+        (Binary::Add(Wraps | Impossible), Expression::Word(word)) => (left, *word),
+        (Binary::Subtract(Wraps | Impossible), Expression::Word(word)) => {
+            (left, word.wrapping_neg())
+        }
+        _ => (expression, 0),
+    }
 }
 
 impl Generator<'_> {
@@ -60,7 +73,7 @@ impl Generator<'_> {
             self.emit(CMPL, &[counter, limit]);
         }
         let header = Operand::Label(label_of(counted.header));
-        let mut branch = Instruction::new(signed(counted.condition), &[header], Trap::Never);
+        let mut branch = Instruction::new(signed_branch(counted.condition), &[header], Trap::Never);
         branch.counting = Some(counting);
         self.add(Item::Instruction(branch));
         self.branch(BRB, label_of(counted.exit));
@@ -86,7 +99,7 @@ impl Generator<'_> {
             }
             Exit::Return(result) => {
                 if let Some(result) = result {
-                    self.compute(result, Destination::Operand(Operand::Register(0)));
+                    self.compute(result, Destination::Operand(Operand::Register(R0)));
                 }
                 self.emit(RET, &[]);
             }

@@ -1,54 +1,72 @@
 //! Expressions and addresses as addressing modes.
+//!
+//! The machine multiplies an index by the size of the instruction's operand, so an indexed operand
+//! suits only instructions of one size.
 
 use super::Generator;
 use super::frame::Value;
 use super::values::Destination;
 use crate::TARGET;
-use crate::code::{Anchor, Memory, Operand, Symbol, Trap};
+use crate::code::{Anchor, Index, Memory, Operand, Symbol, Trap};
 use crate::opcodes::Opcode::{self, *};
 use crate::opcodes::short_real;
 use janus_asm::RealFormat;
 use janus_ir::Decimal;
-use janus_lower::tree::{Address, Base, Binary, Expression, Overflow, Type, Width};
+use janus_lower::tree::{self, Address, Base, Binary, Expression, Overflow, Type, Width};
 
 /// Storage, with the set of registers that were taken to reach it.
 #[derive(Clone, Copy)]
 pub struct Storage {
     pub memory: Memory,
-    pub holds: u32,
+    pub taken: u32,
+}
+
+impl From<Memory> for Storage {
+    fn from(memory: Memory) -> Self {
+        Self { memory, taken: 0 }
+    }
 }
 
 impl From<Storage> for Value {
     fn from(storage: Storage) -> Self {
-        Self { operand: storage.memory.into(), holds: storage.holds }
+        Self { operand: storage.memory.into(), taken: storage.taken }
     }
 }
 
 /// The instruction that takes the address of an operand.
 pub fn address_opcode(memory: Memory) -> Opcode {
     match memory.index {
-        Some((_, 4)) => MOVAL,
-        Some((_, 8)) => MOVAQ,
+        Some(Index { scale: 4, .. }) => MOVAL,
+        Some(Index { scale: 8, .. }) => MOVAQ,
         _ => MOVAB,
     }
 }
 
-/// How many operations an expression has.
-fn hunger(expression: &Expression) -> u32 {
+fn count_nodes(expression: &Expression) -> u32 {
     let mut count = 0;
     expression.walk(&mut |_| count += 1);
     count
 }
 
-/// An index in bytes as one in elements of a size, if it is written as such a product.
-fn unscaled(index: &Expression, size: u32) -> Option<&Expression> {
-    let Expression::Binary(operation, elements, factor) = index else { return None };
-    let wanted = match operation {
-        Binary::Multiply(Overflow::Wraps | Overflow::Impossible) => size,
-        Binary::ShiftLeft => size.ilog2(),
-        _ => return None,
-    };
-    (**factor == Expression::Word(wanted as i32)).then_some(elements)
+/// An index and its scale. One in bytes that is written as a product with one of the sizes becomes
+/// one in elements of that size.
+fn with_best_scale<'a>(index: &'a tree::Index, sizes: &[u32]) -> (&'a Expression, u32) {
+    if index.scale == 1
+        && let Expression::Binary(operation, elements, constant) = &index.value
+    {
+        let factor = match (operation, &**constant) {
+            (
+                Binary::Multiply(Overflow::Wraps | Overflow::Impossible),
+                &Expression::Word(factor),
+            ) => factor as u32,
+            (Binary::ShiftLeft, &Expression::Word(places @ 0..32)) => 1 << places,
+            _ => 1,
+        };
+        if matches!(factor, 4 | 8) && sizes.contains(&factor) {
+            return (elements, factor);
+        }
+    }
+    (&index.value, index.scale)
 }
 
 impl Generator<'_> {
@@ -71,13 +89,15 @@ impl Generator<'_> {
         }
     }
 
-    /// The hungrier one is evaluated first.
+    /// The larger one is evaluated first, since it is likely to need more registers.
     pub(super) fn operands(&mut self, left: &Expression, right: &Expression) -> [Value; 2] {
-        if hunger(left) >= hunger(right) {
-            return [self.operand(left), self.operand(right)];
+        if count_nodes(left) >= count_nodes(right) {
+            let left = self.operand(left);
+            [left, self.operand(right)]
+        } else {
+            let right = self.operand(right);
+            [self.operand(left), right]
         }
-        let right = self.operand(right);
-        [self.operand(left), right]
     }
 
     /// An operand for an instruction that looks at the low byte of a word.
@@ -111,88 +131,85 @@ impl Generator<'_> {
                 return Operand::Literal(0);
             }
         };
+        let index = self.code.reals.len() as u32;
         let is_short = short_real(&real).is_some();
         self.code.reals.push(real);
-        Operand::Real(self.code.reals.len() as u32 - 1, is_short)
+        Operand::Real { index, is_short }
     }
 
     /// An operand for an instruction that works on so many bytes.
     pub(super) fn storage(&mut self, address: &Address, size: u32) -> Storage {
-        let storage = self.locate(address, &[size]);
+        let storage = self.storage_of_any_scale(address, &[size]);
         match storage.memory.index {
-            Some((_, scale)) if u32::from(scale) != size => self.flatten(storage),
+            Some(index) if u32::from(index.scale) != size => self.without_index(storage),
             _ => storage,
         }
     }
 
-    /// An operand whose index, if it has one, has any scale, but one of the sizes if it can.
-    pub(super) fn locate(&mut self, address: &Address, sizes: &[u32]) -> Storage {
+    /// An operand whose index, if it has one, has one of the preferred scales if it can.
+    pub(super) fn storage_of_any_scale(&mut self, address: &Address, preferred: &[u32]) -> Storage {
         let base = match &address.base {
-            Base::Static(id) => Memory::at(Anchor::Symbol(Symbol::Static(*id)), address.offset),
-            Base::Slot(slot) => self.frame.slots[*slot].plus(address.offset),
+            Base::Static(id) => {
+                Memory::at(Anchor::Symbol(Symbol::Static(*id)), address.offset).into()
+            }
+            Base::Slot(slot) => self.frame.slots[*slot].plus(address.offset).into(),
             Base::Pointer(pointer) => {
                 let pointer = self.operand(pointer);
-                let base = self.follow(pointer, address.offset);
-                return self.with_index_of(address, base, sizes);
+                self.dereference(pointer, address.offset)
             }
         };
-        self.with_index_of(address, Storage { memory: base, holds: 0 }, sizes)
-    }
-
-    fn with_index_of(&mut self, address: &Address, base: Storage, sizes: &[u32]) -> Storage {
         let Some(index) = &address.index else { return base };
-        let factored = |&size: &u32| {
-            let is_possible = index.scale == 1 && matches!(size, 4 | 8);
-            Some((unscaled(&index.value, size).filter(|_| is_possible)?, size))
-        };
-        let (index, scale) = sizes.iter().find_map(factored).unwrap_or((&index.value, index.scale));
+        let (index, scale) = with_best_scale(index, preferred);
         let index = self.operand(index);
         self.indexed(base, index, scale)
     }
 
     /// What lies at an offset from a pointer.
-    pub(super) fn follow(&mut self, pointer: Value, offset: i32) -> Storage {
+    pub(super) fn dereference(&mut self, pointer: Value, offset: i32) -> Storage {
         let memory = match pointer.operand {
             Operand::Register(register) => Memory::at(Anchor::Register(register), offset),
             Operand::AddressOf(symbol, own) => Memory::at(Anchor::Symbol(symbol), own).plus(offset),
             Operand::Memory(memory) if memory.is_plain() && offset == 0 => {
                 Memory { is_deferred: true, ..memory }
             }
-            _ => {
-                self.frame.release(pointer);
-                let copy = self.frame.take(Type::Word);
-                if offset == 0 || matches!(copy.operand, Operand::Register(_)) {
-                    self.copy(Type::Word, pointer.operand, copy.operand);
-                    return self.follow(copy, offset);
-                }
-                let operands = [Operand::Literal(offset), pointer.operand, copy.operand];
-                self.emit_trapping(ADDL3, &operands, Trap::Wraps);
-                return self.follow(copy, 0);
-            }
+            _ => return self.dereference_copy(pointer, offset),
         };
-        Storage { memory, holds: pointer.holds }
+        Storage { memory, taken: pointer.taken }
+    }
+
+    /// For a pointer that no addressing mode can follow where it is. If its copy gets no register,
+    /// the offset is added to that.
+    fn dereference_copy(&mut self, pointer: Value, offset: i32) -> Storage {
+        self.frame.release(pointer);
+        let copy = self.frame.take(Type::Word);
+        if offset == 0 || matches!(copy.operand, Operand::Register(_)) {
+            self.copy(Type::Word, pointer.operand, copy.operand);
+            self.dereference(copy, offset)
+        } else {
+            let operands = [Operand::Literal(offset), pointer.operand, copy.operand];
+            self.emit_trapping(ADDL3, &operands, Trap::Wraps);
+            self.dereference(copy, 0)
+        }
     }
 
     pub(super) fn indexed(&mut self, base: Storage, index: Value, scale: u32) -> Storage {
-        let index = match index.operand {
-            Operand::Register(_) => index,
-            operand => {
-                self.frame.release(index);
-                let Some(register) = self.frame.take_register(Type::Word) else {
-                    return self.indexed_without_register(base, operand, scale);
-                };
-                self.copy(Type::Word, operand, register.operand);
-                register
-            }
+        let Operand::Register(register) = index.operand else {
+            self.frame.release(index);
+            let Some(copy) = self.frame.take_register(Type::Word) else {
+                return self.indexed_without_register(base, index.operand, scale);
+            };
+            self.copy(Type::Word, index.operand, copy.operand);
+            return self.indexed(base, copy, scale);
         };
-        let Operand::Register(register) = index.operand else { unreachable!("it is a register") };
-        let memory = match base.memory.anchor {
-            Anchor::Symbol(symbol) if scale == 1 && !base.memory.is_deferred => {
-                Memory { anchor: Anchor::SymbolAndRegister(symbol, register), ..base.memory }
+        let mut memory = base.memory;
+        match memory.anchor {
+            // As a displacement from the register, it suits instructions of any size.
+            Anchor::Symbol(symbol) if scale == 1 && !memory.is_deferred => {
+                memory.anchor = Anchor::SymbolAndRegister(symbol, register);
             }
-            _ => Memory { index: Some((register, scale as u8)), ..base.memory },
-        };
-        Storage { memory, holds: base.holds | index.holds }
+            _ => memory.index = Some(Index { register, scale: scale as u8 }),
+        }
+        Storage { memory, taken: base.taken | index.taken }
     }
 
     fn indexed_without_register(&mut self, base: Storage, index: Operand, scale: u32) -> Storage {
@@ -200,13 +217,12 @@ impl Generator<'_> {
         self.emit_trapping(MULL3, &[Operand::Literal(scale as i32), index, distance], Trap::Wraps);
         let sum = self.apply(MOVAB, &[base.into()], Trap::Never, Destination::Anywhere);
         self.emit_trapping(ADDL2, &[distance, sum.operand], Trap::Wraps);
-        self.follow(sum, 0)
+        self.dereference(sum, 0)
     }
 
-    /// The same storage without an index.
-    fn flatten(&mut self, storage: Storage) -> Storage {
+    fn without_index(&mut self, storage: Storage) -> Storage {
         let opcode = address_opcode(storage.memory);
         let pointer = self.apply(opcode, &[storage.into()], Trap::Never, Destination::Anywhere);
-        self.follow(pointer, 0)
+        self.dereference(pointer, 0)
     }
 }
