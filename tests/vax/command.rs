@@ -26,6 +26,14 @@ fn a_prompt_comes_before_the_wait_for_its_answer() {
     assert!(child.wait().unwrap().success());
 }
 
+/// SIMH's message for each halt fills its buffer several times, and is cut where that ends.
+#[test]
+fn a_program_may_turn_to_the_host_many_times() {
+    let case = Case::algol("begin integer t; for i := 1 until 1000 do t := time(1); write(1) end.");
+    let ended = case.janusc(&["run", "-t", "vax"]);
+    assert_eq!((ended.status, ended.output.trim(), ended.errors.as_str()), (0, "1", ""));
+}
+
 #[test]
 fn a_read_of_a_negative_size_reads_nothing() {
     let case = Case::new(

@@ -81,28 +81,30 @@ fn preparation(assembled: &Assembled) -> String {
 
 /// SIMH cannot quote a file's name, so an image with an awkward one is deposited instead.
 fn script(assembled: &Assembled, image: &[u8], output: &Path) -> String {
-    let is_plain = |name: &&str| {
-        !name.starts_with('-')
-            && name.bytes().all(|it| it.is_ascii_alphanumeric() || b"._-+".contains(&it))
-    };
-    let loading: String = match output.file_name().and_then(|name| name.to_str()).filter(is_plain) {
-        Some(name) => format!("load -o {name} {ORIGIN:X}\n"),
-        None => (ORIGIN..).step_by(4).zip(image.chunks(4)).map(deposit).collect(),
-    };
-    let (preparation, start) = (preparation(assembled), assembled.start);
-    format!(
-        "; Give this script to vax780, in this folder.\n{preparation}{loading}go {start:X}\nexit\n"
-    )
+    let mut script =
+        format!("; Give this script to vax780, in this folder.\n{}", preparation(assembled));
+    if let Some(name) = output.file_name().and_then(|name| name.to_str())
+        && is_plain_name(name)
+    {
+        script += &format!("load -o {name} {ORIGIN:X}\n");
+    } else {
+        for (index, word) in image.chunks(4).map(longword).enumerate() {
+            if word != 0 {
+                script += &format!("deposit -l {:X} {word:X}\n", ORIGIN as usize + 4 * index);
+            }
+        }
+    }
+    script + &format!("go {:X}\nexit\n", assembled.start)
 }
 
-fn deposit((address, bytes): (u32, &[u8])) -> String {
-    match longword(bytes) {
-        0 => String::new(),
-        word => format!("deposit -l {address:X} {word:X}\n"),
-    }
+fn is_plain_name(name: &str) -> bool {
+    !name.starts_with('-')
+        && name.chars().all(|each| each.is_ascii_alphanumeric() || "._-+".contains(each))
 }
 
 /// Of up to four bytes, the lowest first.
 fn longword(bytes: &[u8]) -> u32 {
-    bytes.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte))
+    let mut all = [0; 4];
+    all[..bytes.len()].copy_from_slice(bytes);
+    u32::from_le_bytes(all)
 }

@@ -1,7 +1,8 @@
 //! The conversation with SIMH: commands go in through one pipe, and the console comes out of another.
 //!
 //! The supervisor's frames each begin with a byte of 128 or more, and SIMH's own messages, which
-//! may come between them, are ASCII.
+//! may come between them, are ASCII. It writes those in blocks that may end within a line, so a
+//! report of the registers, which it writes at once, may stand in the middle of a message.
 
 use super::{longword, megabytes, preparation};
 use crate::host::ProcessHost;
@@ -24,13 +25,22 @@ const READ: u8 = 131;
 const CLOCK: u8 = 132;
 const EXIT: u8 = 133;
 
+/// The values of the supervisor's `JAN$HOST`.
+const HOST: u8 = 1;
+const WATCHED_HOST: u8 = 2;
+
 /// SIMH holds its messages back, but writes to a named file at once. The registers take more than
 /// the longest frame, so that a frame that was cut short cannot swallow the whole report.
 const REPORT_STOP: &str = "examine @/dev/stdout r0-sp\nexamine @/dev/stdout pc\n";
 
+/// The names in that report, in which each line is a name, a colon, a tab and a value.
+const REGISTERS: [&str; 19] = [
+    "R0", "R1", "R2", "R3", "R4", "R5", "R6", "R7", "R8", "R9", "R10", "R11", "R12", "R13", "R14",
+    "AP", "FP", "SP", "PC",
+];
+
 /// The beginnings of the lines that SIMH writes when all is well.
-const USUAL_LINES: [&str; 5] =
-    ["VAX780 simulator", "HALT instruction", "Time:", "Goodbye", "PC:\t"];
+const USUAL_LINES: [&str; 4] = ["VAX780 simulator", "HALT instruction", "Time:", "Goodbye"];
 
 /// More messages than this between two frames are a flood.
 const MOST_MESSAGES: usize = 1 << 16;
@@ -43,8 +53,17 @@ pub struct Outcome {
     pub instructions: u64,
 }
 
+/// What the supervisor has asked for, and will halt to have answered.
+struct Request {
+    tag: u8,
+    arguments: Vec<u32>,
+}
+
 enum Event {
-    Frame(u8, Vec<u8>),
+    Frame {
+        tag: u8,
+        bytes: Vec<u8>,
+    },
     /// The processor has stopped at this address.
     Stop(String),
     End,
@@ -55,7 +74,7 @@ struct Simh {
     commands: PipeWriter,
     console: BufReader<PipeReader>,
     /// SIMH's last line so far.
-    line: Vec<u8>,
+    line: String,
     /// Its lines that tell of trouble.
     complaints: Vec<String>,
     /// The beginning of a line that it has yet to write.
@@ -67,46 +86,32 @@ pub fn run(assembled: &Assembled) -> Result<Outcome> {
     let tool = TOOL.find()?;
     let folder = Folder::new()?;
     folder.write("image", assembled.bytes())?;
-    let mode = assembled.host.context("the program has no supervisor")?;
+    let host_flag = assembled.host.context("the program has no supervisor")?;
     let mut simh = Simh::start(&tool, &folder)?;
     simh.send(&preparation(assembled));
     simh.ensure_memory(megabytes(assembled) << 20)?;
     // The program's running time counts from here.
     let mut host = ProcessHost::new();
-    let watched = u8::from(host.is_terminal());
-    simh.send(&format!("load -o image {ORIGIN:X}\ndeposit -b {mode:X} {}\n", 1 + watched));
+    let host_mode = if host.is_terminal() { WATCHED_HOST } else { HOST };
+    simh.send(&format!("load -o image {ORIGIN:X}\ndeposit -b {host_flag:X} {host_mode}\n"));
     simh.send(&format!("go {:X}\n{REPORT_STOP}", assembled.start));
-    let mut request = None;
     loop {
-        match simh.next_event()? {
-            Event::Frame(tag @ (OUTPUT | ERRORS), bytes) => {
-                host.write(if tag == ERRORS { 2 } else { 1 }, &bytes)
-                    .context("cannot write the output")?;
+        let Request { tag, arguments } = simh.run_to_request(&mut host)?;
+        let answer = match (tag, &arguments[..]) {
+            (READ, &[buffer, size]) => {
+                simh.deliver_input(&mut host, &folder, buffer, size as i32)?
             }
-            Event::Frame(tag, bytes) => {
-                request = Some((tag, bytes.chunks(4).map(longword).collect::<Vec<_>>()))
+            (CLOCK, &[which]) => host.clock(which as i32) as u32,
+            (EXIT, &[status]) => {
+                return Ok(Outcome { status: status as i32, instructions: simh.finish()? });
             }
-            Event::Stop(address) => {
-                let (tag, arguments) = request.take().unwrap_or_default();
-                let answer = match (tag, &arguments[..]) {
-                    (READ, &[buffer, size]) => {
-                        simh.deliver_input(&mut host, &folder, buffer, size as i32)?
-                    }
-                    (CLOCK, &[which]) => host.clock(which as i32) as u32,
-                    (EXIT, &[status]) => {
-                        return Ok(Outcome { status: status as i32, instructions: simh.finish()? });
-                    }
-                    _ => {
-                        let _only_for_its_complaints = simh.finish();
-                        return Err(simh.failure(&format!(
-                            "the VAX has stopped unexpectedly at address {address}"
-                        )));
-                    }
-                };
-                simh.send(&format!("deposit r0 {answer:X}\ncont\n{REPORT_STOP}"));
+            _ => {
+                return Err(
+                    simh.give_up("the VAX has stopped unexpectedly, with an unknown request")
+                );
             }
-            Event::End => return Err(simh.failure("SIMH has ended before the program")),
-        }
+        };
+        simh.send(&format!("deposit r0 {answer:X}\ncont\n{REPORT_STOP}"));
     }
 }
 
@@ -122,7 +127,7 @@ impl Simh {
             _child: Child::start(&mut command)?,
             commands,
             console: BufReader::new(console),
-            line: Vec::new(),
+            line: String::new(),
             complaints: Vec::new(),
             awaited: None,
             instructions: None,
@@ -143,12 +148,36 @@ impl Simh {
             return Err(self.failure("SIMH has ended before the program"));
         }
         if self.awaited.is_some() {
-            let _only_for_its_complaints = self.finish();
-            return Err(self.failure(&format!(
+            return Err(self.give_up(&format!(
                 "try a smaller --memory: SIMH could not reserve {size} bytes of memory"
             )));
         }
         Ok(())
+    }
+
+    /// Passes the program's output on until the processor halts.
+    fn run_to_request(&mut self, host: &mut dyn Host) -> Result<Request> {
+        let mut request = None;
+        loop {
+            match self.next_event()? {
+                Event::Frame { tag: tag @ (OUTPUT | ERRORS), bytes } => {
+                    let stream = if tag == ERRORS { 2 } else { 1 };
+                    host.write(stream, &bytes).context("cannot write the output")?;
+                }
+                Event::Frame { tag, bytes } => {
+                    request =
+                        Some(Request { tag, arguments: bytes.chunks(4).map(longword).collect() });
+                }
+                Event::Stop(address) => {
+                    return request.ok_or_else(|| {
+                        self.give_up(&format!(
+                            "the VAX has stopped unexpectedly at address {address}"
+                        ))
+                    });
+                }
+                Event::End => return Err(self.failure("SIMH has ended before the program")),
+            }
+        }
     }
 
     /// Gives the count of bytes.
@@ -168,7 +197,9 @@ impl Simh {
 
     fn next_byte(&mut self) -> Result<Option<u8>> {
         let byte = self.console.fill_buf().context("cannot read from SIMH")?.first().copied();
-        self.console.consume(usize::from(byte.is_some()));
+        if byte.is_some() {
+            self.console.consume(1);
+        }
         Ok(byte)
     }
 
@@ -184,12 +215,12 @@ impl Simh {
                         return Ok(Event::Stop(address));
                     }
                 }
-                Some(byte @ ..FIRST_TAG) => self.line.push(byte),
+                Some(byte @ ..FIRST_TAG) => self.line.push(byte.into()),
                 Some(tag) => {
                     let length = self.next_byte()?.unwrap_or_default() % FIRST_TAG;
                     let mut bytes = Vec::new();
                     self.console.by_ref().take(length.into()).read_to_end(&mut bytes)?;
-                    return Ok(Event::Frame(tag, bytes));
+                    return Ok(Event::Frame { tag, bytes });
                 }
             }
         }
@@ -198,19 +229,31 @@ impl Simh {
 
     /// Notes what a line says, and gives the address if it reports a stop.
     fn end_line(&mut self) -> Option<String> {
-        let line = String::from_utf8_lossy(&std::mem::take(&mut self.line)).into_owned();
-        let line = line.trim();
+        let line = std::mem::take(&mut self.line);
+        if let Some((before, value)) = line.split_once(":\t") {
+            for register in REGISTERS {
+                if let Some(unfinished_message) = before.strip_suffix(register) {
+                    self.line = unfinished_message.to_owned();
+                    return if register == "PC" { Some(value.trim().to_owned()) } else { None };
+                }
+            }
+        }
+        self.note_message(line.trim());
+        None
+    }
+
+    fn note_message(&mut self, line: &str) {
         if let Some(count) = line.strip_prefix("Time:") {
             self.instructions = count.trim().parse().ok();
         }
-        self.awaited.take_if(|start| line.starts_with(start.as_str()));
-        let is_usual = line.is_empty()
-            || line.contains(":\t")
-            || USUAL_LINES.iter().any(|it| line.starts_with(it));
+        if self.awaited.as_ref().is_some_and(|start| line.starts_with(start)) {
+            self.awaited = None;
+            return;
+        }
+        let is_usual = line.is_empty() || USUAL_LINES.iter().any(|start| line.starts_with(start));
         if !is_usual && self.complaints.len() < MOST_COMPLAINTS {
             self.complaints.push(janus_asm::comment(line, LONGEST_COMPLAINT));
         }
-        line.strip_prefix("PC:\t").map(str::to_owned)
     }
 
     /// Gives the count of instructions. Only now are all of SIMH's messages to be had.
@@ -221,6 +264,12 @@ impl Simh {
             bail!(self.failure("SIMH has refused a command"));
         }
         self.instructions.context("SIMH has not counted the instructions")
+    }
+
+    /// Ends SIMH, so that the error can tell its complaints.
+    fn give_up(&mut self, what: &str) -> anyhow::Error {
+        let _ = self.finish();
+        self.failure(what)
     }
 
     fn failure(&self, what: &str) -> anyhow::Error {
