@@ -96,3 +96,24 @@ fn one_ctrl_d_ends_the_input_and_leaves_the_rest_to_the_shell() {
         assert_eq!([read("sum").trim(), read("next").trim()], ["42", "100"], "{target}");
     }
 }
+
+#[test]
+fn an_array_beyond_the_memory_fails_in_its_turn() {
+    let folder = tempfile::tempdir().unwrap();
+    let program = "begin integer n; n := time(1) div 100000000 + 1; write(1);
+        begin integer array a (1 :: 500000); a(n) := 2; write(a(1)) end end.";
+    std::fs::write(folder.path().join("p.alw"), program).unwrap();
+    for target in ["s360", "vax"] {
+        for level in ["-O0", "-O2"] {
+            let mut janusc = Command::new(env!("CARGO_BIN_EXE_janusc"));
+            janusc.args(["run", "-t", target, level, "--memory", "256K", "p.alw"]);
+            let ended = janusc.current_dir(folder.path()).output().unwrap();
+            let errors = String::from_utf8_lossy(&ended.stderr);
+            assert!(
+                errors.starts_with("p.alw:2: the stack is exhausted"),
+                "{target} {level}: {errors}"
+            );
+            assert_eq!(ended.stdout.trim_ascii(), b"1", "{target} {level}");
+        }
+    }
+}

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Display;
 
 /// A name without the ending that made it unique in Janus: a number, or the library's `$`.
+/// The names in a lowered program are the source's, and have no such ending.
 pub fn stem(name: &str) -> &str {
     match name.rsplit_once('_') {
         Some((stem, ending)) if ending == "$" || ending.parse::<u32>().is_ok() => stem,

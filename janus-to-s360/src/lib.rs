@@ -91,6 +91,19 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    /// [`TARGET`], with the size of the memory.
+    pub fn target(&self) -> Target {
+        let mut target = TARGET;
+        target.memory = Some(self.memory());
+        target
+    }
+
+    fn memory(&self) -> u32 {
+        self.memory.min(MOST_MEMORY)
+    }
+}
+
 /// What the assembler makes of a text.
 #[derive(Debug)]
 #[non_exhaustive]

@@ -74,6 +74,13 @@ impl Default for Options {
 }
 
 impl Options {
+    /// [`TARGET`], with the size of the memory.
+    pub fn target(&self) -> Target {
+        let mut target = TARGET;
+        target.memory = Some(self.memory());
+        target
+    }
+
     /// The stack begins at its end, on a quadword.
     fn memory(&self) -> u32 {
         self.memory.min(MOST_MEMORY) & !7

@@ -30,7 +30,7 @@ const SMALL: u64 = 0x7FFF - print::NEAR as u64;
 pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
     janus_asm::ensure_alone(checked)?;
     let mut program =
-        janus_lower::lower_with(checked, &crate::TARGET, options.optimises, options.pipeline);
+        janus_lower::lower_with(checked, &options.target(), options.optimises, options.pipeline);
     let mut size = data::size(&program) + MOST_SUPERVISOR_BYTES;
     crate::ensure_room(size, options.memory())?;
     let users = UsersStatics::of(&program);

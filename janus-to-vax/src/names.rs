@@ -2,7 +2,7 @@
 
 use crate::code::{REGISTER_NAMES, Symbol};
 use index_vec::IndexVec;
-use janus_asm::{Symbols, stem};
+use janus_asm::Symbols;
 use janus_lower::tree::{FunctionId, Program, StaticId};
 use std::borrow::Cow;
 
@@ -26,9 +26,9 @@ pub struct Names {
 impl Names {
     pub fn new(program: &Program) -> Self {
         let mut symbols = Symbols::new(LONGEST_SYMBOL, "_.", is_reserved);
-        let mut make = |name: &str| symbols.make(stem(name));
-        let functions = program.functions.iter().map(|function| make(&function.name)).collect();
-        let statics = program.statics.iter().map(|each| make(&each.name)).collect();
+        let functions =
+            program.functions.iter().map(|function| symbols.make(&function.name)).collect();
+        let statics = program.statics.iter().map(|each| symbols.make(&each.name)).collect();
         Self { symbols, functions, statics }
     }
 
@@ -49,6 +49,6 @@ impl Names {
     /// A new symbol for a variable's offset in a frame.
     pub fn make_offset_symbol(&mut self, function: FunctionId, variable: &str) -> String {
         let owner = &self.functions[function];
-        self.symbols.make(&format!("{owner:.LONGEST_PREFIX$}.{}", stem(variable)))
+        self.symbols.make(&format!("{owner:.LONGEST_PREFIX$}.{variable}"))
     }
 }

@@ -7,7 +7,7 @@ use crate::names::Names;
 use crate::sites::{Entry, Meaning, SiteTable};
 use crate::writer::{COMMENT_WIDTH, Writer};
 use index_vec::{IndexVec, index_vec};
-use janus_asm::{stem, with_offset};
+use janus_asm::with_offset;
 use janus_ir::program::{Site, SourceLines};
 use janus_lower::Origin;
 use janus_lower::tree::{Function, FunctionId};
@@ -92,7 +92,7 @@ fn print_body(writer: &mut Writer, speller: &Speller, function: &Function, lines
         }
         if let Item::Instruction(instruction) = &line.item {
             let variable = instruction.sets.and_then(|temp| function.temps[temp].name.as_deref());
-            let comment = janus_asm::comment(variable.map_or("", stem), COMMENT_WIDTH);
+            let comment = janus_asm::comment(variable.unwrap_or_default(), COMMENT_WIDTH);
             writer.commented(
                 instruction.opcode.mnemonic(),
                 &speller.operands(instruction),

@@ -37,7 +37,7 @@ mod statics;
 mod strings;
 
 use crate::instruction::Symbol;
-use crate::{LOW_STORAGE, MOST_MEMORY, Options, TARGET};
+use crate::{LOW_STORAGE, MOST_MEMORY, Options};
 use janus_asm::Error;
 use janus_ir::program::Program;
 use janus_ir::{Fault, STACK_RESERVE};
@@ -71,7 +71,8 @@ const BLOCK: u32 = 4096;
 
 pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     janus_asm::ensure_alone(program)?;
-    let lowered = janus_lower::lower_with(program, &TARGET, options.optimises, options.pipeline);
+    let lowered =
+        janus_lower::lower_with(program, &options.target(), options.optimises, options.pipeline);
     let statics = Statics::arrange(&lowered);
     let mut size =
         u64::from(LOW_STORAGE + START_SIZE + SUPERVISOR_SIZE + BLOCK + 2 * STACK_RESERVE);
@@ -129,7 +130,7 @@ fn supervisor(printer: &mut Printer, program: &tree::Program, options: &Options)
     }
     printer.address_constant("$MAIN", Symbol::Function(program.main));
     printer.address_constant("$FAIL", Symbol::Function(program.fail));
-    printer.card("$MEMORY", "DC", format_args!("F'{}'", options.memory.min(MOST_MEMORY)));
+    printer.card("$MEMORY", "DC", format_args!("F'{}'", options.memory()));
     printer.card("$RESERVE", "DC", format_args!("F'{STACK_RESERVE}'"));
     printer.card("", "LTORG", "");
     printer.card("$SPILLS", "DS", format_args!("{}D", scratch::SPILLS));

@@ -6,7 +6,7 @@ use crate::instruction::{
 use crate::opcode::Format;
 use crate::{LONGEST_SYMBOL, READ_ROUTINE};
 use index_vec::IndexVec;
-use janus_asm::{Error, RealFormat, Symbols, stem, with_offset};
+use janus_asm::{Error, RealFormat, Symbols, with_offset};
 use janus_ir::program::{Site, SourceLines};
 use janus_ir::{Decimal, System};
 use janus_lower::tree::{FunctionId, Program, StaticId};
@@ -32,9 +32,8 @@ fn is_register(symbol: &str) -> bool {
 impl<'a> Names<'a> {
     pub fn new(program: &Program, lines: &'a SourceLines) -> Self {
         let mut symbols = Symbols::new(LONGEST_SYMBOL, "", is_register);
-        let functions =
-            program.functions.iter().map(|each| symbols.make(stem(&each.name))).collect();
-        let statics = program.statics.iter().map(|each| symbols.make(stem(&each.name))).collect();
+        let functions = program.functions.iter().map(|each| symbols.make(&each.name)).collect();
+        let statics = program.statics.iter().map(|each| symbols.make(&each.name)).collect();
         Self {
             lines,
             functions,

@@ -7,7 +7,6 @@ use super::segments::{self, Segment};
 use super::sites::Entry;
 use crate::instruction::{Item, Label, Line, Symbol};
 use crate::opcode::Opcode;
-use janus_asm::stem;
 use janus_ir::program::Site;
 use janus_lower::Origin;
 use janus_lower::tree::{Function, FunctionId};
@@ -93,7 +92,7 @@ impl FunctionPrinter<'_, '_> {
     fn title(&mut self) {
         self.set_origin(Site::NONE);
         self.printer.comment("");
-        self.printer.comment(&format!("Procedure {}", stem(&self.function.name)));
+        self.printer.comment(&format!("Procedure {}", self.function.name));
         for &temp in &self.function.parameters {
             let Some(name) = &self.function.temps[temp].name else { continue };
             let home = match self.code.frame.homes[temp] {
@@ -101,7 +100,7 @@ impl FunctionPrinter<'_, '_> {
                 Some(Home::Frame(offset)) => format!("{offset}(R13)"),
                 None => continue,
             };
-            self.printer.comment(&format!("  {home} is {}", stem(name)));
+            self.printer.comment(&format!("  {home} is {name}"));
         }
     }
 
@@ -186,7 +185,7 @@ impl FunctionPrinter<'_, '_> {
         let mnemonic = line.instruction.opcode.mnemonic();
         let operands = self.printer.names.operands(&line.instruction);
         let variable = line.sets.and_then(|temp| self.function.temps[temp].name.as_deref());
-        self.printer.card_with_remark(name, mnemonic, operands, variable.map_or("", stem));
+        self.printer.card_with_remark(name, mnemonic, operands, variable.unwrap_or_default());
     }
 
     fn jump_tables(&mut self) {

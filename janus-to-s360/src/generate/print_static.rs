@@ -4,7 +4,7 @@ use super::names::Names;
 use super::printer::Printer;
 use crate::instruction::Symbol;
 use crate::{TARGET, is_safe_on_cards};
-use janus_asm::{UsersStatics, stem};
+use janus_asm::UsersStatics;
 use janus_ir::program::Site;
 use janus_lower::tree::{Datum, Static, StaticId};
 use janus_source::ebcdic;
@@ -16,8 +16,8 @@ pub fn print(printer: &mut Printer, id: StaticId, data: &Static, users: &UsersSt
     printer.origin = users.origin(id);
     let symbol = printer.names.symbol(Symbol::Static(id));
     let mut cards = definition(data, users.site(id), &mut printer.names);
-    if cards[0].remark.is_empty() && stem(&data.name) != symbol {
-        cards[0].remark = stem(&data.name).to_owned();
+    if cards[0].remark.is_empty() && *data.name != *symbol {
+        cards[0].remark = data.name.to_string();
     }
     for (index, card) in cards.iter().enumerate() {
         let name = if index == 0 { symbol.as_str() } else { "" };

@@ -8,7 +8,7 @@ use crate::failure::Refused;
 use crate::tools::Tool;
 use anyhow::{Context, Result, ensure};
 use janus_lower::Text;
-use janus_to_s360::{Options, TARGET, assemble};
+use janus_to_s360::{Options, assemble};
 use std::path::Path;
 
 pub struct S360;
@@ -68,12 +68,12 @@ impl Driver for S360 {
 /// A text that this gives is sure to fit in the machine.
 fn translate(mut job: Job) -> Result<Text> {
     let program = job.link_alone(false)?;
-    job.dump(&program, &TARGET);
     let mut options = Options::default();
     options.optimises = job.settings.optimises();
     options.pipeline = job.settings.pipeline();
     options.memory = job.settings.memory.unwrap_or(options.memory);
     options.counts_instructions = job.wants_stats;
+    job.dump(&program, &options.target());
     drop(job);
     janus_to_s360::translate(&program, &options).map_err(Refused::because)
 }

@@ -52,11 +52,11 @@ impl Driver for Vax {
 /// Even a text that is only shown is assembled, which proves that it is legal and that it fits.
 fn compile(mut job: Job) -> Result<(Text, Assembled)> {
     let program = job.link_alone(false)?;
-    job.dump(&program, &janus_to_vax::TARGET);
     let mut options = Options::default();
     options.optimises = job.settings.optimises();
     options.pipeline = job.settings.pipeline();
     options.memory = job.settings.memory.unwrap_or(options.memory);
+    job.dump(&program, &options.target());
     drop(job);
     let text = janus_to_vax::translate(&program, &options).map_err(Refused::because)?;
     drop(program);
