@@ -48,3 +48,20 @@ impl janus_ir::Host for ProcessHost {
         jiff::Zoned::now().time().duration_since(jiff::civil::Time::midnight()).as_millis() as i32
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use janus_ir::Host;
+    use std::time::Duration;
+
+    #[test]
+    fn the_running_time_leaves_out_what_came_before_the_run() {
+        const DAY: i32 = 86_400_000;
+        let mut host = ProcessHost::new();
+        host.started -= Duration::from_millis(DAY as u64);
+        assert!(host.clock(0) >= DAY);
+        host.begin();
+        assert!(host.clock(0) < DAY);
+    }
+}

@@ -44,3 +44,18 @@ fn a_pipe_gets_no_blanks_at_the_end_of_a_line() {
         assert_eq!(output, "n?\nx?\nname:\nAda42\n", "{target}");
     }
 }
+
+#[test]
+fn a_routine_in_another_language_does_not_make_a_pipe_a_terminal() {
+    let shell = shell();
+    shell.write(
+        "p.alw",
+        r#"begin procedure idle; algol "idle"; integer n;
+        idle; write("n? "); read(n) end."#,
+    );
+    shell.write("idle.c", "void idle(void) {}\n");
+    shell.write("idle.f", "      SUBROUTINE IDLE\n      END\n");
+    for arguments in ["p.alw idle.c", "-t fortran p.alw idle.f"] {
+        assert_eq!(shell.run(&format!("echo 1 | janusc run {arguments}")).succeeds(), "n?\n");
+    }
+}
