@@ -7,7 +7,7 @@
 mod generated;
 
 use janus_ir::Routine;
-use janus_ir::syntax::{Area, AreaWord, Instruction, Text};
+use janus_ir::syntax::{Area, AreaWord, Instruction, Operand, Text};
 use janus_source::{Diagnostic, Sources};
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -21,11 +21,14 @@ const JANUS: &str = "janus";
 /// What a language's part may define again, for the programs that ask for that module.
 const HANDLERS: [Routine; 3] = [Routine::Overflow, Routine::IntegerZero, Routine::RealZero];
 
+#[derive(Default)]
 struct Module {
     part: String,
     file: String,
     text: String,
     exports: Vec<String>,
+    /// The names that it calls or views, some of which may be its own.
+    uses: Vec<String>,
 }
 
 /// The number of the module that the linker gets for each name.
@@ -69,14 +72,23 @@ fn entries(folder: &Path) -> Result<Vec<String>> {
 }
 
 fn compile(part: &str, file: &str, bytes: &[u8]) -> Result<Module> {
-    let mut module =
-        Module { part: part.into(), file: file.into(), text: String::new(), exports: Vec::new() };
+    let mut module = Module { part: part.into(), file: file.into(), ..Module::default() };
     for line in janus(&format!("{part}/{file}"), bytes)?.lines {
         let Some(instruction) = line.instruction else { continue };
-        if let Instruction::Entry(name, _)
-        | Instruction::Section(Some(name), Area::Word(AreaWord::CSect), _) = &instruction
-        {
-            module.exports.push(name.to_string());
+        match &instruction {
+            Instruction::Entry(name, _)
+            | Instruction::Section(Some(name), Area::Word(AreaWord::CSect), _) => {
+                module.exports.push(name.to_string());
+            }
+            Instruction::Section(Some(name), ..)
+            | Instruction::Call(.., Operand::Code(_, name))
+            | Instruction::Procedure(_, Operand::Code(_, name)) => {
+                module.uses.push(name.to_string());
+            }
+            Instruction::Extern(declared) => {
+                module.uses.extend(declared.names.iter().map(|name| name.to_ascii_uppercase()));
+            }
+            _ => {}
         }
         writeln!(module.text, "{instruction}")?;
     }
@@ -128,13 +140,13 @@ fn check_parts(modules: &[Module], index: &Index) -> Result<()> {
             return Err(format!("runtime/{JANUS} must define {routine}").into());
         }
     }
-    for Module { part, file, text, .. } in modules {
-        for word in text.split(|each: char| !each.is_alphanumeric() && !"_$".contains(each)) {
-            if let Some(other) = part_of(word)
+    for Module { part, file, uses, .. } in modules {
+        for name in uses {
+            if let Some(other) = part_of(name)
                 && other != JANUS
                 && other != part
             {
-                return Err(format!("{part}/{file} uses {word} of runtime/{other}").into());
+                return Err(format!("{part}/{file} uses {name} of runtime/{other}").into());
             }
         }
     }
