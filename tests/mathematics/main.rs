@@ -48,10 +48,12 @@ fn answers(target: &str, sets: &[Vec<Case>]) -> Vec<String> {
         .unwrap();
     let lines: Vec<String> =
         String::from_utf8_lossy(&output.stdout).lines().map(String::from).collect();
+    let errors = String::from_utf8_lossy(&output.stderr);
     if let Some(case) = sets.iter().flatten().nth(lines.len()) {
-        panic!("{target} ends at {}: {}", case.input, String::from_utf8_lossy(&output.stderr));
+        panic!("{target} ends at {}: {errors}", case.input);
     }
-    assert!(output.status.success() && lines.len() == count, "{target}: {output:?}");
+    assert!(output.status.success(), "{target}: {errors}");
+    assert_eq!(lines.len(), count, "{target}");
     lines
 }
 

@@ -83,3 +83,17 @@ fn reading_gives_the_nearest_real() {
         assert_eq!(found, text.parse::<f64>().unwrap(), "{text}");
     }
 }
+
+#[test]
+fn reading_rounds_subnormal_numbers_once() {
+    let mut texts: Vec<String> =
+        ["1e-310", "2.4e-324", "2.5e-324", "1e-400"].map(String::from).into();
+    // The exact middles between neighbours, and a little more than each.
+    for units in [1, 3, 5, (1 << 50) + 1] {
+        let tenfold_half = format!("{:.1100}", 5.0 * f64::from_bits(units));
+        texts.extend([format!("{tenfold_half}e-1"), format!("{tenfold_half}1e-1")]);
+    }
+    for (text, found) in texts.iter().zip(values_of("x", texts.iter().cloned())) {
+        assert_eq!(found, text.parse::<f64>().unwrap(), "{text}");
+    }
+}
