@@ -157,6 +157,21 @@ fn only_recursive_procedures_check_the_stack() {
     assert_eq!(checking, ["AGAIN"]);
 }
 
+/// It must be able to run when the stack is exhausted.
+#[test]
+fn a_hook_at_exit_that_stops_does_not_check_the_stack() {
+    let janus = "start p\n onexit bye\n begin main m\n parend main m
+        begin disp1 bye\n parend disp1 bye\n stop disp1 bye\n end disp1 bye
+        end main m\n finish";
+    let mut sources = janus_source::Sources::new();
+    let file = sources.add("p.jan", janus.as_bytes()).unwrap();
+    let text = janus_ir::parse(&sources, file).unwrap();
+    let program = janus_ir::link(&[text], &sources, janus_lib::module).unwrap();
+    let lowered = lower(&program, &TARGET, false);
+    let hook = users(&lowered).find(|function| &*function.name == "BYE").unwrap();
+    assert!(!hook.checks_stack);
+}
+
 /// The 8 is a block's parameter until the code has been translated, and so is not folded.
 #[test]
 fn a_constant_stands_on_the_right_even_if_it_is_found_late() {

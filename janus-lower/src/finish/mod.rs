@@ -25,7 +25,6 @@ mod trees;
 
 use crate::observer::Observer;
 use crate::passes::{dce, global_dce, simplify_cfg};
-use crate::ssa::calls::CallGraph;
 use crate::ssa::effects::Effects;
 use crate::ssa::verify::Form;
 use crate::ssa::{Module, Value};
@@ -45,7 +44,7 @@ pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
 
     let effects = Effects::new(&module, &table);
     let roots = Roots::new(&mut module, &effects);
-    let graph = CallGraph::new(&module, &table, |_| true);
+    let graph = stack::call_graph(&module, &table);
     let live = module.live();
     let schedules: Vec<_> =
         live.iter().map(|&id| prepare(&mut module, id, &effects, &roots, observer)).collect();

@@ -3,6 +3,7 @@
 
 use super::numbering::Numbering;
 use crate::ssa::calls::CallGraph;
+use crate::ssa::{Callee, Module, Op};
 use crate::tree::{Function, FunctionId};
 use index_vec::IndexVec;
 use janus_ir::STACK_RESERVE;
@@ -11,6 +12,18 @@ use janus_ir::STACK_RESERVE;
 const LINKAGE: u64 = 40;
 /// The address units that a chain of calls may take without a check.
 const MOST_UNCHECKED: u64 = STACK_RESERVE as u64 / 4;
+
+/// Without the calls by which the library ends the program, for which the reserve is kept. A hook
+/// at exit that can stop is begun only once, and must not be taken to recur: it would then check
+/// the stack, and could not run after that is exhausted.
+pub fn call_graph(module: &Module, table: &[FunctionId]) -> CallGraph {
+    CallGraph::new(module, table, |call| match call.op {
+        Op::Call(Callee::Function(callee)) => {
+            module.world.declarations[callee].returns || !module.bodies[callee].is_library
+        }
+        _ => true,
+    })
+}
 
 pub fn choose_checks(
     functions: &mut IndexVec<FunctionId, Function>,
