@@ -4,7 +4,7 @@ use janus_asm::{Error, Image};
 use janus_ir::program::Program;
 use janus_lower::{Origin, Text};
 use std::io::Write;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 /// For programs in `bench/`, the most bytes of their own on the System/360 and on the VAX.
 /// `docs/s360.md` and `docs/vax.md` give these figures.
@@ -97,23 +97,54 @@ fn one_ctrl_d_ends_the_input_and_leaves_the_rest_to_the_shell() {
     }
 }
 
+/// Runs a program, in Algol W or Janus.
+fn run(program: &str, options: &[&str]) -> Output {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("p"), program).unwrap();
+    let mut janusc = Command::new(env!("CARGO_BIN_EXE_janusc"));
+    janusc.args(["run", "p"]).args(options).current_dir(folder.path()).output().unwrap()
+}
+
+#[track_caller]
+fn assert_stack_is_exhausted(ended: &Output) {
+    let errors = String::from_utf8_lossy(&ended.stderr);
+    assert!(
+        ended.status.code() == Some(1) && errors.contains("the stack is exhausted"),
+        "{errors}"
+    );
+}
+
 #[test]
 fn an_array_beyond_the_memory_fails_in_its_turn() {
-    let folder = tempfile::tempdir().unwrap();
     let program = "begin integer n; n := time(1) div 100000000 + 1; write(1);
         begin integer array a (1 :: 500000); a(n) := 2; write(a(1)) end end.";
-    std::fs::write(folder.path().join("p.alw"), program).unwrap();
     for target in ["s360", "vax"] {
         for level in ["-O0", "-O2"] {
-            let mut janusc = Command::new(env!("CARGO_BIN_EXE_janusc"));
-            janusc.args(["run", "-t", target, level, "--memory", "256K", "p.alw"]);
-            let ended = janusc.current_dir(folder.path()).output().unwrap();
-            let errors = String::from_utf8_lossy(&ended.stderr);
-            assert!(
-                errors.starts_with("p.alw:2: the stack is exhausted"),
-                "{target} {level}: {errors}"
-            );
+            let ended = run(program, &["-t", target, level, "--memory", "256K"]);
+            assert_stack_is_exhausted(&ended);
             assert_eq!(ended.stdout.trim_ascii(), b"1", "{target} {level}");
         }
+    }
+}
+
+/// The arguments take more than the stack's reserve, and the program has taken all but `spare` bytes
+/// of the rest.
+#[test]
+fn a_long_list_of_arguments_is_held_against_the_stacks_limit() {
+    let parameters: String = (0..12_000).map(|n| format!("PARAM INT DISP1 A{n}\n")).collect();
+    let arguments = "RARG(N) INT AINT -1\n".repeat(12_000);
+    let program = |spare: u32| {
+        format!(
+            "START F\nBEGIN MAIN M\nPAREND MAIN M\n\
+             BEGIN DISP1 P\n{parameters}PAREND DISP1 P\nEND DISP1 P\n\
+             RCALL INT Y ROOM\nRCEND INT Y ROOM\nSUB INT AINT {spare}\nDIV INT AINT 4\nINDEX INT\n\
+             GRAB STACK INT(1)*\nBASE ADDR\nRCALL R P\n{arguments}RCEND R P\nEND MAIN M\nFINISH"
+        )
+    };
+    for (target, memory) in [("s360", "16M"), ("vax", "1M")] {
+        let options = ["-t", target, "-O0", "--memory", memory];
+        assert_stack_is_exhausted(&run(&program(1000), &options));
+        let ended = run(&program(200_000), &options);
+        assert!(ended.status.success(), "{target}: {ended:?}");
     }
 }

@@ -70,6 +70,8 @@ pub enum Supervisor {
     Primitive(System),
     /// Reports that a frame does not fit.
     Full,
+    /// Reports a full stack unless it has room for R0 more bytes.
+    CheckStack,
     Grab,
     Exponent,
     Scale,

@@ -95,7 +95,8 @@ impl LoopJoiner {
         let mut may_wrap_into = IndexVec::new();
         for position in lines_before_labels(code) {
             let before = position.and_then(|position| code.lines[position].instruction());
-            let may_wrap = before.is_some_and(|it| matches!(it.trap, Trap::Never | Trap::Wraps));
+            let may_wrap =
+                before.is_some_and(|before| matches!(before.trap, Trap::Never | Trap::Wraps));
             may_wrap_into.push(ignores_overflow || may_wrap);
         }
         Self { may_wrap_into }

@@ -58,7 +58,8 @@ fn samples(notation: &str) -> Vec<(&'static str, &'static str)> {
 
 #[test]
 fn simh_reads_what_we_meant() {
-    let (mut text, mut meant) = (String::from(" .PSECT CODE\nSTART:\n"), Vec::new());
+    let mut text = String::from(" .PSECT CODE\nSTART:\n");
+    let mut meant = Vec::new();
     for (mnemonic, notation) in janus_to_vax::instructions() {
         let slots: Vec<_> = notation.split_whitespace().map(samples).collect();
         for turn in 0..slots.iter().map(Vec::len).max().unwrap_or(1) {
@@ -77,8 +78,11 @@ fn simh_reads_what_we_meant() {
     std::fs::write(case.path("image"), assembled.bytes()).unwrap();
     let output = case.simh("script");
     let decoded: Vec<&str> = output.lines().filter(|line| line.contains(":\t")).collect();
-    let addresses =
-        assembled.image.pieces().filter(|piece| !piece.2.is_empty()).map(|piece| piece.1);
+    let addresses = assembled
+        .image
+        .pieces()
+        .filter(|(.., bytes)| !bytes.is_empty())
+        .map(|(_, address, _)| address);
     for ((decoded, meant), address) in decoded.iter().zip(&meant).zip(addresses) {
         let here = format!("{address:X}");
         assert_eq!(*decoded, format!("{here}:\t{}", meant.trim_end().replace("HERE", &here)));

@@ -9,6 +9,10 @@ use crate::instruction::{Literal, Operand, Register, Storage, Supervisor, Symbol
 use crate::opcode::Opcode::*;
 use janus_lower::tree::{Call, Callee, Expression, TempId};
 
+/// Arguments are stored in the callee's frame before it checks the stack, so a list that goes
+/// beyond this offset is checked first: it could pass the stack's reserve.
+const LAST_UNCHECKED_OFFSET: u32 = 1024;
+
 impl Generator<'_, '_> {
     pub fn prologue(&mut self) {
         self.emit(STM, self.saved_registers(), Storage::based(Register::TOP, 0));
@@ -102,7 +106,9 @@ impl Generator<'_, '_> {
             in_registers.push((table_index, Register::ENTRY));
         }
         let types = arguments.iter().map(|argument| argument.value_type(self.function));
-        for (argument, home) in arguments.iter().zip(argument_homes(types)) {
+        let homes = argument_homes(types);
+        self.check_stack_for(&homes);
+        for (argument, home) in arguments.iter().zip(homes) {
             match home {
                 Home::Register(register) => in_registers.push((argument, register)),
                 Home::Frame(offset) => {
@@ -114,6 +120,20 @@ impl Generator<'_, '_> {
         self.compute_into(&in_registers);
         for (_, register) in in_registers {
             self.release(register);
+        }
+    }
+
+    fn check_stack_for(&mut self, arguments: &[Home]) {
+        let mut last_offset = 0;
+        for &home in arguments {
+            if let Home::Frame(offset) = home {
+                last_offset = offset;
+            }
+        }
+        if last_offset > LAST_UNCHECKED_OFFSET {
+            let bytes = Expression::Word(last_offset as i32);
+            self.call_supervisor(Supervisor::CheckStack, &[(&bytes, Register::R0)], Register::R0);
+            self.release(Register::R0);
         }
     }
 

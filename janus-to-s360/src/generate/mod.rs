@@ -143,7 +143,7 @@ fn write_instruction_count(printer: &mut Printer) {
     printer.card("", "LA", "R0,4");
     printer.card("", "LA", "R1,$WORK");
     printer.card("", "LA", "R2,X'183'");
-    printer.card("", "LA", "R15,X'01'");
+    printer.card("", "LA", "R15,#WRITE");
     printer.card("", "BAL", "R14,$IO");
 }
 

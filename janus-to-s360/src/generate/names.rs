@@ -159,6 +159,7 @@ fn supervisor_name(entry: Supervisor) -> &'static str {
             System::Grow => "$GROW",
         },
         Supervisor::Full => "$FULL",
+        Supervisor::CheckStack => "$NEED",
         Supervisor::Grab => "$GRAB",
         Supervisor::Exponent => "$EXPO",
         Supervisor::Scale => "$SCALE",

@@ -88,7 +88,7 @@ impl Statics {
         let start = self.offsets[id]? as i64;
         let reached = i64::from(-BEFORE)..NEAR.into();
         let is_near = reached.contains(&start) && reached.contains(&(start + i64::from(offset)));
-        is_near.then_some(Location::Named(Symbol::Static(id), offset))
+        if is_near { Some(Location::Named(Symbol::Static(id), offset)) } else { None }
     }
 
     pub fn print_before_page(&self, program: &Program, printer: &mut Printer) {

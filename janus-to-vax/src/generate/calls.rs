@@ -69,11 +69,14 @@ impl Generator<'_> {
 
     /// The result is then in R0.
     pub(super) fn call(&mut self, call: &Call) {
-        let mut pushed = 0;
+        let types = call.arguments.iter().map(|argument| argument.value_type(self.function));
+        let pushed: i32 = types.map(longwords).sum();
+        if pushed > MOST_LONGWORDS {
+            self.check_stack_for(4 * pushed);
+        }
         for argument in call.arguments.iter().rev() {
             self.compute(argument, Destination::Operand(Operand::Push));
             self.frame.release_all();
-            pushed += longwords(argument.value_type(self.function));
         }
         let callee = match &call.callee {
             Callee::Function(function) => Symbol::Function(*function).into(),
@@ -82,6 +85,17 @@ impl Generator<'_> {
             Callee::Foreign(_) => unreachable!("such a program has been refused"),
         };
         self.call_with_pushed(pushed, callee);
+    }
+
+    /// A long list of arguments could pass the stack's reserve before the callee checks anything.
+    fn check_stack_for(&mut self, bytes: i32) {
+        let operands = [Operand::Literal(bytes).into(), Operand::Register(SP).into()];
+        let lowest = self.apply(SUBL3, &operands, Trap::Never, Destination::Anywhere);
+        let fits = self.code.new_label();
+        self.emit_and_release(CMPL, &[lowest, Operand::from(Symbol::Limit).into()]);
+        self.branch(BGEQ, fits);
+        self.emit_trapping(JSB, &[Symbol::StackFull.into()], Trap::Reported);
+        self.place(fits);
     }
 
     fn procedure_from_table(&mut self, index: &Expression) -> Operand {
@@ -98,8 +112,6 @@ impl Generator<'_> {
             self.emit_trapping(CALLS, &[Operand::Literal(longwords), callee], Trap::Reported);
             return;
         }
-        // The frame is made that much larger, so that the prologue's check covers the list.
-        self.frame.take_cell(4 * longwords);
         self.copy(Type::Word, Operand::Literal(longwords), Operand::Push);
         self.emit_trapping(CALLG, &[Operand::pointed_to_by(SP), callee], Trap::Reported);
         self.emit(ADDL2, &[Operand::Literal(4 * longwords + 4), Operand::Register(SP)]);
