@@ -14,7 +14,18 @@ use std::rc::Rc;
 const LARGEST_BLOCK: usize = 12;
 /// The heap begins at a multiple of this.
 const PAGE: u32 = 4096;
+const BYTES_PER_WORD: u32 = 4;
 
+/// The views of the memory array that a unit declares, beside `MEM`.
+#[derive(Clone, Copy, Default)]
+pub struct Views {
+    /// `DM`.
+    pub reals: bool,
+    /// `BM`.
+    pub logicals: bool,
+}
+
+/// The program as far as it has been written.
 pub struct Assembly {
     pub names: Names<'static>,
     pub dialect: Dialect,
@@ -38,16 +49,22 @@ impl Assembly {
         let mut names = Names::for_program();
         routines::reserve_names(&mut names);
         crate::foreign::reserve_names(program, options.dialect, &mut names)?;
-        let (memory, state) = (names.like("H"), names.like("S"));
+        let memory = names.like("H");
+        let state = names.like("S");
         let block = Rc::new(Block { name: state, variables: vec![LIMIT, LINE] });
+        let mut commons = Commons::default();
+        for variable in &block.variables {
+            commons.insert(variable.name, block.clone());
+        }
+        // The reserve is counted in words here, so it is not taken from a small memory.
+        let words = options.memory.min(i32::MAX as u32) / BYTES_PER_WORD + STACK_RESERVE;
         Ok(Self {
             names,
             dialect: options.dialect,
-            // The reserve is counted in words here, so it is not taken from a small memory.
-            size: ((options.memory.min(i32::MAX as u32) / 4 + STACK_RESERVE) / PAGE * PAGE) as i32,
+            size: (words / PAGE * PAGE) as i32,
             memory,
             state,
-            commons: [LIMIT, LINE].iter().map(|each| (each.name, block.clone())).collect(),
+            commons,
             blocks: vec![block],
             called: FxHashSet::default(),
             text: Text::default(),
@@ -57,10 +74,12 @@ impl Assembly {
     /// Refuses a memory that has no room beyond so many words.
     pub fn require(&self, words: u64) -> Result<(), Error> {
         let needed = words + u64::from(STACK_RESERVE + PAGE);
-        let bytes = 4 * (words + u64::from(PAGE)).next_multiple_of(PAGE.into());
+        let bytes =
+            u64::from(BYTES_PER_WORD) * (words + u64::from(PAGE)).next_multiple_of(PAGE.into());
         if needed > self.size as u64 { Err(Error::TooSmall(bytes)) } else { Ok(()) }
     }
 
+    /// Begins a unit.
     pub fn code(&self, origin: Origin) -> Code<'_> {
         Code::new(&self.names, self.size, self.dialect, origin)
     }
@@ -69,16 +88,19 @@ impl Assembly {
         variable == MP || self.commons.contains_key(&variable.name)
     }
 
-    /// A block has variables of one type, so that all are aligned.
+    /// Divides variables among new COMMON blocks. A block has variables of one type, so that all are aligned.
     pub fn make_blocks(&mut self, variables: &[Variable]) -> (Commons, Vec<Rc<Block>>) {
-        let (mut commons, mut blocks) = (Commons::default(), Vec::new());
+        let mut commons = Commons::default();
+        let mut blocks = Vec::new();
         for of in [Type::Integer, Type::Double, Type::Logical] {
             let alike: Vec<Variable> =
                 variables.iter().copied().filter(|each| each.of == of).collect();
             for variables in alike.chunks(LARGEST_BLOCK) {
                 let block =
                     Rc::new(Block { name: self.names.anonymous(), variables: variables.to_vec() });
-                commons.extend(variables.iter().map(|variable| (variable.name, block.clone())));
+                for variable in variables {
+                    commons.insert(variable.name, block.clone());
+                }
                 blocks.push(block);
             }
         }
@@ -92,20 +114,27 @@ impl Assembly {
         self.blocks.extend(blocks);
     }
 
-    /// `MEM(2)` follows two words, so a real at an even address is aligned.
-    pub fn memory_declarations(&self, has_reals: bool, has_logicals: bool) -> Vec<String> {
+    pub fn memory_declarations(&self, views: Views) -> Vec<String> {
         let Self { size, memory, .. } = self;
-        let declarations = [
-            (has_logicals, format!("LOGICAL BM({size})")),
-            (has_reals, format!("DOUBLE PRECISION DM({})", size / 2 - 1)),
-            (true, format!("COMMON/{memory}/MP,MEM({size})")),
-            (has_logicals, "EQUIVALENCE (MEM(1),BM(1))".to_owned()),
-            (has_reals, "EQUIVALENCE (MEM(2),DM(1))".to_owned()),
-        ];
-        declarations.into_iter().filter(|each| each.0).map(|each| each.1).collect()
+        let mut declarations = Vec::new();
+        if views.logicals {
+            declarations.push(format!("LOGICAL BM({size})"));
+        }
+        if views.reals {
+            declarations.push(format!("DOUBLE PRECISION DM({})", size / 2 - 1));
+        }
+        declarations.push(format!("COMMON/{memory}/MP,MEM({size})"));
+        if views.logicals {
+            declarations.push("EQUIVALENCE (MEM(1),BM(1))".to_owned());
+        }
+        if views.reals {
+            // `MEM(2)` follows two words, so a real at an even address is aligned.
+            declarations.push("EQUIVALENCE (MEM(2),DM(1))".to_owned());
+        }
+        declarations
     }
 
-    /// Adds a unit to the text.
+    /// Adds a unit to the text, in parts if it is large.
     pub fn add(&mut self, mut unit: Unit) {
         tidy::tidy(&mut unit);
         if split::is_large(&unit) { split::split(unit, self) } else { self.print(&unit) }
@@ -118,7 +147,9 @@ impl Assembly {
     }
 
     fn print(&mut self, unit: &Unit) {
-        unit.lines.iter().for_each(|line| self.note_calls(&line.statement));
+        for line in &unit.lines {
+            self.note_calls(&line.statement);
+        }
         let mut text = std::mem::take(&mut self.text);
         print::unit(&mut text, unit, self);
         self.text = text;

@@ -1,8 +1,9 @@
-//! Gives out the words of a frame.
+//! Frame layout. A cell is a word of a frame, known by its displacement from the frame's start.
 
 /// No memory is larger, so a frame of this size is never entered.
 const LARGEST_FRAME: u64 = 3 << 28;
 
+/// Allocates the words of a frame one after another.
 pub struct Cells {
     end: u64,
 }

@@ -16,6 +16,14 @@ const MOST_QUOTED: usize = 3 * 64;
 /// A compiler may add the constant of a subscript without wrapping, so it must be less than this.
 pub const FAR_OFFSET: i32 = 1 << 29;
 
+/// The scratch variables of one type.
+#[derive(Default)]
+struct Pool {
+    variables: Vec<Variable>,
+    in_use: usize,
+}
+
+/// Builds one unit. A method that gives an expression may first add statements that it relies on.
 pub struct Code<'a> {
     pub names: Names<'a>,
     /// Of the statements that are added next.
@@ -25,8 +33,9 @@ pub struct Code<'a> {
     dialect: Dialect,
     lines: Vec<Line>,
     labels: u32,
-    /// For each type, its scratch variables and how many of them are in use.
-    scratch: [(Vec<Variable>, usize); 3],
+    /// Indexed by [`Type`].
+    scratch: [Pool; 3],
+    /// The source line that was last shown.
     quoted: Site,
 }
 
@@ -82,13 +91,16 @@ impl<'a> Code<'a> {
 
     /// Shows a source line, unless it was the last to be shown.
     pub fn quote(&mut self, lines: &SourceLines, site: Site) {
-        if let Some((_, number)) = lines.place(site).filter(|_| site != self.quoted) {
+        if site != self.quoted
+            && let Some((_file, number)) = lines.place(site)
+        {
             let text: String = lines.text(site).trim_start().chars().take(MOST_QUOTED).collect();
             self.comment(format!("{number}: {text}"));
             self.quoted = site;
         }
     }
 
+    /// A new label, which is yet to be placed.
     pub fn label(&mut self) -> Label {
         self.labels += 1;
         Label(self.labels - 1)
@@ -102,6 +114,7 @@ impl<'a> Code<'a> {
         self.push(Statement::GoTo(label));
     }
 
+    /// A logical IF.
     pub fn when(&mut self, condition: Expression, statement: Statement) {
         self.push(Statement::If(condition, Box::new(statement)));
     }
@@ -131,7 +144,7 @@ impl<'a> Code<'a> {
         self.switch_consuming(labels, selector);
     }
 
-    /// As [`Self::switch`], but may change the selector.
+    /// As [`Self::switch`], but may change the selector: too many labels are divided in halves.
     pub fn switch_consuming(&mut self, labels: &[Label], selector: Variable) {
         match labels {
             [] => return self.push(Statement::Stop),
@@ -141,7 +154,8 @@ impl<'a> Code<'a> {
             }
             _ => {}
         }
-        let (middle, upper) = (labels.len() / 2, self.label());
+        let middle = labels.len() / 2;
+        let upper = self.label();
         self.go_to_if(Expression::from(selector).is(Condition::Gt, middle as i32), upper);
         self.switch_consuming(&labels[..middle], selector);
         self.place(upper);
@@ -174,21 +188,24 @@ impl<'a> Code<'a> {
 
     /// A variable that is the caller's until [`Self::free_scratch`].
     pub fn scratch(&mut self, of: Type) -> Variable {
-        let (made, used) = &mut self.scratch[of as usize];
-        if *used == made.len() {
+        let pool = &mut self.scratch[of as usize];
+        if pool.in_use == pool.variables.len() {
             let stems: &[&str] = match of {
                 Type::Integer => &["I", "J", "K", "L"],
                 Type::Double => &["X", "Y", "Z"],
                 Type::Logical => &["B"],
             };
-            made.push(Variable { name: self.names.like(stems[*used % stems.len()]), of });
+            let name = self.names.like(stems[pool.in_use % stems.len()]);
+            pool.variables.push(Variable { name, of });
         }
-        *used += 1;
-        made[*used - 1]
+        pool.in_use += 1;
+        pool.variables[pool.in_use - 1]
     }
 
     pub fn free_scratch(&mut self) {
-        self.scratch.iter_mut().for_each(|(_, used)| *used = 0);
+        for pool in &mut self.scratch {
+            pool.in_use = 0;
+        }
     }
 
     /// A scratch variable that has been given a value.
@@ -241,6 +258,7 @@ impl<'a> Code<'a> {
         }
     }
 
+    /// Never of two constants: a compiler would fold them, and refuse an overflow.
     fn compute_plainly(
         &mut self,
         left: Expression,
@@ -295,58 +313,14 @@ impl<'a> Code<'a> {
         reals::expression(value, self.dialect)
     }
 
-    /// The condition on which a sum, a difference or a product of simple operands overflows.
-    pub fn overflow(
-        &mut self,
-        left: &Expression,
-        operator: Operator,
-        right: &Expression,
-    ) -> Expression {
-        use Expression::Integer;
-        let (least, most) = (i64::from(i32::MIN), i64::from(i32::MAX));
-        let (operand, low, high) = match (left, operator, right) {
-            (&Integer(left), Operator::Subtract, right) => {
-                (right, i64::from(left) - most, i64::from(left) - least)
-            }
-            (left, Operator::Subtract, &Integer(right)) => {
-                (left, least + i64::from(right), most + i64::from(right))
-            }
-            (other, Operator::Add, &Integer(term)) | (&Integer(term), Operator::Add, other) => {
-                (other, least - i64::from(term), most - i64::from(term))
-            }
-            (other, _, &Integer(factor)) | (&Integer(factor), _, other) => {
-                match i64::from(factor) {
-                    0 => (other, least, most),
-                    factor @ 1.. => (other, least / factor, most / factor),
-                    factor => (other, most / factor, least / factor),
-                }
-            }
-            _ => {
-                let test = match operator {
-                    Operator::Add => routines::SUM_OVERFLOWS,
-                    Operator::Subtract => routines::DIFFERENCE_OVERFLOWS,
-                    _ => routines::PRODUCT_OVERFLOWS,
-                };
-                return self.apply(test, [left.clone(), right.clone()]);
-            }
-        };
-        if let Integer(value) = *operand {
-            return Expression::Logical(!(low..=high).contains(&value.into()));
-        }
-        let below = (low > least).then(|| operand.clone().is(Condition::Lt, low as i32));
-        let above = (high < most).then(|| operand.clone().is(Condition::Gt, high as i32));
-        below.into_iter().chain(above).reduce(Expression::or).unwrap_or(Expression::Logical(false))
-    }
-
     /// What is stored at an address and an offset from it. A real's address is even.
     pub fn element(&mut self, of: Type, address: Expression, offset: i32) -> Expression {
-        let stays_apart =
-            offset.unsigned_abs() < FAR_OFFSET as u32 && (of != Type::Double || offset % 2 == 0);
-        let (address, offset) = match address {
-            Expression::Integer(_) => (address.plus(offset), 0),
-            _ if stays_apart => (address, offset),
-            _ => (address.plus(offset), 0),
-        };
+        let is_near = offset.unsigned_abs() < FAR_OFFSET as u32;
+        // A real's subscript is half its address, and each part is halved by itself.
+        let can_be_halved = of != Type::Double || offset % 2 == 0;
+        let keeps_offset = is_near && can_be_halved && !matches!(address, Expression::Integer(_));
+        let (address, offset) =
+            if keeps_offset { (address, offset) } else { (address.plus(offset), 0) };
         let words = if of == Type::Double { 2 } else { 1 };
         let subscript = match address {
             Expression::Integer(address) if (words..self.size).contains(&address) => {
@@ -359,6 +333,7 @@ impl<'a> Code<'a> {
     }
 }
 
+/// Where a statement is shown to come from, given whether its procedure is the library's.
 pub fn origin(site: Site, is_library: bool) -> Origin {
     if is_library && site == Site::NONE { Origin::Library } else { site.into() }
 }

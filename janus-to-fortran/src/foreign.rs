@@ -1,14 +1,14 @@
-//! Calls of Fortran routines that the program does not define. Each goes through a routine that
-//! takes words and reals, and passes them on as Fortran expects them.
+//! Calls of Fortran routines that the program does not define. Each goes through an adapter: a
+//! subroutine that takes words and reals, and passes them on as Fortran expects them.
 
-use crate::assembly::Assembly;
+use crate::assembly::{Assembly, Views};
 use crate::names::{Name, Names};
 use crate::print::{self, List};
 use crate::syntax::{Expression, Statement, Type, Variable};
 use crate::{Dialect, Error, routines};
 use index_vec::IndexVec;
 use janus_ir::Primitive;
-use janus_ir::program::{Composite, Foreign, ForeignId, Mode, Program};
+use janus_ir::program::{Composite, Foreign, ForeignId, Mode, Program, Signature};
 use janus_lower::Origin;
 use janus_source::ebcdic;
 
@@ -30,20 +30,19 @@ pub fn reserve_names(program: &Program, dialect: Dialect, names: &mut Names) -> 
         let is_name = upper.len() <= LONGEST_NAME
             && upper.starts_with(|first: char| first.is_ascii_alphabetic())
             && upper.bytes().all(|each| each.is_ascii_alphanumeric() || each == b'_');
-        let parameters = &program.signatures[foreign.signature].parameters;
-        let result = program.signatures[foreign.signature].result;
-        match Name::parse(&upper) {
-            _ if !is_name => return refuse("that is not a Fortran name"),
-            None if dialect == Dialect::Standard => {
-                return refuse("a name in FORTRAN 66 has at most six letters and digits");
-            }
-            Some(name) if ours.contains(&name) => {
+        if !is_name {
+            return refuse("that is not a Fortran name");
+        }
+        if let Some(name) = Name::parse(&upper) {
+            if ours.contains(&name) {
                 return refuse("the translation itself uses that name");
             }
-            Some(name) => _ = names.reserve(name),
-            None => {}
+            names.reserve(name);
+        } else if dialect == Dialect::Standard {
+            return refuse("a name in FORTRAN 66 has at most six letters and digits");
         }
-        if parameters.contains(&Primitive::Proc) || result == Some(Primitive::Proc) {
+        let Signature { parameters, result } = &program.signatures[foreign.signature];
+        if parameters.contains(&Primitive::Proc) || *result == Some(Primitive::Proc) {
             return refuse("Fortran takes no procedure, label or parameter by name");
         }
         if parameters.len() > MOST_PARAMETERS {
@@ -73,21 +72,47 @@ impl Adapters {
         arguments: Vec<Expression>,
         result: Option<Variable>,
     ) -> Statement {
-        let arguments = arguments.into_iter().map(Expression::by_value);
-        Statement::Call(self.0[id], arguments.chain(result.map(Into::into)).collect())
+        let mut arguments: Vec<Expression> =
+            arguments.into_iter().map(Expression::by_value).collect();
+        if let Some(result) = result {
+            arguments.push(result.into());
+        }
+        Statement::Call(self.0[id], arguments)
     }
 
+    /// Adds the adapters that the text calls.
     pub fn write(&self, program: &Program, assembly: &mut Assembly) {
         for (foreign, &name) in program.foreign.iter().zip(&self.0) {
             if assembly.called.contains(&name) {
                 let cards = Adapter::new(program, assembly).write(foreign, name);
                 let title = format!("Passes the arguments of {}.", foreign.name);
                 print::comment(&mut assembly.text, Origin::Library, &title);
-                cards
-                    .iter()
-                    .for_each(|each| print::card(&mut assembly.text, Origin::Library, None, each));
+                for card in cards {
+                    print::card(&mut assembly.text, Origin::Library, None, card);
+                }
             }
         }
+    }
+}
+
+/// The names of the arrays that translate characters.
+#[derive(Clone, Copy)]
+struct Tables {
+    to_latin: Name,
+    to_ebcdic: Name,
+}
+
+impl Tables {
+    fn declarations(self) -> [String; 3] {
+        let Self { to_latin, to_ebcdic } = self;
+        let latin: Vec<u8> = (0..=255).map(|code| ebcdic::decode(code) as u8).collect();
+        let codes: Vec<u8> =
+            (0..=255_u8).map(|byte| ebcdic::encode(byte.into()).unwrap_or(0)).collect();
+        [
+            format!("INTEGER {to_latin}(0:255),{to_ebcdic}(0:255)"),
+            format!("DATA {to_latin}/{}/", List(&latin)),
+            format!("DATA {to_ebcdic}/{}/", List(&codes)),
+        ]
     }
 }
 
@@ -97,11 +122,12 @@ struct Adapter<'a> {
     assembly: &'a Assembly,
     names: Names<'a>,
     declarations: Vec<String>,
+    /// The statements before the call, and after it.
     before: Vec<String>,
     after: Vec<String>,
-    /// The names of the tables to and from Latin-1, once they are needed.
-    tables: Option<[Name; 2]>,
-    has_reals: bool,
+    /// Named once they are needed.
+    tables: Option<Tables>,
+    views: Views,
 }
 
 impl<'a> Adapter<'a> {
@@ -114,7 +140,7 @@ impl<'a> Adapter<'a> {
             before: Vec::new(),
             after: Vec::new(),
             tables: None,
-            has_reals: false,
+            views: Views::default(),
         }
     }
 
@@ -129,12 +155,13 @@ impl<'a> Adapter<'a> {
         let name = foreign.name.to_ascii_uppercase();
         let mut dummies: Vec<Name> =
             signature.parameters.iter().map(|&mode| self.declare("A", type_of(mode))).collect();
-        let arguments: Vec<String> = (signature.parameters.iter().zip(&dummies).enumerate())
-            .map(|(index, (&mode, &dummy))| match foreign.pointees.get(index).copied().flatten() {
-                Some(pointee) => self.by_reference(dummy, pointee),
-                None => self.by_value(dummy, mode),
-            })
-            .collect();
+        let mut arguments = Vec::new();
+        for (position, &dummy) in dummies.iter().enumerate() {
+            arguments.push(match foreign.pointees.get(position) {
+                Some(&Some(pointee)) => self.by_reference(dummy, pointee),
+                _ => self.by_value(dummy, signature.parameters[position]),
+            });
+        }
         // A COMPLEX FUNCTION with the conventions of f2c takes its result's address first.
         let list = List(&arguments);
         let call = match signature.result {
@@ -153,37 +180,37 @@ impl<'a> Adapter<'a> {
         cards.append(&mut self.declarations);
         cards.push(format!("EXTERNAL {name}"));
         if foreign.pointees.iter().any(Option::is_some) {
-            cards.extend(self.assembly.memory_declarations(self.has_reals, false));
+            cards.extend(self.assembly.memory_declarations(self.views));
         }
-        if let Some([latin, codes]) = self.tables {
-            let table = |translate: fn(u8) -> u8| (0..=255).map(translate).collect::<Vec<u8>>();
-            let from_latin = table(|code| ebcdic::encode(code.into()).unwrap_or(0));
-            cards.push(format!("INTEGER {latin}(0:255),{codes}(0:255)"));
-            cards
-                .push(format!("DATA {latin}/{}/", List(&table(|code| ebcdic::decode(code) as u8))));
-            cards.push(format!("DATA {codes}/{}/", List(&from_latin)));
+        if let Some(tables) = self.tables {
+            cards.extend(tables.declarations());
         }
-        cards.extend(self.before.into_iter().chain([call]).chain(self.after));
+        cards.extend(self.before);
+        cards.push(call);
+        cards.extend(self.after);
         cards.extend(["RETURN", "END"].map(String::from));
         cards
     }
 
     /// The tables, if characters go as CHARACTER. In FORTRAN 66 they go as their integer codes.
-    fn tables(&mut self) -> Option<[Name; 2]> {
+    fn tables(&mut self) -> Option<Tables> {
         if self.tables.is_none() && self.assembly.dialect == Dialect::Gfortran {
-            self.tables = Some(["LATIN", "KODE"].map(|stem| self.names.numbered(stem)));
+            let to_latin = self.names.numbered("LATIN");
+            let to_ebcdic = self.names.numbered("KODE");
+            self.tables = Some(Tables { to_latin, to_ebcdic });
         }
         self.tables
     }
 
+    /// Declares the function, and gives the statement that calls it and sets the result.
     fn keep_result(&mut self, function: &str, call: &str, result: Name, mode: Primitive) -> String {
         let (of, statement) = match mode {
             Primitive::Bool => {
                 self.before.push(format!("{result}=0"));
                 ("LOGICAL".into(), format!("IF ({call}) {result}=1"))
             }
-            Primitive::Char if let Some([_, codes]) = self.tables() => {
-                ("CHARACTER".into(), format!("{result}={codes}(ICHAR({call}))"))
+            Primitive::Char if let Some(Tables { to_ebcdic, .. }) = self.tables() => {
+                ("CHARACTER".into(), format!("{result}={to_ebcdic}(ICHAR({call}))"))
             }
             _ => (type_of(mode).to_string(), format!("{result}={call}")),
         };
@@ -195,8 +222,8 @@ impl<'a> Adapter<'a> {
     fn by_value(&mut self, dummy: Name, mode: Primitive) -> String {
         let (of, value) = match mode {
             Primitive::Bool => ("LOGICAL".into(), format!("{dummy}.NE.0")),
-            Primitive::Char if let Some([latin, _]) = self.tables() => {
-                ("CHARACTER".into(), format!("CHAR({latin}({dummy}))"))
+            Primitive::Char if let Some(Tables { to_latin, .. }) = self.tables() => {
+                ("CHARACTER".into(), format!("CHAR({to_latin}({dummy}))"))
             }
             _ => (type_of(mode).to_string(), dummy.to_string()),
         };
@@ -205,23 +232,25 @@ impl<'a> Adapter<'a> {
         copy.to_string()
     }
 
+    /// The routine gets the storage itself, or for characters a copy that is copied back.
     fn by_reference(&mut self, address: Name, pointee: Mode) -> String {
         let (element, count) = self.first_element(pointee);
         match element {
             Primitive::Real => {
                 let half = self.declare("K", Type::Integer);
                 self.before.push(format!("{half}={address}/2"));
-                self.has_reals = true;
+                self.views.reals = true;
                 format!("DM({half})")
             }
-            Primitive::Char if let Some([latin, codes]) = self.tables() => {
+            Primitive::Char if let Some(Tables { to_latin, to_ebcdic }) = self.tables() => {
                 let text = self.declare("V", format_args!("CHARACTER*{count}"));
                 let at = self.declare("K", Type::Integer);
-                let (word, letter) =
-                    (format!("MEM({address}+{at}-1)"), format!("{text}({at}:{at})"));
-                let each = |statement| [format!("DO {at}=1,{count}"), statement, "END DO".into()];
-                self.before.extend(each(format!("{letter}=CHAR({latin}({word}))")));
-                self.after.extend(each(format!("{word}={codes}(ICHAR({letter}))")));
+                let word = format!("MEM({address}+{at}-1)");
+                let letter = format!("{text}({at}:{at})");
+                let in_loop =
+                    |statement| [format!("DO {at}=1,{count}"), statement, "END DO".into()];
+                self.before.extend(in_loop(format!("{letter}=CHAR({to_latin}({word}))")));
+                self.after.extend(in_loop(format!("{word}={to_ebcdic}(ICHAR({letter}))")));
                 text.to_string()
             }
             // A logical is a word that is 0 or 1, here as in gfortran and f2c.

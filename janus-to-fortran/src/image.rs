@@ -19,7 +19,10 @@ const MOST_IN_UNIT: usize = 1500;
 const MOST_REPEATED: u32 = 8;
 /// The characters in a word of data, which then needs no sign.
 const PACKED: usize = 3;
+/// A gap of so many words is filled with zeros, which take no more room than a new run.
+const LONGEST_GAP: i32 = 2;
 
+/// The constants and statics, as far as they have been placed.
 pub struct Image {
     end: u64,
     /// By rising addresses.
@@ -31,30 +34,44 @@ pub struct Image {
 #[derive(Default)]
 struct Loader {
     data: Vec<i32>,
-    /// Where the last run's count is, and the address after that run.
-    open: Option<(usize, i32)>,
+    /// The last run, if it is of words and so can be extended.
+    open: Option<OpenRun>,
     statements: Vec<Statement>,
+}
+
+#[derive(Clone, Copy)]
+struct OpenRun {
+    /// Where its count is in the data.
+    count_position: usize,
+    /// The address after it.
+    end: i32,
 }
 
 impl Loader {
     fn add_word(&mut self, address: i32, word: i32) {
-        let (count, next) = match self.open {
-            // A zero is shorter than a new run.
-            Some((count, next)) if (0..=2).contains(&(address - next)) => (count, next),
+        let run = match self.open {
+            Some(run) if (0..=LONGEST_GAP).contains(&(address - run.end)) => run,
             _ => {
                 self.data.extend([address, 0]);
-                (self.data.len() - 1, address)
+                OpenRun { count_position: self.data.len() - 1, end: address }
             }
         };
-        self.data.extend((next..address).map(|_| 0).chain([word]));
-        self.data[count] += address - next + 1;
-        self.open = Some((count, address + 1));
+        let gap = address - run.end;
+        self.data.extend(std::iter::repeat_n(0, gap as usize));
+        self.data.push(word);
+        self.data[run.count_position] += gap + 1;
+        self.open = Some(OpenRun { end: address + 1, ..run });
     }
 
     fn add_characters(&mut self, address: i32, codes: &[u8]) {
-        let pack = |codes: &[u8]| codes.iter().rfold(0, |word, &code| 256 * word + i32::from(code));
         self.data.extend([address, -(codes.len() as i32)]);
-        self.data.extend(codes.chunks(PACKED).map(pack));
+        for chunk in codes.chunks(PACKED) {
+            let mut word = 0;
+            for &code in chunk.iter().rev() {
+                word = 256 * word + i32::from(code);
+            }
+            self.data.push(word);
+        }
         self.open = None;
     }
 
@@ -62,8 +79,10 @@ impl Loader {
         match *datum {
             Datum::Bytes(ref codes) => self.add_characters(address, codes),
             // DATA takes no expression, which the lowest integer needs.
-            Datum::Words(word, count @ ..=MOST_REPEATED) if word != i32::MIN => {
-                (address..address + count as i32).for_each(|address| self.add_word(address, word))
+            Datum::Words(word, count) if count <= MOST_REPEATED && word != i32::MIN => {
+                for offset in 0..count as i32 {
+                    self.add_word(address + offset, word);
+                }
             }
             Datum::Words(word, count) => {
                 let arguments = [address, count as i32, word].map(Expression::from);
@@ -90,7 +109,9 @@ impl Loader {
         if !self.data.is_empty() {
             code.call(routines::LOAD, [DATA.into(), (self.data.len() as i32).into()]);
         }
-        self.statements.into_iter().for_each(|statement| code.push(statement));
+        for statement in self.statements {
+            code.push(statement);
+        }
         code.push(Statement::Return(None));
         let unit = code.finish(Heading::Subroutine(name, Vec::new()), Origin::Library);
         Unit { data: self.data, ..unit }
@@ -111,9 +132,16 @@ impl Image {
     pub fn place(&mut self, size: u32, alignment: u32, contents: Vec<(u32, Datum)>) -> i32 {
         let start = self.end.next_multiple_of(alignment.max(1).into());
         self.end = start + u64::from(size);
-        let address = |offset: u32| (start + u64::from(offset)) as i32;
-        self.contents.extend(contents.into_iter().map(|(offset, datum)| (address(offset), datum)));
-        address(0)
+        for (offset, datum) in contents {
+            self.contents.push(((start + u64::from(offset)) as i32, datum));
+        }
+        start as i32
+    }
+
+    /// Goes on at an even address, and gives it.
+    pub fn align(&mut self) -> i32 {
+        self.end = self.end();
+        self.end as i32
     }
 
     /// The subroutines that copy the contents in.
@@ -140,8 +168,11 @@ impl Image {
                 address += count as i32;
             }
         }
-        let finish = |loader: Loader| loader.into_unit(assembly.names.anonymous(), assembly);
-        loaders.into_iter().map(finish).collect()
+        let mut units = Vec::new();
+        for loader in loaders {
+            units.push(loader.into_unit(assembly.names.anonymous(), assembly));
+        }
+        units
     }
 
     /// Begins the main program.
@@ -167,5 +198,7 @@ pub fn add_main(assembly: &mut Assembly, main: Unit, loaders: Vec<Unit>) {
     if !loaders.is_empty() {
         crate::print::comment(&mut assembly.text, Origin::Library, "The first contents of memory.");
     }
-    loaders.into_iter().for_each(|loader| assembly.add(loader));
+    for loader in loaders {
+        assembly.add(loader);
+    }
 }

@@ -1,12 +1,17 @@
 //! Translates Janus to FORTRAN 66, after E. de Jong's *A proposal for the translation of Janus into
 //! Standard Fortran* (Mathematisch Centrum, IW 93/77).
 //!
-//! A checked program goes in, and the text of a whole Fortran program comes out. `literal` is the
-//! paper's translation of the stack code, and `tuned` translates the lowered program. Both gather
-//! statements (`syntax`) through `code`, under `names` of six characters and with the constants of `reals`, lay out frames with
-//! `cells`, and hand each unit to `assembly`, which has it tidied (`tidy`), cut if it is large
-//! (`split`) and printed (`print`). `image` fills the memory at the start, `system` and `foreign`
-//! make the calls that leave the program, and `routines` has what is written in Fortran.
+//! A checked program goes in, and the text of a whole Fortran program comes out. There are two
+//! translations: `literal` is the paper's, from the stack code, and `tuned` starts from the lowered
+//! program. They share the other modules.
+//!
+//! | Step | Modules |
+//! | --- | --- |
+//! | Build a unit's statements | `code`, `syntax`, `overflow`, `reals`, `names` |
+//! | Lay out storage | `cells` for frames, `image` for the first contents of memory |
+//! | Call what is outside the program | `system`, `foreign` |
+//! | Add a unit to the text | `assembly`, which calls `tidy`, `split` and `print` |
+//! | Add what is written in Fortran | `routines` |
 //!
 //! ```
 //! use janus_to_fortran::{Dialect, Options, translate};
@@ -16,7 +21,8 @@
 //! let text = janus_ir::parse(&sources, file).expect("the syntax is right");
 //! let program = janus_ir::link_for_listing(&[text], &sources, janus_lib::module).expect("valid");
 //! let mut options = Options::default();
-//! (options.optimises, options.dialect) = (false, Dialect::Standard);
+//! options.optimises = false;
+//! options.dialect = Dialect::Standard;
 //! assert!(translate(&program, &options)?.as_str().contains("      SUBROUTINE P2\n"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -28,6 +34,7 @@ mod foreign;
 mod image;
 mod literal;
 mod names;
+mod overflow;
 mod print;
 mod reals;
 mod routines;

@@ -24,7 +24,8 @@ impl Name {
     /// The text has at most six capitals and digits.
     pub const fn new(text: &str) -> Self {
         let mut letters = [0; LONGEST];
-        letters.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
+        let (used, _padding) = letters.split_at_mut(text.len());
+        used.copy_from_slice(text.as_bytes());
         Self(letters)
     }
 
@@ -56,6 +57,7 @@ impl fmt::Debug for Name {
 /// The names in use in a program, or in one of its units.
 #[derive(Default)]
 pub struct Names<'a> {
+    /// For a unit's names, the program's.
     outer: Option<&'a Names<'a>>,
     taken: FxHashSet<Name>,
     /// How many numbers of so many digits have been tried after a prefix.
@@ -74,7 +76,10 @@ impl<'a> Names<'a> {
 
     /// Gives whether the name was free.
     pub fn reserve(&mut self, name: Name) -> bool {
-        self.outer.is_none_or(|outer| !outer.taken.contains(&name)) && self.taken.insert(name)
+        if self.outer.is_some_and(|outer| outer.taken.contains(&name)) {
+            return false;
+        }
+        self.taken.insert(name)
     }
 
     /// A new name that is like a symbol.
@@ -111,10 +116,12 @@ impl<'a> Names<'a> {
         self.next_after(ANONYMOUS)
     }
 
+    /// The prefix and the next free serial number, in base 36.
     fn next_after(&mut self, prefix: &str) -> Name {
         loop {
             self.serial += 1;
-            let (mut digits, mut rest) = (String::new(), self.serial);
+            let mut digits = String::new();
+            let mut rest = self.serial;
             while rest > 0 {
                 digits.insert(0, char::from_digit(rest % 36, 36).unwrap_or('0'));
                 rest /= 36;

@@ -63,7 +63,8 @@ pub enum Expression {
     Double(Real),
     Logical(bool),
     Variable(Variable),
-    /// An element of the memory's view of this type: `MEM`, `DM` or `BM`.
+    /// An element of the memory's view of this type: `MEM`, `DM` or `BM`. The subscript is any
+    /// variable plus the constant.
     Element(Type, Option<Variable>, i32),
     Negate(Box<Expression>),
     Not(Box<Expression>),
@@ -122,6 +123,7 @@ impl Expression {
         }
     }
 
+    /// Whether it names storage, so that a routine would get its address.
     pub fn is_stored(&self) -> bool {
         matches!(self, Self::Variable(_) | Self::Element(..))
     }
@@ -130,10 +132,12 @@ impl Expression {
         Self::Binary(operator, Box::new(self), Box::new(right.into()))
     }
 
+    /// A comparison.
     pub fn is(self, condition: Condition, right: impl Into<Self>) -> Self {
         self.binary(Operator::Relation(condition), right)
     }
 
+    /// Whether it is below one limit or above the other.
     pub fn outside(self, low: Self, high: Self) -> Self {
         self.clone().is(Condition::Lt, low).or(self.is(Condition::Gt, high))
     }
@@ -151,7 +155,7 @@ impl Expression {
         match (self, constant) {
             (Self::Integer(value), _) => Self::Integer(value.wrapping_add(constant)),
             (value, 0) => value,
-            (value, -0x7FFF_FFFF..0) => value.binary(Operator::Subtract, -constant),
+            (value, ..0) if constant != i32::MIN => value.binary(Operator::Subtract, -constant),
             (value, _) => value.binary(Operator::Add, constant),
         }
     }
@@ -170,7 +174,11 @@ impl Expression {
                 left.walk(visit);
                 right.walk(visit);
             }
-            Self::Function(_, arguments) => arguments.iter().for_each(|each| each.walk(visit)),
+            Self::Function(_, arguments) => {
+                for argument in arguments {
+                    argument.walk(visit);
+                }
+            }
             _ => {}
         }
     }
@@ -233,6 +241,12 @@ impl ops::Neg for Expression {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Label(pub u32);
 
+impl Label {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Statement {
     Comment(Box<str>),
@@ -254,7 +268,7 @@ impl Statement {
     }
 
     /// Whether the next statement may follow it.
-    pub fn goes_on(&self) -> bool {
+    pub fn falls_through(&self) -> bool {
         !matches!(self, Self::GoTo(_) | Self::Computed(..) | Self::Return(_) | Self::Stop)
     }
 
@@ -267,6 +281,7 @@ impl Statement {
         if let Self::If(_, inner) = self { inner } else { self }
     }
 
+    /// The labels that it may jump to.
     pub fn targets(&self) -> &[Label] {
         match self.governed() {
             Self::GoTo(label) => std::slice::from_ref(label),
@@ -296,13 +311,18 @@ impl Statement {
                 condition.walk(visit);
                 inner.walk(visit);
             }
-            Self::Call(_, arguments) => arguments.iter().for_each(|each| each.walk(visit)),
+            Self::Call(_, arguments) => {
+                for argument in arguments {
+                    argument.walk(visit);
+                }
+            }
             Self::Return(Some(value)) => value.walk(visit),
             _ => {}
         }
     }
 }
 
+/// A statement, with the source line that it comes from.
 #[derive(Clone, Debug)]
 pub struct Line {
     pub statement: Statement,
@@ -319,6 +339,7 @@ pub struct Block {
 /// The block of each variable that has one.
 pub type Commons = FxHashMap<Name, Rc<Block>>;
 
+/// A unit's first statement, with its name and its dummy arguments.
 #[derive(Clone, Debug)]
 pub enum Heading {
     Main,

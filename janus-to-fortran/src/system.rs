@@ -1,4 +1,4 @@
-//! The `Y` locations that both translations carry out alike.
+//! The system's primitives, the `Y` procedures, which both translations call alike.
 
 use crate::code::Code;
 use crate::routines;
@@ -14,6 +14,7 @@ pub struct Bounds {
     pub stack: i32,
 }
 
+/// Whether its answer depends on the top of the stack.
 pub fn needs_top(system: System) -> bool {
     matches!(system, System::StackHigh | System::Room)
 }
@@ -28,11 +29,12 @@ pub fn call(
 ) -> Option<Expression> {
     let arguments: Vec<Expression> = arguments.into_iter().map(Expression::by_value).collect();
     Some(match system {
-        System::Write | System::Exit => {
-            code.call(
-                if system == System::Exit { routines::EXIT } else { routines::WRITE },
-                arguments,
-            );
+        System::Write => {
+            code.call(routines::WRITE, arguments);
+            return None;
+        }
+        System::Exit => {
+            code.call(routines::EXIT, arguments);
             return None;
         }
         System::Read => Expression::Function(routines::READ, arguments.into()),

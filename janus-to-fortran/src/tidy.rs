@@ -5,62 +5,79 @@ use crate::syntax::{Heading, Line, Statement, Unit};
 
 pub fn tidy(unit: &mut Unit) {
     remove_unreachable(unit);
-    remove_short_jumps(&mut unit.lines);
-    let mut is_target = vec![false; unit.labels as usize];
-    for label in unit.lines.iter().flat_map(|line| line.statement.targets()) {
-        is_target[label.0 as usize] = true;
-    }
-    unit.lines.retain(|line| match line.statement {
-        Statement::Label(label) => is_target[label.0 as usize],
-        _ => true,
-    });
+    remove_jumps_to_next(unit);
+    remove_unused_labels(unit);
     ensure_return(unit);
 }
 
 fn remove_unreachable(unit: &mut Unit) {
-    let mut positions = vec![unit.lines.len(); unit.labels as usize];
+    let mut label_positions = vec![unit.lines.len(); unit.labels as usize];
     for (position, line) in unit.lines.iter().enumerate() {
         if let Statement::Label(label) = line.statement {
-            positions[label.0 as usize] = position;
+            label_positions[label.index()] = position;
         }
     }
     let mut is_reached = vec![false; unit.lines.len()];
-    let mut starts = vec![0];
-    while let Some(start) = starts.pop() {
-        for (line, is_reached) in unit.lines[start..].iter().zip(&mut is_reached[start..]) {
-            if std::mem::replace(is_reached, true) {
+    let mut worklist = vec![0];
+    while let Some(mut position) = worklist.pop() {
+        while position < unit.lines.len() && !is_reached[position] {
+            is_reached[position] = true;
+            let statement = &unit.lines[position].statement;
+            for label in statement.targets() {
+                worklist.push(label_positions[label.index()]);
+            }
+            if !statement.falls_through() {
                 break;
             }
-            starts.extend(line.statement.targets().iter().map(|label| positions[label.0 as usize]));
-            if !line.statement.goes_on() {
-                break;
-            }
+            position += 1;
         }
     }
-    let mut is_reached = is_reached.into_iter();
-    unit.lines.retain(|line| {
-        is_reached.next() == Some(true) || matches!(line.statement, Statement::Comment(_))
+    retain_lines(unit, |position, statement| {
+        is_reached[position] || matches!(statement, Statement::Comment(_))
     });
 }
 
-fn remove_short_jumps(lines: &mut Vec<Line>) {
-    let is_short = |position: usize| {
-        let Statement::GoTo(target) = lines[position].statement else { return false };
-        let following = lines[position + 1..].iter().map(|line| &line.statement);
-        following
-            .take_while(|each| !each.is_executable())
-            .any(|each| *each == Statement::Label(target))
-    };
-    let mut are_short = (0..lines.len()).map(is_short).collect::<Vec<_>>().into_iter();
-    lines.retain(|_| are_short.next() == Some(false));
+fn remove_jumps_to_next(unit: &mut Unit) {
+    let is_needless: Vec<bool> =
+        (0..unit.lines.len()).map(|position| jumps_to_next(&unit.lines, position)).collect();
+    retain_lines(unit, |position, _| !is_needless[position]);
+}
+
+/// Whether a line is a GO TO with nothing but comments and labels between it and its target.
+fn jumps_to_next(lines: &[Line], position: usize) -> bool {
+    let Statement::GoTo(target) = lines[position].statement else { return false };
+    let mut between =
+        lines[position + 1..].iter().take_while(|line| !line.statement.is_executable());
+    between.any(|line| line.statement == Statement::Label(target))
+}
+
+fn remove_unused_labels(unit: &mut Unit) {
+    let mut is_target = vec![false; unit.labels as usize];
+    for label in unit.lines.iter().flat_map(|line| line.statement.targets()) {
+        is_target[label.index()] = true;
+    }
+    unit.lines.retain(|line| match line.statement {
+        Statement::Label(label) => is_target[label.index()],
+        _ => true,
+    });
+}
+
+fn retain_lines(unit: &mut Unit, stays: impl Fn(usize, &Statement) -> bool) {
+    let mut next = 0;
+    unit.lines.retain(|line| {
+        next += 1;
+        stays(next - 1, &line.statement)
+    });
 }
 
 /// The standard wants a RETURN in every subprogram. A STOP in one is never reached.
 fn ensure_return(unit: &mut Unit) {
     let returns = |line: &Line| matches!(line.statement.governed(), Statement::Return(_));
+    if unit.lines.iter().any(returns) {
+        return;
+    }
     let result = match unit.heading {
         Heading::Main => return,
-        _ if unit.lines.iter().any(returns) => return,
         Heading::Subroutine(..) => None,
         Heading::Function(function, _) => Some(function.of.zero()),
     };

@@ -2,12 +2,20 @@
 //! procedure a subroutine, and a supervising main program makes every call and return.
 //!
 //! `plan` gives out addresses and numbers. A [`Translator`] then goes through one procedure:
-//! `operands` has its stack and places, `operations` what computes, and `control` the jumps and
-//! calls. `registers` finds how long the base, the index and the condition code are needed,
-//! and `endings` which handlers cannot return.
+//! `operands` has its stack and places, `operations` what computes, `control` the jumps and faults,
+//! and `calls` the calls. `registers` finds where the base, the index and the condition code are
+//! live, and `no_return` which handlers cannot return.
+//!
+//! ```text
+//! C LOAD INT LOCAL N.
+//!       MEM(MP+4)=MEM(MP-1)
+//! C SUB INT AINT 1.
+//!       MEM(MP+4)=MEM(MP+4)-1
+//! ```
 
+mod calls;
 mod control;
-mod endings;
+mod no_return;
 mod operands;
 mod operations;
 mod plan;
@@ -16,24 +24,28 @@ mod registers;
 use crate::assembly::Assembly;
 use crate::code::{Code, origin};
 use crate::foreign::Adapters;
-use crate::names::Name;
+use crate::names::{Name, Names};
 use crate::syntax::{
     Expression, Heading, LIMIT, Label, Line, MP, Operator, Statement, Type, Unit, Variable, word_at,
 };
 use crate::{Error, image, routines};
-use janus_ir::program::{LabelId, Op, Procedure, ProcedureId, Program, Site};
+use janus_ir::program::{LabelId, Op, Procedure, ProcedureId, Program, Site, Step};
 use janus_ir::{Condition, Fault, Primitive, Routine, STACK_RESERVE};
 use janus_lower::{Origin, Text};
 use operands::Operand;
+use operations::Compared;
 use plan::{Frame, Plan, number};
 use registers::Registers;
 use rustc_hash::FxHashMap;
 
-/// The administration part of an activation record.
+// The administration part of an activation record: displacements from `MP`.
 const STATIC_LINK: i32 = 0;
+/// The procedure's number, by which the supervisor calls its subroutine.
 const NUMBER: i32 = 1;
 const DYNAMIC_LINK: i32 = 2;
+/// The entry at which the subroutine is to go on.
 const ENTRY: i32 = 3;
+/// The size of the whole part.
 const ADMINISTRATION: i32 = 4;
 
 pub fn translate(program: &Program, mut assembly: Assembly) -> Result<Text, Error> {
@@ -41,12 +53,8 @@ pub fn translate(program: &Program, mut assembly: Assembly) -> Result<Text, Erro
     let main_frame = &plan.frames[program.main];
     assembly.require(plan.image.end() + (ADMINISTRATION + main_frame.operands) as u64)?;
     let adapters = Adapters::new(program, &mut assembly.names);
-    let names: Vec<Name> = (program.procedures.indices())
-        .map(|id| match Name::parse(&format!("P{}", number(id))) {
-            Some(name) if assembly.names.reserve(name) => name,
-            _ => assembly.names.anonymous(),
-        })
-        .collect();
+    let names: Vec<Name> =
+        program.procedures.indices().map(|id| subroutine_name(id, &mut assembly.names)).collect();
     for (id, &name) in program.procedures.indices().zip(&names) {
         let unit = Translator::new(&plan, &adapters, &assembly, id).translate(name);
         assembly.add(unit);
@@ -55,19 +63,26 @@ pub fn translate(program: &Program, mut assembly: Assembly) -> Result<Text, Erro
     let main = supervisor(plan.image.start(&assembly, &loaders), &plan, &names);
     image::add_main(&mut assembly, main, loaders);
     adapters.write(program, &mut assembly);
-    let routine = |routine| program.routine(routine).map_or(0, number);
     let values = [
         ("MAIN", plan.main_frame),
         ("SLOT", plan.slot(Primitive::Int)),
-        ("FAULT", routine(Routine::Fault)),
+        ("FAULT", plan.routine_number(Routine::Fault)),
         ("BADPROC", Fault::Procedure as i32),
-        ("RANGE", routine(Routine::Range)),
+        ("RANGE", plan.routine_number(Routine::Range)),
         ("PROCS", plan.procedure_table),
         ("NPROCS", program.procedures.len() as i32 + 1),
         ("LABELS", plan.label_table),
         ("NLABELS", plan.label_codes.len() as i32),
     ];
     Ok(routines::finish(assembly, &values))
+}
+
+/// `P2`, `P3` and so on, unless the name is too long or a foreign routine's.
+fn subroutine_name(id: ProcedureId, names: &mut Names) -> Name {
+    match Name::parse(&format!("P{}", number(id))) {
+        Some(name) if names.reserve(name) => name,
+        _ => names.anonymous(),
+    }
 }
 
 /// The supervisor is procedure 1, and has an activation record before the main program's.
@@ -84,6 +99,12 @@ fn supervisor(mut code: Code, plan: &Plan, names: &[Name]) -> Unit {
     code.finish(Heading::Main, Origin::Library)
 }
 
+/// A call that ends the program, with the label by which a failed check reaches it.
+struct Failure {
+    label: Label,
+    call: Line,
+}
+
 struct Translator<'a> {
     plan: &'a Plan<'a>,
     adapters: &'a Adapters,
@@ -93,24 +114,25 @@ struct Translator<'a> {
     code: Code<'a>,
     stack: Vec<Operand>,
     /// The operands below this are all in their cells.
-    settled: usize,
+    stored: usize,
     /// The displacement after the highest operand so far.
     highest: i32,
+    /// Janus's two registers.
     base: Variable,
     index: Variable,
     /// Half of `MP`, for the view of the reals, once it is used.
     half: Option<Variable>,
-    /// What the condition code compares: the paper's OPD1 and OPD2.
-    compared: (Expression, Expression),
-    /// The registers that are needed after this instruction.
-    needed: Registers,
+    compared: Compared,
+    /// The registers that are live after this instruction.
+    live: Registers,
     site: Site,
     /// What `LINE` is known to hold.
     line: Site,
     labels: FxHashMap<LabelId, Label>,
+    /// Where the supervisor may resume the subroutine, numbered from 1.
     entries: Vec<Label>,
-    /// The calls that end the program, which are still to be placed.
-    failures: Vec<(Label, Line)>,
+    /// Those that are still to be placed.
+    failures: Vec<Failure>,
 }
 
 impl<'a> Translator<'a> {
@@ -122,7 +144,8 @@ impl<'a> Translator<'a> {
     ) -> Self {
         let procedure = &plan.program.procedures[id];
         let mut code = assembly.code(origin(procedure.site, procedure.is_library));
-        let [base, index] = ["IBS", "IND"].map(|name| code.variable(name, Type::Integer));
+        let base = code.variable("IBS", Type::Integer);
+        let index = code.variable("IND", Type::Integer);
         let frame = &plan.frames[id];
         let mut translator = Self {
             plan,
@@ -133,13 +156,13 @@ impl<'a> Translator<'a> {
             entries: vec![code.label()],
             code,
             stack: Vec::new(),
-            settled: 0,
+            stored: 0,
             highest: frame.operands,
             base,
             index,
             half: None,
-            compared: (0.into(), 0.into()),
-            needed: Registers::NONE,
+            compared: Compared::with_zero(0.into()),
+            live: Registers::NONE,
             site: Site::NONE,
             line: Site::NONE,
             labels: FxHashMap::default(),
@@ -153,38 +176,39 @@ impl<'a> Translator<'a> {
     }
 
     fn translate(mut self, name: Name) -> Unit {
-        let (steps, heading) = (&self.procedure.code, self.code.origin);
-        let needed = registers::needed_after(steps);
-        let ends_heading = |op: &Op| matches!(op, Op::Comment(text) if text.starts_with("PAREND"));
-        let comments = steps.iter().take_while(|step| matches!(step.op, Op::Comment(_)));
-        let start = comments.clone().position(|step| ends_heading(&step.op)).map_or(0, |at| at + 1);
+        let steps = &self.procedure.code;
+        let own_origin = self.code.origin;
+        let live = registers::live_after(steps);
+        let body_start = preface_length(steps);
         let mut preface = Vec::new();
         for (position, step) in steps.iter().enumerate() {
-            if position == start {
+            if position == body_start {
                 preface = self.code.take_lines();
             }
+            // A comment begins the next instruction, so the last one's operands can wait no longer.
             if matches!(step.op, Op::Comment(_) | Op::Label(_)) {
-                self.settle();
+                self.store_pending();
             }
-            if self.settled == self.stack.len() {
+            if self.stored == self.stack.len() {
                 self.code.free_scratch();
             }
-            (self.site, self.needed) = (step.site, needed[position]);
+            self.site = step.site;
+            self.live = live[position];
             self.code.origin = origin(step.site, self.procedure.is_library);
             self.instruction(&step.op);
-            if registers::sets_condition(&step.op)
-                && registers::must_keep_condition(&steps[position..], &needed[position..])
-            {
+            if registers::must_keep_condition(&steps[position..], &live[position..]) {
                 self.keep_condition();
             }
             self.place_failures_if_many();
         }
+        // The prologue depends on the body's entries and on the depth of its operands.
         let body = self.code.take_lines();
-        (self.site, self.code.origin) = (self.procedure.site, heading);
+        self.site = self.procedure.site;
+        self.code.origin = own_origin;
         self.prologue();
         self.code.restore(body);
         self.place_failures();
-        Unit { preface, ..self.code.finish(Heading::Subroutine(name, Vec::new()), heading) }
+        Unit { preface, ..self.code.finish(Heading::Subroutine(name, Vec::new()), own_origin) }
     }
 
     fn prologue(&mut self) {
@@ -226,8 +250,8 @@ impl<'a> Translator<'a> {
             Op::Duplicate => self.duplicate(),
             Op::Drop(count) => self.drop_to(self.stack.len() - *count as usize),
             Op::Move(mode, place) => self.copy(*mode, place),
-            Op::SetBase(is_under) => self.set_register(self.base, *is_under),
-            Op::SetIndex(is_under) => self.set_register(self.index, *is_under),
+            Op::SetBase(is_under_top) => self.set_register(self.base, *is_under_top),
+            Op::SetIndex(is_under_top) => self.set_register(self.index, *is_under_top),
             Op::IndexValue => self.push(Primitive::Int, vec![self.index.into()]),
             Op::Unary { operation, mode, checked } => self.unary(*operation, *mode, *checked),
             Op::Binary { operation, mode, checked, reversed } => {
@@ -238,16 +262,17 @@ impl<'a> Translator<'a> {
             Op::Convert(to, _) => self.convert(*to),
             Op::Relation(_, condition) => {
                 let (left, right) = self.pop_two();
-                let (left, right) = (self.number(left), self.number(right));
-                self.deliver(Primitive::Bool, left.is(*condition, right));
+                let left = self.as_number(left);
+                let right = self.as_number(right);
+                self.push_result(Primitive::Bool, left.is(*condition, right));
             }
-            Op::Compare(_, keeps) => self.compare(*keeps),
-            Op::SameSign(_, keeps) => self.compare_signs(*keeps),
+            Op::Compare(_, keeps_left) => self.compare(*keeps_left),
+            Op::SameSign(_, keeps_left) => self.compare_signs(*keeps_left),
             Op::CompareText(length, place) => self.compare_text(*length, place),
-            Op::Test(condition) => self.deliver(Primitive::Bool, self.holds(*condition)),
+            Op::Test(condition) => self.push_result(Primitive::Bool, self.holds(*condition)),
             Op::Check(text) => self.check(*text),
             Op::Trap(condition, text) => self.trap(*condition, *text),
-            Op::Label(label) => self.arrive(*label),
+            Op::Label(label) => self.place_label(*label),
             Op::Jump(condition, label) => self.jump(*condition, *label),
             Op::Select(cases) => self.select(cases),
             Op::ProcedureValue(procedure) => {
@@ -265,11 +290,23 @@ impl<'a> Translator<'a> {
             Op::Unreachable => self.fault_if(None, Fault::Procedure),
             Op::GrabStack(size) => self.grab(size),
             Op::FreeStack(_) => self.release(self.base.into()),
-            Op::StackMark => self.deliver(Primitive::Addr, self.top()),
+            Op::StackMark => self.push_result(Primitive::Addr, self.top()),
             Op::StackRelease => {
                 let mark = self.pop();
                 self.release(mark);
             }
         }
     }
+}
+
+/// How many comments, from `BEGIN` to `PAREND`, stand before the subroutine's first statement.
+fn preface_length(steps: &[Step]) -> usize {
+    for (position, step) in steps.iter().enumerate() {
+        match &step.op {
+            Op::Comment(text) if text.starts_with("PAREND") => return position + 1,
+            Op::Comment(_) => {}
+            _ => break,
+        }
+    }
+    0
 }

@@ -1,5 +1,6 @@
 //! The operand stack, and the instructions that move values to and from it.
 
+use super::plan::Plan;
 use super::{STATIC_LINK, Translator};
 use crate::code::FAR_OFFSET;
 use crate::routines;
@@ -11,13 +12,14 @@ use janus_ir::{Condition, Fault, Primitive};
 /// A value as Fortran has it: one expression, or for a PROC its environment and its number.
 pub type Parts = Vec<Expression>;
 
+/// A value on the operand stack.
 pub struct Operand {
     pub mode: Primitive,
     /// The displacement of its cell.
     pub cell: i32,
-    /// The checker has made a load of the operand that is written in an instruction. Such a value
-    /// waits here for the rest of the instruction, which may use it where it stands.
-    waiting: Option<Parts>,
+    /// Its value, until that is stored in the cell. The checker makes a load of the operand that
+    /// is written in an instruction, and the rest of the instruction can then use it directly.
+    pending: Option<Parts>,
 }
 
 pub fn type_of(mode: Primitive) -> Type {
@@ -32,6 +34,7 @@ impl Translator<'_> {
     /// What is stored at an address and an offset from it.
     pub fn parts_at(&mut self, mode: Primitive, address: Expression, offset: i32) -> Parts {
         match mode {
+            // A real of this frame, by way of half of `MP`.
             Primitive::Real
                 if address == MP.into() && (-FAR_OFFSET..FAR_OFFSET).contains(&offset) =>
             {
@@ -45,93 +48,115 @@ impl Translator<'_> {
                 } else {
                     self.code.in_variable(address).into()
                 };
-                let offsets = [offset, offset.wrapping_add(1)];
-                offsets
-                    .map(|offset| self.code.element(Type::Integer, address.clone(), offset))
-                    .into()
+                let environment = self.code.element(Type::Integer, address.clone(), offset);
+                let number = self.code.element(Type::Integer, address, offset.wrapping_add(1));
+                vec![environment, number]
             }
             _ => vec![self.code.element(type_of(mode), address, offset)],
         }
     }
 
+    /// What this frame holds at a displacement.
     pub fn cell(&mut self, mode: Primitive, displacement: i32) -> Parts {
         self.parts_at(mode, MP.into(), displacement)
     }
 
     pub fn assign_parts(&mut self, to: Parts, values: Parts) {
-        to.into_iter().zip(values).for_each(|(to, value)| self.code.assign(to, value));
+        for (to, value) in to.into_iter().zip(values) {
+            self.code.assign(to, value);
+        }
     }
 
     /// The displacement after the operands.
     pub fn free_cell(&self) -> i32 {
-        self.stack.last().map_or(self.frame.operands, |top| top.cell + self.plan.slot(top.mode))
+        match self.stack.last() {
+            Some(top) => top.cell + self.plan.slot(top.mode),
+            None => self.frame.operands,
+        }
     }
 
+    /// Pushes a value without storing it yet.
     pub fn push(&mut self, mode: Primitive, parts: Parts) {
         let cell = self.free_cell();
-        self.stack.push(Operand { mode, cell, waiting: Some(parts) });
+        self.stack.push(Operand { mode, cell, pending: Some(parts) });
         self.highest = self.highest.max(self.free_cell());
     }
 
     /// Pushes what is already in the next cell, and gives that cell.
     pub fn push_stored(&mut self, mode: Primitive) -> Parts {
-        self.settle();
+        self.store_pending();
         let parts = self.cell(mode, self.free_cell());
         self.push(mode, parts.clone());
-        self.settle();
+        self.store_pending();
         parts
     }
 
     /// Pushes a value and stores it at once.
-    pub fn deliver(&mut self, mode: Primitive, value: Expression) {
+    pub fn push_result(&mut self, mode: Primitive, value: Expression) {
         self.push(mode, vec![value]);
-        self.settle();
+        self.store_pending();
     }
 
-    /// Stores the operands that are waiting.
-    pub fn settle(&mut self) {
-        for position in self.settled..self.stack.len() {
-            let Operand { mode, cell, ref mut waiting } = self.stack[position];
-            if let Some(parts) = waiting.take() {
+    /// Stores the pending operands in their cells.
+    pub fn store_pending(&mut self) {
+        for position in self.stored..self.stack.len() {
+            let Operand { mode, cell, ref mut pending } = self.stack[position];
+            if let Some(parts) = pending.take() {
                 let cell = self.cell(mode, cell);
                 self.assign_parts(cell, parts);
             }
         }
-        self.settled = self.stack.len();
+        self.stored = self.stack.len();
     }
 
     pub fn drop_to(&mut self, depth: usize) {
         self.stack.truncate(depth);
-        self.settled = self.settled.min(self.stack.len());
+        self.stored = self.stored.min(self.stack.len());
     }
 
-    pub fn peek(&mut self, depth: usize) -> (Primitive, Parts) {
-        let Operand { mode, cell, ref waiting } = self.stack[self.stack.len() - 1 - depth];
-        (mode, waiting.clone().unwrap_or_else(|| self.cell(mode, cell)))
+    /// The mode of the operand that has so many above it.
+    pub fn mode_at(&self, depth: usize) -> Primitive {
+        self.stack[self.stack.len() - 1 - depth].mode
     }
 
-    pub fn pop_parts(&mut self) -> (Primitive, Parts) {
-        let top = self.peek(0);
+    /// The operand that has so many above it.
+    pub fn peek_parts(&mut self, depth: usize) -> Parts {
+        let operand = &self.stack[self.stack.len() - 1 - depth];
+        match &operand.pending {
+            Some(parts) => parts.clone(),
+            None => self.cell(operand.mode, operand.cell),
+        }
+    }
+
+    /// Likewise, for one that is not a PROC.
+    pub fn peek(&mut self, depth: usize) -> Expression {
+        self.peek_parts(depth).swap_remove(0)
+    }
+
+    /// Leaves the operands under it pending.
+    pub fn pop_parts(&mut self) -> Parts {
+        let top = self.peek_parts(0);
         self.drop_to(self.stack.len() - 1);
         top
     }
 
-    /// Takes an instruction's last operand, after which nothing is waiting.
+    /// Takes an instruction's last operand, after which nothing is pending.
     pub fn pop(&mut self) -> Expression {
-        let value = self.pop_parts().1.swap_remove(0);
-        self.settle();
+        let value = self.pop_parts().swap_remove(0);
+        self.store_pending();
         value
     }
 
+    /// Gives the left operand and the right one.
     pub fn pop_two(&mut self) -> (Expression, Expression) {
-        let right = self.pop_parts().1.swap_remove(0);
+        let right = self.pop_parts().swap_remove(0);
         (self.pop(), right)
     }
 
     pub fn duplicate(&mut self) {
-        self.settle();
-        let (mode, parts) = self.peek(0);
-        self.push(mode, parts);
+        self.store_pending();
+        let parts = self.peek_parts(0);
+        self.push(self.mode_at(0), parts);
     }
 
     pub fn constant(&mut self, mode: Primitive, constant: &Constant) {
@@ -149,15 +174,17 @@ impl Translator<'_> {
     pub fn frame_of(&mut self, owner: ProcedureId) -> Expression {
         let procedures = &self.plan.program.procedures;
         let mut enclosing = std::iter::successors(Some(self.id), |&each| procedures[each].parent);
-        match enclosing.position(|each| each == owner) {
+        let links = enclosing.position(|each| each == owner);
+        match links {
             Some(0) => MP.into(),
             Some(1) => word_at(MP, STATIC_LINK),
             _ if owner == self.plan.program.main => self.plan.main_frame.into(),
             Some(2) => word_at(self.code.copy(word_at(MP, STATIC_LINK)), STATIC_LINK),
-            links => self.code.apply(routines::LINK, [(links.unwrap_or(0) as i32).into()]),
+            _ => self.code.apply(routines::LINK, [(links.unwrap_or(0) as i32).into()]),
         }
     }
 
+    /// The static link for a call of a procedure.
     pub fn link_for(&mut self, procedure: ProcedureId) -> Expression {
         let program = self.plan.program;
         match program.procedures[procedure].parent {
@@ -177,7 +204,7 @@ impl Translator<'_> {
 
     /// A place as an address and a constant offset from it.
     fn locate(&mut self, place: &Place) -> (Expression, i32) {
-        let (program, layout) = (self.plan.program, &self.plan.layout);
+        let Plan { program, layout, .. } = self.plan;
         let (mut address, mut offset) = match place.variable {
             None => (self.base.into(), 0),
             Some(variable) => match program.variables[variable].home {
@@ -194,11 +221,11 @@ impl Translator<'_> {
             let scale = self.scale(index);
             if scale != 0 {
                 let scaled = self.code.compute(self.index.into(), Operator::Multiply, scale.into());
-                match address {
-                    Expression::Integer(start) => {
-                        (address, offset) = (scaled, offset.wrapping_add(start))
-                    }
-                    _ => address = address.binary(Operator::Add, scaled),
+                if let Expression::Integer(start) = address {
+                    address = scaled;
+                    offset = offset.wrapping_add(start);
+                } else {
+                    address = address.binary(Operator::Add, scaled);
                 }
             }
         }
@@ -221,28 +248,31 @@ impl Translator<'_> {
     }
 
     pub fn store(&mut self, mode: Primitive, place: &Place) {
-        let (_, values) = self.pop_parts();
-        self.settle();
+        let values = self.pop_parts();
+        self.store_pending();
         let parts = self.parts_of(mode, place);
         self.assign_parts(parts, values);
     }
 
     pub fn copy(&mut self, mode: Mode, place: &Place) {
-        let (from, to) = (self.pop().by_value(), self.address(place).by_value());
+        let from = self.pop().by_value();
+        let to = self.address(place).by_value();
         self.code.call(routines::MOVE, [from, to, (self.plan.layout.size(mode) as i32).into()]);
     }
 
-    pub fn set_register(&mut self, register: Variable, is_under: bool) {
-        if is_under {
-            self.settle();
+    pub fn set_register(&mut self, register: Variable, is_under_top: bool) {
+        if !is_under_top {
+            let value = self.pop();
+            self.code.assign(register, value);
+            return;
         }
-        let top = is_under.then(|| self.pop_parts());
+        self.store_pending();
+        let mode = self.mode_at(0);
+        let top = self.pop_parts();
         let value = self.pop();
         self.code.assign(register, value);
-        if let Some((mode, parts)) = top {
-            self.push(mode, parts);
-            self.settle();
-        }
+        self.push(mode, top);
+        self.store_pending();
     }
 
     /// The end of the stack in use.
@@ -254,17 +284,19 @@ impl Translator<'_> {
     }
 
     pub fn grab(&mut self, amount: &Index) {
-        self.settle();
-        let (size, scale) = (self.plan.layout.size(amount.mode) as i32, self.scale(amount));
+        self.store_pending();
+        let size = self.plan.layout.size(amount.mode) as i32;
+        let scale = self.scale(amount);
         let register = if scale == 0 { 0.into() } else { self.index.into() };
         let arguments = [self.top(), amount.count.into(), size.into(), register, scale.into()];
         let new_top = self.code.apply(routines::GRAB, arguments);
         let new_top = Expression::from(self.code.copy(new_top));
         self.fault_if(Some(new_top.clone().is(Condition::Eq, 0)), Fault::Grab);
-        self.deliver(Primitive::Addr, self.top());
+        self.push_result(Primitive::Addr, self.top());
         self.release(new_top);
     }
 
+    /// Sets the top of the stack. A procedure that takes no storage has none to give back.
     pub fn release(&mut self, mark: Expression) {
         if let Some(top) = self.frame.top {
             self.code.assign(word_at(MP, top), mark);

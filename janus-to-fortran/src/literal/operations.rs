@@ -1,14 +1,35 @@
 //! The instructions that compute and compare.
 
 use super::Translator;
+use super::calls::Handler;
 use crate::routines;
 use crate::syntax::{Expression, Operator, Statement, Type};
 use janus_ir::program::{Binary, Place, Unary};
 use janus_ir::{Condition, Fault, Primitive, Routine};
 
+/// What the condition code compares: the paper's OPD1 and OPD2.
+#[derive(Clone)]
+pub struct Compared {
+    left: Expression,
+    right: Expression,
+}
+
+impl Compared {
+    pub fn with_zero(left: Expression) -> Self {
+        Self { left, right: 0.into() }
+    }
+}
+
+/// The conditions on which an operation with `(V)` calls a handler.
+#[derive(Default)]
+struct Exceptions {
+    zero_divisor: Option<Expression>,
+    overflow: Option<Expression>,
+}
+
 impl Translator<'_> {
     /// A value that can be compared or converted: a logical becomes 0 or 1.
-    pub fn number(&mut self, value: Expression) -> Expression {
+    pub fn as_number(&mut self, value: Expression) -> Expression {
         match value {
             Expression::Logical(value) => i32::from(value).into(),
             _ if value.of() == Type::Logical => self.code.truth(value),
@@ -33,7 +54,11 @@ impl Translator<'_> {
             (Unary::Absolute, _) => {
                 let overflow = checked.then(|| operand.clone().is(Condition::Eq, i32::MIN));
                 let value = self.code.intrinsic(routines::ABSOLUTE, operand);
-                return self.deliver_or_raise(mode, value, None, overflow);
+                return self.push_or_raise(
+                    mode,
+                    value,
+                    Exceptions { overflow, ..Exceptions::default() },
+                );
             }
             (Unary::Not, Primitive::Bool) => !operand,
             (Unary::Not, _) => self.code.compute((-1).into(), Operator::Subtract, operand),
@@ -52,9 +77,10 @@ impl Translator<'_> {
         let result = operation.result(mode);
         let must_fix = value.of() == Type::Double && result != Primitive::Real;
         let value = if must_fix { self.fix(value) } else { value };
-        self.deliver(result, value);
+        self.push_result(result, value);
     }
 
+    /// A whole real as an integer, or a fault if it does not fit.
     fn fix(&mut self, whole: Expression) -> Expression {
         let whole = Expression::from(self.code.copy(whole));
         let is_above = whole.clone().is(Condition::Ge, f64::from(i32::MIN));
@@ -100,7 +126,7 @@ impl Translator<'_> {
             Binary::Scale => self.code.apply(routines::SCALE, [left, right]),
             Binary::ShiftLeft | Binary::ShiftRight => self.shift(left, operation, right),
         };
-        self.deliver(mode, value);
+        self.push_result(mode, value);
     }
 
     fn arithmetic(
@@ -111,11 +137,12 @@ impl Translator<'_> {
         mode: Primitive,
         checked: bool,
     ) {
-        let (left, right) = (self.code.simple(left), self.code.simple(right));
+        let left = self.code.simple(left);
+        let right = self.code.simple(right);
         let may_overflow = checked && mode != Primitive::Real;
         let overflow = may_overflow.then(|| self.code.overflow(&left, operator, &right));
         let value = self.code.compute(left, operator, right);
-        self.deliver_or_raise(mode, value, None, overflow);
+        self.push_or_raise(mode, value, Exceptions { overflow, ..Exceptions::default() });
     }
 
     fn divide(
@@ -136,9 +163,10 @@ impl Translator<'_> {
                 Binary::Divide => self.code.compute(left, Operator::Divide, right),
                 _ => self.code.remainder(left, right),
             };
-            return self.deliver(mode, value);
+            return self.push_result(mode, value);
         }
-        let (left, right) = (self.code.simple(left), self.code.unknown(right));
+        let left = self.code.simple(left);
+        let right = self.code.unknown(right);
         let is_zero = right.clone().is(Condition::Eq, right.of().zero());
         if !checked {
             self.fault_if(Some(is_zero.clone()), Fault::DivisionByZero);
@@ -156,31 +184,41 @@ impl Translator<'_> {
         } else {
             self.code.apply(routines::REMAINDER, [left, right])
         };
-        self.deliver_or_raise(mode, value, checked.then_some(is_zero), overflow);
+        let zero_divisor = checked.then_some(is_zero);
+        self.push_or_raise(mode, value, Exceptions { zero_divisor, overflow });
     }
 
     /// Pushes a result, and then calls the handler whose condition held before.
-    fn deliver_or_raise(
-        &mut self,
-        mode: Primitive,
-        value: Expression,
-        by_zero: Option<Expression>,
-        overflow: Option<Expression>,
-    ) {
-        let zero = if mode == Primitive::Real { Routine::RealZero } else { Routine::IntegerZero };
-        let mut handlers: Vec<(Expression, Routine)> = Vec::new();
-        for (condition, routine) in [(by_zero, zero), (overflow, Routine::Overflow)] {
-            match condition {
-                None | Some(Expression::Logical(false)) => {}
-                _ if self.plan.final_handlers.contains(&routine) => {
-                    self.end_by(condition, routine, 0.into())
-                }
-                Some(condition) => handlers.push((self.code.copy(condition).into(), routine)),
-            }
+    fn push_or_raise(&mut self, mode: Primitive, value: Expression, exceptions: Exceptions) {
+        let mut handlers = Vec::new();
+        if let Some(condition) = exceptions.zero_divisor {
+            let routine =
+                if mode == Primitive::Real { Routine::RealZero } else { Routine::IntegerZero };
+            self.note_exception(condition, routine, &mut handlers);
         }
-        self.deliver(mode, value);
+        if let Some(condition) = exceptions.overflow {
+            self.note_exception(condition, Routine::Overflow, &mut handlers);
+        }
+        self.push_result(mode, value);
         if !handlers.is_empty() {
-            self.raise(handlers, mode == Primitive::Real);
+            self.raise(handlers, mode);
+        }
+    }
+
+    /// A handler that ends the program is called at once. Any other must wait for the result.
+    fn note_exception(
+        &mut self,
+        condition: Expression,
+        routine: Routine,
+        handlers: &mut Vec<Handler>,
+    ) {
+        if condition == Expression::Logical(false) {
+            return;
+        }
+        if self.plan.final_handlers.contains(&routine) {
+            self.end_by(Some(condition), routine, 0.into());
+        } else {
+            handlers.push(Handler { is_due: self.code.copy(condition), routine });
         }
     }
 
@@ -202,61 +240,66 @@ impl Translator<'_> {
 
     pub fn convert(&mut self, to: Primitive) {
         let value = self.pop();
-        let value = self.number(value);
+        let value = self.as_number(value);
         let value = match to {
             Primitive::Real if value.of() == Type::Integer => self.code.float(value),
             Primitive::Bool => value.is(Condition::Eq, 1),
             Primitive::Char => self.code.apply(routines::AND, [value, 255.into()]),
             _ => value,
         };
-        self.deliver(to, value);
+        self.push_result(to, value);
     }
 
-    fn pop_compared(&mut self, keeps: bool) -> (Expression, Expression) {
-        if keeps {
+    fn pop_compared(&mut self, keeps_left: bool) -> (Expression, Expression) {
+        if keeps_left {
             let right = self.pop();
-            (self.peek(0).1.swap_remove(0), right)
+            (self.peek(0), right)
         } else {
             self.pop_two()
         }
     }
 
-    pub fn compare(&mut self, keeps: bool) {
-        let (left, right) = self.pop_compared(keeps);
-        self.compared = (self.number(left), self.number(right));
+    pub fn compare(&mut self, keeps_left: bool) {
+        let (left, right) = self.pop_compared(keeps_left);
+        self.compared = Compared { left: self.as_number(left), right: self.as_number(right) };
     }
 
-    pub fn compare_signs(&mut self, keeps: bool) {
-        let (left, right) = self.pop_compared(keeps);
+    pub fn compare_signs(&mut self, keeps_left: bool) {
+        let (left, right) = self.pop_compared(keeps_left);
         let has = |value: &Expression, sign| value.clone().is(sign, value.of().zero());
         let is_less = has(&left, Condition::Lt).and(has(&right, Condition::Gt));
         let is_greater = has(&left, Condition::Ge).and(has(&right, Condition::Lt));
-        self.compared = (self.order(is_less, is_greater), 0.into());
+        self.compared = Compared::with_zero(self.order(is_less, is_greater));
     }
 
     pub fn compare_text(&mut self, length: u32, place: &Place) {
         let arguments = [self.pop(), self.address(place), (length as i32).into()];
         let order = self.code.apply(routines::COMPARE, arguments);
-        self.compared = (self.code.copy(order).into(), 0.into());
+        self.compared = Compared::with_zero(self.code.copy(order).into());
     }
 
     /// Puts what is compared where nothing will change it.
     pub fn keep_condition(&mut self) {
-        let (left, right) = self.compared.clone();
+        let Compared { left, right } = self.compared.clone();
         let mode = if left.of() == Type::Double { Primitive::Real } else { Primitive::Int };
-        let cells = [self.frame.condition, self.frame.condition + self.plan.slot(mode)];
-        let mut keep = |value: Expression, cell: i32| {
-            if value.is_constant() {
-                return value;
-            }
-            let cell = self.cell(mode, cell).swap_remove(0);
-            self.code.assign(cell.clone(), value);
-            cell
-        };
-        self.compared = (keep(left, cells[0]), keep(right, cells[1]));
+        let first = self.frame.condition;
+        let second = first + self.plan.slot(mode);
+        self.compared =
+            Compared { left: self.keep(left, mode, first), right: self.keep(right, mode, second) };
+    }
+
+    /// Gives a value in a form that lasts: a constant, or the cell that it has been put in.
+    fn keep(&mut self, value: Expression, mode: Primitive, displacement: i32) -> Expression {
+        if value.is_constant() {
+            return value;
+        }
+        let cell = self.cell(mode, displacement).swap_remove(0);
+        self.code.assign(cell.clone(), value);
+        cell
     }
 
     pub fn holds(&self, condition: Condition) -> Expression {
-        self.compared.0.clone().is(condition, self.compared.1.clone())
+        let Compared { left, right } = self.compared.clone();
+        left.is(condition, right)
     }
 }

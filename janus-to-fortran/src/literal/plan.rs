@@ -43,16 +43,39 @@ pub struct Frame {
     pub condition: i32,
     /// `LINE`, while the library calls the user's code.
     pub line: Option<i32>,
+    /// The bottom of the operand stack.
     pub operands: i32,
 }
 
-/// Which kinds of instruction a call may run.
+/// Which of a [`Frame`]'s optional cells a procedure needs.
+#[derive(Default)]
+struct Needs {
+    top: bool,
+    registers: bool,
+    condition: bool,
+    line: bool,
+}
+
+/// What the instructions that a call may run do with `LINE`, the site that faults are reported at.
 #[derive(Clone, Copy, Default)]
-pub struct Siting {
+pub struct LineUse {
     /// Some have a site, and may set `LINE`.
     pub sets_line: bool,
     /// Some have none, and answer to `LINE`.
     pub needs_line: bool,
+}
+
+impl LineUse {
+    fn of(procedure: &Procedure) -> Self {
+        let mut line_use = Self::default();
+        for step in &procedure.code {
+            if !matches!(step.op, Op::Comment(_)) {
+                line_use.sets_line |= step.site != Site::NONE;
+                line_use.needs_line |= step.site == Site::NONE;
+            }
+        }
+        line_use
+    }
 }
 
 pub struct Plan<'a> {
@@ -60,25 +83,31 @@ pub struct Plan<'a> {
     pub layout: Layout<'a>,
     pub image: Image,
     pub bounds: Bounds,
+    /// The main program's value of `MP`.
     pub main_frame: i32,
     /// A static's address, or another variable's displacement.
     pub addresses: IndexVec<VariableId, i32>,
     pub frames: IndexVec<ProcedureId, Frame>,
     /// What the PROC of a label holds: its place in the table, counting down from -1.
     pub label_codes: FxHashMap<LabelId, i32>,
+    /// The addresses of the tables that `supervisor.f` checks a PROC against.
     pub label_table: i32,
     pub procedure_table: i32,
     /// The handlers that end the program.
     pub final_handlers: Vec<Routine>,
-    sitings: IndexVec<ProcedureId, Siting>,
-    value_sitings: IndexVec<SignatureId, Siting>,
+    line_uses: IndexVec<ProcedureId, LineUse>,
+    /// For a call through a PROC: that of all the procedures that it may reach.
+    value_line_uses: IndexVec<SignatureId, LineUse>,
     has_reals: bool,
 }
 
 fn makes_real(op: &Op) -> bool {
     match *op {
         Op::Constant(mode, _) | Op::Load(mode, _) | Op::Convert(mode, _) => mode == Primitive::Real,
-        Op::Call(Callee::System(system)) => system.heading().1 == Some(Primitive::Real),
+        Op::Call(Callee::System(system)) => {
+            let (_, result) = system.heading();
+            result == Some(Primitive::Real)
+        }
         Op::Call(Callee::Foreign(_)) => true,
         _ => false,
     }
@@ -86,13 +115,7 @@ fn makes_real(op: &Op) -> bool {
 
 impl<'a> Plan<'a> {
     pub fn new(program: &'a Program) -> Self {
-        let siting = |procedure: &Procedure| {
-            let mut steps = procedure.code.iter().filter(|step| !matches!(step.op, Op::Comment(_)));
-            Siting {
-                sets_line: steps.clone().any(|step| step.site != Site::NONE),
-                needs_line: steps.any(|step| step.site == Site::NONE),
-            }
-        };
+        let mut steps = program.procedures.iter().flat_map(|procedure| &procedure.code);
         let mut plan = Self {
             program,
             layout: Layout::new(program, crate::TARGET.word),
@@ -104,16 +127,17 @@ impl<'a> Plan<'a> {
             label_codes: FxHashMap::default(),
             label_table: 0,
             procedure_table: 0,
-            final_handlers: super::endings::final_handlers(program),
-            sitings: program.procedures.iter().map(siting).collect(),
-            value_sitings: program.signatures.iter().map(|_| Siting::default()).collect(),
-            has_reals: false,
+            final_handlers: super::no_return::final_handlers(program),
+            line_uses: program.procedures.iter().map(LineUse::of).collect(),
+            value_line_uses: program.signatures.iter().map(|_| LineUse::default()).collect(),
+            has_reals: steps.any(|step| makes_real(&step.op)),
         };
-        plan.has_reals = plan.has(makes_real);
-        for (procedure, own) in program.procedures.iter().zip(&plan.sitings) {
-            let all = &mut plan.value_sitings[procedure.signature];
-            all.sets_line |= procedure.is_value && own.sets_line;
-            all.needs_line |= procedure.is_value && own.needs_line;
+        for (procedure, own) in program.procedures.iter().zip(&plan.line_uses) {
+            if procedure.is_value {
+                let all = &mut plan.value_line_uses[procedure.signature];
+                all.sets_line |= own.sets_line;
+                all.needs_line |= own.needs_line;
+            }
         }
         plan.place_tables();
         plan.place_statics();
@@ -121,8 +145,9 @@ impl<'a> Plan<'a> {
         plan
     }
 
-    fn has(&self, is_wanted: fn(&Op) -> bool) -> bool {
-        self.program.procedures.iter().flat_map(|each| &each.code).any(|step| is_wanted(&step.op))
+    /// 0 for a routine that is not linked.
+    pub fn routine_number(&self, routine: Routine) -> i32 {
+        self.program.routine(routine).map_or(0, number)
     }
 
     /// The words of an operand or a parameter. With reals about, two keep every one aligned.
@@ -130,21 +155,25 @@ impl<'a> Plan<'a> {
         if self.has_reals || mode == Primitive::Proc { 2 } else { 1 }
     }
 
-    pub fn siting(&self, callee: Callee) -> Siting {
+    pub fn line_use(&self, callee: Callee) -> LineUse {
         match callee {
-            Callee::Procedure(procedure) => self.sitings[procedure],
-            Callee::Value(signature) => self.value_sitings[signature],
-            Callee::System(_) | Callee::Foreign(_) => Siting::default(),
+            Callee::Procedure(procedure) => self.line_uses[procedure],
+            Callee::Value(signature) => self.value_line_uses[signature],
+            Callee::System(_) | Callee::Foreign(_) => LineUse::default(),
         }
     }
 
     fn place_table(&mut self, rows: Vec<[i32; 2]>) -> i32 {
-        let words = (0..).zip(rows.as_flattened()).filter(|(_, word)| **word != 0);
-        let contents = words.map(|(offset, &word)| (offset, Datum::Words(word, 1))).collect();
+        let mut contents = Vec::new();
+        for (offset, &word) in rows.as_flattened().iter().enumerate() {
+            if word != 0 {
+                contents.push((offset as u32, Datum::Words(word, 1)));
+            }
+        }
         self.image.place(2 * rows.len() as u32, 1, contents)
     }
 
-    /// What `supervisor.f` checks a PROC against.
+    /// A label's row has its procedure and its entry, and a procedure's its signature and parent.
     fn place_tables(&mut self) {
         let program = self.program;
         let mut labels = Vec::new();
@@ -155,34 +184,39 @@ impl<'a> Plan<'a> {
             }
         }
         self.label_table = self.place_table(labels);
-        let row = |procedure: &Procedure| match procedure.is_value {
-            true => {
-                [heading(procedure.signature), number(procedure.parent.unwrap_or(program.main))]
-            }
-            false => [0, 0],
-        };
-        self.procedure_table = self.place_table(program.procedures.iter().map(row).collect());
+        let mut procedures = Vec::new();
+        for procedure in &program.procedures {
+            let parent = procedure.parent.unwrap_or(program.main);
+            let row = [signature_number(procedure.signature), number(parent)];
+            procedures.push(if procedure.is_value { row } else { [0, 0] });
+        }
+        self.procedure_table = self.place_table(procedures);
     }
 
+    /// Those that hold pointers come last, next to the stack, so that the roots are one range.
     fn place_statics(&mut self) {
-        let program = self.program;
-        for holds_pointers in [false, true] {
-            self.bounds.roots = self.image.end() as i32;
-            self.image.place(0, 2, Vec::new());
-            for &id in &program.statics {
-                let variable = &program.variables[id];
-                if let Home::Static(initial) | Home::Constant(initial) = &variable.home
-                    && self.layout.holds_pointers(variable.mode) == holds_pointers
-                {
-                    let (layout, mode) = (&self.layout, variable.mode);
-                    let contents = layout.contents(mode, initial);
-                    self.addresses[id] =
-                        self.image.place(layout.size(mode), layout.alignment(mode), contents);
-                }
-            }
+        let (roots, others): (Vec<VariableId>, Vec<VariableId>) = (self.program.statics.iter())
+            .partition(|&&id| self.layout.holds_pointers(self.program.variables[id].mode));
+        self.image.align();
+        for id in others {
+            self.place_static(id);
+        }
+        self.bounds.roots = self.image.align();
+        for id in roots {
+            self.place_static(id);
         }
         self.bounds.stack = self.image.end() as i32;
         self.main_frame = self.bounds.stack.wrapping_add(ADMINISTRATION);
+    }
+
+    fn place_static(&mut self, id: VariableId) {
+        let variable = &self.program.variables[id];
+        if let Home::Static(initial) | Home::Constant(initial) = &variable.home {
+            let size = self.layout.size(variable.mode);
+            let contents = self.layout.contents(variable.mode, initial);
+            self.addresses[id] =
+                self.image.place(size, self.layout.alignment(variable.mode), contents);
+        }
     }
 
     fn frame(&mut self, procedure: &Procedure) -> Frame {
@@ -197,28 +231,43 @@ impl<'a> Plan<'a> {
             let mode = self.program.variables[local].mode;
             self.addresses[local] = cells.take(self.layout.size(mode), self.layout.alignment(mode));
         }
-        let (steps, needed) = (&procedure.code, registers::needed_after(&procedure.code));
-        let (mut grabs, mut saves, mut keeps, mut calls_back) = (false, false, false, false);
-        for (position, step) in steps.iter().enumerate() {
-            let addressing = Registers::BASE.with(Registers::INDEX);
-            grabs |= matches!(step.op, Op::GrabStack(_));
-            saves |= registers::may_call(&step.op) && needed[position].has(addressing);
-            keeps |= registers::sets_condition(&step.op)
-                && registers::must_keep_condition(&steps[position..], &needed[position..]);
-            calls_back |= step.site == Site::NONE
-                && matches!(step.op, Op::Call(callee) if self.siting(callee).sets_line);
-        }
+        let needs = self.needs(procedure);
         let slot = self.slot(Primitive::Int) as u32;
-        frame.top = grabs.then(|| cells.take(1, 1));
-        frame.line = calls_back.then(|| cells.take(1, 1));
-        frame.registers = if saves { cells.take(2, 1) } else { 0 };
-        frame.condition = if keeps { cells.take(2 * slot, slot) } else { 0 };
+        if needs.top {
+            frame.top = Some(cells.take(1, 1));
+        }
+        if needs.line {
+            frame.line = Some(cells.take(1, 1));
+        }
+        if needs.registers {
+            frame.registers = cells.take(2, 1);
+        }
+        if needs.condition {
+            frame.condition = cells.take(2 * slot, slot);
+        }
         frame.operands = cells.take(0, slot);
         frame
     }
+
+    fn needs(&self, procedure: &Procedure) -> Needs {
+        let steps = &procedure.code;
+        let live = registers::live_after(steps);
+        let mut needs = Needs::default();
+        for (position, step) in steps.iter().enumerate() {
+            let is_addressing = live[position].has(Registers::BASE.with(Registers::INDEX));
+            needs.top |= matches!(step.op, Op::GrabStack(_));
+            needs.registers |= registers::may_call(&step.op) && is_addressing;
+            needs.condition |=
+                registers::must_keep_condition(&steps[position..], &live[position..]);
+            if let Op::Call(callee) = step.op {
+                needs.line |= step.site == Site::NONE && self.line_use(callee).sets_line;
+            }
+        }
+        needs
+    }
 }
 
-/// A heading's number, which is not 0.
-pub fn heading(signature: SignatureId) -> i32 {
+/// What a PROC is checked by. It is never 0.
+pub fn signature_number(signature: SignatureId) -> i32 {
     signature.raw() as i32 + 1
 }

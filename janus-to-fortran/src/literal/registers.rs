@@ -1,9 +1,10 @@
-//! How long the base register, the index register and the condition code are needed. Each
-//! activation has its own, and the paper's Fortran variables do not outlast a call.
+//! Liveness of the base register, the index register and the condition code. Each activation has
+//! its own, and the paper's Fortran variables do not outlast a call, so live ones must be saved.
 
 use janus_ir::program::{Callee, Index, Op, Place, Step};
 use janus_ir::syntax::Indexing;
 
+/// A set of registers.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Registers(u8);
 
@@ -15,6 +16,10 @@ impl Registers {
 
     pub fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
+    }
+
+    fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 
     /// Whether it has any of the other's.
@@ -32,9 +37,9 @@ impl Registers {
         base.with(index.map_or(Self::NONE, Self::of_index))
     }
 
-    /// Those that are needed before an instruction, if these are after it.
+    /// Those that are live before an instruction, if these are after it.
     fn before(self, op: &Op) -> Self {
-        let set = match op {
+        let defined = match op {
             Op::Label(_) => self,
             Op::SetBase(_) => Self::BASE,
             Op::SetIndex(_) => Self::INDEX,
@@ -55,14 +60,15 @@ impl Registers {
             }
             _ => Self::NONE,
         };
-        Self(self.0 & !set.0).with(used)
+        self.without(defined).with(used)
     }
 }
 
-pub fn sets_condition(op: &Op) -> bool {
+fn sets_condition(op: &Op) -> bool {
     matches!(op, Op::Compare(..) | Op::SameSign(..) | Op::CompareText(..))
 }
 
+/// Arithmetic with `(V)` may call a handler.
 pub fn may_call(op: &Op) -> bool {
     matches!(
         op,
@@ -73,20 +79,26 @@ pub fn may_call(op: &Op) -> bool {
 }
 
 /// No register is used after a label before it is set, so one pass backwards is enough.
-pub fn needed_after(steps: &[Step]) -> Vec<Registers> {
-    let mut needed = vec![Registers::NONE; steps.len()];
+pub fn live_after(steps: &[Step]) -> Vec<Registers> {
+    let mut live = vec![Registers::NONE; steps.len()];
     for position in (1..steps.len()).rev() {
-        needed[position - 1] = needed[position].before(&steps[position].op);
+        live[position - 1] = live[position].before(&steps[position].op);
     }
-    needed
+    live
 }
 
-/// Whether the first step's condition code is still tested when its operands may have changed.
-pub fn must_keep_condition(steps: &[Step], needed: &[Registers]) -> bool {
-    let changes_nothing = |op: &Op| matches!(op, Op::Comment(_) | Op::Jump(..) | Op::Trap(..));
-    let next = (1..steps.len()).find(|&position| !changes_nothing(&steps[position].op));
-    next.is_some_and(|next| match steps[next].op {
-        Op::Test(_) => needed[next].has(Registers::CONDITION),
-        _ => needed[next - 1].has(Registers::CONDITION),
-    })
+/// Whether the first step sets a condition code that is tested when its operands may have changed.
+pub fn must_keep_condition(steps: &[Step], live: &[Registers]) -> bool {
+    if !sets_condition(&steps[0].op) {
+        return false;
+    }
+    for position in 1..steps.len() {
+        match steps[position].op {
+            Op::Comment(_) | Op::Jump(..) | Op::Trap(..) => {}
+            // It reads the operands before it stores its result.
+            Op::Test(_) => return live[position].has(Registers::CONDITION),
+            _ => return live[position - 1].has(Registers::CONDITION),
+        }
+    }
+    false
 }

@@ -5,7 +5,7 @@
 //! stands for something that depends on the program.
 
 use crate::Dialect;
-use crate::assembly::Assembly;
+use crate::assembly::{Assembly, Views};
 use crate::names::{Name, Names};
 use crate::print;
 use crate::syntax::Type::{Double, Integer, Logical};
@@ -13,6 +13,7 @@ use crate::syntax::Variable;
 use janus_ir::STACK_RESERVE;
 use janus_lower::{Origin, Text};
 
+// The intrinsic functions of FORTRAN 66.
 pub const ABSOLUTE: Variable = Variable::new("IABS", Integer);
 pub const REAL_ABSOLUTE: Variable = Variable::new("DABS", Double);
 pub const MOD: Variable = Variable::new("MOD", Integer);
@@ -24,6 +25,7 @@ pub fn is_intrinsic(function: Variable) -> bool {
     [ABSOLUTE, REAL_ABSOLUTE, MOD, MAXIMUM, FIX, SQUARE_ROOT].contains(&function)
 }
 
+// In `portable.f`.
 pub const MOVE: Name = Name::new("JMOVE");
 pub const COMPARE: Variable = Variable::new("JCMPM", Integer);
 pub const CLEAR: Name = Name::new("JCLEAR");
@@ -32,6 +34,7 @@ pub const FILL_REALS: Name = Name::new("JDFILL");
 pub const LOAD: Name = Name::new("JLOAD");
 pub const GROW: Variable = Variable::new("JGROW", Integer);
 
+// In `supervisor.f`.
 pub const ENTER: Name = Name::new("JENTER");
 pub const RAISE: Name = Name::new("JRAISE");
 pub const FAIL: Name = Name::new("JFAIL");
@@ -45,6 +48,7 @@ pub const REMAINDER: Variable = Variable::new("JREM", Integer);
 pub const FLOOR: Variable = Variable::new("JFLOOR", Double);
 pub const ROUND: Variable = Variable::new("JROUND", Double);
 
+// In `gfortran.f` and in `standard.f`.
 pub const SUM_OVERFLOWS: Variable = Variable::new("JOVADD", Logical);
 pub const DIFFERENCE_OVERFLOWS: Variable = Variable::new("JOVSUB", Logical);
 pub const PRODUCT_OVERFLOWS: Variable = Variable::new("JOVMPY", Logical);
@@ -82,6 +86,7 @@ struct Routine {
 }
 
 impl Routine {
+    /// The names in its statements, among which are those of the routines that it calls.
     fn names(&self) -> impl Iterator<Item = Name> {
         let statements = self.text.lines().filter(|line| !line.starts_with('C'));
         statements
@@ -92,8 +97,10 @@ impl Routine {
 
 fn routines(file: &'static str) -> impl Iterator<Item = Routine> {
     file.split_inclusive("\n      END\n").filter_map(|text| {
-        let heading = text.lines().find(|line| !line.starts_with('C'))?;
-        let name = Name::parse(heading.split('(').next()?.rsplit(' ').next()?)?;
+        // Such as `LOGICAL FUNCTION JOVADD(I,J)`.
+        let first_statement = text.lines().find(|line| !line.starts_with('C'))?;
+        let before_arguments = first_statement.split('(').next()?;
+        let name = Name::parse(before_arguments.rsplit(' ').next()?)?;
         Some(Routine { name, text })
     })
 }
@@ -105,41 +112,55 @@ pub fn global_names() -> impl Iterator<Item = Name> {
 }
 
 pub fn reserve_names(names: &mut Names) {
-    global_names().chain(CARDS_NAMES.map(Name::new)).for_each(|name| _ = names.reserve(name));
+    for name in global_names().chain(CARDS_NAMES.map(Name::new)) {
+        names.reserve(name);
+    }
 }
 
 /// Ends the text with the routines that it calls. `values` has what `supervisor.f` must know.
 pub fn finish(mut assembly: Assembly, values: &[(&str, i32)]) -> Text {
+    let substitutions = substitutions(&assembly, values);
     let (edition, title) = match assembly.dialect {
         Dialect::Gfortran => (GFORTRAN, "The machine-dependent routines, for gfortran."),
         Dialect::Standard => (STANDARD, "The machine-dependent routines, by A1 and arithmetic."),
     };
-    let groups = [
-        (routines(SUPERVISOR).chain(routines(PORTABLE)).collect(), "Routines in FORTRAN 66."),
-        (routines(edition).collect::<Vec<_>>(), title),
-    ];
-    let mut substitutes: Vec<(String, String)> =
-        values.iter().map(|(name, value)| (format!("${name}"), value.to_string())).collect();
-    let cards = |declarations: Vec<String>| declarations.join("\n      ");
-    substitutes.extend([
-        ("$MEMORY".into(), cards(assembly.memory_declarations(false, false))),
-        ("$REALS".into(), cards(assembly.memory_declarations(true, false))),
+    print::comment(&mut assembly.text, Origin::Library, "Routines in FORTRAN 66.");
+    add_called(&mut assembly, SUPERVISOR, &substitutions);
+    add_called(&mut assembly, PORTABLE, &substitutions);
+    print::comment(&mut assembly.text, Origin::Library, title);
+    add_called(&mut assembly, edition, &substitutions);
+    assembly.text
+}
+
+/// Each `$NAME` with the text that it stands for.
+fn substitutions(assembly: &Assembly, values: &[(&str, i32)]) -> Vec<(String, String)> {
+    let memory = |views| assembly.memory_declarations(views).join("\n      ");
+    let mut substitutions = vec![
+        ("$MEMORY".into(), memory(Views::default())),
+        ("$REALS".into(), memory(Views { reals: true, logicals: false })),
         ("$STATE".into(), format!("COMMON/{}/LIMIT,LINE", assembly.state)),
         ("$CARDS".into(), CARDS_DECLARATION.into()),
         ("$RESERVE".into(), STACK_RESERVE.to_string()),
-    ]);
-    // A routine calls only those that follow it.
-    for (routines, title) in groups {
-        print::comment(&mut assembly.text, Origin::Library, title);
-        for routine in routines {
-            if assembly.called.contains(&routine.name) {
-                assembly.called.extend(routine.names());
-                let substitute =
-                    |text: String, (name, value): &(String, String)| text.replace(name, value);
-                let text = substitutes.iter().fold(routine.text.to_owned(), substitute);
-                text.lines().for_each(|line| assembly.text.push(Origin::Library, line));
-            }
+    ];
+    for (name, value) in values {
+        substitutions.push((format!("${name}"), value.to_string()));
+    }
+    substitutions
+}
+
+/// One pass is enough, because a routine calls only those that follow it.
+fn add_called(assembly: &mut Assembly, file: &'static str, substitutions: &[(String, String)]) {
+    for routine in routines(file) {
+        if !assembly.called.contains(&routine.name) {
+            continue;
+        }
+        assembly.called.extend(routine.names());
+        let mut text = routine.text.to_owned();
+        for (name, value) in substitutions {
+            text = text.replace(name, value);
+        }
+        for line in text.lines() {
+            assembly.text.push(Origin::Library, line);
         }
     }
-    assembly.text
 }

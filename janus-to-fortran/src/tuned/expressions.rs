@@ -21,7 +21,8 @@ impl Translator<'_, '_> {
                 self.unary(*operation, operand)
             }
             tree::Expression::Binary(operation, left, right) => {
-                let (left, right) = (self.operand(left), self.operand(right));
+                let left = self.operand(left);
+                let right = self.operand(right);
                 self.binary(left, *operation, right)
             }
             tree::Expression::Truth(test) => {
@@ -31,6 +32,7 @@ impl Translator<'_, '_> {
         }
     }
 
+    /// A value that leaves room for the rest of a statement.
     pub fn operand(&mut self, expression: &tree::Expression) -> Expression {
         let value = self.expression(expression);
         self.unit.code.narrow(value)
@@ -88,7 +90,8 @@ impl Translator<'_, '_> {
         if overflow != Overflow::Faults {
             return code.compute(left, operator, right);
         }
-        let (left, right) = (code.simple(left), code.simple(right));
+        let left = code.simple(left);
+        let right = code.simple(right);
         let overflows = code.overflow(&left, operator, &right);
         self.fail_if(overflows, Fault::IntegerOverflow);
         self.unit.code.compute(left, operator, right)
@@ -117,6 +120,7 @@ impl Translator<'_, '_> {
         self.unit.code.narrow(start).plus(offset)
     }
 
+    /// The variable or the element of memory at an address.
     pub fn stored(&mut self, width: Width, address: &Address) -> Expression {
         if let Some(variable) = self.unit.plan.statics.variable(address) {
             return variable.into();
@@ -138,6 +142,7 @@ impl Translator<'_, '_> {
                 let value = self.expression(value);
                 self.unit.code.simple(value).outside(self.operand(low), self.operand(high))
             }
+            // A character takes a word, so single ones are compared as integers.
             Test::Text(condition, left, right, 1) => {
                 self.element(Type::Integer, left).is(*condition, self.element(Type::Integer, right))
             }

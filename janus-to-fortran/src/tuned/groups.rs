@@ -1,4 +1,4 @@
-//! The call graph and its strongly connected groups. A call that never returns counts as well, so
+//! The call graph and its strongly connected components, here called groups. A call that never returns counts as well, so
 //! no subprogram is ever entered while it is active.
 
 use super::type_of;
@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 index_vec::define_index_type! {
-    /// A function, or after those a part of the table, which takes an entry's number before the
-    /// arguments and passes the call on.
+    /// A node of the call graph: a function, or after those a dispatcher for calls through a part
+    /// of the table. That takes an entry's number before the arguments, and passes the call on.
     pub struct Node = u32;
 }
 
@@ -26,8 +26,13 @@ impl From<FunctionId> for Node {
 
 pub enum Body<'a> {
     Function(&'a Function),
-    /// The number of the first entry, and the entries.
-    Table(u32, &'a [FunctionId]),
+    Table { first: u32, entries: &'a [FunctionId] },
+}
+
+#[derive(Default)]
+pub struct Signature {
+    pub parameters: Vec<Type>,
+    pub result: Option<Type>,
 }
 
 pub struct Group {
@@ -44,7 +49,9 @@ pub struct Groups<'a> {
     program: &'a Program,
     /// In the order of their first members.
     pub all: Vec<Group>,
-    homes: IndexVec<Node, usize>,
+    /// Indices into `all`.
+    group_of: IndexVec<Node, usize>,
+    /// The parts of the table that are called through, in the order of their nodes.
     tables: Vec<Range<u32>>,
     table_nodes: FxHashMap<Range<u32>, Node>,
 }
@@ -65,6 +72,7 @@ fn actions(function: &Function) -> impl Iterator<Item = &Action> {
     function.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.action)
 }
 
+/// Whether it takes storage from the stack.
 pub fn grabs(function: &Function) -> bool {
     actions(function).any(|action| matches!(action, Action::Grab(..)))
 }
@@ -85,12 +93,32 @@ fn uses_stack(function: &Function) -> bool {
         })
 }
 
+/// The strongly connected components, each in rising order, and each after all that it calls.
+fn components(callees: &IndexVec<Node, Vec<Node>>) -> Vec<Vec<Node>> {
+    let mut graph = DiGraph::<Node, ()>::new();
+    for node in callees.indices() {
+        graph.add_node(node);
+    }
+    for (caller, callees) in callees.iter_enumerated() {
+        for callee in callees {
+            graph.add_edge(NodeIndex::new(caller.index()), NodeIndex::new(callee.index()), ());
+        }
+    }
+    let mut components = Vec::new();
+    for component in petgraph::algo::kosaraju_scc(&graph) {
+        let mut members: Vec<Node> = component.into_iter().map(|index| graph[index]).collect();
+        members.sort_unstable();
+        components.push(members);
+    }
+    components
+}
+
 impl<'a> Groups<'a> {
     pub fn new(program: &'a Program) -> Self {
         let mut groups = Self {
             program,
             all: Vec::new(),
-            homes: IndexVec::new(),
+            group_of: IndexVec::new(),
             tables: Vec::new(),
             table_nodes: FxHashMap::default(),
         };
@@ -114,7 +142,9 @@ impl<'a> Groups<'a> {
                     if let Callee::Table(_, range) = &call.callee {
                         self.add_table(range);
                     }
-                    callees.extend(self.node(&call.callee));
+                    if let Some(node) = self.node(&call.callee) {
+                        callees.push(node);
+                    }
                 }
                 Action::Guard(guard) => callees.push(guard.handler.into()),
                 Action::Grab(..) => may_fail = true,
@@ -124,56 +154,55 @@ impl<'a> Groups<'a> {
         for block in &function.blocks {
             block.exit.walk(&mut |expression| may_fail |= may_overflow(expression));
         }
-        callees.extend(may_fail.then_some(Node::from(self.program.fail)));
+        if may_fail {
+            callees.push(self.program.fail.into());
+        }
         callees.sort_unstable();
         callees.dedup();
         callees
     }
 
     fn add_table(&mut self, range: &Range<u32>) {
-        self.table_nodes.entry(range.clone()).or_insert_with(|| {
+        if !self.table_nodes.contains_key(range) {
+            let node = Node::new(self.program.functions.len() + self.tables.len());
             self.tables.push(range.clone());
-            Node::new(self.program.functions.len() + self.tables.len() - 1)
-        });
+            self.table_nodes.insert(range.clone(), node);
+        }
     }
 
     fn gather(&mut self, callees: &IndexVec<Node, Vec<Node>>) {
-        let mut graph = DiGraph::<(), ()>::new();
-        callees.iter().for_each(|_| _ = graph.add_node(()));
-        for (caller, callees) in callees.iter().enumerate() {
-            graph.extend_with_edges(
-                callees
-                    .iter()
-                    .map(|callee| (NodeIndex::new(caller), NodeIndex::new(callee.index()))),
-            );
-        }
-        self.homes = callees.iter().map(|_| 0).collect();
-        let mut is_entry: IndexVec<Node, bool> =
-            callees.indices().map(|node| node == Node::from(self.program.main)).collect();
-        // A group comes after all that it calls.
-        for (home, nodes) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-            let mut members: Vec<Node> = nodes.iter().map(|node| Node::new(node.index())).collect();
-            members.sort_unstable();
-            members.iter().for_each(|&member| self.homes[member] = home);
-            let mut is_recursive = false;
-            let mut needs_top = members.iter().any(|&member| {
-                matches!(self.body(member), Body::Function(function) if uses_stack(function))
-            });
-            for &callee in members.iter().flat_map(|&member| &callees[member]) {
-                if self.homes[callee] == home {
-                    is_recursive = true;
-                } else {
-                    is_entry[callee] = true;
-                    needs_top |= self.all[self.homes[callee]].uses_stack;
+        self.group_of = callees.iter().map(|_| 0).collect();
+        let mut is_entry: IndexVec<Node, bool> = callees.iter().map(|_| false).collect();
+        is_entry[Node::from(self.program.main)] = true;
+        for (index, members) in components(callees).into_iter().enumerate() {
+            let mut group =
+                Group { members, entries: Vec::new(), is_recursive: false, uses_stack: false };
+            for &member in &group.members {
+                self.group_of[member] = index;
+                if let Body::Function(function) = self.body(member) {
+                    group.uses_stack |= uses_stack(function);
                 }
             }
-            let uses_stack = needs_top || is_recursive;
-            self.all.push(Group { members, entries: Vec::new(), is_recursive, uses_stack });
+            for &callee in group.members.iter().flat_map(|&member| &callees[member]) {
+                if self.group_of[callee] == index {
+                    group.is_recursive = true;
+                    group.uses_stack = true;
+                } else {
+                    is_entry[callee] = true;
+                    group.uses_stack |= self.of(callee).uses_stack;
+                }
+            }
+            self.all.push(group);
         }
+        // The text has the groups in the program's order.
         self.all.sort_by_key(|group| group.members[0]);
-        for (home, group) in self.all.iter_mut().enumerate() {
-            group.members.iter().for_each(|&member| self.homes[member] = home);
-            group.entries = group.members.iter().copied().filter(|&each| is_entry[each]).collect();
+        for (index, group) in self.all.iter_mut().enumerate() {
+            for &member in &group.members {
+                self.group_of[member] = index;
+                if is_entry[member] {
+                    group.entries.push(member);
+                }
+            }
             if group.entries.is_empty() {
                 group.entries.push(group.members[0]);
             }
@@ -181,7 +210,7 @@ impl<'a> Groups<'a> {
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = Node> {
-        self.homes.indices()
+        self.group_of.indices()
     }
 
     /// The node that a call goes to, unless it leaves the program.
@@ -194,11 +223,11 @@ impl<'a> Groups<'a> {
     }
 
     pub fn of(&self, node: Node) -> &Group {
-        &self.all[self.homes[node]]
+        &self.all[self.group_of[node]]
     }
 
     pub fn are_together(&self, one: Node, other: Node) -> bool {
-        self.homes[one] == self.homes[other]
+        self.group_of[one] == self.group_of[other]
     }
 
     pub fn body(&self, node: Node) -> Body<'a> {
@@ -207,7 +236,7 @@ impl<'a> Groups<'a> {
             None => Body::Function(&program.functions[node.index()]),
             Some(table) => {
                 let Range { start, end } = self.tables[table];
-                Body::Table(start, &program.table[start as usize..end as usize])
+                Body::Table { first: start, entries: &program.table[start as usize..end as usize] }
             }
         }
     }
@@ -215,22 +244,26 @@ impl<'a> Groups<'a> {
     pub fn name(&self, node: Node) -> &'a str {
         match self.body(node) {
             Body::Function(function) => &function.name,
-            Body::Table(..) => "TABLE",
+            Body::Table { .. } => "TABLE",
         }
     }
 
-    /// The types of a node's parameters and of its result.
-    pub fn heading(&self, node: Node) -> (Vec<Type>, Option<Type>) {
+    pub fn signature(&self, node: Node) -> Signature {
         match self.body(node) {
             Body::Function(function) => {
-                let parameters = function.parameters.iter().map(|&each| function.temps[each].of);
-                (parameters.map(type_of).collect(), function.result.map(type_of))
+                let types = function.parameters.iter().map(|&temp| function.temps[temp].of);
+                Signature {
+                    parameters: types.map(type_of).collect(),
+                    result: function.result.map(type_of),
+                }
             }
-            Body::Table(_, entries) => {
-                let first = entries.first().map(|&first| self.heading(first.into()));
-                let (mut parameters, result) = first.unwrap_or_default();
-                parameters.insert(0, Type::Integer);
-                (parameters, result)
+            Body::Table { entries, .. } => {
+                let mut signature = match entries.first() {
+                    Some(&entry) => self.signature(entry.into()),
+                    None => Signature::default(),
+                };
+                signature.parameters.insert(0, Type::Integer);
+                signature
             }
         }
     }

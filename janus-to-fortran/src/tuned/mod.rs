@@ -4,12 +4,14 @@
 //! `groups` finds the functions that call each other. One that cannot be active twice is a
 //! subprogram of its own, and each group of the others is one subprogram that jumps (`unit`,
 //! `calls`). `frames` decides what such a jump must save, and `statics` what need not be in the
-//! memory array. `statements` and `expressions` translate the code.
+//! memory array, with `liveness` to say what is needed after a call. `statements` and `expressions`
+//! translate the code.
 
 mod calls;
 mod expressions;
 mod frames;
 mod groups;
+mod liveness;
 mod statements;
 mod statics;
 mod unit;
@@ -26,6 +28,7 @@ use statics::Statics;
 
 /// What is known of the whole program before any code is written.
 struct Plan<'a> {
+    /// The program before it was lowered.
     source: &'a Program,
     program: &'a tree::Program,
     groups: Groups<'a>,
@@ -58,8 +61,7 @@ pub fn translate(
     let mut code = plan.statics.image.start(&assembly, &loaders);
     plan.statics.initialise(&mut code);
     let stack = plan.statics.bounds.stack.into();
-    let (call, _) = plan.conventions.call(&mut code, program.main.into(), stack, Vec::new(), None);
-    code.push(call);
+    plan.conventions.call(&mut code, program.main.into(), stack, Vec::new(), None);
     code.push(Statement::Stop);
     let main = code.finish(Heading::Main, janus_lower::Origin::Library);
     image::add_main(&mut assembly, main, loaders);

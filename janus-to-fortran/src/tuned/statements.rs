@@ -1,25 +1,28 @@
 //! A function's blocks, statements and exits.
 
-use super::frames::{Frame, Kept, Point};
+use super::frames::{Frame, Saved};
 use super::groups::{self, Node};
+use super::liveness::Point;
 use super::type_of;
 use super::unit::Subprogram;
 use crate::code::origin;
 use crate::syntax::{Expression, LIMIT, Label, Operator, Statement, Type, Variable, word_at};
 use crate::{foreign, routines, system};
 use index_vec::IndexVec;
-use janus_ir::program::Site;
+use janus_ir::program::{ForeignId, Site};
 use janus_ir::{Condition, Fault};
 use janus_lower::tree::{self, Action, Address, BlockId, Call, Callee, Exit, Function, TempId};
 
 /// A longer copy is a loop.
 const MOST_MOVED: u32 = 8;
 
+/// Writes one function into its subprogram.
 pub struct Translator<'a, 'b> {
     pub unit: &'b mut Subprogram<'a>,
     node: Node,
     function: &'a Function,
     pub frame: Frame,
+    /// Each is named when it is first used.
     variables: IndexVec<TempId, Option<Variable>>,
     labels: IndexVec<BlockId, Label>,
     /// The top of the stack, in a function that takes storage from it.
@@ -29,9 +32,13 @@ pub struct Translator<'a, 'b> {
 
 impl<'a, 'b> Translator<'a, 'b> {
     pub fn new(unit: &'b mut Subprogram<'a>, node: Node, function: &'a Function) -> Self {
-        let is_within =
+        let is_in_group =
             |callee: &Callee| unit.plan.groups.node(callee).is_some_and(|called| unit.has(called));
-        let frame = Frame::new(function, unit.group.is_recursive.then_some(&is_within));
+        let frame = if unit.group.is_recursive {
+            Frame::recursive(function, is_in_group)
+        } else {
+            Frame::plain(function)
+        };
         let mut variables: IndexVec<TempId, _> = function.temps.iter().map(|_| None).collect();
         for (&temp, &variable) in function.parameters.iter().zip(&unit.member(node).parameters) {
             variables[temp] = Some(variable);
@@ -54,8 +61,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             self.unit.code.place(self.labels[id]);
             for (position, statement) in block.statements.iter().enumerate() {
                 self.begin(statement.site);
-                self.action(&statement.action, (id, position));
+                self.action(&statement.action, Point { block: id, position });
             }
+            // A source line is not quoted for an exit that computes nothing.
             if matches!(block.exit, Exit::Jump(_) | Exit::Return(None) | Exit::Unreachable) {
                 self.unit.code.origin = origin(block.site, self.function.is_library);
             } else {
@@ -65,9 +73,11 @@ impl<'a, 'b> Translator<'a, 'b> {
         }
     }
 
+    /// Begins a statement.
     fn begin(&mut self, site: Site) {
         let code = &mut self.unit.code;
-        (self.site, code.origin) = (site, origin(site, self.function.is_library));
+        self.site = site;
+        code.origin = origin(site, self.function.is_library);
         code.quote(&self.unit.plan.source.lines, site);
         code.free_scratch();
     }
@@ -84,7 +94,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             self.unit.code.assign(top, start.plus(self.frame.size));
         }
         for &temp in &self.function.parameters {
-            let (place, passed) = (self.temp(temp), self.variable(temp));
+            // They differ only if the parameter is spilled.
+            let place = self.temp(temp);
+            let passed = self.variable(temp);
             self.unit.code.assign(place, passed);
         }
     }
@@ -92,7 +104,8 @@ impl<'a, 'b> Translator<'a, 'b> {
     fn variable(&mut self, temp: TempId) -> Variable {
         let tree::Temp { name, of, .. } = &self.function.temps[temp];
         *self.variables[temp].get_or_insert_with(|| {
-            let (of, names) = (type_of(*of), &mut self.unit.code.names);
+            let of = type_of(*of);
+            let names = &mut self.unit.code.names;
             let name = match name {
                 Some(name) => names.like(name),
                 None => names.numbered(if of == Type::Double { "D" } else { "N" }),
@@ -107,7 +120,7 @@ impl<'a, 'b> Translator<'a, 'b> {
     }
 
     pub fn temp(&mut self, temp: TempId) -> Expression {
-        match self.frame.residents.get(&temp) {
+        match self.frame.spilled.get(&temp) {
             Some(&offset) => self.in_frame(temp, offset),
             None => self.variable(temp).into(),
         }
@@ -118,8 +131,12 @@ impl<'a, 'b> Translator<'a, 'b> {
         self.unit.code.assign(place, value);
     }
 
+    /// The end of the stack in use.
     fn top(&self) -> Expression {
-        self.top.map_or(Expression::from(self.unit.frame).plus(self.frame.size), Into::into)
+        match self.top {
+            Some(top) => top.into(),
+            None => Expression::from(self.unit.frame).plus(self.frame.size),
+        }
     }
 
     fn action(&mut self, action: &Action, point: Point) {
@@ -129,7 +146,8 @@ impl<'a, 'b> Translator<'a, 'b> {
                 self.assign(*temp, value);
             }
             Action::Store(width, address, value) => {
-                let (value, place) = (self.assigned(value), self.stored(*width, address));
+                let value = self.assigned(value);
+                let place = self.stored(*width, address);
                 self.unit.code.assign(place, value);
             }
             Action::Copy { to, from, size, .. } => self.copy(to, from, *size),
@@ -140,24 +158,28 @@ impl<'a, 'b> Translator<'a, 'b> {
                 let fails = if guard.fails_if { holds } else { !holds };
                 self.end_if(fails, guard.handler.into(), self.top(), arguments);
             }
-            Action::Grab(temp, size) => {
-                let size = self.expression(size);
-                let (size, top) = (self.unit.code.simple(size), self.top());
-                let room = Expression::from(LIMIT).binary(Operator::Subtract, top.clone());
-                self.fail_if(size.clone().is(Condition::Gt, room), Fault::Grab);
-                self.unit
-                    .code
-                    .call(routines::CLEAR, [top.clone(), size.clone()].map(Expression::by_value));
-                let start = self.unit.code.copy(top.clone());
-                self.unit.code.assign(top.clone(), top.binary(Operator::Add, size));
-                self.assign(*temp, start.into());
-            }
+            Action::Grab(temp, size) => self.grab(*temp, size),
             Action::Mark(temp) => self.assign(*temp, self.top()),
             Action::Release(mark) => {
                 let mark = self.expression(mark);
-                self.top.into_iter().for_each(|top| self.unit.code.assign(top, mark.clone()));
+                if let Some(top) = self.top {
+                    self.unit.code.assign(top, mark);
+                }
             }
         }
+    }
+
+    fn grab(&mut self, temp: TempId, size: &tree::Expression) {
+        let size = self.expression(size);
+        let size = self.unit.code.simple(size);
+        let top = self.top();
+        let room = Expression::from(LIMIT).binary(Operator::Subtract, top.clone());
+        self.fail_if(size.clone().is(Condition::Gt, room), Fault::Grab);
+        let code = &mut self.unit.code;
+        code.call(routines::CLEAR, [top.clone().by_value(), size.clone().by_value()]);
+        let start = code.copy(top.clone());
+        code.assign(top.clone(), top.binary(Operator::Add, size));
+        self.assign(temp, start.into());
     }
 
     fn copy(&mut self, to: &Address, from: &Address, size: u32) {
@@ -165,25 +187,30 @@ impl<'a, 'b> Translator<'a, 'b> {
             let arguments = [self.address(from), self.address(to), (size as i32).into()];
             return self.unit.code.call(routines::MOVE, arguments.map(Expression::by_value));
         }
-        let sides = [to, from].map(|address| {
-            let (start, offset) = self.locate(address);
-            (
-                if start.is_constant() { start } else { self.unit.code.in_variable(start).into() },
-                offset,
-            )
-        });
+        let (to, to_offset) = self.locate_once(to);
+        let (from, from_offset) = self.locate_once(from);
+        let code = &mut self.unit.code;
         for word in 0..size as i32 {
-            let [to, from] = sides.clone().map(|(start, offset)| {
-                self.unit.code.element(Type::Integer, start, offset.wrapping_add(word))
-            });
-            self.unit.code.assign(to, from);
+            let target = code.element(Type::Integer, to.clone(), to_offset.wrapping_add(word));
+            let source = code.element(Type::Integer, from.clone(), from_offset.wrapping_add(word));
+            code.assign(target, source);
         }
+    }
+
+    /// As [`Self::locate`], with a first part that can serve in several subscripts.
+    fn locate_once(&mut self, address: &Address) -> (Expression, i32) {
+        let (mut start, offset) = self.locate(address);
+        if !start.is_constant() {
+            start = self.unit.code.in_variable(start).into();
+        }
+        (start, offset)
     }
 
     pub fn fail_if(&mut self, condition: Expression, fault: Fault) {
         self.fail_above(condition, fault, self.top());
     }
 
+    /// The fault is reported in frames from `top` on.
     fn fail_above(&mut self, condition: Expression, fault: Fault, top: Expression) {
         let arguments = vec![(fault as i32).into(), (self.site.0 as i32).into()];
         self.end_if(condition, self.unit.plan.program.fail.into(), top, arguments);
@@ -209,89 +236,112 @@ impl<'a, 'b> Translator<'a, 'b> {
             unit.code.go_to(unit.member(handler).start);
             unit.code.place(onwards);
         } else {
-            let (call, _) =
-                unit.plan.conventions.call(&mut unit.code, handler, top, arguments, None);
+            let call =
+                unit.plan.conventions.prepare_call(&mut unit.code, handler, top, arguments, None);
             unit.code.when(condition, call);
         }
     }
 
     fn call(&mut self, result: Option<TempId>, call: &Call, point: Point) {
-        let entry = if let Callee::Table(entry, _) = &call.callee { Some(entry) } else { None };
-        let values = entry.into_iter().chain(&call.arguments);
-        let arguments: Vec<Expression> = values.map(|each| self.operand(each)).collect();
-        let (plan, top) = (self.unit.plan, self.top());
+        let mut arguments = Vec::new();
+        if let Callee::Table(entry, _) = &call.callee {
+            arguments.push(self.operand(entry));
+        }
+        for argument in &call.arguments {
+            arguments.push(self.operand(argument));
+        }
+        let plan = self.unit.plan;
+        let top = self.top();
         let value = match (&call.callee, plan.groups.node(&call.callee)) {
             (_, Some(node)) if self.unit.has(node) => self.call_member(node, arguments, point),
             (_, Some(node)) => {
-                let (place, code) = (result.map(|temp| self.temp(temp)), &mut self.unit.code);
-                let (call, after) = plan.conventions.call(code, node, top, arguments, place);
-                return [call].into_iter().chain(after).for_each(|statement| code.push(statement));
+                let place = result.map(|temp| self.temp(temp));
+                plan.conventions.call(&mut self.unit.code, node, top, arguments, place);
+                return;
             }
             (Callee::System(called), _) => {
                 system::call(&mut self.unit.code, *called, arguments, top, plan.statics.bounds)
             }
-            (Callee::Foreign(id), _) => {
-                let (source, code) = (plan.source, &mut self.unit.code);
-                let mode = source.signatures[source.foreign[*id].signature].result;
-                let value = mode.map(|mode| code.scratch(foreign::type_of(mode)));
-                let arguments = arguments.into_iter().map(|each| code.simple(each)).collect();
-                code.push(plan.adapters.call(*id, arguments, value));
-                value.map(Into::into)
-            }
+            (Callee::Foreign(id), _) => self.call_foreign(*id, arguments),
             _ => None,
         };
         match (result, value) {
             (Some(temp), Some(value)) => self.assign(temp, value),
-            (None, Some(value @ Expression::Function(..))) => _ = self.unit.code.copy(value),
+            // Fortran calls a function only for its value.
+            (None, Some(value @ Expression::Function(..))) => {
+                self.unit.code.copy(value);
+            }
             _ => {}
         }
     }
 
+    fn call_foreign(&mut self, id: ForeignId, arguments: Vec<Expression>) -> Option<Expression> {
+        let plan = self.unit.plan;
+        let code = &mut self.unit.code;
+        let mode = plan.source.signatures[plan.source.foreign[id].signature].result;
+        let result = mode.map(|mode| code.scratch(foreign::type_of(mode)));
+        let arguments = arguments.into_iter().map(|each| code.simple(each)).collect();
+        code.push(plan.adapters.call(id, arguments, result));
+        result.map(Into::into)
+    }
+
+    /// Calls a function of the same group, by a jump.
     fn call_member(
         &mut self,
         node: Node,
         arguments: Vec<Expression>,
         point: Point,
     ) -> Option<Expression> {
-        let kept = self.frame.kept.remove(&point).unwrap_or_default();
-        for &Kept { temp, offset, .. } in kept.iter().filter(|each| each.is_changed) {
-            let (cell, variable) = (self.in_frame(temp, offset), self.variable(temp));
-            self.unit.code.assign(cell, variable);
+        let saved = self.frame.saved.remove(&point).unwrap_or_default();
+        for &Saved { temp, offset, is_dirty } in &saved {
+            if is_dirty {
+                let cell = self.in_frame(temp, offset);
+                let variable = self.variable(temp);
+                self.unit.code.assign(cell, variable);
+            }
         }
         self.unit.pass(node, arguments);
-        let (frame, size) = (self.unit.frame, self.frame.size);
-        let result = if let Some(top) = self.top {
-            self.unit.code.assign(word_at(top, 0), frame);
-            self.unit.code.assign(frame, Expression::from(top).plus(2));
-            let result = self.unit.jump(node);
-            self.unit.code.assign(top, Expression::from(frame).plus(-2));
-            self.unit.code.assign(frame, word_at(top, 0));
-            result
-        } else {
-            self.unit.code.assign(frame, Expression::from(frame).plus(size));
-            let result = self.unit.jump(node);
-            self.unit.code.assign(frame, Expression::from(frame).plus(-size));
-            result
-        };
-        for Kept { temp, offset, .. } in kept {
-            let (cell, variable) = (self.in_frame(temp, offset), self.variable(temp));
+        let result = self.run_in_new_frame(node);
+        for Saved { temp, offset, .. } in saved {
+            let cell = self.in_frame(temp, offset);
+            let variable = self.variable(temp);
             self.unit.code.assign(variable, cell);
         }
         result.map(Into::into)
     }
 
+    /// Moves `MF` on for a call, and back after it.
+    fn run_in_new_frame(&mut self, node: Node) -> Option<Variable> {
+        let unit = &mut *self.unit;
+        let frame = unit.frame;
+        let Some(top) = self.top else {
+            unit.code.assign(frame, Expression::from(frame).plus(self.frame.size));
+            let result = unit.run(node);
+            unit.code.assign(frame, Expression::from(frame).plus(-self.frame.size));
+            return result;
+        };
+        // The distance is not constant, so the old `MF` is kept in a pair of words before the new.
+        unit.code.assign(word_at(top, 0), frame);
+        unit.code.assign(frame, Expression::from(top).plus(2));
+        let result = unit.run(node);
+        unit.code.assign(top, Expression::from(frame).plus(-2));
+        unit.code.assign(frame, word_at(top, 0));
+        result
+    }
+
+    /// `next` is the block that follows in the text. A jump to it is tidied away later.
     fn exit(&mut self, exit: &Exit, next: BlockId) {
         match exit {
             Exit::Jump(target) => self.unit.code.go_to(self.labels[*target]),
             Exit::Branch(test, then, otherwise) => {
                 let holds = self.test(test);
-                let (condition, taken, rest) = if *then == next {
-                    (!holds, otherwise, then)
+                if *then == next {
+                    self.unit.code.go_to_if(!holds, self.labels[*otherwise]);
+                    self.unit.code.go_to(self.labels[*then]);
                 } else {
-                    (holds, then, otherwise)
-                };
-                self.unit.code.go_to_if(condition, self.labels[*taken]);
-                self.unit.code.go_to(self.labels[*rest]);
+                    self.unit.code.go_to_if(holds, self.labels[*then]);
+                    self.unit.code.go_to(self.labels[*otherwise]);
+                }
             }
             Exit::Switch { selector, arms, otherwise } => {
                 let selector = self.expression(selector);

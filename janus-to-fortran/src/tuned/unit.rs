@@ -2,11 +2,21 @@
 //!
 //! A call within a group moves the frame pointer `MF`, stores the number of its return point at
 //! the new frame's start, and jumps. A return is a computed GO TO on that number.
+//!
+//! ```text
+//!       MF=MF+2
+//!       MEM(MF)=2          the second return point
+//!       GO TO 1            the callee
+//!     3 MF=MF-2
+//!       ...
+//!       I=MEM(MF)
+//!       GO TO (5,3),I      the return
+//! ```
 
+use super::Plan;
 use super::calls::{Convention, Delivery};
 use super::groups::{Body, Group, Node};
 use super::statements::Translator;
-use super::{Plan, type_of};
 use crate::assembly::Assembly;
 use crate::code::{Code, origin};
 use crate::syntax::{Expression, Heading, Label, Line, Statement, Type, Unit, Variable, word_at};
@@ -15,6 +25,7 @@ use janus_lower::tree::FunctionId;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
+/// A node of the group.
 pub struct Member {
     pub start: Label,
     pub parameters: Vec<Variable>,
@@ -29,22 +40,31 @@ struct Returns {
     points: Vec<Label>,
 }
 
+/// Where a call within the group comes back to.
+struct ReturnPoint {
+    label: Label,
+    /// The variable that then has the result.
+    result: Option<Variable>,
+}
+
 pub struct Subprogram<'a> {
     pub plan: &'a Plan<'a>,
     pub group: &'a Group,
     pub code: Code<'a>,
     /// The start of the running function's frame.
     pub frame: Variable,
+    /// In the order of the group's members.
     members: Vec<Member>,
+    /// Each is made when it is first needed.
     returns: Vec<Option<Returns>>,
-    /// The return points of the calls from outside, with their results.
-    exits: Vec<(Node, Label, Option<Variable>)>,
+    /// The return points of the calls from outside.
+    exits: Vec<(Node, ReturnPoint)>,
 }
 
 fn origin_of(body: &Body) -> Origin {
     match body {
         Body::Function(function) => origin(function.site, function.is_library),
-        Body::Table(..) => Origin::Library,
+        Body::Table { .. } => Origin::Library,
     }
 }
 
@@ -61,7 +81,7 @@ pub fn translate(plan: &Plan, group: &Group, assembly: &Assembly) -> Unit {
         returns: Vec::new(),
         exits: Vec::new(),
     };
-    subprogram.name_members();
+    subprogram.declare_members();
     let heading = subprogram.enter();
     for &node in &group.members {
         let body = plan.groups.body(node);
@@ -74,7 +94,7 @@ pub fn translate(plan: &Plan, group: &Group, assembly: &Assembly) -> Unit {
             Body::Function(function) => {
                 Translator::new(&mut subprogram, node, function).translate()
             }
-            Body::Table(first, entries) => subprogram.table(node, first, entries),
+            Body::Table { first, entries } => subprogram.dispatch(node, first, entries),
         }
     }
     subprogram.code.origin = origin;
@@ -99,85 +119,93 @@ impl Subprogram<'_> {
         self.plan.groups.are_together(node, self.group.members[0])
     }
 
-    fn name_members(&mut self) {
-        let (groups, members) = (&self.plan.groups, &self.group.members);
-        let mut alike = UnionFind::new(members.len());
+    fn declare_members(&mut self) {
+        let members = &self.group.members;
+        // A dispatcher's entries return in its stead, so they all share one way back.
+        let mut sharing = UnionFind::new(members.len());
         for (position, &node) in members.iter().enumerate() {
-            if let Body::Table(_, entries) = groups.body(node) {
-                let within = entries.iter().filter_map(|&entry| self.position(entry.into()));
-                within.for_each(|other| _ = alike.union(position, other));
+            if let Body::Table { entries, .. } = self.plan.groups.body(node) {
+                for &entry in entries {
+                    if let Some(other) = self.position(entry.into()) {
+                        sharing.union(position, other);
+                    }
+                }
             }
-            self.returns.push(None);
         }
         for (position, &node) in members.iter().enumerate() {
-            let code = &mut self.code;
-            let parameters = match groups.body(node) {
-                Body::Function(function) => (function.parameters.iter())
-                    .map(|&temp| &function.temps[temp])
-                    .map(|temp| {
-                        code.variable(temp.name.as_deref().unwrap_or("ARG"), type_of(temp.of))
-                    })
-                    .collect(),
-                Body::Table(..) => {
-                    groups.heading(node).0.into_iter().map(|of| code.variable("ARG", of)).collect()
-                }
-            };
-            self.members.push(Member {
-                start: code.label(),
-                parameters,
-                returns: alike.find_mut(position),
-            });
+            let parameters = self.declare_parameters(node);
+            let start = self.code.label();
+            self.members.push(Member { start, parameters, returns: sharing.find_mut(position) });
+            self.returns.push(None);
         }
     }
 
+    fn declare_parameters(&mut self, node: Node) -> Vec<Variable> {
+        let groups = &self.plan.groups;
+        let mut variables = Vec::new();
+        for (position, of) in groups.signature(node).parameters.into_iter().enumerate() {
+            let name = match groups.body(node) {
+                Body::Function(function) => {
+                    function.temps[function.parameters[position]].name.as_deref()
+                }
+                Body::Table { .. } => None,
+            };
+            variables.push(self.code.variable(name.unwrap_or("ARG"), of));
+        }
+        variables
+    }
+
     fn returns(&mut self, node: Node) -> &mut Returns {
-        let (index, code) = (self.member(node).returns, &mut self.code);
-        self.returns[index].get_or_insert_with(|| Returns {
-            label: code.label(),
-            result: self.plan.groups.heading(node).1.map(|of| code.variable("RESULT", of)),
-            points: Vec::new(),
+        let index = self.member(node).returns;
+        self.returns[index].get_or_insert_with(|| {
+            let label = self.code.label();
+            let result = self.plan.groups.signature(node).result;
+            let result = result.map(|of| self.code.variable("RESULT", of));
+            Returns { label, result, points: Vec::new() }
         })
     }
 
     /// The parameters that a function changes, which must not be the caller's arguments.
     fn changed_parameters(&self, node: Node) -> FxHashSet<Variable> {
-        let parameters = &self.member(node).parameters;
-        let Body::Function(function) = self.plan.groups.body(node) else {
-            return FxHashSet::default();
-        };
+        let mut changed = FxHashSet::default();
+        let Body::Function(function) = self.plan.groups.body(node) else { return changed };
         let statements = function.blocks.iter().flat_map(|block| &block.statements);
         let assigned: FxHashSet<_> = statements.filter_map(|each| each.action.assigned()).collect();
-        let pairs = function.parameters.iter().zip(parameters);
-        pairs.filter(|(temp, _)| assigned.contains(temp)).map(|(_, &variable)| variable).collect()
+        for (temp, &variable) in function.parameters.iter().zip(&self.member(node).parameters) {
+            if assigned.contains(temp) {
+                changed.insert(variable);
+            }
+        }
+        changed
     }
 
     /// Takes the arguments, and goes to the function that is called.
     fn enter(&mut self) -> Heading {
-        let (group, conventions) = (self.group, &self.plan.conventions.0);
-        let Convention { name, entry, takes_top, result, .. } = conventions[group.entries[0]];
-        let chosen = entry.map(|_| self.code.variable("KIND", Type::Integer));
-        let mut dummies: Vec<Variable> = chosen.into_iter().collect();
-        if takes_top {
-            dummies.push(self.dummy(self.frame, group.is_recursive));
+        let group = self.group;
+        let Convention { name, entry, takes_top, result, .. } =
+            *self.plan.conventions.of(group.entries[0]);
+        let mut dummies = Vec::new();
+        let selector = entry.map(|_| self.code.variable("KIND", Type::Integer));
+        if let Some(selector) = selector {
+            dummies.push(selector);
         }
-        let ways: Vec<Label> = group.entries.iter().map(|_| self.code.label()).collect();
-        chosen.into_iter().for_each(|chosen| self.code.switch(&ways, chosen.into()));
-        for (&node, way) in group.entries.iter().zip(ways) {
-            self.code.place(way);
-            let (parameters, changed) =
-                (self.member(node).parameters.clone(), self.changed_parameters(node));
-            let (direct, rest) = parameters.split_at(conventions[node].direct.len());
-            for parameter in direct {
-                dummies.push(
-                    self.dummy(*parameter, group.is_recursive || changed.contains(parameter)),
-                );
-            }
-            for (&parameter, &common) in rest.iter().zip(&conventions[node].common) {
-                self.code.assign(parameter, common);
-            }
+        if takes_top {
+            dummies.push(if group.is_recursive {
+                self.copied_dummy(self.frame)
+            } else {
+                self.frame
+            });
+        }
+        let ways_in: Vec<Label> = group.entries.iter().map(|_| self.code.label()).collect();
+        if let Some(selector) = selector {
+            self.code.switch(&ways_in, selector.into());
+        }
+        for (&node, way_in) in group.entries.iter().zip(ways_in) {
+            self.code.place(way_in);
+            self.take_arguments(node, &mut dummies);
             if group.is_recursive {
-                let (point, result) = self.depart(node);
-                self.exits.push((node, point, result));
+                let point = self.jump_to(node);
+                self.exits.push((node, point));
             }
         }
         match result {
@@ -186,65 +214,85 @@ impl Subprogram<'_> {
         }
     }
 
-    fn dummy(&mut self, variable: Variable, is_changed: bool) -> Variable {
-        if !is_changed {
-            return variable;
+    /// Gives an entry's parameters their values, and adds the dummy arguments that they come by.
+    fn take_arguments(&mut self, node: Node, dummies: &mut Vec<Variable>) {
+        let convention = self.plan.conventions.of(node);
+        let parameters = self.member(node).parameters.clone();
+        let changed = self.changed_parameters(node);
+        let (direct, rest) = parameters.split_at(convention.direct);
+        for &parameter in direct {
+            let may_change = self.group.is_recursive || changed.contains(&parameter);
+            dummies.push(if may_change { self.copied_dummy(parameter) } else { parameter });
         }
+        for (&parameter, &common) in rest.iter().zip(&convention.common) {
+            self.code.assign(parameter, common);
+        }
+    }
+
+    /// A new dummy argument, which is copied into a variable.
+    fn copied_dummy(&mut self, variable: Variable) -> Variable {
         let dummy = Variable { name: self.code.names.numbered(variable.name.as_str()), ..variable };
         self.code.assign(variable, dummy);
         dummy
     }
 
     /// Runs a member in the frame at `MF`. Gives the variable that then has its result.
-    pub fn jump(&mut self, node: Node) -> Option<Variable> {
-        let (point, result) = self.depart(node);
-        self.code.place(point);
-        result
+    pub fn run(&mut self, node: Node) -> Option<Variable> {
+        let point = self.jump_to(node);
+        self.code.place(point.label);
+        point.result
     }
 
-    /// As [`Self::jump`], but also gives the return point, which is still to be placed.
-    fn depart(&mut self, node: Node) -> (Label, Option<Variable>) {
-        let point = self.code.label();
+    /// Jumps to a member. The return point is still to be placed.
+    fn jump_to(&mut self, node: Node) -> ReturnPoint {
+        let label = self.code.label();
         let returns = self.returns(node);
-        returns.points.push(point);
-        let (number, result) = (returns.points.len() as i32, returns.result);
+        returns.points.push(label);
+        let number = returns.points.len() as i32;
+        let result = returns.result;
         self.code.assign(word_at(self.frame, 0), number);
         self.code.go_to(self.member(node).start);
-        (point, result)
+        ReturnPoint { label, result }
     }
 
-    /// Gives a member its arguments, which may mention its parameters.
+    /// Gives a member its arguments, as a parallel assignment: they may mention its parameters.
     pub fn pass(&mut self, node: Node, arguments: Vec<Expression>) {
         let parameters = self.member(node).parameters.clone();
-        let mut earlier = FxHashSet::default();
-        let mut values = Vec::new();
-        for (&parameter, argument) in parameters.iter().zip(arguments) {
-            if argument != parameter.into() {
-                let mut is_spoilt = false;
-                argument.walk(&mut |each| {
-                    is_spoilt |= each.variable().is_some_and(|read| earlier.contains(&read))
-                });
-                values.push((
-                    parameter,
-                    if is_spoilt { self.code.copy(argument).into() } else { argument },
-                ));
-                earlier.insert(parameter);
+        let mut overwritten = FxHashSet::default();
+        let mut assignments = Vec::new();
+        for (parameter, mut argument) in parameters.into_iter().zip(arguments) {
+            if argument == parameter.into() {
+                continue;
             }
+            let mut reads_overwritten = false;
+            argument.walk(&mut |part| {
+                reads_overwritten |= part.variable().is_some_and(|read| overwritten.contains(&read))
+            });
+            if reads_overwritten {
+                argument = self.code.copy(argument).into();
+            }
+            assignments.push((parameter, argument));
+            overwritten.insert(parameter);
         }
-        values.into_iter().for_each(|(parameter, value)| self.code.assign(parameter, value));
+        for (parameter, argument) in assignments {
+            self.code.assign(parameter, argument);
+        }
     }
 
+    /// Returns from a member.
     pub fn leave(&mut self, node: Node, value: Option<Expression>) {
         if !self.group.is_recursive {
             return self.return_to_fortran(node, value);
         }
         let Returns { label, result, .. } = *self.returns(node);
-        result.into_iter().zip(value).for_each(|(result, value)| self.code.assign(result, value));
+        if let (Some(result), Some(value)) = (result, value) {
+            self.code.assign(result, value);
+        }
         self.code.go_to(label);
     }
 
     fn return_to_fortran(&mut self, node: Node, value: Option<Expression>) {
-        let value = match (self.plan.conventions.0[node].result, value) {
+        let value = match (self.plan.conventions.of(node).result, value) {
             (Delivery::Common(variable), Some(value)) => {
                 self.code.assign(variable, value);
                 None
@@ -261,20 +309,20 @@ impl Subprogram<'_> {
             self.code.place(label);
             self.code.switch(&points, word_at(self.frame, 0));
         }
-        for (node, point, result) in std::mem::take(&mut self.exits) {
-            self.code.place(point);
-            self.return_to_fortran(node, result.map(Into::into));
+        for (node, point) in std::mem::take(&mut self.exits) {
+            self.code.place(point.label);
+            self.return_to_fortran(node, point.result.map(Into::into));
         }
     }
 
     /// Passes a call on to an entry of the table, which takes over the frame.
-    fn table(&mut self, node: Node, first: u32, entries: &[FunctionId]) {
+    fn dispatch(&mut self, node: Node, first: u32, entries: &[FunctionId]) {
         let parameters = self.member(node).parameters.clone();
         let arguments: Vec<Expression> = parameters[1..].iter().map(|&each| each.into()).collect();
         let arms: Vec<Label> = entries.iter().map(|_| self.code.label()).collect();
         self.code.free_scratch();
         self.code.switch(&arms, Expression::from(parameters[0]).plus(1 - first as i32));
-        let result = self.plan.groups.heading(node).1;
+        let result = self.plan.groups.signature(node).result;
         for (&entry, arm) in entries.iter().zip(arms) {
             self.code.free_scratch();
             self.code.place(arm);
@@ -284,17 +332,16 @@ impl Subprogram<'_> {
                 continue;
             }
             let value = result.map(|of| Expression::from(self.code.scratch(of)));
-            let top =
-                Expression::from(self.frame).plus(if self.group.is_recursive { 2 } else { 0 });
-            let conventions = &self.plan.conventions;
-            let (call, after) = conventions.call(
+            // The frame of a recursive dispatcher holds its return point, and is of even size.
+            let frame_size = if self.group.is_recursive { 2 } else { 0 };
+            let top = Expression::from(self.frame).plus(frame_size);
+            self.plan.conventions.call(
                 &mut self.code,
                 entry.into(),
                 top,
                 arguments.clone(),
                 value.clone(),
             );
-            [call].into_iter().chain(after).for_each(|statement| self.code.push(statement));
             self.leave(node, value);
         }
     }

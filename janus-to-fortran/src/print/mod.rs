@@ -1,10 +1,12 @@
 //! Units to card images.
 
+mod expressions;
+
 use crate::Dialect;
-use crate::assembly::Assembly;
+use crate::assembly::{Assembly, Views};
 use crate::names::Name;
 use crate::routines;
-use crate::syntax::{Block, Expression, Heading, MP, Operator, Statement, Type, Unit, Variable};
+use crate::syntax::{Block, Expression, Heading, MP, Statement, Type, Unit, Variable};
 use janus_lower::{Origin, Text};
 use rustc_hash::FxHashSet;
 use std::fmt::{self, Display, Formatter};
@@ -23,16 +25,18 @@ pub const DATA: Variable = Variable::new("KDATA", Type::Integer);
 /// Adds a statement, continued over as many cards as it needs.
 pub fn card(text: &mut Text, origin: Origin, label: Option<u32>, statement: impl Display) {
     let statement = statement.to_string();
-    let (mut rest, mut margin) = (statement.as_str(), "      ".to_owned());
-    if let Some(label) = label {
-        margin = format!("{label:5} ");
-    }
+    let mut rest = statement.as_str();
+    let mut margin = match label {
+        Some(label) => format!("{label:5} "),
+        None => "      ".to_owned(),
+    };
     while rest.len() > STATEMENT_COLUMNS {
         // Blanks mean nothing, so any place would do; these are easier to read.
         let after = rest[..STATEMENT_COLUMNS].rfind([',', ')', ' ', '*', '/']);
         let (first, next) = rest.split_at(after.map_or(STATEMENT_COLUMNS, |after| after + 1));
         text.push(origin, format_args!("{margin}{}", first.trim_end()));
-        (rest, margin) = (next.trim_start(), "     +".to_owned());
+        rest = next.trim_start();
+        margin = "     +".to_owned();
     }
     text.push(origin, format_args!("{margin}{rest}"));
 }
@@ -62,31 +66,41 @@ struct Mentions {
     seen: FxHashSet<Name>,
     variables: Vec<Variable>,
     blocks: Vec<Rc<Block>>,
-    views: [bool; 3],
+    views: Views,
     uses_memory: bool,
 }
 
 impl Mentions {
     fn of(unit: &Unit, assembly: &Assembly) -> Self {
         let mut mentions = Self::default();
-        unit.heading.parameters().iter().for_each(|&each| mentions.add(each, unit, assembly));
-        for line in &unit.lines {
-            line.statement.walk(&mut |expression| {
-                match *expression {
-                    Expression::Element(of, ..) => {
-                        (mentions.views[of as usize], mentions.uses_memory) = (true, true)
-                    }
-                    Expression::Function(function, _) if !routines::is_intrinsic(function) => {
-                        mentions.add(function, unit, assembly)
-                    }
-                    _ => {}
-                }
-                expression.variable().iter().for_each(|&each| mentions.add(each, unit, assembly));
-            });
+        for &parameter in unit.heading.parameters() {
+            mentions.add(parameter, unit, assembly);
         }
-        unit.held.iter().for_each(|block| mentions.add_block(block));
+        for line in &unit.lines {
+            line.statement.walk(&mut |expression| mentions.note(expression, unit, assembly));
+        }
+        for block in &unit.held {
+            mentions.add_block(block);
+        }
         mentions.uses_memory |= matches!(unit.heading, Heading::Main);
         mentions
+    }
+
+    fn note(&mut self, expression: &Expression, unit: &Unit, assembly: &Assembly) {
+        match *expression {
+            Expression::Element(of, ..) => {
+                self.uses_memory = true;
+                self.views.reals |= of == Type::Double;
+                self.views.logicals |= of == Type::Logical;
+            }
+            Expression::Function(function, _) if !routines::is_intrinsic(function) => {
+                self.add(function, unit, assembly);
+            }
+            _ => {}
+        }
+        if let Some(variable) = expression.variable() {
+            self.add(variable, unit, assembly);
+        }
     }
 
     fn add(&mut self, variable: Variable, unit: &Unit, assembly: &Assembly) {
@@ -108,17 +122,19 @@ impl Mentions {
     }
 }
 
+/// Adds a whole unit, with the declarations that its statements need.
 pub fn unit(text: &mut Text, unit: &Unit, assembly: &Assembly) {
     for line in &unit.preface {
         if let Statement::Comment(words) = &line.statement {
             comment(text, line.origin, words);
         }
     }
-    let parameters = List(unit.heading.parameters());
+    let dummies = unit.heading.parameters();
+    let parameters = List(dummies);
     let mut head = |heading: fmt::Arguments| card(text, unit.origin, None, heading);
     match &unit.heading {
         Heading::Main => {}
-        Heading::Subroutine(name, _) if parameters.0.is_empty() => {
+        Heading::Subroutine(name, _) if dummies.is_empty() => {
             head(format_args!("SUBROUTINE {name}"))
         }
         Heading::Subroutine(name, _) => head(format_args!("SUBROUTINE {name}({parameters})")),
@@ -135,12 +151,11 @@ fn declarations(text: &mut Text, unit: &Unit, assembly: &Assembly) {
     let mentions = Mentions::of(unit, assembly);
     let mut declare = |declaration: &dyn Display| card(text, unit.origin, None, declaration);
     for of in [Type::Integer, Type::Double, Type::Logical] {
-        // What begins with a letter from I to N is an integer anyway.
-        let is_implied = |name: Name| of == Type::Integer && ("I".."O").contains(&name.as_str());
-        let names: Vec<Variable> = (mentions.variables.iter().copied())
-            .filter(|variable| variable.of == of && !is_implied(variable.name))
-            .collect();
-        names.chunks(MOST_LISTED).for_each(|names| declare(&format_args!("{of} {}", List(names))));
+        let mut declared = mentions.variables.clone();
+        declared.retain(|&variable| variable.of == of && !is_implicit_integer(variable));
+        for variables in declared.chunks(MOST_LISTED) {
+            declare(&format_args!("{of} {}", List(variables)));
+        }
     }
     if !unit.data.is_empty() {
         declare(&format_args!("DIMENSION {DATA}({})", unit.data.len()));
@@ -152,30 +167,47 @@ fn declarations(text: &mut Text, unit: &Unit, assembly: &Assembly) {
         declare(&routines::CARDS_DECLARATION);
     }
     if mentions.uses_memory {
-        let [_, has_reals, has_logicals] = mentions.views;
-        assembly.memory_declarations(has_reals, has_logicals).iter().for_each(|each| declare(each));
+        for declaration in assembly.memory_declarations(mentions.views) {
+            declare(&declaration);
+        }
     }
-    for (first, values) in (1..).step_by(MOST_LISTED).zip(unit.data.chunks(MOST_LISTED)) {
+    for (chunk, values) in unit.data.chunks(MOST_LISTED).enumerate() {
+        let first = 1 + chunk * MOST_LISTED;
         let elements: Vec<String> =
             (first..first + values.len()).map(|index| format!("{DATA}({index})")).collect();
         declare(&format_args!("DATA {}/{}/", List(&elements), List(values)));
     }
 }
 
-fn statements(text: &mut Text, unit: &Unit) {
-    let (mut numbers, mut count) = (vec![0; unit.labels as usize], 0);
+/// A name that begins with a letter from I to N is an integer unless it is declared otherwise.
+fn is_implicit_integer(variable: Variable) -> bool {
+    variable.of == Type::Integer
+        && variable.name.as_str().starts_with(['I', 'J', 'K', 'L', 'M', 'N'])
+}
+
+/// Each label's statement number. Labels with nothing between them share one.
+fn number_labels(unit: &Unit) -> Vec<u32> {
+    let mut numbers = vec![0; unit.labels as usize];
+    let mut count = 0;
     let mut follows_label = false;
     for line in &unit.lines {
-        match line.statement {
-            Statement::Label(label) => {
-                count += u32::from(!follows_label);
-                numbers[label.0 as usize] = count;
-                follows_label = true;
-            }
-            _ => follows_label = false,
+        let Statement::Label(label) = line.statement else {
+            follows_label = false;
+            continue;
+        };
+        if !follows_label {
+            count += 1;
         }
+        numbers[label.index()] = count;
+        follows_label = true;
     }
+    numbers
+}
+
+fn statements(text: &mut Text, unit: &Unit) {
+    let numbers = number_labels(unit);
     let mut lines = unit.lines.iter().peekable();
+    // The number that the next statement is to have.
     let mut label = None;
     while let Some(line) = lines.next() {
         let mut add =
@@ -183,7 +215,7 @@ fn statements(text: &mut Text, unit: &Unit) {
         match (&line.statement, &unit.heading) {
             (Statement::Comment(words), _) => comment(text, line.origin, words),
             (Statement::Label(placed), _) => {
-                label = Some(numbers[placed.0 as usize]);
+                label = Some(numbers[placed.index()]);
                 if lines.peek().is_none_or(|next| matches!(next.statement, Statement::Comment(_))) {
                     add(label.take(), &"CONTINUE");
                 }
@@ -192,27 +224,30 @@ fn statements(text: &mut Text, unit: &Unit) {
                 add(label.take(), &format_args!("{function}={value}"));
                 add(None, &"RETURN");
             }
-            (statement, _) => add(label.take(), &Numbered(statement, &numbers)),
+            (statement, _) => add(label.take(), &Numbered { statement, numbers: &numbers }),
         }
     }
 }
 
 /// A statement with the numbers of its unit's labels.
-struct Numbered<'a>(&'a Statement, &'a [u32]);
+struct Numbered<'a> {
+    statement: &'a Statement,
+    numbers: &'a [u32],
+}
 
 impl Display for Numbered<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let Self(statement, numbers) = *self;
+        let Self { statement, numbers } = *self;
         match statement {
             Statement::Comment(_) | Statement::Label(_) => out.write_str("CONTINUE"),
             Statement::Assign(to, value) => write!(out, "{to}={value}"),
-            Statement::GoTo(label) => write!(out, "GO TO {}", numbers[label.0 as usize]),
+            Statement::GoTo(label) => write!(out, "GO TO {}", numbers[label.index()]),
             Statement::Computed(labels, selector) => {
-                let labels: Vec<u32> = labels.iter().map(|each| numbers[each.0 as usize]).collect();
+                let labels: Vec<u32> = labels.iter().map(|each| numbers[each.index()]).collect();
                 write!(out, "GO TO ({}),{selector}", List(&labels))
             }
             Statement::If(condition, inner) => {
-                write!(out, "IF ({condition}) {}", Numbered(inner, numbers))
+                write!(out, "IF ({condition}) {}", Numbered { statement: inner, numbers })
             }
             Statement::Call(name, arguments) if arguments.is_empty() => write!(out, "CALL {name}"),
             Statement::Call(name, arguments) => write!(out, "CALL {name}({})", List(arguments)),
@@ -228,100 +263,11 @@ pub struct List<'a, T>(pub &'a [T]);
 impl<T: Display> Display for List<'_, T> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         for (index, item) in self.0.iter().enumerate() {
-            write!(out, "{}{item}", if index == 0 { "" } else { "," })?;
+            if index > 0 {
+                out.write_str(",")?;
+            }
+            write!(out, "{item}")?;
         }
         Ok(())
-    }
-}
-
-impl Display for Type {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        out.write_str(match self {
-            Self::Integer => "INTEGER",
-            Self::Double => "DOUBLE PRECISION",
-            Self::Logical => "LOGICAL",
-        })
-    }
-}
-
-impl Display for Variable {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        self.name.fmt(out)
-    }
-}
-
-/// How tightly an expression holds together.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Binding {
-    Or,
-    And,
-    Not,
-    Relation,
-    Sum,
-    Product,
-    Primary,
-}
-
-impl Expression {
-    fn binding(&self) -> Binding {
-        match self {
-            Self::Integer(..0) | Self::Negate(_) => Binding::Sum,
-            Self::Double(value) if value.is_negative => Binding::Sum,
-            Self::Not(_) => Binding::Not,
-            Self::Binary(Operator::Or, ..) => Binding::Or,
-            Self::Binary(Operator::And, ..) => Binding::And,
-            Self::Binary(Operator::Relation(_), ..) => Binding::Relation,
-            Self::Binary(Operator::Add | Operator::Subtract, ..) => Binding::Sum,
-            Self::Binary(Operator::Multiply | Operator::Divide, ..) => Binding::Product,
-            _ => Binding::Primary,
-        }
-    }
-
-    fn write_operand(&self, out: &mut Formatter<'_>, is_enclosed: bool) -> fmt::Result {
-        if is_enclosed { write!(out, "({self})") } else { self.fmt(out) }
-    }
-}
-
-impl Display for Expression {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            // A constant has no sign, and 2147483648 is too large for one.
-            Self::Integer(i32::MIN) => write!(out, "{}-1", i32::MIN + 1),
-            Self::Integer(value) => write!(out, "{value}"),
-            Self::Double(value) => value.fmt(out),
-            Self::Logical(value) => out.write_str(if *value { ".TRUE." } else { ".FALSE." }),
-            Self::Variable(variable) => variable.fmt(out),
-            Self::Element(of, variable, offset) => {
-                let view = ["MEM", "DM", "BM"][*of as usize];
-                match (variable, offset) {
-                    (None, _) => write!(out, "{view}({offset})"),
-                    (Some(variable), 0) => write!(out, "{view}({variable})"),
-                    (Some(variable), _) => write!(out, "{view}({variable}{offset:+})"),
-                }
-            }
-            Self::Negate(inner) | Self::Not(inner) => {
-                out.write_str(if self.of() == Type::Logical { ".NOT." } else { "-" })?;
-                inner.write_operand(out, inner.binding() != Binding::Primary)
-            }
-            Self::Binary(operator, left, right) => {
-                // A compiler may regroup a chain of reals that has no parentheses.
-                let is_chain = left.binding() == self.binding()
-                    && left.of() == Type::Double
-                    && matches!(**left, Self::Binary(..));
-                left.write_operand(out, left.binding() < self.binding() || is_chain)?;
-                match operator {
-                    Operator::Add => out.write_str("+"),
-                    Operator::Subtract => out.write_str("-"),
-                    Operator::Multiply => out.write_str("*"),
-                    Operator::Divide => out.write_str("/"),
-                    Operator::Relation(condition) => write!(out, ".{condition}."),
-                    Operator::And => out.write_str(".AND."),
-                    Operator::Or => out.write_str(".OR."),
-                }?;
-                right.write_operand(out, right.binding() <= self.binding())
-            }
-            Self::Function(function, arguments) => write!(out, "{function}({})", List(arguments)),
-            Self::Copy(inner) => write!(out, "({inner})"),
-        }
     }
 }

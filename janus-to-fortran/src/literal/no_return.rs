@@ -14,17 +14,21 @@ struct Search<'a> {
     program: &'a Program,
     /// The variables that are stored into, or whose addresses are taken.
     changed: FxHashSet<VariableId>,
-    /// A procedure that is being searched counts as one that may return.
+    /// Whether each procedure always ends the program. One that is being searched may return.
     ends: FxHashMap<ProcedureId, bool>,
 }
 
+/// The handlers of integer arithmetic that always end the program.
 pub fn final_handlers(program: &Program) -> Vec<Routine> {
-    let steps = program.procedures.iter().flat_map(|procedure| &procedure.code);
-    let changed = steps.filter_map(|step| match &step.op {
-        Op::Store(_, place) | Op::Move(_, place) | Op::Address(place) => place.variable,
-        _ => None,
-    });
-    let mut search = Search { program, changed: changed.collect(), ends: FxHashMap::default() };
+    let mut changed = FxHashSet::default();
+    for step in program.procedures.iter().flat_map(|procedure| &procedure.code) {
+        if let Op::Store(_, place) | Op::Move(_, place) | Op::Address(place) = &step.op
+            && let Some(variable) = place.variable
+        {
+            changed.insert(variable);
+        }
+    }
+    let mut search = Search { program, changed, ends: FxHashMap::default() };
     let mut handlers = vec![Routine::Overflow, Routine::IntegerZero];
     handlers.retain(|&handler| program.routine(handler).is_some_and(|id| search.always_ends(id)));
     handlers
@@ -42,10 +46,12 @@ impl Search<'_> {
         ends
     }
 
+    /// Whether some path reaches a return, or an instruction whose targets are not followed.
     fn may_leave(&mut self, code: &[Step]) -> bool {
         let ops: Vec<&Op> =
             code.iter().map(|step| &step.op).filter(|op| !matches!(op, Op::Comment(_))).collect();
-        let (mut pending, mut seen) = (vec![0], FxHashSet::default());
+        let mut pending = vec![0];
+        let mut seen = FxHashSet::default();
         while let Some(position) = pending.pop() {
             if !seen.insert(position) {
                 continue;
@@ -59,10 +65,15 @@ impl Search<'_> {
                         Some(condition) => self.outcome(&ops[..position], condition),
                         None => Some(true),
                     };
-                    let target =
-                        ops.iter().position(|op| matches!(op, Op::Label(at) if *at == label));
-                    pending.extend(target.filter(|_| is_taken != Some(false)));
-                    pending.extend((is_taken != Some(true)).then_some(position + 1));
+                    let is_target = |op: &&Op| matches!(op, Op::Label(at) if *at == label);
+                    if is_taken != Some(false)
+                        && let Some(target) = ops.iter().position(is_target)
+                    {
+                        pending.push(target);
+                    }
+                    if is_taken != Some(true) {
+                        pending.push(position + 1);
+                    }
                 }
                 _ => pending.push(position + 1),
             }
@@ -81,10 +92,13 @@ impl Search<'_> {
         else {
             return None;
         };
-        let is_false = matches!(
+        let starts_false = matches!(
             self.program.variables[*flag].home,
             Home::Static(Initial::Zero | Initial::Scalar(Constant::Int(0)))
         );
-        (is_false && !self.changed.contains(flag)).then(|| condition.holds(Some(0.cmp(other))))
+        if !starts_false || self.changed.contains(flag) {
+            return None;
+        }
+        Some(condition.holds(Some(0.cmp(other))))
     }
 }
