@@ -1,6 +1,6 @@
 //! Compiles the functions side by side, and hands their code to a Cranelift module.
 
-use crate::symbols::{Symbol, Whole};
+use crate::symbols::{Compilation, Symbol};
 use crate::{Error, translate};
 use cranelift_codegen::Context;
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -17,7 +17,21 @@ const MOST_THREADS: usize = 8;
 /// The most bytes that lengthen the reach of a call.
 const VENEER: u64 = 32;
 
-/// This machine. Cranelift's own optimiser is off, since it finds nothing that `janus-lower` has
+/// Where the code is to go.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Destination {
+    ThisProcess,
+    /// There it must be position-independent.
+    ObjectFile,
+}
+
+/// What a thread reuses from one function to the next.
+struct Workspace {
+    context: Context,
+    builder: FunctionBuilderContext,
+}
+
+/// A code generator for this machine. Cranelift's own optimiser is off, since it finds nothing that `janus-lower` has
 /// left, and takes time.
 pub struct Generator {
     machine: OwnedTargetIsa,
@@ -43,14 +57,14 @@ impl Compiled {
 }
 
 impl Generator {
-    pub fn new(is_relocatable: bool) -> Result<Self, Error> {
+    pub fn new(destination: Destination) -> Result<Self, Error> {
         let mut flags = settings::builder();
-        for (name, holds) in [
+        for (name, is_set) in [
             ("enable_verifier", cfg!(debug_assertions)),
-            ("is_pic", is_relocatable),
+            ("is_pic", destination == Destination::ObjectFile),
             ("unwind_info", false),
         ] {
-            flags.set(name, &holds.to_string()).map_err(Error::generation)?;
+            flags.set(name, &is_set.to_string()).map_err(Error::generation)?;
         }
         let host = cranelift_native::builder().map_err(Error::generation)?;
         let machine = host.finish(settings::Flags::new(flags)).map_err(Error::generation)?;
@@ -65,32 +79,37 @@ impl Generator {
     }
 
     /// Gives the code in the order of the symbols, however the threads share the work.
-    pub fn compile(&self, whole: &Whole) -> Result<Vec<Compiled>, Error> {
+    pub fn compile(&self, compilation: &Compilation) -> Result<Vec<Compiled>, Error> {
         let weight = |symbol: &Symbol| match *symbol {
-            Symbol::Function(id) if whole.cuts[id].is_whole() => whole.cuts[id].pieces[0].weight,
-            Symbol::Piece(id, piece) => whole.cuts[id].pieces[piece].weight,
+            Symbol::Function(id) if compilation.partitions[id].is_whole() => {
+                compilation.partitions[id].pieces[0].weight
+            }
+            Symbol::Piece(id, piece) => compilation.partitions[id].pieces[piece].weight,
             _ => 0,
         };
-        let mut queue = whole.symbols.clone();
+        let mut queue = compilation.symbols.clone();
         queue.retain(|symbol| symbol.linkage() != Linkage::Import);
+        // The heaviest first, so that the threads finish at about the same time.
         queue.sort_by_key(|symbol| Reverse(weight(symbol)));
 
         let next = AtomicUsize::new(0);
-        let work = || {
-            let mut contexts = (Context::new(), FunctionBuilderContext::new());
-            std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)))
-                .map(|&symbol| self.compile_one(whole, symbol, &mut contexts))
-                .collect::<Result<Vec<_>, _>>()
+        let work = || -> Result<Vec<Compiled>, Error> {
+            let mut workspace =
+                Workspace { context: Context::new(), builder: FunctionBuilderContext::new() };
+            let mut compiled = Vec::new();
+            while let Some(&symbol) = queue.get(next.fetch_add(1, Ordering::Relaxed)) {
+                compiled.push(self.compile_one(compilation, symbol, &mut workspace)?);
+            }
+            Ok(compiled)
         };
-        let useful =
-            (queue.iter().map(weight).sum::<usize>() / WEIGHT_PER_THREAD).min(MOST_THREADS);
-        let processors = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if useful > 1 { useful.min(processors()) } else { 1 };
         std::thread::scope(|scope| {
-            // A thread that cannot be started leaves its share to the others.
-            let others: Vec<_> = (1..threads)
-                .flat_map(|_| std::thread::Builder::new().spawn_scoped(scope, work))
-                .collect();
+            let mut others = Vec::new();
+            for _ in 1..thread_count(queue.iter().map(weight).sum()) {
+                // A thread that cannot be started leaves its share to the others.
+                if let Ok(thread) = std::thread::Builder::new().spawn_scoped(scope, work) {
+                    others.push(thread);
+                }
+            }
             let mut all = work()?;
             for other in others {
                 all.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
@@ -102,18 +121,22 @@ impl Generator {
 
     fn compile_one(
         &self,
-        whole: &Whole,
+        compilation: &Compilation,
         symbol: Symbol,
-        (context, builder): &mut (Context, FunctionBuilderContext),
+        Workspace { context, builder }: &mut Workspace,
     ) -> Result<Compiled, Error> {
         let machine = &*self.machine;
         context.clear();
-        translate::translate(whole, symbol, machine, &mut context.func, builder);
+        translate::translate(compilation, symbol, machine, &mut context.func, builder);
         if let Err(error) = context.compile(machine, &mut Default::default()) {
-            return Err(Error::Generation(format!("{}: {:?}", whole.name(symbol), error.inner)));
+            return Err(Error::Generation(format!(
+                "{}: {:?}",
+                compilation.name(symbol),
+                error.inner
+            )));
         }
         let code = context.take_compiled_code().expect("it has been compiled");
-        let id = FuncId::from_u32(whole.numbers[&symbol]);
+        let id = compilation.id(symbol);
         let relocations = code.buffer.relocs().iter();
         Ok(Compiled {
             id,
@@ -126,11 +149,24 @@ impl Generator {
     }
 }
 
+fn thread_count(weight: usize) -> usize {
+    let useful = (weight / WEIGHT_PER_THREAD).min(MOST_THREADS);
+    if useful <= 1 {
+        return 1;
+    }
+    useful.min(std::thread::available_parallelism().map_or(1, usize::from))
+}
+
 /// Fills an empty module. Its first data object is the program's table of functions.
-pub fn link(whole: &Whole, code: Vec<Compiled>, module: &mut dyn Module) -> Result<(), Error> {
+pub fn link(
+    compilation: &Compilation,
+    code: Vec<Compiled>,
+    module: &mut dyn Module,
+) -> Result<(), Error> {
     let call_conv = module.isa().default_call_conv();
-    for &symbol in &whole.symbols {
-        let (name, signature) = (whole.name(symbol), whole.signature(symbol, call_conv));
+    for &symbol in &compilation.symbols {
+        let name = compilation.name(symbol);
+        let signature = compilation.signature(symbol, call_conv);
         module.declare_function(&name, symbol.linkage(), &signature).map_err(Error::generation)?;
     }
     for Compiled { id, alignment, bytes, relocations } in code {
@@ -139,11 +175,11 @@ pub fn link(whole: &Whole, code: Vec<Compiled>, module: &mut dyn Module) -> Resu
             .map_err(Error::generation)?;
     }
     let mut table = DataDescription::new();
-    table.define(vec![0; 8 * whole.program.table.len().max(1)].into());
-    for (&function, offset) in whole.program.table.iter().zip((0..).step_by(8)) {
-        let id = FuncId::from_u32(whole.numbers[&Symbol::Function(function)]);
+    table.define(vec![0; 8 * compilation.program.table.len().max(1)].into());
+    for (entry, &function) in compilation.program.table.iter().enumerate() {
+        let id = compilation.id(Symbol::Function(function));
         let reference = module.declare_func_in_data(id, &mut table);
-        table.write_function_addr(offset, reference);
+        table.write_function_addr(8 * entry as u32, reference);
     }
     define_constant(module, "janus_table", Linkage::Local, table)
 }

@@ -1,14 +1,14 @@
 //! Runs a program inside this process.
 
-use crate::compile::{self, Compiled, Generator};
+use crate::compile::{self, Compiled, Destination, Generator};
 use crate::machine::{self, Event, Machine, Memory, Reservation};
-use crate::map::{DEFAULT_MEMORY, Fence, Map};
-use crate::pieces::Cut;
-use crate::symbols::{Request, Symbol, Whole};
+use crate::map::{DEFAULT_MEMORY, Map, Sandbox};
+use crate::pieces::Partition;
+use crate::symbols::{Compilation, Request, Symbol};
 use crate::{Error, Options, Outcome, TARGET};
 use corosensei::stack::DefaultStack;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
-use cranelift_module::{FuncId, default_libcall_names};
+use cranelift_module::default_libcall_names;
 use index_vec::IndexVec;
 use janus_ir::{Fault, Host};
 use janus_lower::tree::{FunctionId, Program};
@@ -38,21 +38,23 @@ pub fn run(
 
 struct Storage {
     map: Map,
-    fence: Fence,
+    sandbox: Sandbox,
     memory: Memory,
     stack: DefaultStack,
 }
 
+/// Gives the program, ready to run, and the size of its code.
 fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Machine, u64), Error> {
     if let Some(foreign) = checked.foreign.first() {
         return Err(Error::Foreign(foreign.name.to_string()));
     }
-    let generator = Generator::new(false)?;
+    let generator = Generator::new(Destination::ThisProcess)?;
     let program = janus_lower::lower_with(checked, &TARGET, options.optimises, options.pipeline);
-    let cuts = program.functions.iter().map(Cut::new).collect();
-    let Storage { map, fence, memory, stack } = reserve(&program, &cuts, options.memory)?;
-    let whole = Whole::new(checked, &program, &cuts, &map, (memory.base(), fence));
-    let code = generator.compile(&whole)?;
+    let partitions = program.functions.iter().map(Partition::new).collect();
+    let Storage { map, sandbox, memory, stack } = reserve(&program, &partitions, options.memory)?;
+    let compilation =
+        Compilation::new(checked, &program, &partitions, &map, memory.base(), sandbox);
+    let code = generator.compile(&compilation)?;
     let code_bytes = code.iter().map(Compiled::size).sum();
 
     // In one arena every function is within reach of every call.
@@ -68,12 +70,12 @@ fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Mach
         (Symbol::Compare, libc::memcmp as *const u8),
         (Symbol::Scale, scale as *const u8),
     ] {
-        builder.symbol(whole.name(symbol), address);
+        builder.symbol(compilation.name(symbol), address);
     }
     let mut module = JITModule::new(builder);
-    compile::link(&whole, code, &mut module)?;
+    compile::link(&compilation, code, &mut module)?;
     module.finalize_definitions().map_err(Error::generation)?;
-    let start = FuncId::from_u32(whole.numbers[&Symbol::Start]);
+    let start = compilation.id(Symbol::Start);
     Ok((Machine::new(module, start, memory, stack), code_bytes))
 }
 
@@ -81,24 +83,29 @@ extern "C" fn scale(real: f64, power: i32) -> f64 {
     libm::ldexp(real, power)
 }
 
+/// Tries each sandbox in turn. Without a size that is asked for, tries ever smaller memories.
 fn reserve(
     program: &Program,
-    cuts: &IndexVec<FunctionId, Cut>,
+    partitions: &IndexVec<FunctionId, Partition>,
     wanted: Option<u32>,
 ) -> Result<Storage, Error> {
     let _held_back = Reservation::new(0, COMPILER_ROOM);
     let mut size = wanted.unwrap_or(DEFAULT_MEMORY);
     let mut map = Map::new(program, size)?;
     loop {
-        for fence in [Fence::Reach, Fence::Mask] {
-            if let Some(memory) = Memory::new(&map, map.span(fence), map.first_values(program))
-                && let Ok(stack) = DefaultStack::new(Whole::stack_size(cuts, &map) as usize)
+        for sandbox in [Sandbox::GuardPages, Sandbox::Mask] {
+            if let Some(memory) = Memory::new(&map, map.span(sandbox), map.first_values(program))
+                && let Ok(stack) =
+                    DefaultStack::new(Compilation::stack_size(partitions, &map) as usize)
             {
-                return Ok(Storage { map, fence, memory, stack });
+                return Ok(Storage { map, sandbox, memory, stack });
             }
         }
         match Map::new(program, size / 2) {
-            Ok(half) if wanted.is_none() && size > LEAST_MEMORY => (map, size) = (half, size / 2),
+            Ok(half) if wanted.is_none() && size > LEAST_MEMORY => {
+                map = half;
+                size /= 2;
+            }
             _ => return Err(Error::Reservation(size.into())),
         }
     }
@@ -109,9 +116,11 @@ fn serve(machine: &mut Machine, host: &mut dyn Host) -> Result<i32, Error> {
     let mut answer = 0;
     loop {
         let Event::Request([request, first, second, third]) = machine.resume(answer) else {
+            // After a trap the code is entered afresh, to report the fault.
             answer = Fault::Address as i32;
             continue;
         };
+        // `Request` says what the three words are.
         answer = match Request::ALL[request as usize] {
             Request::Read => match machine.memory.bytes_mut(first as u32, second as u32) {
                 Some(buffer) => host.read(buffer)? as i32,

@@ -3,11 +3,16 @@
 //! A checked program goes in. [`run`] compiles it into this process and runs it, and [`object`]
 //! gives an object file that makes an executable together with [`RUNTIME`].
 //!
-//! `map` places the program's storage, `pieces` cuts up functions that are too large to compile
-//! whole, `translate` turns the lowered trees into Cranelift's instructions, and `compile` makes
-//! code of them on all processors and links it by `symbols`. `jit` serves a running program's
-//! requests, and `machine`, which holds all that is `unsafe`, maps its memory and enters its code.
-//! `object` writes the object file, and `runtime.c` does the work of those two for an executable.
+//! | Module | Step |
+//! | --- | --- |
+//! | `map` | places the program's storage |
+//! | `pieces` | divides a function that is too large to compile whole |
+//! | `symbols` | names the functions of the machine code, and gives their signatures |
+//! | `translate` | turns the lowered trees into Cranelift's instructions |
+//! | `compile` | makes code of them on all processors, and links it |
+//! | `jit` | runs that code, and serves its requests |
+//! | `machine` | maps its memory, enters it and catches its traps: all that is `unsafe` |
+//! | `object` | writes an object file, for which `runtime.c` does the work of the last two |
 //!
 //! ```
 //! struct Printer(Vec<u8>);

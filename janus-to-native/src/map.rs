@@ -38,16 +38,16 @@ pub const STACK_SLACK: u64 = 8 << 20;
 /// The memory ends at a multiple of this.
 const PAGE: u64 = 4096;
 
-/// The state of the stack and the heap, in 64 bits each.
+/// The state of the stack and the heap: variables of 64 bits that lie below the base.
 #[derive(Clone, Copy)]
 pub enum Register {
     /// The lowest that the machine's stack pointer may be. It rises with the frames and the heap,
     /// so that one comparison checks all three.
-    Floor,
-    /// The floor less the end of the frames in use.
+    StackLimit,
+    /// The limit less the end of the frames in use, which is found by subtracting it.
     Bias,
     /// The start of the heap.
-    Edge,
+    HeapStart,
     /// Whether a fault is being reported.
     Failing,
 }
@@ -61,9 +61,9 @@ impl Register {
 
 /// How addresses are kept inside the reservation.
 #[derive(Clone, Copy)]
-pub enum Fence {
-    /// It covers all that 32 bits reach.
-    Reach,
+pub enum Sandbox {
+    /// It covers all that 32 bits reach, and what is not storage is closed.
+    GuardPages,
     /// Their high bits are cleared, for a host that is short of address space.
     Mask,
 }
@@ -88,13 +88,16 @@ pub struct Run {
 impl Map {
     pub fn new(program: &Program, memory: u32) -> Result<Self, Error> {
         let mut statics: IndexVec<StaticId, u32> = program.statics.iter().map(|_| 0).collect();
+        // Lays out the statics of one kind, and gives the address after them.
         let mut place = |start: u64, is_wanted: fn(&Static) -> bool| {
-            let wanted = program.statics.iter_enumerated().filter(|(_, each)| is_wanted(each));
-            let end = wanted.fold(start, |next, (id, each)| {
-                let address = next.next_multiple_of(each.alignment.max(1).into());
-                statics[id] = address as u32;
-                address + u64::from(each.size)
-            });
+            let mut end = start;
+            for (id, each) in program.statics.iter_enumerated() {
+                if is_wanted(each) {
+                    let address = end.next_multiple_of(each.alignment.max(1).into());
+                    statics[id] = address as u32;
+                    end = address + u64::from(each.size);
+                }
+            }
             end.next_multiple_of(8)
         };
         let constants_end = place(GAP.into(), |each| each.is_constant && !each.holds_pointers);
@@ -102,6 +105,7 @@ impl Map {
         let roots = place(writable, |each| !each.is_constant && !each.holds_pointers);
         let stack = place(roots, |each| each.holds_pointers);
 
+        // What stays unmapped is not taken from the program's memory.
         let padding = u64::from(GAP) + writable - constants_end;
         let end = (padding + u64::from(memory)).min(i32::MAX as u64 - u64::from(GAP)) / PAGE * PAGE;
         let needed = stack + u64::from(2 * STACK_RESERVE);
@@ -112,31 +116,34 @@ impl Map {
         Ok(Self { statics, writable, roots, stack, end })
     }
 
-    /// What [`Fence::Mask`] leaves of an address.
+    /// What [`Sandbox::Mask`] leaves of an address.
     pub fn mask(&self) -> u32 {
         self.end.next_power_of_two() - 1
     }
 
     /// The bytes from the base on that an access may touch. An address may be a word added to a
-    /// static's or a frame's, or to a displacement of less than [`GAP`].
-    pub fn span(&self, fence: Fence) -> u64 {
-        let reach = match fence {
-            Fence::Reach => (1 << 32) + u64::from(self.end.next_multiple_of(GAP)),
-            Fence::Mask => u64::from(self.mask()) + 1,
+    /// frame's, or to a displacement of less than [`GAP`].
+    pub fn span(&self, sandbox: Sandbox) -> u64 {
+        let reach = match sandbox {
+            Sandbox::GuardPages => (1 << 32) + u64::from(self.end.next_multiple_of(GAP)),
+            Sandbox::Mask => u64::from(self.mask()) + 1,
         };
         reach + u64::from(2 * GAP)
     }
 
-    pub fn first_values<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = Run> + 'a {
-        program.statics.iter().zip(&self.statics).flat_map(|(each, start)| {
-            each.contents.iter().map(move |(offset, datum)| {
+    /// The parts of the statics that do not begin as zeros.
+    pub fn first_values(&self, program: &Program) -> Vec<Run> {
+        let mut runs = Vec::new();
+        for (id, each) in program.statics.iter_enumerated() {
+            for (offset, datum) in &each.contents {
                 let (bytes, copies) = match datum {
                     Datum::Bytes(bytes) => (bytes.clone(), 1),
                     Datum::Words(word, copies) => (word.to_ne_bytes().into(), *copies),
                     Datum::Reals(real, copies) => (real.to_f64().to_ne_bytes().into(), *copies),
                 };
-                Run { address: start + offset, bytes, copies }
-            })
-        })
+                runs.push(Run { address: self.statics[id] + offset, bytes, copies });
+            }
+        }
+        runs
     }
 }

@@ -1,9 +1,9 @@
 //! A program as an object file.
 
-use crate::compile::{self, Compiled, Generator};
-use crate::map::{BELOW, DEFAULT_MEMORY, Fence, GAP, Map, PREFERRED_BASE};
-use crate::pieces::Cut;
-use crate::symbols::Whole;
+use crate::compile::{self, Compiled, Destination, Generator};
+use crate::map::{BELOW, DEFAULT_MEMORY, GAP, Map, PREFERRED_BASE, Sandbox};
+use crate::pieces::Partition;
+use crate::symbols::Compilation;
 use crate::{Error, Options, TARGET};
 use cranelift_module::{DataDescription, Linkage, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
@@ -30,40 +30,42 @@ pub struct Object {
 /// gives a `double` for a REAL and an `int` for anything else, but it takes two `int`s for a PROC
 /// and cannot give one. An address is an unsigned offset from `unsigned char *janus_memory`.
 pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
-    let generator = Generator::new(true)?;
+    let generator = Generator::new(Destination::ObjectFile)?;
     let program = janus_lower::lower_with(checked, &TARGET, options.optimises, options.pipeline);
-    let cuts = program.functions.iter().map(Cut::new).collect();
+    let partitions = program.functions.iter().map(Partition::new).collect();
     let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;
-    let whole = Whole::new(checked, &program, &cuts, &map, (PREFERRED_BASE, Fence::Reach));
+    let compilation =
+        Compilation::new(checked, &program, &partitions, &map, PREFERRED_BASE, Sandbox::GuardPages);
 
     let builder = ObjectBuilder::new(generator.machine(), "janus", default_libcall_names());
     let mut module = ObjectModule::new(builder.map_err(Error::generation)?);
-    let code = generator.compile(&whole)?;
+    let code = generator.compile(&compilation)?;
     let code_bytes = code.iter().map(Compiled::size).sum();
-    compile::link(&whole, code, &mut module)?;
+    compile::link(&compilation, code, &mut module)?;
     let mut data = DataDescription::new();
-    data.define(plan(&whole).into());
+    data.define(plan(&compilation).into());
     compile::define_constant(&mut module, "janus_plan", Linkage::Export, data)?;
     Ok(Object { bytes: module.finish().emit().map_err(Error::generation)?, code_bytes })
 }
 
 /// `struct plan` of `runtime.c`.
-fn plan(whole: &Whole) -> Vec<u8> {
-    let map = whole.map;
+fn plan(compilation: &Compilation) -> Vec<u8> {
+    let map = compilation.map;
     let figures = [
-        whole.base,
+        compilation.base,
         BELOW.into(),
         GAP.into(),
         map.writable.into(),
         map.end.into(),
-        map.span(whole.fence),
-        Whole::stack_size(whole.cuts, map),
+        map.span(compilation.sandbox),
+        Compilation::stack_size(compilation.partitions, map),
         Fault::Address as u64,
     ];
     let mut plan: Vec<u8> = figures.into_iter().flat_map(u64::to_ne_bytes).collect();
-    for run in map.first_values(whole.program) {
-        let heading = [run.address, run.bytes.len() as u32, run.copies];
-        plan.extend(heading.into_iter().flat_map(u32::to_ne_bytes).chain(run.bytes));
+    for run in map.first_values(compilation.program) {
+        let header = [run.address, run.bytes.len() as u32, run.copies];
+        plan.extend(header.into_iter().flat_map(u32::to_ne_bytes));
+        plan.extend(run.bytes);
     }
     // A run at address 0 ends them.
     plan.extend([0_u32; 3].into_iter().flat_map(u32::to_ne_bytes));

@@ -1,6 +1,6 @@
 //! Cuts a very large function into pieces, because Cranelift's time and memory grow faster than a
 //! function does. Each piece is compiled by itself, and the function calls one after another. The
-//! temporaries that pass between them have homes in its machine frame.
+//! temporaries that are live from one piece into another are spilled to its machine frame.
 
 use index_vec::IndexVec;
 use janus_lower::tree::{BlockId, Expression, Function, Statement, TempId};
@@ -25,18 +25,24 @@ pub struct Segment {
     weight: usize,
 }
 
-/// Consecutive segments.
+/// Consecutive segments, which are compiled as one function.
 pub struct Piece {
     pub segments: Range<usize>,
-    /// Its part of [`Cut::entries`].
+    /// Its part of [`Partition::entries`].
     pub entries: Range<usize>,
-    /// The temporaries whose values it takes from other pieces.
-    pub inherited: FxHashSet<TempId>,
+    /// The temporaries that are live at its entries.
+    pub live_in: FxHashSet<TempId>,
     pub weight: usize,
 }
 
-/// A function as one piece or more.
-pub struct Cut<'a> {
+impl Piece {
+    fn starting_at(segment: usize) -> Self {
+        Self { segments: segment..segment, entries: 0..1, live_in: FxHashSet::default(), weight: 0 }
+    }
+}
+
+/// A function as one piece or more. Segments and pieces are known by their indices.
+pub struct Partition<'a> {
     pub function: &'a Function,
     pub segments: Vec<Segment>,
     /// Each block's first segment.
@@ -44,36 +50,40 @@ pub struct Cut<'a> {
     pub pieces: Vec<Piece>,
     /// The first segment, and those that another piece goes to, in order.
     pub entries: Vec<usize>,
-    /// The offsets of the inherited temporaries. The result is left at 0.
-    pub homes: FxHashMap<TempId, i32>,
+    /// The offsets of the spilled temporaries in the spill area. The result is left at 0.
+    pub spill_slots: FxHashMap<TempId, i32>,
 }
 
-impl<'a> Cut<'a> {
+impl<'a> Partition<'a> {
     pub fn new(function: &'a Function) -> Self {
-        let mut cut = Self {
+        let mut partition = Self {
             function,
             segments: Vec::with_capacity(function.blocks.len()),
             starts: IndexVec::with_capacity(function.blocks.len()),
             pieces: Vec::new(),
             entries: vec![0],
-            homes: FxHashMap::default(),
+            spill_slots: FxHashMap::default(),
         };
-        function.blocks.indices().for_each(|block| cut.add_segments(block));
-        cut.gather_pieces();
-        if !cut.is_whole() {
-            cut.find_entries();
-            (0..cut.pieces.len()).for_each(|piece| cut.find_inherited(piece));
+        for block in function.blocks.indices() {
+            partition.add_segments(block);
         }
-        cut
+        partition.gather_pieces();
+        if !partition.is_whole() {
+            partition.find_entries();
+            for piece in 0..partition.pieces.len() {
+                partition.find_live_in(piece);
+            }
+        }
+        partition
     }
 
     pub fn is_whole(&self) -> bool {
         self.pieces.len() == 1
     }
 
-    /// The bytes that the homes take.
-    pub fn homes_size(&self) -> u32 {
-        8 * (self.homes.len() as u32 + 1)
+    /// In bytes.
+    pub fn spill_area_size(&self) -> u32 {
+        8 * (self.spill_slots.len() as u32 + 1)
     }
 
     pub fn statements(&self, segment: usize) -> &'a [Statement] {
@@ -82,15 +92,16 @@ impl<'a> Cut<'a> {
     }
 
     /// With repeats.
-    pub fn successors(&self, segment: usize) -> impl Iterator<Item = usize> + '_ {
+    pub fn successors(&self, segment: usize) -> Vec<usize> {
         let Segment { block, has_exit, .. } = self.segments[segment];
-        let exit = has_exit.then(|| self.function.blocks[block].exit.successors());
-        let targets = exit.into_iter().flatten().map(|target| self.starts[target]);
-        targets.chain((!has_exit).then_some(segment + 1))
+        if !has_exit {
+            return vec![segment + 1];
+        }
+        self.function.blocks[block].exit.successors().map(|target| self.starts[target]).collect()
     }
 
-    /// Shows each use of a temporary that the segment has not assigned before, and gives those
-    /// that it assigns.
+    /// Shows each upward-exposed use: one of a temporary that the segment has not assigned before.
+    /// Gives those that it assigns.
     pub fn exposed_uses(&self, segment: usize, mut show: impl FnMut(TempId)) -> FxHashSet<TempId> {
         let mut assigned = FxHashSet::default();
         let mut visit = |node: &Expression, assigned: &FxHashSet<TempId>| match node {
@@ -99,7 +110,9 @@ impl<'a> Cut<'a> {
         };
         for statement in self.statements(segment) {
             statement.action.walk(&mut |node| visit(node, &assigned));
-            assigned.extend(statement.action.assigned());
+            if let Some(temp) = statement.action.assigned() {
+                assigned.insert(temp);
+            }
         }
         let Segment { block, has_exit, .. } = self.segments[segment];
         if has_exit {
@@ -111,12 +124,14 @@ impl<'a> Cut<'a> {
     fn add_segments(&mut self, id: BlockId) {
         self.starts.push(self.segments.len());
         let block = &self.function.blocks[id];
-        let (mut start, mut weight) = (0, 0);
+        let mut start = 0;
+        let mut weight = 0;
         for (index, statement) in block.statements.iter().enumerate() {
             if weight >= SEGMENT {
-                let statements = std::mem::replace(&mut start, index)..index;
-                let weight = std::mem::take(&mut weight);
+                let statements = start..index;
                 self.segments.push(Segment { block: id, statements, has_exit: false, weight });
+                start = index;
+                weight = 0;
             }
             weight += 1;
             statement.action.walk(&mut |_| weight += 1);
@@ -129,17 +144,12 @@ impl<'a> Cut<'a> {
 
     fn gather_pieces(&mut self) {
         let stays_whole = self.segments.iter().map(|each| each.weight).sum::<usize>() <= WHOLE;
-        let piece = |start| Piece {
-            segments: start..start,
-            entries: 0..1,
-            inherited: FxHashSet::default(),
-            weight: 0,
-        };
-        let mut current = piece(0);
+        let mut current = Piece::starting_at(0);
         for (index, segment) in self.segments.iter().enumerate() {
             let depth = MOST_LOOPS.min(self.function.blocks[segment.block].depth as usize);
             if !stays_whole && current.weight >= PIECE * (1 + depth) {
-                self.pieces.push(std::mem::replace(&mut current, piece(index)));
+                self.pieces.push(current);
+                current = Piece::starting_at(index);
             }
             current.segments.end += 1;
             current.weight += segment.weight;
@@ -163,30 +173,38 @@ impl<'a> Cut<'a> {
     }
 
     /// Follows each use backwards, to see whether it meets an entry before an assignment.
-    fn find_inherited(&mut self, piece: usize) {
+    fn find_live_in(&mut self, piece: usize) {
         let range = self.pieces[piece].segments.clone();
+        // These two are indexed from the piece's first segment.
         let mut predecessors = vec![Vec::new(); range.len()];
-        let (mut pending, mut assigned) = (Vec::new(), Vec::new());
+        let mut assigned = Vec::new();
+        // Each temporary here is live at the start of its segment.
+        let mut worklist = Vec::new();
         for segment in range.clone() {
-            for target in self.successors(segment).filter(|target| range.contains(target)) {
-                predecessors[target - range.start].push(segment);
+            for target in self.successors(segment) {
+                if range.contains(&target) {
+                    predecessors[target - range.start].push(segment);
+                }
             }
-            assigned.push(self.exposed_uses(segment, |temp| pending.push((temp, segment))));
+            assigned.push(self.exposed_uses(segment, |temp| worklist.push((temp, segment))));
         }
-        let (mut seen, mut inherited) = (FxHashSet::default(), FxHashSet::default());
-        while let Some((temp, segment)) = pending.pop() {
-            if inherited.contains(&temp) || !seen.insert((temp, segment)) {
+        let mut seen = FxHashSet::default();
+        let mut live_in = FxHashSet::default();
+        while let Some((temp, segment)) = worklist.pop() {
+            if live_in.contains(&temp) || !seen.insert((temp, segment)) {
                 continue;
             }
             if self.entries.binary_search(&segment).is_ok() {
-                inherited.insert(temp);
-                let next = self.homes_size() as i32;
-                self.homes.entry(temp).or_insert(next);
+                live_in.insert(temp);
+                let next = self.spill_area_size() as i32;
+                self.spill_slots.entry(temp).or_insert(next);
             }
-            let earlier = predecessors[segment - range.start].iter();
-            let open = earlier.filter(|&&each| !assigned[each - range.start].contains(&temp));
-            pending.extend(open.map(|&each| (temp, each)));
+            for &predecessor in &predecessors[segment - range.start] {
+                if !assigned[predecessor - range.start].contains(&temp) {
+                    worklist.push((temp, predecessor));
+                }
+            }
         }
-        self.pieces[piece].inherited = inherited;
+        self.pieces[piece].live_in = live_in;
     }
 }

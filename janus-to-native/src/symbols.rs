@@ -1,11 +1,11 @@
 //! The functions of the machine code, and what it asks of the run-time system.
 
-use crate::map::{Fence, Map};
-use crate::pieces::Cut;
+use crate::map::{Map, Sandbox};
+use crate::pieces::Partition;
 use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, Signature};
 use cranelift_codegen::isa::CallConv;
-use cranelift_module::Linkage;
+use cranelift_module::{FuncId, Linkage};
 use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::ForeignId;
@@ -33,6 +33,7 @@ impl Request {
         [Self::Read, Self::Write, Self::Terminal, Self::Clock, Self::Exit, Self::Damaged];
 }
 
+/// A function that the machine code defines or calls.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Symbol {
     /// (0) runs the program, and (a fault's number) reports that fault.
@@ -40,32 +41,46 @@ pub enum Symbol {
     /// (fault, site) reports a fault, unless one is being reported.
     Fault,
     Function(FunctionId),
-    /// (frame, homes, entry) → the next entry, or -1 to return.
+    /// (frame, spill area, entry) → the next entry, or -1 to return.
     Piece(FunctionId, usize),
     /// (a [`Request`], three words) → a word.
     Request,
+    /// `memmove`.
     Move,
+    /// `memset`.
     Fill,
+    /// `memcmp`.
     Compare,
+    /// `ldexp`.
     Scale,
     Foreign(ForeignId),
 }
 
 /// A program, with all that its functions' code depends on.
-pub struct Whole<'a> {
+pub struct Compilation<'a> {
     pub checked: &'a janus_ir::program::Program,
     pub program: &'a Program,
-    pub cuts: &'a IndexVec<FunctionId, Cut<'a>>,
+    pub partitions: &'a IndexVec<FunctionId, Partition<'a>>,
     pub map: &'a Map,
+    /// The host's address of Janus's address 0.
     pub base: u64,
-    pub fence: Fence,
+    pub sandbox: Sandbox,
     /// In the order of their declaration to Cranelift, which numbers them so.
     pub symbols: Vec<Symbol>,
-    pub numbers: FxHashMap<Symbol, u32>,
+    ids: FxHashMap<Symbol, FuncId>,
 }
 
 pub fn machine_type(of: Type) -> ir::Type {
     if of == Type::Real { F64 } else { I32 }
+}
+
+/// The values that C gets for one of Janus's.
+fn c_types(mode: Primitive) -> &'static [ir::Type] {
+    match mode {
+        Primitive::Real => &[F64],
+        Primitive::Proc => &[I32, I32],
+        _ => &[I32],
+    }
 }
 
 impl Symbol {
@@ -78,25 +93,33 @@ impl Symbol {
     }
 }
 
-impl<'a> Whole<'a> {
+impl<'a> Compilation<'a> {
     pub fn new(
         checked: &'a janus_ir::program::Program,
         program: &'a Program,
-        cuts: &'a IndexVec<FunctionId, Cut<'a>>,
+        partitions: &'a IndexVec<FunctionId, Partition<'a>>,
         map: &'a Map,
-        (base, fence): (u64, Fence),
+        base: u64,
+        sandbox: Sandbox,
     ) -> Self {
         use Symbol::{Compare, Fault, Fill, Move, Request, Scale, Start};
         let mut symbols = vec![Start, Fault, Request, Move, Fill, Compare, Scale];
         symbols.extend(checked.foreign.indices().map(Symbol::Foreign));
-        for (id, cut) in cuts.iter_enumerated() {
+        for (id, partition) in partitions.iter_enumerated() {
             symbols.push(Symbol::Function(id));
-            if !cut.is_whole() {
-                symbols.extend((0..cut.pieces.len()).map(|piece| Symbol::Piece(id, piece)));
+            if !partition.is_whole() {
+                symbols.extend((0..partition.pieces.len()).map(|piece| Symbol::Piece(id, piece)));
             }
         }
-        let numbers = symbols.iter().copied().zip(0..).collect();
-        Self { checked, program, cuts, map, base, fence, symbols, numbers }
+        let mut ids = FxHashMap::default();
+        for (number, &symbol) in symbols.iter().enumerate() {
+            ids.insert(symbol, FuncId::from_u32(number as u32));
+        }
+        Self { checked, program, partitions, map, base, sandbox, symbols, ids }
+    }
+
+    pub fn id(&self, symbol: Symbol) -> FuncId {
+        self.ids[&symbol]
     }
 
     /// What a debugger or a profiler shows.
@@ -132,14 +155,9 @@ impl<'a> Whole<'a> {
             Symbol::Compare => (vec![I64; 3], Some(I32)),
             Symbol::Scale => (vec![F64, I32], Some(F64)),
             Symbol::Foreign(id) => {
-                let heading = &self.checked.signatures[self.checked.foreign[id].signature];
-                let types = |mode: &Primitive| match mode {
-                    Primitive::Real => [F64].as_slice(),
-                    Primitive::Proc => &[I32, I32],
-                    _ => &[I32],
-                };
-                let parameters = heading.parameters.iter().flat_map(types).copied().collect();
-                (parameters, heading.result.map(|mode| types(&mode)[0]))
+                let declared = &self.checked.signatures[self.checked.foreign[id].signature];
+                let parameters = declared.parameters.iter().flat_map(|&mode| c_types(mode));
+                (parameters.copied().collect(), declared.result.map(|mode| c_types(mode)[0]))
             }
         };
         // Some machines pass a C `int` extended to 64 bits.
@@ -154,8 +172,9 @@ impl<'a> Whole<'a> {
     }
 
     /// The size of the machine stack.
-    pub fn stack_size(cuts: &IndexVec<FunctionId, Cut>, map: &Map) -> u64 {
-        let homes: u64 = cuts.iter().map(|cut| u64::from(cut.homes_size())).sum();
-        (u64::from(map.end) + crate::map::STACK_SLACK + homes).next_multiple_of(1 << 20)
+    pub fn stack_size(partitions: &IndexVec<FunctionId, Partition>, map: &Map) -> u64 {
+        let spill_areas: u64 =
+            partitions.iter().map(|partition| u64::from(partition.spill_area_size())).sum();
+        (u64::from(map.end) + crate::map::STACK_SLACK + spill_areas).next_multiple_of(1 << 20)
     }
 }

@@ -13,11 +13,12 @@ pub struct Reservation {
 impl Reservation {
     /// At the hint if that is free, and otherwise anywhere.
     pub fn new(hint: u64, size: u64) -> Option<Self> {
-        let (hint, size) = (ptr::without_provenance_mut(hint as usize), size.try_into().ok()?);
+        let hint = ptr::without_provenance_mut(hint as usize);
+        let size = size.try_into().ok()?;
         let flags = libc::MAP_PRIVATE | libc::MAP_ANON | libc::MAP_NORESERVE;
         // SAFETY: without MAP_FIXED no mapping is replaced.
         let start = unsafe { libc::mmap(hint, size, PROT_NONE, flags, -1, 0) };
-        (start != libc::MAP_FAILED).then(|| Self { start: start.cast(), size })
+        if start == libc::MAP_FAILED { None } else { Some(Self { start: start.cast(), size }) }
     }
 }
 
@@ -36,7 +37,7 @@ pub struct Memory {
 }
 
 impl Memory {
-    pub fn new(map: &Map, span: u64, first_values: impl Iterator<Item = Run>) -> Option<Self> {
+    pub fn new(map: &Map, span: u64, first_values: Vec<Run>) -> Option<Self> {
         assert!(GAP <= map.writable && map.writable <= map.end && u64::from(map.end) <= span);
         let below = u64::from(BELOW);
         let reservation = Reservation::new(PREFERRED_BASE - below, below + span)?;
@@ -45,9 +46,14 @@ impl Memory {
         memory.protect(-i64::from(BELOW), -gap, PROT_READ | PROT_WRITE)?;
         memory.protect(gap, map.end.into(), PROT_READ | PROT_WRITE)?;
         memory.ask_for_huge_pages();
-        for Run { address, bytes, copies } in first_values.filter(|run| !run.bytes.is_empty()) {
+        for Run { address, bytes, copies } in first_values {
+            if bytes.is_empty() {
+                continue;
+            }
             let place = memory.bytes_mut(address, bytes.len() as u32 * copies)?;
-            place.chunks_exact_mut(bytes.len()).for_each(|copy| copy.copy_from_slice(&bytes));
+            for copy in place.chunks_exact_mut(bytes.len()) {
+                copy.copy_from_slice(&bytes);
+            }
         }
         memory.writable = map.writable;
         memory.protect(gap, map.writable.into(), PROT_READ)?;
@@ -58,27 +64,33 @@ impl Memory {
         self.at(0).expose_provenance() as u64
     }
 
+    /// Gives nothing unless they are all in the program's storage.
     pub fn bytes(&self, address: u32, size: u32) -> Option<&[u8]> {
+        if address < GAP || address.checked_add(size)? > self.end {
+            return None;
+        }
         // SAFETY: the pages are readable, and the code cannot run while they are borrowed.
-        (address >= GAP && address.checked_add(size)? <= self.end)
-            .then(|| unsafe { std::slice::from_raw_parts(self.at(address.into()), size as usize) })
+        Some(unsafe { std::slice::from_raw_parts(self.at(address.into()), size as usize) })
     }
 
+    /// Likewise, and none may be a constant's.
     pub fn bytes_mut(&mut self, address: u32, size: u32) -> Option<&mut [u8]> {
-        // SAFETY: likewise, and they are writable.
-        (address >= self.writable && address.checked_add(size)? <= self.end).then(|| unsafe {
-            std::slice::from_raw_parts_mut(self.at(address.into()), size as usize)
-        })
+        if address < self.writable || address.checked_add(size)? > self.end {
+            return None;
+        }
+        // SAFETY: the pages are writable, and the code cannot run while they are borrowed.
+        Some(unsafe { std::slice::from_raw_parts_mut(self.at(address.into()), size as usize) })
     }
 
+    /// The host's pointer for an offset from the base.
     fn at(&self, offset: i64) -> *mut u8 {
         self.reservation.start.wrapping_offset((offset + i64::from(BELOW)) as isize)
     }
 
     fn protect(&mut self, from: i64, to: i64, access: c_int) -> Option<()> {
         // SAFETY: the pages lie in the reservation, and are not borrowed.
-        (unsafe { libc::mprotect(self.at(from).cast(), (to - from) as usize, access) } == 0)
-            .then_some(())
+        let status = unsafe { libc::mprotect(self.at(from).cast(), (to - from) as usize, access) };
+        if status == 0 { Some(()) } else { None }
     }
 
     /// Not for the two ends, which are all that a small program touches.

@@ -60,6 +60,7 @@ impl Machine {
         }
     }
 
+    /// Drops what the code was doing, and gives its stack for another start.
     fn abandon(&mut self) -> Option<DefaultStack> {
         RUNNING.set(ptr::null());
         let mut coroutine = self.coroutine.take()?;
@@ -79,6 +80,7 @@ impl Drop for Machine {
     }
 }
 
+/// A coroutine that will enter the code when it is first resumed.
 fn begin(entry: extern "C" fn(i32), stack: DefaultStack) -> Coroutine<i32, Event, ()> {
     Coroutine::with_stack(stack, move |yielder, argument| {
         RUNNING.set(yielder);
@@ -95,6 +97,7 @@ fn suspend(event: Event) -> Option<i32> {
     Some(answer)
 }
 
+/// What the code calls as `janus_request`.
 pub extern "C" fn request(request: i32, first: i32, second: i32, third: i32) -> i32 {
     suspend(Event::Request([request, first, second, third])).unwrap_or(-1)
 }

@@ -1,5 +1,13 @@
-//! Loops that only fill an array, which take sixteen bytes at a turn for as long as they can.
+//! Vectorises the loops that only fill an array. A loop that stores sixteen bytes at a turn runs
+//! first, and the original does what is left.
+//!
+//! ```text
+//! b1: word[a + 4*i] = v
+//!     i = i + 1
+//!     if i <= n goto b1 else b2
+//! ```
 
+use super::storage::Place;
 use super::{ACCESS, Translator};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64X2, I8, I8X16, I32X4, I64};
@@ -8,6 +16,7 @@ use janus_ir::Condition;
 use janus_lower::counted_loop::CountedLoop;
 use janus_lower::tree::{Action, Address, Base, BlockId, Expression, Function, TempId, Width};
 
+/// In bytes.
 const VECTOR: u32 = 16;
 
 /// A block that stores, steps its counter, and repeats while that has not passed a limit.
@@ -59,7 +68,7 @@ impl<'a> Fill<'a> {
 
 impl Translator<'_> {
     /// Goes on to the loop itself, with at least one turn left for it.
-    pub fn fill_widely(&mut self, fill: &Fill, rest: Block) {
+    pub fn vector_loop(&mut self, fill: &Fill, scalar_loop: Block) {
         let value = self.value(fill.value);
         let vector = match fill.width {
             Width::Byte => {
@@ -69,20 +78,22 @@ impl Translator<'_> {
             Width::Word => self.ins().splat(I32X4, value),
             Width::Real => self.ins().splat(F64X2, value),
         };
+        // In 64 bits, so that nothing overflows.
         let limit = self.value(fill.limit);
         let limit = self.ins().sextend(I64, limit);
         let last = self.ins().iadd_imm_s(limit, -i64::from(fill.stride));
-        let [test, turn] = [(); 2].map(|()| self.builder.create_block());
+        let test = self.builder.create_block();
+        let turn = self.builder.create_block();
         self.ins().jump(test, &[]);
 
         self.builder.switch_to_block(test);
         let counter = self.temp(fill.counter);
         let wide = self.ins().sextend(I64, counter);
         let is_near = self.ins().icmp(IntCC::SignedGreaterThanOrEqual, wide, last);
-        self.ins().brif(is_near, rest, &[], turn, &[]);
+        self.ins().brif(is_near, scalar_loop, &[], turn, &[]);
 
         self.enter(turn);
-        let (pointer, offset) = self.place(fill.address);
+        let Place { pointer, offset } = self.place(fill.address);
         self.ins().store(ACCESS, vector, pointer, offset);
         let next = self.plus(counter, fill.stride);
         self.assign(fill.counter, next);

@@ -1,19 +1,26 @@
 //! The lowered trees as Cranelift's instructions.
 //!
-//! `control` does blocks, tests and the passage between pieces, `statements` actions and calls,
-//! `values` expressions, `storage` addresses and strings, and `stack` frames and the primitives.
-//! `choice` and `fill` each find a quicker way through one shape of code.
+//! | Module | Translates |
+//! | --- | --- |
+//! | `control` | blocks, their exits, and the passage between pieces |
+//! | `conditions` | tests |
+//! | `statements` | actions and calls |
+//! | `values` | expressions |
+//! | `storage` | addresses, copies and comparisons of text |
+//! | `stack` | frames, and the primitives of the system |
+//! | `if_conversion`, `fill` | one shape of code each, in a quicker way |
 
-mod choice;
+mod conditions;
 mod control;
 mod fill;
+mod if_conversion;
 mod stack;
 mod statements;
 mod storage;
 mod values;
 
-use crate::pieces::Cut;
-use crate::symbols::{Symbol, Whole, machine_type};
+use crate::pieces::Partition;
+use crate::symbols::{Compilation, Symbol, machine_type};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, Block, FuncRef, InstBuilder, MemFlagsData, TrapCode, Value};
 use cranelift_codegen::isa::TargetIsa;
@@ -27,72 +34,82 @@ use rustc_hash::FxHashMap;
 /// An access may meet a closed page, but then the program ends, so its place need not be recorded.
 const ACCESS: MemFlagsData = MemFlagsData::new().with_notrap();
 
+/// A value plus a constant.
+#[derive(Clone, Copy)]
+struct Sum {
+    value: Value,
+    constant: i32,
+}
+
+/// Writes one function of the machine code.
 struct Translator<'a> {
-    whole: &'a Whole<'a>,
+    compilation: &'a Compilation<'a>,
     machine: &'a dyn TargetIsa,
     builder: FunctionBuilder<'a>,
-    cut: &'a Cut<'a>,
+    partition: &'a Partition<'a>,
     function: &'a Function,
     callees: FxHashMap<Symbol, FuncRef>,
     /// The blocks that report faults, which are filled last.
     faults: FxHashMap<(Fault, Site), Block>,
+    /// That of the statement in hand.
     site: Site,
     frame: stack::Frame,
-    /// In a function that has been cut: the address of the temporaries' homes.
-    homes: Option<Value>,
-    /// The temporaries that outlive a segment, but for those that are read from their homes.
+    /// In a function of several pieces: the address of its spill area.
+    spill_area: Option<Value>,
+    /// The temporaries that outlive a segment, but for those that are read from the spill area.
     variables: FxHashMap<TempId, Variable>,
     /// The values of temporaries that this segment has assigned or fetched.
     known: FxHashMap<TempId, Value>,
     /// The values that are another plus a constant.
-    sums: FxHashMap<Value, (Value, i32)>,
+    sums: FxHashMap<Value, Sum>,
     /// The base in a register, until the next call or the end of the segment.
     base: Option<Value>,
-    /// Whether this code is a branch off the segment, whose values the rest cannot use.
-    is_aside: bool,
+    /// Whether this code follows a guard that has failed, so that the rest cannot use its values.
+    is_on_failure_path: bool,
 }
 
 /// Fills an empty function.
 pub fn translate(
-    whole: &Whole,
+    compilation: &Compilation,
     symbol: Symbol,
     machine: &dyn TargetIsa,
     function: &mut ir::Function,
     context: &mut FunctionBuilderContext,
 ) {
-    function.signature = whole.signature(symbol, machine.default_call_conv());
+    function.signature = compilation.signature(symbol, machine.default_call_conv());
     let id = match symbol {
         Symbol::Function(id) | Symbol::Piece(id, _) => id,
-        _ => whole.program.main,
+        _ => compilation.program.main,
     };
-    let cut = &whole.cuts[id];
+    let partition = &compilation.partitions[id];
     let mut translator = Translator {
-        whole,
+        compilation,
         machine,
         builder: FunctionBuilder::new(function, context),
-        cut,
-        function: cut.function,
+        partition,
+        function: partition.function,
         callees: FxHashMap::default(),
         faults: FxHashMap::default(),
         site: Site::NONE,
-        frame: stack::Frame::new(cut.function),
-        homes: None,
+        frame: stack::Frame::new(partition.function),
+        spill_area: None,
         variables: FxHashMap::default(),
         known: FxHashMap::default(),
         sums: FxHashMap::default(),
         base: None,
-        is_aside: false,
+        is_on_failure_path: false,
     };
     let entry = translator.builder.create_block();
     translator.builder.append_block_params_for_function_params(entry);
     translator.enter(entry);
     let arguments = translator.builder.block_params(entry).to_vec();
     match symbol {
-        Symbol::Function(_) if cut.is_whole() => translator.whole_function(&arguments),
-        Symbol::Function(id) => translator.cut_function(id, &arguments),
-        Symbol::Piece(_, piece) => translator.piece(&cut.pieces[piece], &arguments),
+        Symbol::Function(_) if partition.is_whole() => translator.whole_function(&arguments),
+        Symbol::Function(id) => translator.dispatcher(id, &arguments),
+        Symbol::Piece(_, piece) => translator.piece(&partition.pieces[piece], &arguments),
         Symbol::Start => translator.start(arguments[0]),
-        _ => translator.report_once(&arguments),
+        Symbol::Fault => translator.report_once(&arguments),
+        _ => unreachable!("only the host defines the other symbols"),
     }
     translator.finish();
 }
@@ -108,7 +125,7 @@ impl<'a> Translator<'a> {
 
     /// A copy of a word, for a place where it must be in a certain register. Cranelift would
     /// otherwise keep moving the word itself there, all through the function.
-    fn detached(&mut self, value: Value) -> Value {
+    fn fresh_copy(&mut self, value: Value) -> Value {
         let graph = &self.builder.func.dfg;
         let source = graph.value_def(value).inst().map(|source| graph.insts[source].opcode());
         if graph.value_type(value) != I32 || source == Some(ir::Opcode::Iconst) {
@@ -116,7 +133,7 @@ impl<'a> Translator<'a> {
         }
         // Extending the result of an instruction with zeros may not copy it.
         let wide = match source {
-            Some(_) if self.is_aside => self.ins().sextend(I64, value),
+            Some(_) if self.is_on_failure_path => self.ins().sextend(I64, value),
             _ => self.ins().uextend(I64, value),
         };
         self.ins().ireduce(I32, wide)
@@ -126,6 +143,13 @@ impl<'a> Translator<'a> {
     fn enter(&mut self, block: Block) {
         self.builder.switch_to_block(block);
         self.builder.seal_block(block);
+    }
+
+    /// Goes on in a block that the values known so far may not reach.
+    fn enter_join(&mut self, block: Block) {
+        self.builder.switch_to_block(block);
+        self.known.clear();
+        self.base = None;
     }
 
     fn cold_block(&mut self) -> Block {
@@ -142,14 +166,15 @@ impl<'a> Translator<'a> {
         if let Some(&value) = self.known.get(&temp) {
             return value;
         }
-        let value = match (self.variables.get(&temp), self.homes) {
-            (None, Some(homes)) => {
-                let (of, home) = (self.function.temps[temp].of, self.cut.homes[&temp]);
-                self.ins().load(machine_type(of), ACCESS, homes, home)
+        let value = match (self.variables.get(&temp), self.spill_area) {
+            (None, Some(area)) => {
+                let of = machine_type(self.function.temps[temp].of);
+                let slot = self.partition.spill_slots[&temp];
+                self.ins().load(of, ACCESS, area, slot)
             }
             _ => self.builder.use_var(self.variables[&temp]),
         };
-        if !self.is_aside {
+        if !self.is_on_failure_path {
             self.known.insert(temp, value);
         }
         value
@@ -160,17 +185,19 @@ impl<'a> Translator<'a> {
         if let Some(&variable) = self.variables.get(&temp) {
             self.builder.def_var(variable, value);
         }
-        if let Some((homes, &home)) = self.homes.zip(self.cut.homes.get(&temp)) {
-            self.ins().store(ACCESS, value, homes, home);
+        if let Some(area) = self.spill_area
+            && let Some(&slot) = self.partition.spill_slots.get(&temp)
+        {
+            self.ins().store(ACCESS, value, area, slot);
         }
     }
 
     fn call(&mut self, symbol: Symbol, arguments: &[Value]) -> Option<Value> {
         let callee = *self.callees.entry(symbol).or_insert_with(|| {
             let function = &mut *self.builder.func;
-            let name = ir::UserExternalName::new(0, self.whole.numbers[&symbol]);
+            let name = ir::UserExternalName::new(0, self.compilation.id(symbol).as_u32());
             let name = ir::ExternalName::user(function.declare_imported_user_function(name));
-            let signature = self.whole.signature(symbol, self.machine.default_call_conv());
+            let signature = self.compilation.signature(symbol, self.machine.default_call_conv());
             let signature = function.import_signature(signature);
             let colocated = symbol.linkage() != Linkage::Import;
             function.import_function(ir::ExtFuncData {
@@ -184,6 +211,7 @@ impl<'a> Translator<'a> {
         self.after_call(call)
     }
 
+    /// Gives any result. The base is cheaper to make again than to keep through a call.
     fn after_call(&mut self, call: ir::Inst) -> Option<Value> {
         self.base = None;
         self.builder.inst_results(call).first().copied()
@@ -200,7 +228,8 @@ impl<'a> Translator<'a> {
     }
 
     fn fail_if(&mut self, condition: Value, fault: Fault) {
-        let (failure, next) = (self.fault(fault), self.builder.create_block());
+        let failure = self.fault(fault);
+        let next = self.builder.create_block();
         self.ins().brif(condition, failure, &[], next, &[]);
         self.enter(next);
     }

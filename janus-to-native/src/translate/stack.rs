@@ -1,4 +1,8 @@
 //! Frames, the storage taken from the stack, and the primitives of `janus_ir::System`.
+//!
+//! Janus's stack grows up in Janus memory, and the machine's grows down elsewhere. Whatever the
+//! first or the heap takes is added to the limit of the second. So there is room for as long as
+//! the machine's stack pointer is not below that limit.
 
 use super::{ACCESS, Translator};
 use crate::map::Register;
@@ -24,12 +28,12 @@ pub struct Frame {
 impl Frame {
     pub fn new(function: &Function) -> Self {
         let mut end = 0_u64;
-        let offsets = function.slots.iter().map(|slot| {
+        let mut offsets = IndexVec::new();
+        for slot in &function.slots {
             let offset = end.next_multiple_of(slot.alignment.max(1).into()).min(LARGEST_FRAME);
+            offsets.push(offset as u32);
             end = offset + u64::from(slot.size);
-            offset as u32
-        });
-        let offsets = offsets.collect();
+        }
         Self { offsets, size: end.next_multiple_of(8).min(LARGEST_FRAME) as i64, address: None }
     }
 }
@@ -52,24 +56,24 @@ impl Translator<'_> {
         new
     }
 
-    /// The end of the frames, in 64 bits, given the floor.
-    fn top_at(&mut self, floor: Value) -> Value {
+    /// The end of the frames, in 64 bits, given the limit.
+    fn top_at(&mut self, limit: Value) -> Value {
         let bias = self.register(Register::Bias);
-        self.ins().isub(floor, bias)
+        self.ins().isub(limit, bias)
     }
 
     fn set_top(&mut self, top: Value) {
         let bias = self.register(Register::Bias);
-        let floor = self.ins().iadd(bias, top);
-        self.set_register(Register::Floor, floor);
+        let limit = self.ins().iadd(bias, top);
+        self.set_register(Register::StackLimit, limit);
     }
 
     fn stack_pointer(&mut self) -> Value {
         self.ins().get_stack_pointer(I64)
     }
 
-    fn require_above(&mut self, pointer: Value, floor: Value, fault: Fault) {
-        let is_full = self.ins().icmp(IntCC::SignedLessThan, pointer, floor);
+    fn require_above(&mut self, pointer: Value, limit: Value, fault: Fault) {
+        let is_full = self.ins().icmp(IntCC::SignedLessThan, pointer, limit);
         self.fail_if(is_full, fault);
     }
 
@@ -80,28 +84,30 @@ impl Translator<'_> {
     }
 
     pub fn open_frame(&mut self) {
-        let (function, has_frame) = (self.function, self.needs_frame());
+        let function = self.function;
+        let has_frame = self.needs_frame();
         self.site = function.site;
-        // The others may use the reserve, but a program that has damaged the library must not
-        // drive them beyond it.
+        // A function that does not check the stack may use the reserve, but a program that has
+        // damaged the library must not drive one beyond it.
         let is_bounded = !function.is_recursive && self.frame.size < (STACK_RESERVE / 2).into();
         if !has_frame && !function.checks_stack && is_bounded {
             return;
         }
         let pointer = self.stack_pointer();
-        let (size, mut floor) = (self.frame.size, self.register(Register::Floor));
+        let size = self.frame.size;
+        let mut limit = self.register(Register::StackLimit);
         if has_frame {
-            self.frame.address = Some(self.top_at(floor));
-            floor = self.ins().iadd_imm_u(floor, size);
+            self.frame.address = Some(self.top_at(limit));
+            limit = self.ins().iadd_imm_u(limit, size);
         }
         if function.checks_stack {
-            self.require_above(pointer, floor, Fault::Stack);
+            self.require_above(pointer, limit, Fault::Stack);
         } else if !is_bounded {
-            let lowest = self.ins().iadd_imm_s(floor, -i64::from(STACK_RESERVE));
+            let lowest = self.ins().iadd_imm_s(limit, -i64::from(STACK_RESERVE));
             self.require_above(pointer, lowest, Fault::Stack);
         }
         if size > 0 {
-            self.set_register(Register::Floor, floor);
+            self.set_register(Register::StackLimit, limit);
         }
     }
 
@@ -111,32 +117,35 @@ impl Translator<'_> {
         }
     }
 
+    /// 0 in a function that has no frame.
     pub fn frame_address(&mut self) -> Value {
         self.frame.address.unwrap_or_else(|| self.ins().iconst(I64, 0))
     }
 
+    /// The end of the frames, as a word.
     pub fn stack_top(&mut self) -> Value {
-        let floor = self.register(Register::Floor);
-        let top = self.top_at(floor);
+        let limit = self.register(Register::StackLimit);
+        let top = self.top_at(limit);
         self.ins().ireduce(I32, top)
     }
 
-    /// Raises the floor by an unsigned word if there is room. Gives the old floor and the amount.
+    /// Raises the limit by an unsigned word if there is room. Gives the old limit and the amount.
     fn take_room(&mut self, amount: Value, fault: Fault) -> (Value, Value) {
         let amount = self.ins().uextend(I64, amount);
-        let old = self.register(Register::Floor);
+        let old = self.register(Register::StackLimit);
         let new = self.ins().iadd(old, amount);
         let pointer = self.stack_pointer();
         self.require_above(pointer, new, fault);
-        self.set_register(Register::Floor, new);
+        self.set_register(Register::StackLimit, new);
         (old, amount)
     }
 
     pub fn grab(&mut self, size: &Expression) -> Value {
         let size = self.value(size);
-        let (floor, size) = self.take_room(size, Fault::Grab);
-        let address = self.top_at(floor);
-        let (pointer, zero) = (self.pointer(address), self.word(0));
+        let (limit, size) = self.take_room(size, Fault::Grab);
+        let address = self.top_at(limit);
+        let pointer = self.pointer(address);
+        let zero = self.word(0);
         self.call(Symbol::Fill, &[pointer, zero, size]);
         self.ins().ireduce(I32, address)
     }
@@ -145,12 +154,13 @@ impl Translator<'_> {
     pub fn release(&mut self, mark: &Expression) {
         let mark = self.value(mark);
         let mark = self.ins().uextend(I64, mark);
-        let (frame, size) = (self.frame_address(), self.frame.size);
+        let frame = self.frame_address();
+        let size = self.frame.size;
         let lowest = self.ins().iadd_imm_u(frame, size);
         let is_below = self.ins().icmp(IntCC::SignedLessThan, mark, lowest);
         self.fail_if(is_below, Fault::Address);
-        let edge = self.register(Register::Edge);
-        let highest = self.ins().iadd_imm_s(edge, -i64::from(STACK_RESERVE / 2));
+        let heap_start = self.register(Register::HeapStart);
+        let highest = self.ins().iadd_imm_s(heap_start, -i64::from(STACK_RESERVE / 2));
         let is_above = self.ins().icmp(IntCC::SignedGreaterThan, mark, highest);
         self.fail_if(is_above, Fault::Address);
         let misalignment = self.ins().band_imm_u(mark, 7);
@@ -159,7 +169,7 @@ impl Translator<'_> {
     }
 
     pub fn system(&mut self, system: System, arguments: &[Value]) -> Option<Value> {
-        let map = self.whole.map;
+        let map = self.compilation.map;
         Some(match system {
             System::Read => self.transfer(Request::Read, arguments),
             System::Write => self.transfer(Request::Write, arguments),
@@ -179,11 +189,13 @@ impl Translator<'_> {
     }
 
     fn request(&mut self, request: Request, arguments: &[Value]) -> Value {
+        // The words that it does not use may be anything.
         let mut words = [self.word(request as i32); 4];
         words[1..=arguments.len()].copy_from_slice(arguments);
         self.call(Symbol::Request, &words).expect("a request has an answer")
     }
 
+    /// A request to read or write, which refuses a wild buffer.
     fn transfer(&mut self, request: Request, arguments: &[Value]) -> Value {
         let count = self.request(request, arguments);
         let is_wild = self.ins().icmp_imm_s(IntCC::SignedLessThan, count, 0);
@@ -193,52 +205,57 @@ impl Translator<'_> {
 
     /// The heap may take all but a margin, since `Grow` may be asked from a deeper call.
     fn room(&mut self) -> Value {
-        let (pointer, floor) = (self.stack_pointer(), self.register(Register::Floor));
-        let room = self.ins().isub(pointer, floor);
+        let pointer = self.stack_pointer();
+        let limit = self.register(Register::StackLimit);
+        let room = self.ins().isub(pointer, limit);
         let room = self.ins().iadd_imm_s(room, -i64::from(STACK_RESERVE / 8));
         let none = self.ins().iconst(I64, 0);
         let room = self.ins().smax(room, none);
         self.ins().ireduce(I32, room)
     }
 
+    /// Moves the heap's start down. The bias rises with the limit, so the frames' end stays.
     fn grow(&mut self, size: Value) -> Value {
         let (_, size) = self.take_room(size, Fault::Address);
         self.add_to_register(Register::Bias, size);
         let less = self.ins().ineg(size);
-        let edge = self.add_to_register(Register::Edge, less);
-        self.ins().ireduce(I32, edge)
+        let heap_start = self.add_to_register(Register::HeapStart, less);
+        self.ins().ireduce(I32, heap_start)
     }
 
     /// The body of [`Symbol::Start`].
     pub fn start(&mut self, fault: Value) {
-        let (again, first) = (self.cold_block(), self.builder.create_block());
-        self.ins().brif(fault, again, &[], first, &[]);
-        self.enter(again);
+        let after_trap = self.cold_block();
+        let first = self.builder.create_block();
+        self.ins().brif(fault, after_trap, &[], first, &[]);
+        self.enter(after_trap);
         let site = self.word(0);
         self.call(Symbol::Fault, &[fault, site]);
         self.unreachable();
 
         self.enter(first);
-        let map = self.whole.map;
+        let map = self.compilation.map;
         let pointer = self.stack_pointer();
         let bias = self.ins().iadd_imm_s(pointer, -i64::from(map.end - STACK_RESERVE));
         self.set_register(Register::Bias, bias);
-        let [top, edge] = [map.stack, map.end].map(|at| self.ins().iconst(I64, i64::from(at)));
+        let [top, heap_start] =
+            [map.stack, map.end].map(|at| self.ins().iconst(I64, i64::from(at)));
         self.set_top(top);
-        self.set_register(Register::Edge, edge);
-        self.call(Symbol::Function(self.whole.program.main), &[]);
+        self.set_register(Register::HeapStart, heap_start);
+        self.call(Symbol::Function(self.compilation.program.main), &[]);
         self.unreachable();
     }
 
     /// The body of [`Symbol::Fault`].
     pub fn report_once(&mut self, arguments: &[Value]) {
-        let (again, first) = (self.cold_block(), self.builder.create_block());
+        let again = self.cold_block();
+        let first = self.builder.create_block();
         let is_failing = self.register(Register::Failing);
         self.ins().brif(is_failing, again, &[], first, &[]);
         self.enter(first);
         let truth = self.ins().iconst(I64, 1);
         self.set_register(Register::Failing, truth);
-        self.call(Symbol::Function(self.whole.program.fail), arguments);
+        self.call(Symbol::Function(self.compilation.program.fail), arguments);
         self.unreachable();
 
         self.enter(again);

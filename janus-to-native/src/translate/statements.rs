@@ -1,5 +1,7 @@
 //! Actions and calls.
 
+use super::conditions::Sense;
+use super::storage::Place;
 use super::{ACCESS, Translator};
 use crate::symbols::Symbol;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -10,23 +12,30 @@ use janus_lower::tree::{Action, Address, Call, Callee, Expression, Guard, Width}
 use std::ops::Range;
 
 impl Translator<'_> {
-    pub fn act(&mut self, action: &Action) {
-        let result = match action {
-            Action::Assign(_, value) => Some(self.value(value)),
-            Action::Call(_, call) => self.call_callee(call),
-            Action::Grab(_, size) => Some(self.grab(size)),
-            Action::Mark(_) => Some(self.stack_top()),
-            Action::Store(width, address, value) => {
-                return self.store(*width, address, value);
+    pub fn action(&mut self, action: &Action) {
+        match action {
+            Action::Assign(temp, value) => {
+                let value = self.value(value);
+                self.assign(*temp, value);
             }
-            Action::Copy { to, from, size, alignment } => {
-                return self.copy(to, from, *size, *alignment);
+            Action::Call(temp, call) => {
+                let result = self.call_callee(call);
+                if let (Some(temp), Some(result)) = (*temp, result) {
+                    self.assign(temp, result);
+                }
             }
-            Action::Guard(guard) => return self.guard(guard),
-            Action::Release(mark) => return self.release(mark),
-        };
-        if let Some((temp, result)) = action.assigned().zip(result) {
-            self.assign(temp, result);
+            Action::Grab(temp, size) => {
+                let address = self.grab(size);
+                self.assign(*temp, address);
+            }
+            Action::Mark(temp) => {
+                let top = self.stack_top();
+                self.assign(*temp, top);
+            }
+            Action::Store(width, address, value) => self.store(*width, address, value),
+            Action::Copy { to, from, size, alignment } => self.copy(to, from, *size, *alignment),
+            Action::Guard(guard) => self.guard(guard),
+            Action::Release(mark) => self.release(mark),
         }
     }
 
@@ -39,21 +48,26 @@ impl Translator<'_> {
             }
             _ => self.value(value),
         };
-        let (pointer, offset) = self.place(address);
+        let Place { pointer, offset } = self.place(address);
         self.ins().store(ACCESS, value, pointer, offset);
     }
 
     fn guard(&mut self, guard: &Guard) {
-        let (failure, next) = (self.cold_block(), self.builder.create_block());
-        self.branch(&guard.test, guard.fails_if, failure, next);
+        let failure = self.cold_block();
+        let next = self.builder.create_block();
+        let sense = if guard.fails_if { Sense::Holds } else { Sense::Fails };
+        self.branch(&guard.test, sense, failure, next);
         self.enter(failure);
         let base = self.base.take();
-        self.is_aside = true;
+        self.is_on_failure_path = true;
         let mut arguments = self.values(&guard.arguments);
-        arguments.iter_mut().for_each(|argument| *argument = self.detached(*argument));
+        for argument in &mut arguments {
+            *argument = self.fresh_copy(*argument);
+        }
         self.call(Symbol::Function(guard.handler), &arguments);
         self.unreachable();
-        (self.base, self.is_aside) = (base, false);
+        self.is_on_failure_path = false;
+        self.base = base;
         self.enter(next);
     }
 
@@ -71,6 +85,7 @@ impl Translator<'_> {
         }
     }
 
+    /// An indirect call, of one in a range of the table's entries. They all have one signature.
     fn call_entry(
         &mut self,
         entry: &Expression,
@@ -78,7 +93,7 @@ impl Translator<'_> {
         arguments: &[Value],
     ) -> Option<Value> {
         let entry = self.value(entry);
-        let first = Symbol::Function(self.whole.program.table[range.start as usize]);
+        let first = Symbol::Function(self.compilation.program.table[range.start as usize]);
         if range.len() == 1 {
             return self.call(first, arguments);
         }
@@ -88,7 +103,20 @@ impl Translator<'_> {
             self.ins().icmp_imm_u(IntCC::UnsignedGreaterThanOrEqual, index, range.len() as i64);
         self.fail_if(is_wild, Fault::Procedure);
 
+        let table = self.table_address();
+        let index = self.ins().uextend(I64, index);
+        let offset = self.ins().ishl_imm_u(index, 3);
+        let pointer = self.ins().iadd(table, offset);
+        let code = self.ins().load(I64, ACCESS, pointer, 8 * range.start as i32);
+        let signature = self.compilation.signature(first, self.machine.default_call_conv());
+        let signature = self.builder.import_signature(signature);
+        let call = self.ins().call_indirect(signature, code, arguments);
+        self.after_call(call)
+    }
+
+    fn table_address(&mut self) -> Value {
         let function = &mut *self.builder.func;
+        // Cranelift's modules keep data objects in namespace 1, and the table is the first.
         let name = function.declare_imported_user_function(ir::UserExternalName::new(1, 0));
         let table = function.create_global_value(ir::GlobalValueData::Symbol {
             name: ir::ExternalName::user(name),
@@ -96,14 +124,6 @@ impl Translator<'_> {
             colocated: true,
             tls: false,
         });
-        let table = self.ins().symbol_value(I64, table);
-        let index = self.ins().uextend(I64, index);
-        let offset = self.ins().ishl_imm_u(index, 3);
-        let pointer = self.ins().iadd(table, offset);
-        let code = self.ins().load(I64, ACCESS, pointer, 8 * range.start as i32);
-        let signature = self.whole.signature(first, self.machine.default_call_conv());
-        let signature = self.builder.import_signature(signature);
-        let call = self.ins().call_indirect(signature, code, arguments);
-        self.after_call(call)
+        self.ins().symbol_value(I64, table)
     }
 }

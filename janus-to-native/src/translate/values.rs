@@ -1,6 +1,8 @@
 //! Expressions.
 
-use super::{ACCESS, Translator};
+use super::conditions::Sense;
+use super::storage::Place;
+use super::{ACCESS, Sum, Translator};
 use crate::symbols::{Symbol, machine_type};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I32, I64};
@@ -8,8 +10,11 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use janus_ir::Fault;
 use janus_lower::tree::{Binary, Expression, Overflow, Unary, Width};
 
+// The form of an IEEE double.
 const FRACTION_BITS: i64 = 52;
 const EXPONENT_BIAS: i32 = 1023;
+/// Two to this power lifts every subnormal number into the normal range.
+const SUBNORMAL_LIFT: i32 = 64;
 
 impl Translator<'_> {
     pub fn value(&mut self, expression: &Expression) -> Value {
@@ -19,7 +24,7 @@ impl Translator<'_> {
             Expression::Temp(temp) => self.temp(*temp),
             Expression::Address(address) => self.address(address),
             Expression::Load(width, address) => {
-                let (pointer, offset) = self.place(address);
+                let Place { pointer, offset } = self.place(address);
                 match width {
                     Width::Byte => self.ins().uload8(I32, ACCESS, pointer, offset),
                     _ => self.ins().load(machine_type(width.value_type()), ACCESS, pointer, offset),
@@ -40,7 +45,7 @@ impl Translator<'_> {
                 self.binary(*operation, left, right)
             }
             Expression::Truth(test) => {
-                let truth = self.has_outcome(test, true);
+                let truth = self.condition(test, Sense::Holds);
                 self.ins().uextend(I32, truth)
             }
         }
@@ -52,13 +57,15 @@ impl Translator<'_> {
             return value;
         }
         // Cranelift would join two such additions, but put one of the constants in a register.
-        let (value, earlier) = self.sums.get(&value).copied().unwrap_or((value, 0));
-        let constant = constant.wrapping_add(earlier);
+        let (value, constant) = match self.sums.get(&value) {
+            Some(earlier) => (earlier.value, constant.wrapping_add(earlier.constant)),
+            None => (value, constant),
+        };
         if constant == 0 {
             return value;
         }
         let sum = self.ins().iadd_imm_s(value, i64::from(constant));
-        self.sums.insert(sum, (value, constant));
+        self.sums.insert(sum, Sum { value, constant });
         sum
     }
 
@@ -112,7 +119,8 @@ impl Translator<'_> {
         }
     }
 
-    /// Cranelift cannot branch on the overflow flag itself, so a comparison beforehand is cheaper.
+    /// An operation with a constant, if there is a better way for it. Cranelift cannot branch on
+    /// the overflow flag itself, so a comparison beforehand is cheaper.
     fn with_constant(&mut self, operation: Binary, left: Value, right: i32) -> Option<Value> {
         use IntCC::{SignedGreaterThan as Above, SignedLessThan as Below};
         Some(match (operation, right) {
@@ -162,10 +170,12 @@ impl Translator<'_> {
         }
     }
 
-    /// After Granlund and Montgomery. The reciprocal has 32 bits, so the product fits in 64.
+    /// Division by a constant, as a shift or as a multiplication by its reciprocal, after Granlund
+    /// and Montgomery. The reciprocal has 32 bits, so the product fits in 64.
     fn quotient(&mut self, dividend: Value, divisor: u32) -> Value {
         let bits = i64::from(divisor.next_power_of_two().ilog2());
         if divisor.is_power_of_two() {
+            // A shift rounds down, so a negative dividend first gains the divisor less one.
             let sign = if bits == 1 { dividend } else { self.ins().sshr_imm_u(dividend, 31) };
             let rounding = self.ins().ushr_imm_u(sign, 32 - bits);
             let rounded = self.ins().iadd(dividend, rounding);
@@ -183,16 +193,13 @@ impl Translator<'_> {
     /// 0 for zero, an infinity or what is not a number.
     fn exponent(&mut self, real: Value) -> Value {
         let [zero, least, infinity, lift] =
-            [0.0, f64::MIN_POSITIVE, f64::INFINITY, 2f64.powi(64)].map(|c| self.ins().f64const(c));
+            [0.0, f64::MIN_POSITIVE, f64::INFINITY, 2f64.powi(SUBNORMAL_LIFT)]
+                .map(|constant| self.ins().f64const(constant));
         let magnitude = self.ins().fabs(real);
         let is_tiny = self.ins().fcmp(FloatCC::LessThan, magnitude, least);
         let lifted = self.ins().fmul(magnitude, lift);
-        let [plain, lifted] = [(magnitude, 0), (lifted, 64)].map(|(real, lift)| {
-            let bits = self.ins().bitcast(I64, MemFlagsData::new(), real);
-            let field = self.ins().ushr_imm_u(bits, FRACTION_BITS);
-            let field = self.ins().ireduce(I32, field);
-            self.plus(field, 1 - EXPONENT_BIAS - lift)
-        });
+        let plain = self.normal_exponent(magnitude, 0);
+        let lifted = self.normal_exponent(lifted, SUBNORMAL_LIFT);
         let exponent = self.ins().select(is_tiny, lifted, plain);
         let none = self.word(0);
         let is_positive = self.ins().fcmp(FloatCC::GreaterThan, magnitude, zero);
@@ -201,10 +208,19 @@ impl Translator<'_> {
         self.ins().select(is_finite, exponent, none)
     }
 
+    /// The exponent of a positive normal real, less a constant.
+    fn normal_exponent(&mut self, real: Value, less: i32) -> Value {
+        let bits = self.ins().bitcast(I64, MemFlagsData::new(), real);
+        let field = self.ins().ushr_imm_u(bits, FRACTION_BITS);
+        let field = self.ins().ireduce(I32, field);
+        self.plus(field, 1 - EXPONENT_BIAS - less)
+    }
+
     /// One multiplication, if the power of two is a normalised real.
     fn scale(&mut self, real: Value, power: Value) -> Value {
-        let (far, near, done) =
-            (self.cold_block(), self.builder.create_block(), self.builder.create_block());
+        let far = self.cold_block();
+        let near = self.builder.create_block();
+        let done = self.builder.create_block();
         let result = self.builder.append_block_param(done, F64);
         let distance = self.plus(power, EXPONENT_BIAS - 1);
         let most = i64::from(2 * EXPONENT_BIAS - 1);
@@ -221,7 +237,7 @@ impl Translator<'_> {
 
         self.enter(far);
         let scaled = self.call(Symbol::Scale, &[real, power]);
-        self.ins().jump(done, scaled.map(Into::into).as_slice());
+        self.ins().jump(done, &[scaled.expect("ldexp has a result").into()]);
         self.enter(done);
         result
     }
