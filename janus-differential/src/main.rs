@@ -50,6 +50,9 @@ struct Campaign {
     /// The command to test
     #[arg(long, value_name = "PATH", default_value = "target/debug/janusc")]
     janusc: PathBuf,
+    /// For a janusc of version 0.1, which has no --verify-ssa
+    #[arg(long)]
+    no_verifier: bool,
     /// The folder for failing programs, and for the journal of seeds that this janusc has passed
     #[arg(long, value_name = "FOLDER", default_value = "target/differential")]
     out: PathBuf,
@@ -86,7 +89,10 @@ impl Campaign {
         let next =
             || queue.lock().ok()?.next().filter(|_| counts.failures.load(Relaxed) < self.failures);
         let work = || -> Result<()> {
-            let bench = Bench::new(&self.janusc, self.timeout)?;
+            let mut bench = Bench::new(&self.janusc, self.timeout)?;
+            if self.no_verifier {
+                bench = bench.without_verifier();
+            }
             while let Some((kind, seeds)) = next() {
                 self.try_stretch(&bench, kind, seeds, (&passed, &journal), &counts)?;
             }
@@ -105,7 +111,7 @@ impl Campaign {
         Ok(failures == 0)
     }
 
-    /// A journal holds for one build of `janusc` and of the generators, and for gfortran's flags.
+    /// A journal holds for one build of `janusc` and of the generators, and for one gfortran.
     fn fingerprint(&self) -> Result<u64> {
         let mut hasher = DefaultHasher::new();
         for path in [&self.janusc, &std::env::current_exe()?] {
@@ -113,7 +119,10 @@ impl Campaign {
                 .with_context(|| format!("cannot read {}", path.display()))?
                 .hash(&mut hasher);
         }
-        std::env::var_os("JANUSC_FFLAGS").hash(&mut hasher);
+        for setting in ["JANUSC_GFORTRAN", "JANUSC_FFLAGS"] {
+            std::env::var_os(setting).hash(&mut hasher);
+        }
+        self.no_verifier.hash(&mut hasher);
         Ok(hasher.finish())
     }
 

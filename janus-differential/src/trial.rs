@@ -83,14 +83,20 @@ pub struct Bench {
     janusc: PathBuf,
     folder: tempfile::TempDir,
     seconds: u32,
+    verifies: bool,
 }
 
 impl Bench {
-    /// Each run may take so many seconds.
+    /// Each run may take so many seconds, and verifies the optimiser's work after every pass.
     pub fn new(janusc: &Path, seconds: u32) -> Result<Self> {
         let janusc =
             janusc.canonicalize().with_context(|| format!("cannot find {}", janusc.display()))?;
-        Ok(Self { janusc, folder: tempfile::tempdir()?, seconds })
+        Ok(Self { janusc, folder: tempfile::tempdir()?, seconds, verifies: true })
+    }
+
+    /// For a `janusc` of version 0.1, which has no verifier of the SSA form.
+    pub fn without_verifier(self) -> Self {
+        Self { verifies: false, ..self }
     }
 
     pub(crate) fn interpret(&self, kind: Kind, source: &str) -> Result<Outcome> {
@@ -100,11 +106,13 @@ impl Bench {
     pub(crate) fn run(&self, kind: Kind, source: &str, contender: &Contender) -> Result<Outcome> {
         let names = kind.write(source, self.folder.path(), "p")?;
         let errors = self.folder.path().join("errors");
+        let verification: &[&str] = if self.verifies { &["--verify-ssa"] } else { &[] };
         let mut child = Command::new("timeout")
             .args(["--foreground", &self.seconds.to_string()])
             .arg(&self.janusc)
             .arg("run")
             .args(contender.to_string().split(' '))
+            .args(verification)
             .args(names)
             .current_dir(self.folder.path())
             .stdin(Stdio::null())
