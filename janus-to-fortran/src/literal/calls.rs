@@ -50,7 +50,7 @@ impl Translator<'_> {
 
     pub fn call(&mut self, callee: Callee) {
         let program = self.plan.program;
-        let (signature, target) = match callee {
+        let (signature, mut target) = match callee {
             Callee::System(system) => return self.call_system(system),
             Callee::Foreign(foreign) => return self.call_foreign(foreign),
             Callee::Procedure(id) => {
@@ -71,7 +71,17 @@ impl Translator<'_> {
         if let Some(cell) = line_cell {
             self.code.assign(word_at(MP, cell), LINE);
         }
-        self.call_with(signature, |this, frame, entry| this.enter(target, frame, entry));
+        self.call_with(signature, |this, frame, entry| {
+            if this.plan.collecting.includes(callee) {
+                // A PROC may still lie in an operand's cell.
+                if matches!(callee, Callee::Value(_)) {
+                    target = target.into_iter().map(|part| this.code.copy(part).into()).collect();
+                }
+                this.clear_parameter_padding(&signature.parameters, frame.base, frame.displacement);
+                this.clear_dead_words(this.stack.len() - signature.parameters.len());
+            }
+            this.enter(target, frame, entry);
+        });
         if let Some(cell) = line_cell {
             self.code.assign(LINE, word_at(MP, cell));
         }
@@ -157,11 +167,12 @@ impl Translator<'_> {
     /// Each with the cell that it is saved in.
     fn live_registers(&self) -> Vec<(Variable, i32)> {
         let mut live = Vec::new();
+        let Some(cells) = self.frame.registers else { return live };
         if self.live.has(Registers::BASE) {
-            live.push((self.base, self.frame.registers));
+            live.push((self.base, cells));
         }
         if self.live.has(Registers::INDEX) {
-            live.push((self.index, self.frame.registers + 1));
+            live.push((self.index, cells + 1));
         }
         live
     }

@@ -4,7 +4,7 @@
 //! `plan` gives out addresses and numbers. A [`Translator`] then goes through one procedure:
 //! `operands` has its stack and places, `operations` what computes, `control` the jumps and faults,
 //! and `calls` the calls. `registers` finds where the base, the index and the condition code are
-//! live, and `no_return` which handlers cannot return.
+//! live, and `no_return` which handlers cannot return. `roots` clears what the collector should not see.
 //!
 //! ```text
 //! C LOAD INT LOCAL N.
@@ -20,6 +20,7 @@ mod operands;
 mod operations;
 mod plan;
 mod registers;
+mod roots;
 
 use crate::assembly::Assembly;
 use crate::code::{Code, origin};
@@ -122,6 +123,8 @@ struct Translator<'a> {
     index: Variable,
     /// Half of `MP`, for the view of the reals, once it is used.
     half: Option<Variable>,
+    /// Holds `highest` as it is at the end, for statements that are written before then.
+    operands_end: Option<Variable>,
     compared: Compared,
     /// The registers that are live after this instruction.
     live: Registers,
@@ -161,6 +164,7 @@ impl<'a> Translator<'a> {
             base,
             index,
             half: None,
+            operands_end: None,
             compared: Compared::with_zero(0.into()),
             live: Registers::NONE,
             site: Site::NONE,
@@ -216,6 +220,9 @@ impl<'a> Translator<'a> {
         if let Some(half) = self.half {
             self.code.assign(half, Expression::from(MP).binary(Operator::Divide, 2));
         }
+        if let Some(end) = self.operands_end {
+            self.code.assign(end, self.highest);
+        }
         if self.entries.len() > 1 {
             let selector = self.code.copy(word_at(MP, ENTRY));
             self.code.switch_consuming(&self.entries, selector);
@@ -227,6 +234,7 @@ impl<'a> Translator<'a> {
             let limit = Expression::from(LIMIT).plus(spare - self.highest);
             self.fault_if(Some(Expression::from(MP).is(Condition::Gt, limit)), Fault::Stack);
         }
+        self.clear_variables();
         if let Some(top) = self.frame.top {
             self.code.assign(word_at(MP, top), Expression::from(MP).plus(self.highest));
         }

@@ -282,7 +282,7 @@ impl Translator<'_> {
     pub fn keep_condition(&mut self) {
         let Compared { left, right } = self.compared.clone();
         let mode = if left.of() == Type::Double { Primitive::Real } else { Primitive::Int };
-        let first = self.frame.condition;
+        let first = self.frame.condition.expect("the plan has foreseen it");
         let second = first + self.plan.slot(mode);
         self.compared =
             Compared { left: self.keep(left, mode, first), right: self.keep(right, mode, second) };

@@ -2,6 +2,7 @@
 
 use super::ADMINISTRATION;
 use super::registers::{self, Registers};
+use super::roots::Collecting;
 use crate::cells::Cells;
 use crate::image::Image;
 use crate::system::Bounds;
@@ -38,9 +39,9 @@ pub struct Frame {
     /// The top of the storage from `GRAB STACK`, which lies above the operands.
     pub top: Option<i32>,
     /// The base and the index register, while a call is made.
-    pub registers: i32,
+    pub registers: Option<i32>,
     /// Two operands, for a condition code that must last.
-    pub condition: i32,
+    pub condition: Option<i32>,
     /// `LINE`, while the library calls the user's code.
     pub line: Option<i32>,
     /// The bottom of the operand stack.
@@ -95,6 +96,7 @@ pub struct Plan<'a> {
     pub procedure_table: i32,
     /// The handlers that end the program.
     pub final_handlers: Vec<Routine>,
+    pub collecting: Collecting,
     line_uses: IndexVec<ProcedureId, LineUse>,
     /// For a call through a PROC: that of all the procedures that it may reach.
     value_line_uses: IndexVec<SignatureId, LineUse>,
@@ -128,6 +130,7 @@ impl<'a> Plan<'a> {
             label_table: 0,
             procedure_table: 0,
             final_handlers: super::no_return::final_handlers(program),
+            collecting: Collecting::find(program),
             line_uses: program.procedures.iter().map(LineUse::of).collect(),
             value_line_uses: program.signatures.iter().map(|_| LineUse::default()).collect(),
             has_reals: steps.any(|step| makes_real(&step.op)),
@@ -240,10 +243,10 @@ impl<'a> Plan<'a> {
             frame.line = Some(cells.take(1, 1));
         }
         if needs.registers {
-            frame.registers = cells.take(2, 1);
+            frame.registers = Some(cells.take(2, 1));
         }
         if needs.condition {
-            frame.condition = cells.take(2 * slot, slot);
+            frame.condition = Some(cells.take(2 * slot, slot));
         }
         frame.operands = cells.take(0, slot);
         frame

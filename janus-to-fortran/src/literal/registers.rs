@@ -12,7 +12,7 @@ impl Registers {
     pub const NONE: Self = Self(0);
     pub const BASE: Self = Self(1);
     pub const INDEX: Self = Self(2);
-    const CONDITION: Self = Self(4);
+    pub const CONDITION: Self = Self(4);
 
     pub fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)
