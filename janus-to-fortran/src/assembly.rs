@@ -14,7 +14,7 @@ use std::rc::Rc;
 const LARGEST_BLOCK: usize = 12;
 /// The heap begins at a multiple of this.
 const PAGE: u32 = 4096;
-const BYTES_PER_WORD: u32 = 4;
+pub const BYTES_PER_WORD: u32 = 4;
 
 /// The views of the memory array that a unit declares, beside `MEM`.
 #[derive(Clone, Copy, Default)]

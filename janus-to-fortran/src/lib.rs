@@ -132,7 +132,8 @@ pub enum Error {
 pub fn translate(program: &Program, options: &Options) -> Result<Text, Error> {
     let assembly = assembly::Assembly::new(program, options)?;
     if options.optimises {
-        let target = options.dialect.target();
+        let mut target = options.dialect.target();
+        target.memory = Some(options.memory / assembly::BYTES_PER_WORD);
         let lowered = janus_lower::lower_with(program, &target, true, options.pipeline);
         tuned::translate(program, &lowered, assembly)
     } else {

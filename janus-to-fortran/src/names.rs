@@ -134,12 +134,8 @@ impl<'a> Names<'a> {
     }
 }
 
-/// The first letters and digits of a symbol, without the number that a front end has added.
+/// The first letters and digits of a symbol.
 fn stem(symbol: &str) -> String {
-    let symbol = match symbol.rsplit_once('_') {
-        Some((word, number)) if number.bytes().all(|each| each.is_ascii_digit()) => word,
-        _ => symbol,
-    };
     let mut stem: String = symbol.chars().filter(char::is_ascii_alphanumeric).collect();
     stem.make_ascii_uppercase();
     if stem.starts_with(ANONYMOUS) || !stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
@@ -157,7 +153,7 @@ mod tests {
     fn names_recall_symbols_and_avoid_keywords() {
         let program = Names::for_program();
         let mut unit = Names::for_unit(&program);
-        let made = ["solutions_1", "SOLUTION_2", "end", "_$", "ZZ1"].map(|each| unit.like(each));
+        let made = ["solutions", "SOLUTION", "end", "_$", "ZZ1"].map(|each| unit.like(each));
         assert_eq!(format!("{made:?}"), "[SOLUTI, SOLUT1, END1, V, VZZ1]");
     }
 

@@ -5,7 +5,7 @@ use crate::machine::{self, Event, Machine, Memory, Reservation};
 use crate::map::{DEFAULT_MEMORY, Map, Sandbox};
 use crate::pieces::Partition;
 use crate::symbols::{Compilation, Request, Symbol};
-use crate::{Error, Options, Outcome, TARGET};
+use crate::{Error, Options, Outcome};
 use corosensei::stack::DefaultStack;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
@@ -49,7 +49,7 @@ fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Mach
         return Err(Error::Foreign(foreign.name.to_string()));
     }
     let generator = Generator::new(Destination::ThisProcess)?;
-    let program = janus_lower::lower_with(checked, &TARGET, options.optimises, options.pipeline);
+    let program = options.lower(checked);
     let partitions = program.functions.iter().map(Partition::new).collect();
     let Storage { map, sandbox, memory, stack } = reserve(&program, &partitions, options.memory)?;
     let compilation =

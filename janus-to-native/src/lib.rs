@@ -74,6 +74,14 @@ impl Default for Options {
     }
 }
 
+impl Options {
+    fn lower(&self, checked: &janus_ir::program::Program) -> janus_lower::tree::Program {
+        let mut target = TARGET;
+        target.memory = Some(self.memory.unwrap_or(map::DEFAULT_MEMORY));
+        janus_lower::lower_with(checked, &target, self.optimises, self.pipeline)
+    }
+}
+
 /// How a program ended.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

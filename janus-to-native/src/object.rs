@@ -4,7 +4,7 @@ use crate::compile::{self, Compiled, Destination, Generator};
 use crate::map::{BELOW, DEFAULT_MEMORY, GAP, Map, PREFERRED_BASE, Sandbox};
 use crate::pieces::Partition;
 use crate::symbols::Compilation;
-use crate::{Error, Options, TARGET};
+use crate::{Error, Options};
 use cranelift_module::{DataDescription, Linkage, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use janus_ir::Fault;
@@ -31,7 +31,7 @@ pub struct Object {
 /// and cannot give one. An address is an unsigned offset from `unsigned char *janus_memory`.
 pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
     let generator = Generator::new(Destination::ObjectFile)?;
-    let program = janus_lower::lower_with(checked, &TARGET, options.optimises, options.pipeline);
+    let program = options.lower(checked);
     let partitions = program.functions.iter().map(Partition::new).collect();
     let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;
     let compilation =

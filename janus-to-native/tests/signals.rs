@@ -1,6 +1,12 @@
 //! A signal that is the host's reaches the host's handler, and leaves ours in place.
 
 #![allow(unsafe_code)]
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    clippy::disallowed_macros,
+    reason = "it runs itself as a process"
+)]
 
 use libc::{SIGBUS, SIGFPE, SIGILL, SIGSEGV, c_int, c_void, siginfo_t};
 use std::os::unix::process::ExitStatusExt;

@@ -383,6 +383,19 @@ fn a_missing_compiler_or_memory_is_named() {
 }
 
 #[test]
+fn an_array_too_large_for_the_memory_fails_in_its_turn() {
+    let program = "begin integer n; read(n); write(1);
+        begin integer array a (1 :: 500000); a(n) := 2; write(a(1)) end end.";
+    let scene = Scene::new(&[("p.alw", program), ("in", "1")]);
+    let expected = scene.shell("janusc run -t interp --memory 256K p.alw < in");
+    assert_eq!((expected.0, words(&expected.1).as_str()), (1, "1"));
+    for target in ["fortran", "native"] {
+        let run = format!("janusc run -t {target} --memory 256K p.alw < in");
+        assert_eq!(scene.shell(&run), expected, "{target}");
+    }
+}
+
+#[test]
 fn a_routine_is_not_blamed_for_what_it_calls() {
     let scene = Scene::new(&[
         ("p.alw", "begin procedure p; fortran \"KODE\"; p end."),
