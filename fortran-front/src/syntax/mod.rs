@@ -1,0 +1,254 @@
+//! From a file's text to its program units, one statement at a time (UFORT, sections 4 and 5).
+//!
+//! | Step | File |
+//! | --- | --- |
+//! | Join the cards of a statement | `cards` |
+//! | Read a FORMAT, which stays text | `format` |
+//! | Drop blanks, and set Hollerith and quoted text aside | `squeeze`, `text` |
+//! | Find the kind of the statement and its keywords | `classify`, `later` |
+//! | Make tokens, and of them a tree | `token`, `grammar`, `build`, `transput` |
+//! | Word an error, or find the slip behind it | `statement`, `layout` |
+//! | Gather statements into units | this one |
+
+pub mod ast;
+mod build;
+mod cards;
+mod classify;
+mod dump;
+mod format;
+mod later;
+mod layout;
+mod squeeze;
+mod statement;
+mod text;
+mod token;
+mod transput;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused_imports)]
+    grammar,
+    "/syntax/grammar.rs"
+);
+
+pub use dump::dump;
+
+use ast::{Heading, Kind, Label, Statement, Unit};
+use build::Parsed;
+use cards::{Card, Role};
+use classify::{Class, Stage};
+use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources, Span};
+use later::Feature;
+use statement::{Failure, Reading};
+
+/// The units of a file whose statements end in column `columns`. A statement with an error is
+/// [`Kind::Lost`]. A file in a later Fortran has one error and no units.
+pub fn parse(
+    sources: &Sources,
+    file: FileId,
+    columns: usize,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Unit> {
+    let cards = cards::read(sources.text(file), sources.start(file), columns);
+    if let Some(error) = layout::free_form(&cards) {
+        diagnostics.push(error);
+        return Vec::new();
+    }
+    let mut reader = Reader {
+        columns: columns.max(cards::LAST_COLUMN),
+        are_identified: layout::are_identified(&cards),
+        ..Reader::default()
+    };
+    for cards in cards::statements(&cards) {
+        reader.joined_cards(cards);
+        if let Some(span) = reader.fortran_90 {
+            diagnostics.push(Feature::Fortran90.refusal(span));
+            return Vec::new();
+        }
+        if reader.errors >= MOST_ERRORS {
+            // The unit's labels would be missed.
+            reader.unit = None;
+            break;
+        }
+    }
+    if let Some(last) = cards.last() {
+        reader.end_early(last.text.span(), "END is missing after this statement");
+    }
+    diagnostics.append(&mut reader.diagnostics);
+    reader.units
+}
+
+#[derive(Default)]
+struct Reader {
+    columns: usize,
+    /// Whether text past the last column is the rule in this file.
+    are_identified: bool,
+    units: Vec<Unit>,
+    /// The unit that has begun and not ended.
+    unit: Option<OpenUnit>,
+    diagnostics: Vec<Diagnostic>,
+    errors: usize,
+    /// The later features that have had their message.
+    refused: Vec<Feature>,
+    fortran_90: Option<Span>,
+}
+
+struct OpenUnit {
+    unit: Unit,
+    stage: Stage,
+    /// Whether its last statement was not understood, and so may have been meant as END.
+    may_have_ended: bool,
+    /// Whether declarations are missing from it, so that it cannot be checked.
+    has_include: bool,
+}
+
+impl Reader {
+    fn stage(&self) -> Stage {
+        self.unit.as_ref().map_or(Stage::Start, |open| open.stage)
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.errors += usize::from(diagnostic.is_error());
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// Takes an initial card and its continuations, among which statements may hide.
+    fn joined_cards(&mut self, cards: &[Card]) {
+        let reading = statement::read(cards, self.stage());
+        let has_initial_card = !matches!(cards[0].role, Role::Continuation(_));
+        match layout::split_at_column_6(cards, self.stage()) {
+            Some(meant) if reading.result.is_err() || !has_initial_card => {
+                for cards in cards::statements(&meant) {
+                    self.statement(cards, statement::read(cards, self.stage()));
+                }
+            }
+            Some(meant) => {
+                if let Some(card) = meant[1..].iter().find(|card| card.role == Role::Early) {
+                    let message = "this begins in column 6, and so continues the card before it";
+                    self.report(Diagnostic::warning(card.text.span(), message));
+                }
+                self.statement(cards, reading);
+            }
+            None => self.statement(cards, reading),
+        }
+    }
+
+    fn statement(&mut self, cards: &[Card], reading: Reading) {
+        let span = statement::span(cards);
+        let errors_before = self.errors;
+        match cards[0].role {
+            Role::Initial => {}
+            Role::Early => self.report(layout::early(&cards[0])),
+            Role::Continuation(_) => self.report(Diagnostic::error(
+                span,
+                "column 6 marks this card as a continuation, but no statement comes before it",
+            )),
+        }
+        let label = self.label(&cards[0]);
+        let Reading { class, result } = self.mind_overflow(cards, reading);
+        let is_reported = self.errors > errors_before;
+        let parsed = match result {
+            Ok(Parsed::Statement(Kind::Format(_))) if label.is_none() && !is_reported => {
+                self.report(Diagnostic::error(span, "a FORMAT statement needs a label"));
+                return;
+            }
+            Ok(parsed) => parsed,
+            Err(failure) => self.lose(class, failure, is_reported),
+        };
+        match parsed {
+            Parsed::Heading(heading) => {
+                self.end_early(span, "END is missing before this statement");
+                self.begin(Some(heading), span);
+            }
+            Parsed::Statement(kind) => self.add(Statement { label, kind, span }, class),
+        }
+    }
+
+    fn label(&mut self, card: &Card) -> Option<Label> {
+        let digits: String = card.label.text.chars().filter(char::is_ascii_digit).collect();
+        if digits.is_empty() {
+            return None;
+        }
+        let label = build::label(digits.parse().unwrap_or(u64::MAX), card.label.span());
+        label.map_err(|error| self.report(error)).ok()
+    }
+
+    /// Reports text past the last column that the statement needs, or seems to own.
+    fn mind_overflow(&mut self, cards: &[Card], reading: Reading) -> Reading {
+        let Some(overflow) = layout::overflow(cards, self.stage()) else { return reading };
+        let help = "continue the statement on another card, or give `--columns 132`";
+        let dropped = format!("this text is past column {}, and so is dropped", self.columns);
+        if reading.result.is_err() {
+            let message = format!("{dropped}, but the statement needs it");
+            self.report(Diagnostic::error(overflow.span, message).with_help(help));
+            return overflow.reading;
+        }
+        if overflow.is_attached && !self.are_identified {
+            self.report(Diagnostic::warning(overflow.span, dropped).with_help(help));
+        }
+        reading
+    }
+
+    /// Reports a statement's error, and gives what stands in for the statement.
+    fn lose(&mut self, class: Class, failure: Failure, is_reported: bool) -> Parsed {
+        let Failure { error, lost } = failure;
+        match class {
+            Class::Later(Feature::Fortran90) if !is_reported || self.unit.is_none() => {
+                self.fortran_90 = Some(error.span);
+            }
+            _ if is_reported => {}
+            Class::Later(feature) if self.refused.contains(&feature) => {}
+            Class::Later(feature) => {
+                self.refused.push(feature);
+                self.report(error);
+            }
+            _ => self.report(error),
+        }
+        let may_be_heading = matches!(class, Class::Unknown | Class::Later(Feature::Character));
+        if class == Class::Heading || may_be_heading && self.unit.is_none() {
+            Parsed::Heading(Heading::Lost(lost))
+        } else {
+            Parsed::Statement(Kind::Lost(lost))
+        }
+    }
+
+    fn begin(&mut self, heading: Option<Heading>, span: Span) {
+        self.unit = Some(OpenUnit {
+            may_have_ended: matches!(heading, Some(Heading::Lost(_))),
+            unit: Unit { heading, statements: Vec::new(), span },
+            stage: Stage::Declarations,
+            has_include: false,
+        });
+    }
+
+    fn add(&mut self, statement: Statement, class: Class) {
+        if self.unit.is_none() {
+            self.begin(None, statement.span);
+        }
+        let Some(open) = &mut self.unit else { return };
+        let is_end = matches!(statement.kind, Kind::End);
+        let is_scalar_assignment =
+            matches!(&statement.kind, Kind::Assignment(target, _) if target.arguments.is_none());
+        if class == Class::Executable || is_scalar_assignment {
+            open.stage = Stage::Body;
+        }
+        open.may_have_ended = class == Class::Unknown;
+        open.has_include |= class == Class::Later(Feature::Include);
+        open.unit.statements.push(statement);
+        if is_end
+            && let Some(open) = self.unit.take()
+            && !open.has_include
+        {
+            self.units.push(open.unit);
+        }
+    }
+
+    /// Ends the open unit, if there is one, although it has had no END.
+    fn end_early(&mut self, span: Span, message: &str) {
+        let Some(open) = &self.unit else { return };
+        if !open.may_have_ended {
+            let error = Diagnostic::error(span, message);
+            self.report(error.with_note(open.unit.span, "the program unit begins here"));
+        }
+        self.add(Statement { label: None, kind: Kind::End, span }, Class::Executable);
+    }
+}
