@@ -148,3 +148,19 @@ fn a_long_list_of_arguments_is_held_against_the_stacks_limit() {
         assert!(ended.status.success(), "{target}: {ended:?}");
     }
 }
+
+#[test]
+fn a_hook_at_exit_may_fault_while_a_fault_is_reported() {
+    let overflow = "LOAD INT STATIC BIG\nADD(V) INT STATIC BIG\nSTORE(N) INT STATIC BIG";
+    let program = format!(
+        "START P\nSPACE INT STATIC BIG\nONEXIT HOOK\n\
+         BEGIN DISP0 HOOK\nPAREND DISP0 HOOK\n{overflow}\nEND DISP0 HOOK\n\
+         BEGIN MAIN M\nPAREND MAIN M\nLOAD INT AINT 2000000000\nSTORE(N) INT STATIC BIG\n\
+         {overflow}\nEND MAIN M\nFINISH"
+    );
+    let expected = run(&program, &["-t", "interp"]);
+    assert!(expected.stderr.ends_with(b"Integer overflow.\n"), "{expected:?}");
+    for target in ["s360", "vax"] {
+        assert_eq!(run(&program, &["-t", target, "-O0"]), expected, "{target}");
+    }
+}
