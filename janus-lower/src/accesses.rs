@@ -3,7 +3,7 @@
 //! A back end asks this to place its statics, or to choose the bases that a loop keeps in
 //! registers.
 
-use crate::tree::{Action, Address, Block, Exit, Expression, Test, Width};
+use super::tree::{Action, Address, Block, Exit, Expression, Test, Width};
 use janus_ir::program::Site;
 
 /// One appearance of an address.

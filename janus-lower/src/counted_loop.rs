@@ -10,7 +10,7 @@
 //!   if i <= n goto b3 else b6          the condition and the limit
 //! ```
 
-use crate::tree::{
+use super::tree::{
     Action, Binary, BlockId, Exit, Expression, Function, Overflow, Statement, TempId, Test, Type,
 };
 use janus_ir::Condition;

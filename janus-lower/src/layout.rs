@@ -1,7 +1,7 @@
 //! Sizes, offsets and first values, from the size of a word.
 
+use crate::open::tree::Datum;
 use crate::ssa::pointers::Pointers;
-use crate::tree::Datum;
 use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::{Composite, CompositeId, Constant, FieldId, Initial, Mode, Program};

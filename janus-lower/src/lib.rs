@@ -2,9 +2,12 @@
 //!
 //! [`lower`] takes three steps. `translate` turns stack code into the private form of `ssa`, with
 //! storage laid out by [`Layout`]. `passes` optimises that. `finish` settles what needs the whole
-//! program, and builds the [`tree`]s, which `walk` visits and `print` shows.
+//! program, and builds the [`tree`]s.
 //!
-//! A back end may then use [`accesses`] to find the addresses in a block, [`counted_loop`] to find
+//! Their enumerations are closed, so singles, halves and files are calls of the library there. A
+//! back end that does these itself says so in its [`Target`], and reads the [`open`] form.
+//!
+//! It may then use [`accesses`] to find the addresses in a block, [`open::counted_loop`] to find
 //! the loops that count, and [`registers`]. It writes a [`Text`].
 //!
 //! To find a fault of the optimiser, [`lower_with`] leaves a [`Pass`] out or verifies each one's
@@ -25,16 +28,15 @@ pub mod counted_loop;
 mod finish;
 mod layout;
 mod observer;
+pub mod open;
 mod passes;
 mod pipeline;
-mod print;
 pub mod registers;
 mod ssa;
 mod target;
 mod text;
 mod translate;
 pub mod tree;
-mod walk;
 
 pub use layout::Layout;
 pub use pipeline::{Pass, Pipeline, View};
@@ -43,6 +45,7 @@ pub use text::{Origin, Text};
 
 use janus_ir::program::Program;
 use observer::{Observer, Viewer};
+use tree::view::Close;
 
 /// Lowers a program for a target, with or without optimisation.
 pub fn lower(program: &Program, target: &Target, optimises: bool) -> tree::Program {
@@ -56,7 +59,7 @@ pub fn lower_with(
     optimises: bool,
     pipeline: Pipeline,
 ) -> tree::Program {
-    lower_observed(program, target, optimises, pipeline, Observer::new(program, pipeline))
+    open::lower_with(program, &target.closed(), optimises, pipeline).close()
 }
 
 /// Lowers a program, and gives `show` the SSA text of each function in the view: as it is
@@ -80,7 +83,7 @@ fn lower_observed(
     optimises: bool,
     pipeline: Pipeline,
     mut observer: Observer,
-) -> tree::Program {
+) -> open::tree::Program {
     let mut module = translate::translate(program, target, optimises);
     observer.after_all("translation", ssa::verify::Form::Ordered, &module);
     if optimises {

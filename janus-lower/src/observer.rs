@@ -1,9 +1,9 @@
 //! Is told of each step of the lowering, and verifies or shows what the step has left.
 
+use crate::open::tree::FunctionId;
 use crate::ssa::print::Printer;
 use crate::ssa::verify::{Form, Verifier};
 use crate::ssa::{Body, Module};
-use crate::tree::FunctionId;
 use crate::{Pipeline, View};
 use janus_ir::program::Program;
 use rustc_hash::FxHashMap;

@@ -24,11 +24,11 @@ mod table;
 mod trees;
 
 use crate::observer::Observer;
+use crate::open::tree::{FunctionId, Program};
 use crate::passes::{dce, global_dce, simplify_cfg};
 use crate::ssa::effects::Effects;
 use crate::ssa::verify::Form;
 use crate::ssa::{Module, Value};
-use crate::tree::{FunctionId, Program};
 use index_vec::IndexVec;
 use roots::Roots;
 

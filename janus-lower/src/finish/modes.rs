@@ -10,9 +10,9 @@
 //! ```
 
 use crate::Target;
+use crate::open::tree::{Binary, BlockId, Overflow};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Body, Op, Value, Values, World};
-use crate::tree::{Binary, BlockId, Overflow};
 use index_vec::IndexVec;
 use smallvec::smallvec;
 

@@ -1,6 +1,6 @@
 //! The new numbers of the functions and statics that are kept.
 
-use crate::tree::{FunctionId, StaticId};
+use crate::open::tree::{FunctionId, StaticId};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 

@@ -4,7 +4,7 @@
 //! a, b, c = b, a, a       =>      c = a;  saved = a;  a = b;  b = saved
 //! ```
 
-use crate::tree::{Action, Expression, Temp, TempId};
+use crate::open::tree::{Action, Expression, Temp, TempId};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -76,7 +76,7 @@ impl ParallelMove {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tree::Type;
+    use crate::open::tree::Type;
 
     /// Four temporaries, each of which takes any of the four or a constant: all 625 ways.
     #[test]

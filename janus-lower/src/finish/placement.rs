@@ -1,10 +1,10 @@
 //! Block placement: the order of the blocks in the code, with new ones on the edges that need
 //! moves.
 
+use crate::open::tree::BlockId;
 use crate::ssa::flow::reverse_postorder;
 use crate::ssa::loops::Loops;
 use crate::ssa::{Body, Exit, Value};
-use crate::tree::BlockId;
 use index_vec::IndexVec;
 
 pub struct Placement {

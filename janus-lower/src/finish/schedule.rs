@@ -12,8 +12,8 @@
 //! return v3
 //! ```
 
+use crate::open::tree::{BlockId, DEEPEST};
 use crate::ssa::{Block, Body, Code, Instruction, Op, Value, World};
-use crate::tree::{BlockId, DEEPEST};
 use index_vec::IndexVec;
 use janus_ir::program::Site;
 use rustc_hash::FxHashMap;

@@ -2,7 +2,7 @@
 //!
 //! The library has no lines of its own: its faults are reported at the line of the user's call. One
 //! static, the *cell*, holds that site. If the target can trace its calls, only
-//! [`crate::tree::Program::fail`] sets the cell. Otherwise it is also set before each call of code
+//! [`crate::open::tree::Program::fail`] sets the cell. Otherwise it is also set before each call of code
 //! that may ask for it, and by a small function, a *reporter*, between each guard and its handler.
 //!
 //! ```text
@@ -11,11 +11,11 @@
 //! guard if v2 call %TRAP(v3)  ; line 8       guard if v2 call %AT_TRAP(v3, 8)
 //! ```
 
+use crate::open::tree::{Binary, FunctionId, StaticId, Type, Unary};
 use crate::ssa::calls::{CallGraph, Gathered};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Body, Callee, ENTRY, Instruction, Module, Op, Value, World};
 use crate::translate::reporter;
-use crate::tree::{Binary, FunctionId, StaticId, Type, Unary};
 use janus_ir::program::Site;
 use janus_ir::{Condition, System};
 use rustc_hash::FxHashMap;

@@ -2,9 +2,9 @@
 //! chain of calls too deep for the reserve.
 
 use super::numbering::Numbering;
+use crate::open::tree::{Function, FunctionId};
 use crate::ssa::calls::CallGraph;
 use crate::ssa::{Callee, Module, Op};
-use crate::tree::{Function, FunctionId};
 use index_vec::IndexVec;
 use janus_ir::STACK_RESERVE;
 

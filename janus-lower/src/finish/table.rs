@@ -10,9 +10,9 @@
 //!                                       v2 = call table 2 to 5(v4, v1)
 //! ```
 
+use crate::open::tree::FunctionId;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Callee, Module, Op, Value};
-use crate::tree::FunctionId;
 use janus_ir::Fault;
 use janus_ir::program::SignatureId;
 use rustc_hash::FxHashMap;

@@ -15,13 +15,13 @@ use super::coalesce::coalesce;
 use super::numbering::Numbering;
 use super::parallel_move::ParallelMove;
 use super::placement::place_blocks;
-use crate::ssa::flow::Flow;
-use crate::ssa::loops::Loops;
-use crate::ssa::{self, Body, Edge, Op, Value, World};
-use crate::tree::{
+use crate::open::tree::{
     Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function, Guard,
     Index, Overflow, Slot, SlotId, Statement, Temp, TempId, Test, Type,
 };
+use crate::ssa::flow::Flow;
+use crate::ssa::loops::Loops;
+use crate::ssa::{self, Body, Edge, Op, Value, World};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 use rustc_hash::FxHashMap;

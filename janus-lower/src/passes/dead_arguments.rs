@@ -13,8 +13,8 @@
 //!   v3 = add.check v1, v2           v3 = add.check 5, v2
 //! ```
 
+use crate::open::tree::FunctionId;
 use crate::ssa::{Body, Callee, ENTRY, Module, Op};
-use crate::tree::FunctionId;
 use index_vec::IndexVec;
 
 /// What becomes of a parameter.

@@ -16,11 +16,11 @@
 use super::inline::Inliner;
 use super::runner::Runner;
 use crate::observer::Observer;
+use crate::open::tree::FunctionId;
 use crate::ssa::Module;
 use crate::ssa::parse::{numbered, parse, static_text};
 use crate::ssa::print::Printer;
 use crate::ssa::verify::{Form, Verifier};
-use crate::tree::FunctionId;
 use crate::{Pass, Pipeline, Target};
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -12,9 +12,9 @@
 //!   unreachable
 //! ```
 
+use crate::open::tree::FunctionId;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Block, Body, Callee, Exit, Op, Value, World};
-use crate::tree::FunctionId;
 use index_vec::IndexVec;
 
 pub fn run(body: &mut Body, world: &World, is_library: &IndexVec<FunctionId, bool>) {

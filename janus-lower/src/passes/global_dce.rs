@@ -12,8 +12,8 @@
 //!   call %circular()
 //! ```
 
+use crate::open::tree::FunctionId;
 use crate::ssa::{Body, Callee, Module, Op};
-use crate::tree::FunctionId;
 use index_vec::IndexVec;
 
 pub fn run(module: &mut Module) {

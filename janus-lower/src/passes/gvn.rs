@@ -15,12 +15,12 @@
 //! Comparisons are not reused: a machine has them in its condition code, and `vrp` decides the
 //! repeated ones.
 
+use crate::open::tree::{BlockId, Overflow};
 use crate::ssa::alias::Access;
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::{Body, Op, Value, World};
-use crate::tree::{BlockId, Overflow};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 

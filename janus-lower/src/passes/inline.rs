@@ -17,13 +17,13 @@
 //!                                   return v4
 //! ```
 
+use crate::open::tree::{BlockId, FunctionId};
 use crate::ssa::calls::groups;
 use crate::ssa::copier::import;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::loops::Loops;
 use crate::ssa::{Body, Callee, Edge, Exit, Module, Op, Value, World};
-use crate::tree::{BlockId, FunctionId};
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;

@@ -17,9 +17,9 @@
 //!   branch v3, b3, b4
 //! ```
 
+use crate::open::tree::BlockId;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Block, Body, Exit, Op, Value, Values, World};
-use crate::tree::BlockId;
 use index_vec::IndexVec;
 
 /// Of a junction. Each edge into it searches them.

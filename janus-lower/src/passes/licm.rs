@@ -15,11 +15,11 @@
 //! its operands. Any other is moved only from the start of the header, before anything else acts,
 //! so that it still faults at the same point.
 
+use crate::open::tree::{Binary, BlockId, Overflow, Type, Unary};
 use crate::ssa::alias::Access;
 use crate::ssa::effects::Effects;
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, Code, Op, Value, World};
-use crate::tree::{Binary, BlockId, Overflow, Type, Unary};
 use index_vec::IndexVec;
 
 /// No load leaves a loop that has more stores and calls than this.

@@ -16,10 +16,10 @@
 //!   jump b1(v3)
 //! ```
 
+use crate::open::tree::BlockId;
 use crate::ssa::copier::{duplicate_block, isolate};
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, Exit, World};
-use crate::tree::BlockId;
 
 /// In instructions.
 const LONGEST_HEADER: usize = 20;

@@ -15,10 +15,10 @@
 //! ```
 
 use super::vrp::{Bound, Ranges, Side};
+use crate::open::tree::{Binary, BlockId, Type};
 use crate::ssa::copier::{duplicate_region, isolate};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Body, Op, Value, World};
-use crate::tree::{Binary, BlockId, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 

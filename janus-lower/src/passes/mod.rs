@@ -26,8 +26,8 @@ mod vrp;
 
 use crate::Pipeline;
 use crate::observer::Observer;
+use crate::open::tree::FunctionId;
 use crate::ssa::Module;
-use crate::tree::FunctionId;
 use inline::Inliner;
 use runner::Runner;
 

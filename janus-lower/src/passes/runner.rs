@@ -11,12 +11,12 @@ use super::{
     unroll_recursion, vrp,
 };
 use crate::observer::Observer;
+use crate::open::tree::FunctionId;
 use crate::ssa::copier::compact;
 use crate::ssa::effects::Effects;
 use crate::ssa::flow::Flow;
 use crate::ssa::verify::Form;
 use crate::ssa::{Body, Module, World};
-use crate::tree::FunctionId;
 use crate::{Pass, Pipeline};
 use index_vec::IndexVec;
 

@@ -16,12 +16,12 @@
 //!                                     store.word $COPY, v2
 //! ```
 
+use crate::open::tree::{BlockId, Width};
 use crate::ssa::alias::{Access, displaced};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, ENTRY, Op, Region, Value, World};
-use crate::tree::{BlockId, Width};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 

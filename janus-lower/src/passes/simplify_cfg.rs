@@ -17,9 +17,9 @@
 //!   return v2
 //! ```
 
+use crate::open::tree::{BlockId, FunctionId};
 use crate::ssa::flow::{Incoming, reverse_postorder};
 use crate::ssa::{Block, Body, Callee, ENTRY, Exit, Module, Op, Value, World};
-use crate::tree::{BlockId, FunctionId};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 

@@ -25,10 +25,10 @@
 //! ```
 
 use super::{inline, scalar_promotion, simplify_cfg};
+use crate::open::tree::{BlockId, FunctionId, Type};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Block, Body, Callee, ENTRY, Edge, Exit, Op, Value, Values, World};
-use crate::tree::{BlockId, FunctionId, Type};
 use janus_ir::Condition;
 use janus_ir::program::Site;
 use rustc_hash::FxHashSet;

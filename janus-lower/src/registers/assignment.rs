@@ -2,9 +2,10 @@
 
 use super::live_ranges::{CLOBBER, LiveRange, LiveRanges, POINTS, READ};
 use super::preferences::{ACCESS, Hinted, Preference};
+use super::tree::{Function, TempId, Type};
 use super::{Allocation, Clobbers, Machine, Occupied, Place};
-use crate::tree::{Function, TempId, Type};
 use index_vec::{IndexVec, index_vec};
+use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
@@ -213,12 +214,11 @@ fn spill(
 ) {
     temps.sort_by_key(|&temp| ranges[temp][0].start);
     // In each, the place that is free first is on top.
-    let mut word_places: BinaryHeap<Reverse<SpillPlace>> = BinaryHeap::new();
-    let mut real_places = BinaryHeap::new();
+    let mut by_type: FxHashMap<Type, BinaryHeap<Reverse<SpillPlace>>> = FxHashMap::default();
     for temp in temps {
         let of = function.temps[temp].of;
         let range = &ranges[temp];
-        let places = if of == Type::Real { &mut real_places } else { &mut word_places };
+        let places = by_type.entry(of).or_default();
         let index = match places.peek() {
             Some(&Reverse(SpillPlace { free_from, index })) if free_from <= range[0].start => {
                 places.pop();

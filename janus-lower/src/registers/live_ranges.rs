@@ -5,7 +5,7 @@
 //! One that proves too long to follow is given all the code that it could reach, which bounds the
 //! time.
 
-use crate::tree::{BlockId, Expression, Function, TempId};
+use super::tree::{BlockId, Expression, Function, TempId};
 use index_vec::{IndexVec, index_vec};
 use smallvec::{SmallVec, smallvec};
 use std::ops::Range;

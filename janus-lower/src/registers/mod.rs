@@ -11,7 +11,7 @@ mod preferences;
 #[cfg(test)]
 mod tests;
 
-use crate::tree::{Action, BlockId, Exit, Function, TempId, Type};
+use super::tree::{self, Action, BlockId, Exit, Function, TempId, Type};
 use index_vec::IndexVec;
 
 /// What the allocator must know of a machine and of its back end's code for one function.

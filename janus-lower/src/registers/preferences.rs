@@ -1,7 +1,7 @@
 //! Each temporary's spill cost, and its register hints.
 
 use super::Machine;
-use crate::tree::{Action, Address, Base, Block, Exit, Expression, Function, TempId, Test};
+use super::tree::{Action, Address, Base, Block, Exit, Expression, Function, TempId, Test};
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 

@@ -1,9 +1,9 @@
 //! Walks random paths through random functions, and sees that every read finds its own value.
 
-use super::*;
-use crate::tree::{
+use super::tree::{
     Binary, Block, Call, Callee, Expression, FunctionId, Overflow, Statement, Temp, Test,
 };
+use super::*;
 use fastrand::Rng;
 use janus_ir::Condition;
 use janus_ir::program::Site;

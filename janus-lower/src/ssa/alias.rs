@@ -11,7 +11,7 @@
 
 use super::effects::Effects;
 use super::{Body, Op, Region, Value, World};
-use crate::tree::{Binary, Width};
+use crate::open::tree::{Binary, Width};
 
 /// A chain of sums is followed this far. Its end is then taken for an unknown pointer.
 const LONGEST_SUM: usize = 12;

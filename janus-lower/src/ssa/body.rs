@@ -2,7 +2,7 @@
 
 use super::Op;
 use super::pointers::Pointers;
-use crate::tree::{BlockId, Slot, SlotId, Type};
+use crate::open::tree::{BlockId, Slot, SlotId, Type};
 use index_vec::IndexVec;
 use janus_ir::Decimal;
 use janus_ir::program::{Site, VariableId};

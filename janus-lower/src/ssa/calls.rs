@@ -1,7 +1,7 @@
 //! The call graph.
 
 use super::{Body, Callee, Instruction, Module, Op};
-use crate::tree::FunctionId;
+use crate::open::tree::FunctionId;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 

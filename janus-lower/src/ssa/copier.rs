@@ -2,7 +2,7 @@
 
 use super::emitter::Emitter;
 use super::{Block, Body, Instruction, Op, Region, Value, World};
-use crate::tree::BlockId;
+use crate::open::tree::BlockId;
 use index_vec::IndexVec;
 use janus_ir::program::Site;
 use rustc_hash::FxHashMap;

@@ -4,7 +4,7 @@
 
 use super::calls::{CallGraph, Gathered};
 use super::{Body, Callee, Module, Op, Region};
-use crate::tree::{FunctionId, Width};
+use crate::open::tree::{FunctionId, Width};
 use janus_ir::System;
 
 /// A frame of no more words than this takes no room worth sharing.

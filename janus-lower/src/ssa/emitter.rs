@@ -1,7 +1,7 @@
 //! Adds instructions to the end of a block, folding them where it can.
 
 use super::{Body, Callee, Code, Edge, Exit, Op, Region, Value, World};
-use crate::tree::{Binary, BlockId, FunctionId, Overflow, StaticId, Type, Unary, Width};
+use crate::open::tree::{Binary, BlockId, FunctionId, Overflow, StaticId, Type, Unary, Width};
 use janus_ir::program::Site;
 use janus_ir::{Condition, Fault};
 
@@ -88,7 +88,7 @@ impl<'a> Emitter<'a> {
     pub fn compare_with(&mut self, condition: Condition, left: Value, right: i32) -> Value {
         let right = match self.body[left].of {
             Type::Word => self.word(right),
-            Type::Real => self.body.real(&i64::from(right).into()),
+            Type::Real | Type::Single => self.body.real(&i64::from(right).into()),
         };
         self.compare(condition, left, right)
     }

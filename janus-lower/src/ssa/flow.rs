@@ -1,7 +1,7 @@
 //! The control-flow graph: the order of blocks, their predecessors, and dominance.
 
 use super::{Body, ENTRY, Value};
-use crate::tree::BlockId;
+use crate::open::tree::BlockId;
 use index_vec::{IndexVec, index_vec};
 use smallvec::SmallVec;
 use std::ops::Range;

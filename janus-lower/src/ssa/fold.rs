@@ -2,7 +2,7 @@
 
 use super::emitter::Emitter;
 use super::{Op, Value, alias};
-use crate::tree::{Binary, Datum, Overflow, StaticId, Type, Unary, Width};
+use crate::open::tree::{Binary, Datum, Overflow, StaticId, Type, Unary, Width};
 use janus_ir::{Condition, Decimal, System};
 
 impl Emitter<'_> {
@@ -12,11 +12,11 @@ impl Emitter<'_> {
             (Op::Unary(operation), &[operand]) => self.fold_unary(operation, operand),
             (Op::Binary(operation), &[left, right]) => match operation.result() {
                 Type::Word => self.fold_words(operation, left, right),
-                Type::Real => self.fold_reals(operation, left, right),
+                Type::Real | Type::Single => self.fold_reals(operation, left, right),
             },
             (Op::Compare(condition), &[left, right]) => match self.body[left].of {
                 Type::Word => self.fold_comparison(condition, left, right),
-                Type::Real => self.fold_real_comparison(condition, left, right),
+                Type::Real | Type::Single => self.fold_real_comparison(condition, left, right),
             },
             (Op::Outside, &[value, low, high]) => {
                 let range = self.body.as_word(low)?..=self.body.as_word(high)?;
@@ -75,7 +75,7 @@ impl Emitter<'_> {
             Unary::RealAbsolute => self.ieee(self.as_ieee(operand)?.abs()),
             Unary::SquareRoot => self.ieee(self.as_ieee(operand)?.sqrt()),
             Unary::Fix => self.exact(self.as_ieee(operand)? as i64, Overflow::Faults),
-            Unary::WholePart | Unary::Exponent => None,
+            _ => None,
         }
     }
 

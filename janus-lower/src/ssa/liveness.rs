@@ -3,7 +3,7 @@
 
 use super::flow::Flow;
 use super::{Body, Value};
-use crate::tree::BlockId;
+use crate::open::tree::BlockId;
 use index_vec::IndexVec;
 
 /// The values live on leaving each block, beyond the arguments of its edges. `needs` gives the

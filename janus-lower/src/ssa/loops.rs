@@ -5,7 +5,7 @@
 
 use super::flow::{Blocks, Flow};
 use super::{Block, Body, Edge, Exit, Op, Value, Values};
-use crate::tree::BlockId;
+use crate::open::tree::BlockId;
 use index_vec::IndexVec;
 
 pub struct Loop {

@@ -28,7 +28,7 @@ pub use body::{Block, Body, Code, ENTRY, Edge, Exit, Instruction, Move, Value, V
 pub use op::{Callee, Op, Region};
 
 use crate::Target;
-use crate::tree::{FunctionId, Static, StaticId, Type};
+use crate::open::tree::{FunctionId, Static, StaticId, Type};
 use index_vec::IndexVec;
 use janus_ir::System;
 use janus_ir::program::{SignatureId, VariableId};
@@ -48,7 +48,7 @@ pub struct World {
     pub statics: IndexVec<StaticId, Static>,
     pub declarations: IndexVec<FunctionId, Declaration>,
     pub main: FunctionId,
-    /// See [`crate::tree::Program::fail`].
+    /// See [`crate::open::tree::Program::fail`].
     pub fail: FunctionId,
     /// The library's `FAULT_$`.
     pub fault: FunctionId,

@@ -1,7 +1,7 @@
 //! The operations, and what each may do.
 
 use crate::Target;
-use crate::tree::{Binary, FunctionId, Overflow, SlotId, StaticId, Type, Unary, Width};
+use crate::open::tree::{Binary, FunctionId, Overflow, SlotId, StaticId, Type, Unary, Width};
 use janus_ir::program::{ForeignId, SignatureId};
 use janus_ir::{Condition, System};
 

@@ -20,7 +20,7 @@ use super::print::{PLAIN_OPERATIONS, Printer, real_text, width_name};
 use super::verify::{Signature, Verifier};
 use super::{Body, Callee, Declaration, Edge, Exit, Module, Op, Region, Value, Values, World};
 use crate::Target;
-use crate::tree::{BlockId, Datum, FunctionId, Static, StaticId, Type, Width};
+use crate::open::tree::{BlockId, Datum, FunctionId, Static, StaticId, Type, Width};
 use index_vec::IndexVec;
 use janus_ir::program::{ForeignId, SignatureId, Site};
 use janus_ir::syntax::Name;

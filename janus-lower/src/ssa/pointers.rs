@@ -2,7 +2,7 @@
 
 use super::emitter::Emitter;
 use super::{Op, Region};
-use crate::tree::{SlotId, Width};
+use crate::open::tree::{SlotId, Width};
 
 /// Where a slot may hold pointers.
 #[derive(Clone, Debug, PartialEq)]

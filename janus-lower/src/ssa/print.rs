@@ -25,8 +25,8 @@
 use super::pointers::Pointers;
 use super::verify::has_result;
 use super::{Block, Body, Callee, Edge, Exit, Module, Op, Region, Value};
-use crate::tree::Overflow::{Faults, Impossible, Wraps};
-use crate::tree::{Binary, BlockId, FunctionId, SlotId, StaticId, Type, Unary, Width};
+use crate::open::tree::Overflow::{Faults, Impossible, Wraps};
+use crate::open::tree::{Binary, BlockId, FunctionId, SlotId, StaticId, Type, Unary, Width};
 use index_vec::{Idx, IndexVec};
 use janus_ir::program::Site;
 use janus_ir::syntax::Name;
@@ -83,6 +83,9 @@ pub fn width_name(width: Width) -> &'static str {
         Width::Byte => "byte",
         Width::Word => "word",
         Width::Real => "real",
+        Width::Half => "half",
+        Width::Single => "single",
+        Width::Double => "double",
     }
 }
 

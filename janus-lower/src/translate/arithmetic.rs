@@ -2,8 +2,8 @@
 
 use super::function_of;
 use super::procedure::Translator;
+use crate::open::tree::{Binary, Overflow, Type, Unary};
 use crate::ssa::{Edge, Value};
-use crate::tree::{Binary, Overflow, Type, Unary};
 use janus_ir::Condition::{Eq, Ge, Gt, Le, Lt, Ne};
 use janus_ir::program as janus;
 use janus_ir::{Decimal, Fault, Primitive, Routine};

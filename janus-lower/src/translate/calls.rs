@@ -3,8 +3,8 @@
 use super::procedure::{Item, Translator};
 use super::storage::takes_link;
 use super::{function_of, type_of};
+use crate::open::tree::{Type, Unary};
 use crate::ssa::{self, Exit, Op, Value};
-use crate::tree::{Type, Unary};
 use janus_ir::program::{Callee, ProcedureId};
 use janus_ir::{Primitive, Routine};
 

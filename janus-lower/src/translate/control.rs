@@ -1,8 +1,8 @@
 //! Labels, jumps, cases, and jumps out of procedures.
 
 use super::procedure::{Item, Translator};
+use crate::open::tree::{BlockId, Type, Width};
 use crate::ssa::{Edge, Exit, Region, Value, Values};
-use crate::tree::{BlockId, Type, Width};
 use janus_ir::program::{Cases, Constant, LabelId, Op, ProcedureId, Program};
 use janus_ir::{Condition, Fault};
 use rustc_hash::FxHashMap;

@@ -12,12 +12,12 @@ mod places;
 mod procedure;
 mod storage;
 
+use crate::open::tree::{FunctionId, StaticId, Type};
 use crate::passes::simplify_cfg;
 use crate::ssa::calls::CallGraph;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::liberties::Liberties;
 use crate::ssa::{Body, Declaration, Exit, Module, World};
-use crate::tree::{FunctionId, StaticId, Type};
 use crate::{Layout, Target};
 use index_vec::IndexVec;
 use janus_ir::program::{ProcedureId, Program, Site};

@@ -3,8 +3,8 @@
 use super::Context;
 use super::procedure::{Item, Translator};
 use super::storage::{Environment, Residence, outer};
+use crate::open::tree::{Binary, Width};
 use crate::ssa::{self, Region, Value};
-use crate::tree::{Binary, Width};
 use janus_ir::program::{Composite, Index, Mode, Place, ProcedureId, VariableId};
 use janus_ir::syntax::Indexing;
 use janus_ir::{Fault, Primitive};

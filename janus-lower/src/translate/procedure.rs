@@ -3,10 +3,10 @@
 use super::control::Labels;
 use super::storage::{outer, takes_link};
 use super::{Context, function_of, type_of};
+use crate::open::tree::{Binary, BlockId, Type, Unary, Width};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::liberties::is_pointer;
 use crate::ssa::{self, Body, ENTRY, Value, World};
-use crate::tree::{Binary, BlockId, Type, Unary, Width};
 use janus_ir::program::{Constant, Op, Place, ProcedureId, Step, VariableId};
 use janus_ir::{Condition, Fault, Primitive, Routine};
 use rustc_hash::FxHashMap;

@@ -5,9 +5,9 @@
 //! procedure's link.
 
 use crate::Layout;
+use crate::open::tree::{Static, StaticId};
 use crate::ssa::World;
 use crate::ssa::pointers::Pointers;
-use crate::tree::{Static, StaticId};
 use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::{Home, Initial, Op, ProcedureId, Program, VariableId};

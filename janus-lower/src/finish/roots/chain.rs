@@ -5,11 +5,11 @@
 //! one from its `Grab` to its `Release`. The library's `MARK_STACK_$` follows the chain.
 
 use super::{is_array_of_pointers, may_collect, store_word};
+use crate::open::tree::{FunctionId, SlotId, StaticId, Type, Width};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::pointers::Pointers;
 use crate::ssa::{Body, Callee, ENTRY, Exit, Module, Op, Region, Value, World};
-use crate::tree::{FunctionId, SlotId, StaticId, Type, Width};
 use janus_ir::program::Site;
 use janus_ir::{Condition, System};
 use std::collections::BTreeMap;

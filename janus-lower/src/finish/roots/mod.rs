@@ -11,12 +11,12 @@ mod chain;
 mod origins;
 mod places;
 
+use crate::open::tree::Width;
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
 use crate::ssa::liveness::live_out;
 use crate::ssa::{Body, Exit, Module, Op, Region, Value, World};
-use crate::tree::Width;
 use chain::{Chain, Frame};
 use places::Update;
 

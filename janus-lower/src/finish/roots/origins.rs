@@ -3,10 +3,10 @@
 //! An address that was reckoned from a pointer may lie outside its record, so that pointer, its
 //! origin, is kept in its stead.
 
+use crate::open::tree::Binary;
 use crate::ssa::alias::locate;
 use crate::ssa::flow::Flow;
 use crate::ssa::{Body, Op, Value, World};
-use crate::tree::Binary;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 

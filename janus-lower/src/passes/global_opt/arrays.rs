@@ -3,9 +3,9 @@
 //! A static has its room for the whole run, and the collector searches it for as long. So an array
 //! becomes one only if nothing needs room, or collects, before it is taken or after it is released.
 
+use crate::open::tree::{BlockId, Static};
 use crate::ssa::effects::Effects;
 use crate::ssa::{Body, Module, Op, Value};
-use crate::tree::{BlockId, Static};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 

@@ -25,11 +25,11 @@ mod arrays;
 mod settled;
 mod survey;
 
+use crate::open::tree::{BlockId, FunctionId, StaticId, Width};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::pointers::Pointers;
 use crate::ssa::{Body, ENTRY, Module, Op, Region, Value};
-use crate::tree::{BlockId, FunctionId, StaticId, Width};
 use index_vec::IndexVec;
 use survey::Use;
 

@@ -2,9 +2,9 @@
 //! program can load them.
 
 use super::survey::{Survey, Use};
+use crate::open::tree::{BlockId, StaticId};
 use crate::ssa::effects::{Effects, Regions};
 use crate::ssa::{Callee, Module, Op, Value};
-use crate::tree::{BlockId, StaticId};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 

@@ -1,8 +1,8 @@
 //! Escape analysis for statics: finds every load and store of each.
 
+use crate::open::tree::{Binary, FunctionId, StaticId, Width};
 use crate::ssa::alias::add_offset;
 use crate::ssa::{Body, Module, Op, Region, Value};
-use crate::tree::{Binary, FunctionId, StaticId, Width};
 use index_vec::IndexVec;
 
 /// A load or a store of a static.

@@ -1,9 +1,9 @@
 //! Finds the parts of slots that are loaded and stored, and whether each can leave its slot.
 
+use crate::open::tree::{Binary, SlotId, Width};
 use crate::ssa::flow::{Blocks, Flow};
 use crate::ssa::loops::Loops;
 use crate::ssa::{Body, Op, Value, World};
-use crate::tree::{Binary, SlotId, Width};
 use index_vec::IndexVec;
 use janus_ir::program::VariableId;
 use rustc_hash::FxHashMap;

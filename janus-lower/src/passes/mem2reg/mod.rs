@@ -20,9 +20,9 @@
 
 mod cells;
 
+use crate::open::tree::BlockId;
 use crate::ssa::flow::{Blocks, Flow};
 use crate::ssa::{Body, Op, Value, World};
-use crate::tree::BlockId;
 use cells::{Cell, CellId, Cells};
 use index_vec::IndexVec;
 use smallvec::SmallVec;

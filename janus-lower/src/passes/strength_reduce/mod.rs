@@ -17,11 +17,11 @@
 
 mod sums;
 
+use crate::open::tree::{Binary, Type};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::{Carried, Nest};
 use crate::ssa::{Body, Op, Value, World};
-use crate::tree::{Binary, Type};
 use rustc_hash::FxHashMap;
 use sums::{Dissector, Sum, Term, add_terms, product};
 

@@ -1,9 +1,9 @@
 //! Takes an address apart into a pointer and a sum of terms, and puts such sums together.
 
+use crate::open::tree::{Binary, BlockId, Overflow};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Loops;
 use crate::ssa::{Body, Op, Value};
-use crate::tree::{Binary, BlockId, Overflow};
 use index_vec::IndexVec;
 
 const DEEPEST_SUM: u32 = 10;

@@ -1,8 +1,8 @@
 //! What is known of words at a point: an interval for each, and differences between some.
 
 use super::Side;
+use crate::open::tree::{Binary, Overflow, Type};
 use crate::ssa::{Body, Op, Value};
-use crate::tree::{Binary, Overflow, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 use rustc_hash::FxHashSet;

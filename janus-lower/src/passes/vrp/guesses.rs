@@ -4,10 +4,10 @@
 
 use super::Side;
 use super::facts::{Facts, Interval};
+use crate::open::tree::{Binary, BlockId, Type};
 use crate::ssa::alias::displaced;
 use crate::ssa::loops::{Carried, Nest};
 use crate::ssa::{Body, Exit, Op, Value};
-use crate::tree::{Binary, BlockId, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 

@@ -2,9 +2,9 @@
 
 use super::Side;
 use super::facts::{Facts, Interval, Neighbour};
+use crate::open::tree::BlockId;
 use crate::ssa::flow::Flow;
 use crate::ssa::{Body, Edge, Value};
-use crate::tree::BlockId;
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 

@@ -3,11 +3,11 @@
 use super::guesses::{Comparison, going_round};
 use super::walk::Finding;
 use super::{Bound, Ranges, Side};
+use crate::open::tree::{Binary, BlockId, Overflow};
 use crate::ssa::alias::displaced;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Carried;
 use crate::ssa::{Body, Exit, Op, Value, World};
-use crate::tree::{Binary, BlockId, Overflow};
 use janus_ir::Condition;
 
 /// Makes constants of the tests that are decided. Leaves the flow of control as it is.

@@ -1,8 +1,8 @@
 //! What each operation gives, from what is known of its operands.
 
 use super::facts::{Facts, Interval};
+use crate::open::tree::{Binary, Overflow, Unary, Width};
 use crate::ssa::{Body, Op, Value};
-use crate::tree::{Binary, Overflow, Unary, Width};
 
 /// Notes what is known of a new value. Tells whether its exact result is sure to fit in a word.
 pub fn define(facts: &mut Facts, body: &Body, value: Value) -> bool {

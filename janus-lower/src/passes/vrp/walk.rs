@@ -4,9 +4,9 @@ use super::facts::{Facts, Interval};
 use super::guesses::Guess;
 use super::joins::Joins;
 use super::{Side, transfer};
+use crate::open::tree::{Binary, BlockId, Type, Unary};
 use crate::ssa::loops::Nest;
 use crate::ssa::{Body, Exit, Op, Value};
-use crate::tree::{Binary, BlockId, Type, Unary};
 use index_vec::IndexVec;
 
 #[derive(Clone, Copy)]

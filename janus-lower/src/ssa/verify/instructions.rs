@@ -1,9 +1,9 @@
 //! What each operation takes and gives.
 
 use super::{Breach, Checker, Form, Signature, require};
+use crate::open::tree::Type::{Real, Word};
+use crate::open::tree::{Binary, Type, Unary};
 use crate::ssa::{Callee, Op, Value};
-use crate::tree::Type::{Real, Word};
-use crate::tree::{Binary, Type, Unary};
 
 impl Checker<'_> {
     /// Its operands are known to exist.

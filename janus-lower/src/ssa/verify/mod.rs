@@ -41,7 +41,7 @@ mod tests;
 use super::flow::Flow;
 use super::pointers::Pointers;
 use super::{Block, Body, Callee, ENTRY, Exit, Module, Op, Value};
-use crate::tree::{BlockId, FunctionId, Slot, Type};
+use crate::open::tree::{BlockId, FunctionId, Slot, Type};
 use index_vec::IndexVec;
 use janus_ir::Primitive;
 use janus_ir::program::{ForeignId, Program, SignatureId};

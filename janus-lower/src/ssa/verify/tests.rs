@@ -2,9 +2,9 @@
 
 use super::{Form, Verifier};
 use crate::Target;
+use crate::open::tree::{FunctionId, SlotId, StaticId, Type};
 use crate::ssa::parse::parse;
 use crate::ssa::{Body, ENTRY, Module, Op, Value};
-use crate::tree::{FunctionId, SlotId, StaticId, Type};
 use janus_ir::program::{Site, VariableId};
 
 const SOUND: &str = "

@@ -1,40 +1,12 @@
-//! The lowered program: functions of blocks of expression trees, over words and reals.
-//!
-//! Nothing of Janus's nesting is left. A static link is a parameter, the main program's variables
-//! are statics or temporaries, a PROC is two words, and a jump out of a procedure is a chain of
-//! returns. Pointers that the collector must see have been stored in slots. Every fault is an
-//! explicit [`Guard`], but for those named at [`Overflow::Faults`], [`Function::checks_stack`] and
-//! [`Action::Grab`], and a real's overflow: for these a back end calls [`Program::fail`].
-//!
-//! Sizes and offsets are in address units. The enumerations are closed: what is added to Janus or
-//! to the optimiser is expressed in them.
+//! The nodes of the tree. This file is compiled in both its forms, with the leaves of each.
 
+use super::{
+    Binary, BlockId, Callee, FunctionId, Slot, SlotId, Static, StaticId, TempId, Type, Unary, Width,
+};
 use index_vec::IndexVec;
-use janus_ir::program::{ForeignId, Site};
+use janus_ir::program::Site;
 use janus_ir::syntax::Name;
-use janus_ir::{Condition, Decimal, System};
-use std::ops::Range;
-
-index_vec::define_index_type! {
-    /// An index into [`Program::functions`].
-    pub struct FunctionId = u32;
-}
-index_vec::define_index_type! {
-    /// An index into [`Program::statics`].
-    pub struct StaticId = u32;
-}
-index_vec::define_index_type! {
-    /// An index into [`Function::blocks`].
-    pub struct BlockId = u32;
-}
-index_vec::define_index_type! {
-    /// An index into [`Function::temps`].
-    pub struct TempId = u32;
-}
-index_vec::define_index_type! {
-    /// An index into [`Function::slots`].
-    pub struct SlotId = u32;
-}
+use janus_ir::{Condition, Decimal};
 
 /// A whole program. Its `Display` is what `--dump lowered` shows.
 #[derive(Debug)]
@@ -46,83 +18,11 @@ pub struct Program {
     pub statics: IndexVec<StaticId, Static>,
     /// What [`Callee::Table`] chooses from.
     pub table: Vec<FunctionId>,
-    /// Takes nothing, and ends by [`System::Exit`].
+    /// Takes nothing, and ends by [`janus_ir::System::Exit`].
     pub main: FunctionId,
     /// Takes a [`janus_ir::Fault`]'s number and a site, or 0 for the caller's, and reports the
     /// fault. It does not return, and needs no more stack than [`janus_ir::STACK_RESERVE`] leaves.
     pub fail: FunctionId,
-}
-
-/// Storage that lasts for the whole run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Static {
-    /// It need not be unique.
-    pub name: Name,
-    /// It may be 0, or megabytes.
-    pub size: u32,
-    /// What its address is a multiple of.
-    pub alignment: u32,
-    /// Its first value, by rising offsets. The rest is zero.
-    pub contents: Vec<(u32, Datum)>,
-    /// Whether it must lie between [`System::StaticLow`] and [`System::StaticHigh`].
-    pub holds_pointers: bool,
-    /// Whether it is never changed.
-    pub is_constant: bool,
-}
-
-/// A part of a static's first value.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Datum {
-    /// One address unit each. Characters are in EBCDIC.
-    Bytes(Vec<u8>),
-    /// So many equal words.
-    Words(i32, u32),
-    /// So many equal reals.
-    Reals(Decimal, u32),
-}
-
-/// What a value is. Truth values, characters and addresses are words.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
-    /// 32 bits, signed.
-    Word,
-    /// The target's 8-byte number.
-    Real,
-}
-
-/// How a value is stored. Every access is aligned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Width {
-    /// A word from 0 to 255, in one address unit.
-    Byte,
-    /// A word.
-    Word,
-    /// A real.
-    Real,
-}
-
-impl Type {
-    /// The width that holds any value of the type.
-    pub fn width(self) -> Width {
-        if self == Self::Real { Width::Real } else { Width::Word }
-    }
-}
-
-impl Width {
-    /// The type of what is stored so.
-    pub fn value_type(self) -> Type {
-        if self == Self::Real { Type::Real } else { Type::Word }
-    }
-
-    /// Its address units, given those of a word.
-    pub fn size(self, word: u32) -> u32 {
-        match self {
-            Self::Byte => 1,
-            Self::Word => word,
-            Self::Real => 2 * word,
-        }
-    }
 }
 
 /// A procedure.
@@ -137,8 +37,8 @@ pub struct Function {
     pub result: Option<Type>,
     /// Values that have no address. Each is assigned before it is used, perhaps many times.
     pub temps: IndexVec<TempId, Temp>,
-    /// Storage in its frame, which must lie between [`System::StackLow`] and
-    /// [`System::StackHigh`]. It need not be cleared.
+    /// Storage in its frame, which must lie between [`janus_ir::System::StackLow`] and
+    /// [`janus_ir::System::StackHigh`]. It need not be cleared.
     pub slots: IndexVec<SlotId, Slot>,
     /// In a good order for the code. The first is the entry, and nothing jumps to it.
     pub blocks: IndexVec<BlockId, Block>,
@@ -162,19 +62,6 @@ pub struct Temp {
     pub name: Option<Name>,
     /// Its type.
     pub of: Type,
-}
-
-/// Storage in a frame.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Slot {
-    /// It need not be unique.
-    pub name: Name,
-    /// It may be 0, or megabytes.
-    pub size: u32,
-    /// What its address is a multiple of.
-    pub alignment: u32,
-    pub(crate) pointers: crate::ssa::pointers::Pointers,
 }
 
 /// Straight code.
@@ -262,20 +149,6 @@ pub struct Call {
     pub arguments: Vec<Expression>,
 }
 
-/// What a call calls.
-#[derive(Debug)]
-pub enum Callee {
-    /// A function of the program.
-    Function(FunctionId),
-    /// The entry of [`Program::table`] that the expression counts from 0. It is sure to lie in the
-    /// range, whose functions all have one signature.
-    Table(Expression, Range<u32>),
-    /// A primitive of the target.
-    System(System),
-    /// A procedure in another language, as the checked program describes it.
-    Foreign(ForeignId),
-}
-
 /// How a block ends.
 #[derive(Debug)]
 pub enum Exit {
@@ -309,7 +182,7 @@ pub enum Test {
     Text(Condition, Address, Address, u32),
 }
 
-/// A value. It calls nothing and changes nothing, and is at most [`DEEPEST`] levels deep.
+/// A value. It calls nothing and changes nothing, and is at most [`super::DEEPEST`] levels deep.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     /// A constant word.
@@ -329,9 +202,6 @@ pub enum Expression {
     /// 1 if the test holds, and otherwise 0.
     Truth(Box<Test>),
 }
-
-/// The most operations on a path through an expression.
-pub const DEEPEST: u32 = 8;
 
 /// The sum of a base, an offset and an index, modulo 2^32. Only the whole sum need be an address
 /// in the program's storage.
@@ -365,98 +235,4 @@ pub struct Index {
     pub value: Expression,
     /// 1, or if [`crate::Target::scales_indices`] the size of the width that is loaded or stored.
     pub scale: u32,
-}
-
-/// What happens when a word cannot hold a result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Overflow {
-    /// The result is taken modulo 2^32.
-    Wraps,
-    /// It is a [`janus_ir::Fault::IntegerOverflow`] at the statement's site.
-    Faults,
-    /// It has been proved not to happen.
-    Impossible,
-}
-
-/// Operations on one value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Unary {
-    /// A word's magnitude.
-    Absolute(Overflow),
-    /// Inverts a word's bits.
-    Complement,
-    /// A real with the other sign.
-    RealNegate,
-    /// A real's magnitude.
-    RealAbsolute,
-    /// A word as a real.
-    Float,
-    /// A real as a word, towards zero. It is sure to fit.
-    Fix,
-    /// A real of any size without its fraction, as a real.
-    WholePart,
-    /// The word e for which a real's magnitude is from 2^(e-1) to below 2^e; 0 for zero.
-    Exponent,
-    /// Of a real that is not negative.
-    SquareRoot,
-}
-
-/// Operations on two values.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Binary {
-    /// Of words.
-    Add(Overflow),
-    /// Of words. Negation is subtraction from 0.
-    Subtract(Overflow),
-    /// Of words.
-    Multiply(Overflow),
-    /// Of words, towards zero. The divisor is not 0, and the quotient fits.
-    Divide,
-    /// What `Divide` leaves, under the same promises.
-    Remainder,
-    /// Bit by bit.
-    And,
-    /// Bit by bit.
-    Or,
-    /// Bit by bit.
-    Xor,
-    /// By 0 to 31 places, losing bits without a fault.
-    ShiftLeft,
-    /// By 0 to 31 places, bringing in zeros.
-    ShiftRight,
-    /// Of reals. Underflow is no fault, here or below.
-    RealAdd,
-    /// Of reals.
-    RealSubtract,
-    /// Of reals.
-    RealMultiply,
-    /// Of reals. The divisor is not 0.
-    RealDivide,
-    /// A real times 2 to the power of any word.
-    Scale,
-}
-
-impl Unary {
-    /// The type that it gives.
-    pub fn result(self) -> Type {
-        match self {
-            Self::Absolute(_) | Self::Complement | Self::Fix | Self::Exponent => Type::Word,
-            _ => Type::Real,
-        }
-    }
-}
-
-impl Binary {
-    /// The type that it gives, which is that of its left operand.
-    pub fn result(self) -> Type {
-        use Binary::{RealAdd, RealDivide, RealMultiply, RealSubtract, Scale};
-        let is_real = matches!(self, RealAdd | RealSubtract | RealMultiply | RealDivide | Scale);
-        if is_real { Type::Real } else { Type::Word }
-    }
-
-    /// Whether its operands may be exchanged.
-    pub fn commutes(self) -> bool {
-        use Binary::{Add, And, Multiply, Or, RealAdd, RealMultiply, Xor};
-        matches!(self, Add(_) | Multiply(_) | And | Or | Xor | RealAdd | RealMultiply)
-    }
 }

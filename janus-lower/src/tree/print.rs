@@ -1,9 +1,11 @@
 //! The trees as text, for people: what `--dump lowered` shows. `ssa::print` shows the form before.
 //!
 //! A name is followed by its number, as names may repeat. `+!` faults on overflow, `+%` wraps, a
-//! plain `+` has been proved to fit, and `+.` adds reals.
+//! plain `+` has been proved to fit, `+.` adds reals, and `+s` singles.
+//!
+//! This file is compiled in both forms of the tree.
 
-use crate::tree::{
+use super::{
     Action, Address, Base, Binary, Callee, Datum, Exit, Expression, Function, FunctionId, Overflow,
     Program, Static, TempId, Test, Type, Unary,
 };
@@ -70,7 +72,14 @@ fn operator(operation: Binary) -> String {
         Binary::RealSubtract => "-.".into(),
         Binary::RealMultiply => "*.".into(),
         Binary::RealDivide => "/.".into(),
-        other => variant_name(other),
+        other => match variant_name(other).as_str() {
+            // The closed form has no such variants to name.
+            "singleadd" => "+s".into(),
+            "singlesubtract" => "-s".into(),
+            "singlemultiply" => "*s".into(),
+            "singledivide" => "/s".into(),
+            name => name.into(),
+        },
     }
 }
 
@@ -133,13 +142,7 @@ impl Printer<'_> {
                 format!("copy {size} to [{}] from [{}]", self.address(to), self.address(from))
             }
             Action::Call(_, call) => {
-                let callee = match &call.callee {
-                    Callee::Function(id) => self.name(*id),
-                    Callee::Table(entry, _) => format!("table[{}]", self.expression(entry)),
-                    Callee::System(system) => format!("system {system}"),
-                    Callee::Foreign(id) => format!("foreign.{}", id.index()),
-                };
-                format!("{callee}({})", self.list(&call.arguments))
+                format!("{}({})", self.callee(&call.callee), self.list(&call.arguments))
             }
             Action::Guard(guard) => {
                 let when = if guard.fails_if { "if" } else { "unless" };
@@ -157,6 +160,17 @@ impl Printer<'_> {
         match action.assigned() {
             Some(temp) => format!("{} = {done}", self.temp(temp)),
             None => done,
+        }
+    }
+
+    fn callee(&self, callee: &Callee) -> String {
+        match callee {
+            Callee::Function(id) => self.name(*id),
+            Callee::Table(entry, _) => format!("table[{}]", self.expression(entry)),
+            Callee::System(system) => format!("system {system}"),
+            Callee::Foreign(id) => format!("foreign.{}", id.index()),
+            #[allow(unreachable_patterns, reason = "only the open form has others")]
+            other => variant_name(other),
         }
     }
 

@@ -1,6 +1,6 @@
-//! Questions about the lowered program that every back end asks.
+//! Questions about the lowered program that every back end asks, in both its forms.
 
-use crate::tree::{
+use super::{
     Action, Address, Base, BlockId, Callee, Exit, Expression, Function, TempId, Test, Type,
 };
 
