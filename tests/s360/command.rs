@@ -32,6 +32,33 @@ fn source_text_does_not_disturb_the_cards() {
     assert_eq!(output.matches("'&x").count(), 160);
 }
 
+/// IBM's smaller assemblers take one operand to a DC, and a card reader in text mode changes lower
+/// case and the rarer signs.
+#[test]
+fn constants_suit_small_assemblers_and_card_readers() {
+    let case = Case::new(
+        r#"begin record r (string(9) s; reference(r) next); real x; integer n; read(x, n);
+        write("Mixed case", "CAPITALS, (1+2)", "A|B", "x", s(r("a", null)), sin(x) ** n,
+              case n of (1, 2, 3, 5, 8), time(1)) end."#,
+    );
+    let constant = r"^\d*([ACDFHX]|AL[13])('[^']*'|\([^()]*\))?( |$)";
+    let constant = regex_lite::Regex::new(constant).unwrap();
+    let characters = regex_lite::Regex::new(r"^\S* +\S+ +(\S*[,=])?\d*C'([^']*)'").unwrap();
+    let is_safe = |each: char| matches!(each, 'A'..='Z' | '0'..='9') || " +-*/=.,()".contains(each);
+    for level in ["-O0", "-O2"] {
+        let text = succeed(&mut case.janusc(&["emit", level]));
+        assert!(text.contains("C'CAPITALS, (1+2)'"));
+        for line in text.lines().filter(|line| !line.starts_with('*')) {
+            if let Some((_, operands)) = line.split_once(" DC ").or(line.split_once(" DS ")) {
+                assert!(constant.is_match(operands.trim_start()), "{line}");
+            }
+            if let Some(found) = characters.captures(line) {
+                assert!(found[2].chars().all(is_safe), "{line}");
+            }
+        }
+    }
+}
+
 #[test]
 fn the_listing_shows_addresses_and_object_code() {
     let listing = succeed(&mut Case::new("begin write(1) end.").janusc(&["emit", "--listing"]));

@@ -3,7 +3,6 @@
 use super::card::{Card, split_operands};
 use super::expression::Scope;
 use super::{Outcome, refuse};
-use crate::is_safe_on_cards;
 use janus_asm::RealFormat;
 
 /// A duplication factor, a type, a length for type A, and the values: `2AL3(X,Y)`.
@@ -19,15 +18,14 @@ pub struct Constant<'a> {
 }
 
 impl<'a> Constant<'a> {
-    /// The operand of a DC or DS. IBM's smaller assemblers, such as that of TOS/360, take only one.
-    pub fn of(card: Card<'a>) -> Outcome<Self> {
-        if split_operands(card.operands).count() > 1 {
-            refuse!("{} takes one operand", card.operation);
-        }
-        if card.operation == "DC" {
-            return Self::with_values(card.operands);
-        }
-        let constant = Self::read(card.operands)?;
+    /// The operands of a DC or DS.
+    pub fn all_of(card: Card<'a>) -> Outcome<Vec<Self>> {
+        let read = if card.operation == "DC" { Self::with_values } else { Self::without_values };
+        split_operands(card.operands).map(read).collect()
+    }
+
+    fn without_values(text: &'a str) -> Outcome<Self> {
+        let constant = Self::read(text)?;
         if !constant.values.is_empty() {
             refuse!("a DS takes no values");
         }
@@ -94,7 +92,7 @@ impl<'a> Constant<'a> {
                 'F' => value.parse::<i32>().ok().and_then(|word| self.integer(word.into())),
                 'H' => value.parse::<i16>().ok().and_then(|half| self.integer(half.into())),
                 'D' => RealFormat::Hexadecimal.parse(value).map(|real| real.bytes().to_vec()),
-                'C' if !value.chars().all(is_safe_on_cards) => None,
+                'C' if value.contains(['\'', '&']) => None,
                 'C' => value.chars().map(janus_source::ebcdic::encode).collect(),
                 _ => hexadecimal(value),
             };

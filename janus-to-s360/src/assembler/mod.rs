@@ -107,8 +107,11 @@ impl<'a> Assembler<'a> {
                 return Ok(());
             }
             "DC" | "DS" => {
-                let constant = Constant::of(card)?;
-                self.advance(constant.alignment, constant.size())?
+                let mut addresses = Vec::new();
+                for constant in Constant::all_of(card)? {
+                    addresses.push(self.advance(constant.alignment, constant.size())?);
+                }
+                addresses[0]
             }
             mnemonic => {
                 let size = opcode(mnemonic)?.size();
@@ -180,12 +183,13 @@ impl<'a> Assembler<'a> {
                 self.pool += 1;
             }
             "DC" | "DS" => {
-                let constant = Constant::of(card)?;
-                let address = self.advance(constant.alignment, constant.size())?;
-                if card.operation == "DC" {
-                    self.image.add_data(line, address, &constant.bytes(&self.scope)?);
-                } else {
-                    self.image.reserve(line, address, constant.size() as u32);
+                for constant in Constant::all_of(card)? {
+                    let address = self.advance(constant.alignment, constant.size())?;
+                    if card.operation == "DC" {
+                        self.image.add_data(line, address, &constant.bytes(&self.scope)?);
+                    } else {
+                        self.image.reserve(line, address, constant.size() as u32);
+                    }
                 }
             }
             mnemonic => {

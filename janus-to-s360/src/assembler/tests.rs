@@ -10,7 +10,7 @@ fn hex(body: &str) -> String {
 
 #[test]
 fn constants_are_aligned_and_repeated() {
-    assert_eq!(hex(" DC C'A, B'\n DC AL1(15)\n DC 2H'-2'"), "C16B40C20F00FFFEFFFE");
+    assert_eq!(hex(" DC C'A, b',AL1(15),2H'-2'"), "C16B40820F00FFFEFFFE");
     assert_eq!(
         hex(" DS X\nW DC F'1,-1'\n DC AL3(W+1)\n DC A(0-4)"),
         "0000000000000001FFFFFFFF00000500FFFFFFFC"
@@ -59,10 +59,6 @@ fn what_a_system_360_would_not_take_is_refused() {
         ("T DS F", "defined twice"),
         ("NINECHARS DS F", "a name is"),
         (" DC C'A&B'", "no value of type C"),
-        (" DC C'Ab'", "no value of type C"),
-        (" DC C'|'", "no value of type C"),
-        (" DC C'A',X'00'", "DC takes one operand"),
-        (" DS F,H", "DS takes one operand"),
         (" DC H'40000'", "no value of type H"),
         (" DC D'1E76'", "no value of type D"),
         (" DC X'ABC'", "no value of type X"),
