@@ -4,7 +4,7 @@
 //! [`link()`] checks modules (`check`), joins them with a library and keeps what the main program
 //! reaches (`link`). The result, a [`program::Program`], is all that a back end needs.
 //! `operation` is the one table of modes and stack effects, `system` says what a target and the
-//! library supply, and `decimal` holds real constants.
+//! library supply, `files` joins the library's files to a host's, and `decimal` holds real constants.
 //!
 //! What a back end must handle in full is closed, and can be matched without a wildcard: the
 //! enumerations of [`program`], [`Primitive`], [`Condition`] and [`System`]. Janus grows by new
@@ -22,6 +22,7 @@
 
 mod check;
 mod decimal;
+mod files;
 mod link;
 mod operation;
 pub mod program;
@@ -29,6 +30,7 @@ pub mod syntax;
 mod system;
 
 pub use decimal::Decimal;
+pub use files::{FileAccess, FileError, serve_file};
 pub use link::{Library, check, link, link_for_listing};
 pub use operation::{Condition, Flags, Operation, Primitive};
 pub use syntax::parser::{parse, parse_after};

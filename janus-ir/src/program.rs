@@ -10,7 +10,7 @@
 
 use crate::syntax::{Indexing, Name};
 use crate::{Condition, Decimal, Primitive, Routine, System};
-use janus_source::Span;
+use janus_source::{Diagnostic, Span};
 
 /// The tables' type, named here so that a back end need not match this crate's version of it.
 pub use index_vec::IndexVec;
@@ -68,12 +68,14 @@ pub struct Program {
     pub main: ProcedureId,
     /// The source lines behind the sites.
     pub lines: SourceLines,
+    /// What the linker has to say of a program that can be run all the same.
+    pub warnings: Vec<Diagnostic>,
     pub(crate) routines: Vec<(Routine, ProcedureId)>,
 }
 
 impl Program {
     /// A routine of the library. [`Routine::Fault`] is always linked, and the others when an
-    /// instruction needs them.
+    /// instruction needs them. An [intrinsic](Routine::is_intrinsic) is found whatever calls it.
     pub fn routine(&self, routine: Routine) -> Option<ProcedureId> {
         self.routines.iter().find(|linked| linked.0 == routine).map(|linked| linked.1)
     }

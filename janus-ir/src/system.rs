@@ -1,7 +1,7 @@
 //! What a running program is given: a target's primitives and the library's routines.
 
 use crate::Primitive::{self, Addr, Bool, Int, Real};
-use crate::words;
+use crate::{FileAccess, FileError, words};
 
 /// Address units that stay free between the stack and the heap. The library's procedures do not
 /// check the stack, and a full stack is reported by one of them.
@@ -96,11 +96,64 @@ words! {
         /// is 0, `low` heads a chain of ranges: each is the address of the next or 0, a size, and so
         /// much storage.
         MarkStack = "MARK_STACK_$",
+        /// (address, bytes) → the byte that lies so many further on, from 0 to 255.
+        LoadByte = "LOAD_BYTE_$",
+        /// (value, address, bytes) stores the low 8 bits there.
+        StoreByte = "STORE_BYTE_$",
+        /// (address, bytes) → the signed number of two bytes at that even byte.
+        LoadHalf = "LOAD_HALF_$",
+        /// (value, address, bytes) stores the low 16 bits there.
+        StoreHalf = "STORE_HALF_$",
+        /// (address, bytes) → the address of that byte. Where an address unit is a word, bits 29 and
+        /// 30 hold the byte's place in it, counted from the low end.
+        ByteAddress = "BYTE_ADDRESS_$",
+        /// (address) → the target's one-word real there.
+        LoadSingle = "LOAD_SINGLE_$",
+        /// (x, address) stores x, narrowed as by [`Routine::ToSingle`]. What was loaded keeps its bits.
+        StoreSingle = "STORE_SINGLE_$",
+        /// (address) → the REAL there, at any word.
+        LoadDouble = "LOAD_DOUBLE_$",
+        /// (x, address) stores it at any word.
+        StoreDouble = "STORE_DOUBLE_$",
+        /// (x) → x as the machine narrows it to a one-word real.
+        ToSingle = "TO_SINGLE_$",
+        /// (x) → the nearest one-word real, also where the machine narrows by truncation.
+        NearestSingle = "NEAREST_SINGLE_$",
+        /// (x, y) → the machine's one-word sum of the two, each first narrowed.
+        AddSingle = "ADD_SINGLE_$",
+        /// (x, y) → likewise x - y.
+        SubtractSingle = "SUBTRACT_SINGLE_$",
+        /// (x, y) → likewise their product.
+        MultiplySingle = "MULTIPLY_SINGLE_$",
+        /// (x, y) → likewise x / y, with a zero divisor as for [`Routine::Quotient`].
+        DivideSingle = "DIVIDE_SINGLE_$",
+        /// (x, y) → x / y. A zero divisor is a [`Fault::DivisionByZero`] only where reals are not IEEE's.
+        Quotient = "QUOTIENT_$",
+        /// (unit, name, length, a [`FileAccess`]) → a handle. This and the next five give a
+        /// [`FileError`] if they fail, and are what [`Host::open_file`] and its kin do.
+        OpenFile = "OPEN_FILE_$",
+        /// (handle, position, buffer, size) → the count of bytes read, 0 at the end.
+        ReadFile = "READ_FILE_$",
+        /// (handle, position, buffer, count) → the count.
+        WriteFile = "WRITE_FILE_$",
+        /// (handle) → its bytes.
+        FileSize = "FILE_SIZE_$",
+        /// (handle, size) → 0.
+        TruncateFile = "TRUNCATE_FILE_$",
+        /// (handle, whether to delete it) → 0.
+        CloseFile = "CLOSE_FILE_$",
     }
 }
 
 impl Routine {
-    pub(crate) fn heading(self) -> (&'static [Primitive], Option<Primitive>) {
+    /// Whether a target may do it itself, in place of a call of the library's portable body. The
+    /// bodies of the routines for files answer [`FileError::NoFiles`].
+    pub fn is_intrinsic(self) -> bool {
+        self >= Self::LoadByte
+    }
+
+    /// The modes of its parameters and of its result.
+    pub fn heading(self) -> (&'static [Primitive], Option<Primitive>) {
         match self {
             Self::Stop | Self::Overflow | Self::IntegerZero => (&[], None),
             Self::Fault | Self::Free => (&[Int], None),
@@ -110,7 +163,21 @@ impl Routine {
             Self::Allocate => (&[Addr], Some(Primitive::Collect)),
             Self::Is => (&[Primitive::Collect, Addr], Some(Bool)),
             Self::Grab => (&[Int, Int], Some(Addr)),
-            Self::MarkStack => (&[Int, Int], Some(Int)),
+            Self::MarkStack | Self::TruncateFile | Self::CloseFile => (&[Int, Int], Some(Int)),
+            Self::LoadByte | Self::LoadHalf => (&[Addr, Int], Some(Int)),
+            Self::StoreByte | Self::StoreHalf => (&[Int, Addr, Int], None),
+            Self::ByteAddress => (&[Addr, Int], Some(Addr)),
+            Self::LoadSingle | Self::LoadDouble => (&[Addr], Some(Real)),
+            Self::StoreSingle | Self::StoreDouble => (&[Real, Addr], None),
+            Self::ToSingle | Self::NearestSingle => (&[Real], Some(Real)),
+            Self::AddSingle
+            | Self::SubtractSingle
+            | Self::MultiplySingle
+            | Self::DivideSingle
+            | Self::Quotient => (&[Real, Real], Some(Real)),
+            Self::OpenFile => (&[Int, Addr, Int, Int], Some(Int)),
+            Self::ReadFile | Self::WriteFile => (&[Int, Int, Addr, Int], Some(Int)),
+            Self::FileSize => (&[Int], Some(Int)),
         }
     }
 }
@@ -137,7 +204,9 @@ pub enum Fault {
     Grab = 8,
 }
 
-/// The outside world, for a target that runs inside this process. An error ends the run.
+/// The outside world, for a target that runs inside this process. An error of a stream ends the
+/// run, and that of a file goes to the program.
+#[allow(unused_variables, reason = "the defaults name their parameters for the reader")]
 pub trait Host {
     /// Called once, when the program has been made ready and is about to run. The running time
     /// counts from here.
@@ -156,4 +225,40 @@ pub trait Host {
 
     /// `Y CLOCK`: milliseconds of running time for 0, and since midnight for 1.
     fn clock(&self, which: i32) -> i32;
+
+    /// Opens a file, and gives a handle that is not negative. For an empty name the host chooses
+    /// one by the unit's number. A pipe or a terminal works while positions follow on.
+    fn open_file(&mut self, unit: i32, name: &[u8], access: FileAccess) -> Result<i32, FileError> {
+        Err(FileError::NoFiles)
+    }
+
+    /// Gives the count of bytes put in the buffer, 0 only at the end of the file.
+    fn read_file(
+        &mut self,
+        handle: i32,
+        position: u32,
+        buffer: &mut [u8],
+    ) -> Result<usize, FileError> {
+        Err(FileError::NoFiles)
+    }
+
+    /// Writes all the bytes.
+    fn write_file(&mut self, handle: i32, position: u32, bytes: &[u8]) -> Result<(), FileError> {
+        Err(FileError::NoFiles)
+    }
+
+    /// The bytes in a file.
+    fn file_size(&mut self, handle: i32) -> Result<u32, FileError> {
+        Err(FileError::NoFiles)
+    }
+
+    /// Makes a file end after so many bytes.
+    fn truncate_file(&mut self, handle: i32, size: u32) -> Result<(), FileError> {
+        Err(FileError::NoFiles)
+    }
+
+    /// Gives a handle up, and perhaps deletes its file.
+    fn close_file(&mut self, handle: i32, deletes: bool) -> Result<(), FileError> {
+        Err(FileError::NoFiles)
+    }
 }

@@ -66,8 +66,9 @@ pub fn reach(resolver: &mut Resolver, main: ProcedureId) -> Reached {
     if reached.procedures.contains(&resolver.at_exit) {
         reached.add_hooks(resolver);
     }
-    // No instruction calls these, but a target may treat them specially.
-    for routine in [Routine::SquareRoot, Routine::MarkStack] {
+    // These are called like any procedure, but a target may treat them specially.
+    let intrinsics = Routine::ALL.iter().copied().filter(|routine| routine.is_intrinsic());
+    for routine in [Routine::SquareRoot, Routine::MarkStack].into_iter().chain(intrinsics) {
         if let Some(&procedure) = resolver.tables.exports.get(&(routine.word().into(), true))
             && reached.procedures.contains(&procedure)
         {
@@ -243,6 +244,7 @@ impl Reached {
             foreign: self.foreign,
             main: 0.into(),
             lines,
+            warnings: tables.warnings,
             routines: self
                 .routines
                 .into_iter()

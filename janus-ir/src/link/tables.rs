@@ -121,6 +121,7 @@ pub struct Tables {
     pub wanted_sections: Vec<Section>,
     pub hooks: Vec<Hook>,
     pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// Whether the module in hand is `NUMBERED`.
     pub is_numbered: bool,
     pub is_for_listing: bool,
@@ -239,7 +240,10 @@ impl Tables {
         is_library: bool,
     ) -> Result<(), Diagnostic> {
         let heading = &self.headings[procedure];
-        if let Some(routine) = Routine::from_word(name) {
+        // The intrinsics came after the first release, whose programs may have used their names.
+        if let Some(routine) = Routine::from_word(name)
+            && (is_library || !routine.is_intrinsic())
+        {
             let proper = Heading::of(routine.heading());
             if !is_library && !is_replaceable(routine) {
                 return Err(Diagnostic::error(

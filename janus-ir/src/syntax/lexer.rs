@@ -1,6 +1,8 @@
 //! One line to tokens. The first word is the operation, so no operation's name is reserved.
 
-use super::{Area, AreaWord, Bracket, Calling, Declarer, Marker, Mode, Name, Packing, Pool};
+use super::{
+    Area, AreaWord, Bracket, Calling, Declarer, Marker, Mode, Name, Packing, Pool, StorageMode,
+};
 use crate::{Condition, Flags, Operation, Primitive};
 use logos::Logos;
 use rustc_hash::FxHashSet;
@@ -51,7 +53,8 @@ pub enum Token<'a> {
 const OPENERS: &[&str] = &[
     "FINISH", "SOURCE", "LINE", "GLOBAL", "EXTERN", "HEADING", "ENDBLK", "BLOCK", "BLEND", "DEF",
     "ARRAY", "FIELD", "MARK", "BACK", "RANGE", "PRECSN", "TEST", "JMP", "TRAP", "CHECK", "CASE",
-    "ENDCAS", "GRAB", "FREE", "TYPED", "NUMBERED", "KIND", "ONEXIT", "CLASSES", "FLAG",
+    "ENDCAS", "GRAB", "FREE", "TYPED", "NUMBERED", "KIND", "ONEXIT", "CLASSES", "FLAG", "COMMON",
+    "OVERLAY", "ONSTART", "LOOSE",
 ];
 const KEYS: &[&str] = &[
     "R", "X", "Y", "M", "E", "ENTRY", "BASED", "AINT", "AREAL", "ACHAR", "CINT", "ASTRING", "ASIZE",
@@ -138,6 +141,7 @@ impl Lexer {
             .or_else(|| OPENERS.iter().find(|&&key| key == word).map(|key| Token::Key(key)))
             .or_else(|| (word == "PROC").then_some(Token::Key("PROC")))
             .or_else(|| mode(word).map(Token::Mode))
+            .or_else(|| StorageMode::from_word(word).map(|mode| Token::Mode(mode.into())))
     }
 
     fn inner_word(&mut self) -> Token<'static> {

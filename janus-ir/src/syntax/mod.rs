@@ -40,8 +40,23 @@ pub enum Mode {
     Primitive(Primitive),
     /// `INT1` or `REAL1`, which `RANGE` or `PRECSN` defines.
     Numbered(Primitive, u32),
-    /// One that `ARRAY`, `RECORD`, `COLLREC` or `BACK` defines.
+    /// One that `ARRAY`, `RECORD`, `COLLREC` or `BACK` defines, or a [`StorageMode`].
     Named(Name),
+}
+
+words! {
+    /// The modes that only storage has. They are predefined symbols, which a module may declare anew.
+    #[non_exhaustive]
+    StorageMode {
+        /// An INT from 0 to 255, four to a word.
+        Byte = "BYTE",
+        /// A signed INT in two bytes.
+        Half = "HALF",
+        /// A REAL in one word.
+        Single = "SINGLE",
+        /// A REAL in two words, the first of which may be an odd one.
+        Double = "DOUBLE",
+    }
 }
 
 /// Where something is stored, or the class of a procedure.
@@ -295,6 +310,21 @@ pub struct Extern {
     pub parameters: Vec<(Mode, Option<Mode>)>,
 }
 
+/// A named part of a `COMMON` block.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Overlay {
+    /// A primitive mode or a [`StorageMode`].
+    pub mode: Mode,
+    /// What it is called, as `COM symbol`.
+    pub symbol: Name,
+    /// The number of elements.
+    pub count: Option<Expression>,
+    /// The block's symbol.
+    pub block: Name,
+    /// Where it begins in the block, at four bytes to a word.
+    pub offset: u32,
+}
+
 /// What stands before a line's period.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -375,6 +405,20 @@ pub enum Instruction {
     Classes(Name, Vec<Name>),
     /// `FLAG name constant`.
     Flag(Name, Constant),
+    /// `COMMON [external] symbol(words)`.
+    Common(Option<Name>, Name, Expression),
+    /// `OVERLAY mode symbol[(count)] block offset`.
+    Overlay(Box<Overlay>),
+    /// `ONSTART symbol`.
+    OnStart(Name),
+    /// `LOOSE`.
+    Loose,
+}
+
+impl From<StorageMode> for Mode {
+    fn from(mode: StorageMode) -> Self {
+        Self::Named(mode.word().into())
+    }
 }
 
 impl From<Primitive> for Mode {

@@ -132,6 +132,18 @@ impl Display for Instruction {
             }
             Self::Flag(name, value) => write!(out, "FLAG {name} {value}"),
             Self::OnExit(symbol) => write!(out, "ONEXIT {symbol}"),
+            Self::OnStart(symbol) => write!(out, "ONSTART {symbol}"),
+            Self::Loose => out.write_str("LOOSE"),
+            Self::Common(external, symbol, words) => {
+                write!(out, "COMMON{} {symbol}({words})", Maybe(external))
+            }
+            Self::Overlay(overlay) => {
+                write!(out, "OVERLAY {} {}", overlay.mode, overlay.symbol)?;
+                if let Some(count) = &overlay.count {
+                    write!(out, "({count})")?;
+                }
+                write!(out, " {} {}", overlay.block, overlay.offset)
+            }
         }
     }
 }
