@@ -1,0 +1,199 @@
+//! Calls of subroutines and of the three kinds of function, and their arguments.
+
+use super::conversions::Operand;
+use super::intrinsics::{self, library_routine};
+use super::names::Role;
+use super::{Checked, Checker, counted};
+use crate::syntax::ast;
+use crate::typed::{
+    Argument, Call, Callee, Expression, External, Form, FormulaId, Kind, Place, Storage, Type,
+};
+use janus_source::{Diagnostic, Span};
+
+impl Checker<'_> {
+    pub fn call_statement(
+        &mut self,
+        name: &ast::Name,
+        written: &[ast::Expression],
+    ) -> Checked<Kind> {
+        let (mut labels, mut values) = (Vec::new(), Vec::new());
+        for argument in written {
+            match &argument.form {
+                ast::Form::Label(label) => labels.push(label),
+                _ => values.push(argument),
+            }
+        }
+        let callee = match self.role(name) {
+            Ok(Role::Variable(id)) if self.unit.variables[id].is_array() => {
+                self.error(name.span, format!("{} is an array, not a subroutine", name.text))
+            }
+            Ok(Role::Formula(_)) => {
+                self.error(name.span, format!("{} is a function, not a subroutine", name.text))
+            }
+            outcome => outcome.and_then(|_| self.callee(name)),
+        };
+        let arguments = self.each(values, Self::argument);
+        let labels = self.each(labels, Self::target_label);
+        Ok(Kind::Call(self.call(callee?, arguments?), labels?))
+    }
+
+    fn callee(&mut self, name: &ast::Name) -> Checked<Callee> {
+        if self.entity(name).is_dummy {
+            let bindings = std::mem::take(&mut self.bindings);
+            let dummy = self.variable(name);
+            self.bindings = bindings;
+            return dummy.map(Callee::Dummy);
+        }
+        Ok(Callee::External(external(name)))
+    }
+
+    pub fn call(&self, callee: Callee, arguments: Vec<Argument>) -> Box<Call> {
+        let name = match &callee {
+            Callee::External(External { name, fallback: None }) => Some(&**name),
+            _ => None,
+        };
+        Box::new(Call { keeps_arguments: self.program.may_keep_arguments(name), callee, arguments })
+    }
+
+    /// A name that is no array, with arguments.
+    pub fn function_value(
+        &mut self,
+        name: &ast::Name,
+        written: &[ast::Expression],
+    ) -> Checked<Expression> {
+        let role = self.role(name)?;
+        match role {
+            Role::Formula(formula) => return self.apply_formula(name, formula, written),
+            Role::Constant(_) | Role::Group(_) => return self.no_array(name),
+            _ => {}
+        }
+        let arguments = self.each(written, Self::argument)?;
+        if let Some(value) = self.intrinsic_value(name, &arguments, written)? {
+            return Ok(value);
+        }
+        let entity = self.entity(name);
+        entity.first_call.get_or_insert(name.span);
+        let is_own_name = entity.is_result;
+        let has_storage = matches!(role, Role::Variable(id)
+            if matches!(self.unit.variables[id].storage, Storage::Shared { .. }));
+        if has_storage && !is_own_name {
+            return self.no_array(name);
+        }
+        self.require_one_use(name)?;
+        let (of, callee) = (self.type_of(name)?, self.callee(name)?);
+        Ok(Expression { of, form: Form::Call(self.call(callee, arguments)) })
+    }
+
+    /// Notes that a name is used as a scalar variable.
+    pub fn note_value(&mut self, name: &ast::Name) -> Checked {
+        if self.bindings.contains_key(&name.text) {
+            return Ok(());
+        }
+        self.entity(name).first_value.get_or_insert(name.span);
+        self.require_one_use(name)
+    }
+
+    fn require_one_use(&mut self, name: &ast::Name) -> Checked {
+        let entity = self.entity(name);
+        let (Some(call), Some(value), false) =
+            (entity.first_call, entity.first_value, entity.is_result)
+        else {
+            return Ok(());
+        };
+        entity.role = Role::Faulty;
+        let message = format!("{} is used as a function here, and also as a variable", name.text);
+        let error = Diagnostic::error(call, message)
+            .with_help("if it is an array, give its bounds in a DIMENSION statement")
+            .with_note(value, "as a variable");
+        Err(self.report(error))
+    }
+
+    fn apply_formula(
+        &mut self,
+        name: &ast::Name,
+        formula: FormulaId,
+        written: &[ast::Expression],
+    ) -> Checked<Expression> {
+        let dummies = self.unit.formulas[formula].dummies.clone();
+        if dummies.len() != written.len() {
+            let needed = counted(dummies.len(), "argument");
+            return self
+                .error(name.span, format!("{} takes {needed}, not {}", name.text, written.len()));
+        }
+        let mut arguments = Vec::new();
+        for (&dummy, argument) in dummies.iter().zip(written) {
+            let value = self.operand(argument)?;
+            arguments.push(self.assigned(value, self.unit.variables[dummy].of, argument.span)?);
+        }
+        self.grow(self.formula_sizes[formula], name.span)?;
+        let of = self.unit.formulas[formula].value.of;
+        Ok(Expression { of, form: Form::Formula(formula, arguments) })
+    }
+
+    /// The operations of an expression, once its statement functions are written out.
+    pub fn size_of(&self, value: &Expression) -> u64 {
+        let sum = |values: &[Expression]| -> u64 {
+            crate::deeper(|| values.iter().map(|value| self.size_of(value)).sum())
+        };
+        let own = match &value.form {
+            Form::Formula(formula, _) => self.formula_sizes[*formula],
+            Form::Call(call) => (call.arguments.iter())
+                .map(|argument| match argument {
+                    Argument::Place(place) => 1 + sum(&place.subscripts),
+                    Argument::Value(value) => sum(std::slice::from_ref(value)),
+                    _ => 1,
+                })
+                .sum(),
+            _ => 0,
+        };
+        1 + own + sum(value.operands())
+    }
+
+    fn argument(&mut self, written: &ast::Expression) -> Checked<Argument> {
+        if let ast::Form::Reference(reference) = &written.form {
+            if reference.arguments.is_none() {
+                return self.named_argument(&reference.name);
+            }
+            if self.is_array(&reference.name)? {
+                return self.place(reference).map(Argument::Place);
+            }
+        }
+        let operand = self.operand(written)?;
+        self.copied_argument(operand, written.span)
+    }
+
+    fn copied_argument(&mut self, operand: Operand, span: Span) -> Checked<Argument> {
+        match operand {
+            Operand::Text(text) => Ok(Argument::Text(text)),
+            operand => self.typed(operand, Type::INTEGER, span).map(Argument::Value),
+        }
+    }
+
+    fn named_argument(&mut self, name: &ast::Name) -> Checked<Argument> {
+        let role = self.bare_role(name)?;
+        let entity = self.entity(name);
+        let is_subprogram = !entity.is_dummy
+            && (entity.is_external || entity.is_subroutine || entity.first_call.is_some());
+        let is_intrinsic = entity.is_intrinsic;
+        match role {
+            Role::Constant(value) => self.copied_argument(value, name.span),
+            Role::Open if is_subprogram => match intrinsics::find(&name.text) {
+                Some(function) if is_intrinsic || !self.program.defines(&name.text) => {
+                    Ok(self.intrinsic_argument(name, function))
+                }
+                _ => Ok(Argument::Subprogram(external(name))),
+            },
+            _ => {
+                let variable = self.variable(name)?;
+                if !self.entity(name).is_dummy && !self.unit.variables[variable].is_array() {
+                    self.note_value(name)?;
+                }
+                Ok(Argument::Place(Place::from(variable)))
+            }
+        }
+    }
+}
+
+pub fn external(name: &ast::Name) -> External {
+    External { name: name.text.clone(), fallback: library_routine(&name.text) }
+}

@@ -1,0 +1,160 @@
+//! Syntax to typed units, with every error that can be told apart from its consequences.
+//!
+//! A unit is read twice. First `declarations` notes what is said of each name, in whatever order,
+//! and `labels` finds the labels and the ranges of DOs. `names` works out what a name is when it is
+//! first needed. Then `storage` lays out COMMON and EQUIVALENCE, `data` gives initial values, and
+//! `statements` checks the rest, with `expressions`, `conversions`, `calls`, `intrinsics` and
+//! `transfers`. `program` holds what the units know of each other.
+
+mod calls;
+mod conversions;
+mod data;
+mod declarations;
+mod dump;
+mod expressions;
+mod intrinsics;
+mod labels;
+mod names;
+mod program;
+mod statements;
+mod storage;
+mod transfers;
+
+pub use dump::storage_map;
+
+use crate::Options;
+use crate::syntax::ast;
+use crate::typed::{FormulaId, Statement, Type, Unit, UnitKind, VariableId};
+use index_vec::IndexVec;
+use janus_source::{Diagnostic, Span};
+use names::{Entity, Role};
+use program::Program;
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The most that all files may grow by what is written once and spelled out many times: the
+/// operations of statement functions, the labels of assigned GO TOs, the members of NAMELISTs and
+/// the turns of implied DOs in DATA.
+const MOST_GROWTH: u64 = 2_000_000;
+
+/// An error that has been reported, here or by the parser.
+struct Reported;
+
+type Checked<T = ()> = Result<T, Reported>;
+
+struct Checker<'a> {
+    source: &'a ast::Unit,
+    options: Options,
+    program: &'a mut Program,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    unit: Unit,
+    names: FxHashMap<Rc<str>, Entity<'a>>,
+    /// The dummies of the statement function in hand, or the variables of implied DOs in DATA.
+    bindings: FxHashMap<Rc<str>, Role>,
+    /// What IMPLICIT says of each first letter.
+    implicit: FxHashMap<char, Type>,
+    is_implicit_none: bool,
+    /// Whether the parser has lost a statement, of which anything may be true.
+    has_lost_statement: bool,
+    labels: labels::Labels,
+    /// The index of the statement in hand.
+    position: usize,
+    /// The assignments that fix the bounds of adjustable arrays.
+    adjustments: Vec<Statement>,
+    /// The variables that hold Hollerith constants.
+    texts: FxHashMap<(Rc<str>, Type), VariableId>,
+    /// The operations of each statement function, with those of the ones that it uses.
+    formula_sizes: IndexVec<FormulaId, u64>,
+}
+
+/// Checks program units. The result means nothing if there are errors.
+pub fn units(
+    sources: &[ast::Unit],
+    options: Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Unit> {
+    let mut program = Program::survey(sources, diagnostics);
+    let mut units = Vec::new();
+    for source in sources {
+        let mut checker = Checker {
+            source,
+            options,
+            program: &mut program,
+            diagnostics,
+            unit: Unit { span: source.span, ..Unit::default() },
+            names: FxHashMap::default(),
+            bindings: FxHashMap::default(),
+            implicit: FxHashMap::default(),
+            is_implicit_none: false,
+            has_lost_statement: false,
+            labels: labels::Labels::default(),
+            position: 0,
+            adjustments: Vec::new(),
+            texts: FxHashMap::default(),
+            formula_sizes: IndexVec::new(),
+        };
+        checker.check();
+        units.push(checker.unit);
+    }
+    units
+}
+
+impl Checker<'_> {
+    fn check(&mut self) {
+        self.note_declarations();
+        self.find_labels();
+        self.resolve_declarations();
+        self.lay_out_storage();
+        self.initialise();
+        self.check_statements();
+        if self.unit.kind != UnitKind::Main {
+            self.write_prologues();
+        }
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) -> Reported {
+        self.diagnostics.push(diagnostic);
+        Reported
+    }
+
+    fn error<T>(&mut self, span: Span, message: impl Into<String>) -> Checked<T> {
+        Err(self.report(Diagnostic::error(span, message)))
+    }
+
+    /// Reports an error after which the work in hand can go on.
+    fn complain(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(span, message));
+    }
+
+    /// Checks each of several things, even after an error in one.
+    fn each<'s, S: 's, T>(
+        &mut self,
+        things: impl IntoIterator<Item = &'s S>,
+        mut check: impl FnMut(&mut Self, &'s S) -> Checked<T>,
+    ) -> Checked<Vec<T>> {
+        let outcomes: Vec<Checked<T>> =
+            things.into_iter().map(|thing| check(self, thing)).collect();
+        outcomes.into_iter().collect()
+    }
+
+    /// Counts towards [`MOST_GROWTH`].
+    fn grow(&mut self, amount: u64, span: Span) -> Checked {
+        if self.program.growth > MOST_GROWTH {
+            return Err(Reported);
+        }
+        self.program.growth += amount;
+        if self.program.growth <= MOST_GROWTH {
+            return Ok(());
+        }
+        let message = format!(
+            "statement functions, assigned labels, NAMELISTs and implied DOs in DATA may come to \
+             {MOST_GROWTH} steps at most, when they are written out"
+        );
+        self.error(span, message)
+    }
+}
+
+/// `1 subscript`, `2 subscripts`.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,269 @@
+//! What a name stands for. It is worked out on first use, so declarations may come in any order.
+
+use super::conversions::Operand;
+use super::{Checked, Checker, Reported};
+use crate::syntax::ast;
+use crate::typed::{
+    Arithmetic, Bound, Class, Datum, Dimension, Expression, Form, FormulaId, GroupId, Initial,
+    Kind, Statement, Storage, Type, Variable, VariableId,
+};
+use janus_source::Span;
+
+const MOST_DIMENSIONS: usize = 7;
+/// Of a variable or a block. Janus can index that many values of any mode.
+pub const MOST_BYTES: u32 = 500_000_000;
+
+/// What the declarations say of a name.
+#[derive(Default)]
+pub struct Entity<'a> {
+    pub declared: Option<(Type, Span)>,
+    pub dimensions: &'a [ast::Dimension],
+    /// Its value in a PARAMETER statement.
+    pub definition: Option<&'a ast::Expression>,
+    pub is_dummy: bool,
+    /// Whether an EXTERNAL or an INTRINSIC statement names it, and whether the latter does.
+    pub is_external: bool,
+    pub is_intrinsic: bool,
+    /// Whether it is the name of this function, or of one of its ENTRYs.
+    pub is_result: bool,
+    /// Whether a CALL names it.
+    pub is_subroutine: bool,
+    /// Where it was first used as a function, and first as a scalar variable.
+    pub first_call: Option<Span>,
+    pub first_value: Option<Span>,
+    pub role: Role,
+}
+
+#[derive(Clone, Default)]
+pub enum Role {
+    /// A variable or a subprogram, as its use will show.
+    #[default]
+    Open,
+    /// Its bounds or its value are being worked out.
+    Pending,
+    Variable(VariableId),
+    Constant(Operand),
+    Formula(FormulaId),
+    Group(GroupId),
+    /// Its declaration has an error.
+    Faulty,
+}
+
+impl<'a> Checker<'a> {
+    pub fn entity(&mut self, name: &ast::Name) -> &mut Entity<'a> {
+        self.names.entry(name.text.clone()).or_default()
+    }
+
+    /// The type of a real number that is written without a size.
+    pub fn default_real(&self) -> Type {
+        if self.options.long_reals { Type::DOUBLE } else { Type::SINGLE }
+    }
+
+    pub fn type_of(&mut self, name: &ast::Name) -> Checked<Type> {
+        let entity = self.entity(name);
+        if matches!(entity.role, Role::Faulty) {
+            return Err(Reported);
+        }
+        if let Some((declared, _)) = entity.declared {
+            return Ok(declared);
+        }
+        let letter = name.text.chars().next().unwrap_or_default();
+        if let Some(&implied) = self.implicit.get(&letter) {
+            return Ok(implied);
+        }
+        if self.is_implicit_none {
+            self.entity(name).role = Role::Faulty;
+            return self
+                .error(name.span, format!("{} has no type, under IMPLICIT NONE", name.text));
+        }
+        Ok(if ('I'..='N').contains(&letter) { Type::INTEGER } else { self.default_real() })
+    }
+
+    /// What a name is in the unit: never pending or faulty, and open only if it is no array.
+    pub fn role(&mut self, name: &ast::Name) -> Checked<Role> {
+        let entity = self.entity(name);
+        let (definition, dimensions) = (entity.definition, entity.dimensions);
+        match entity.role {
+            Role::Faulty => return Err(Reported),
+            Role::Pending => {
+                return self.error(name.span, format!("{} is defined by itself", name.text));
+            }
+            Role::Open if definition.is_some() || !dimensions.is_empty() => {}
+            ref role => return Ok(role.clone()),
+        }
+        entity.role = Role::Pending;
+        let bindings = std::mem::take(&mut self.bindings);
+        let outcome = crate::deeper(|| match definition {
+            Some(value) => self.named_constant(name, value).map(Role::Constant),
+            None => self.array(name, dimensions).map(Role::Variable),
+        });
+        self.bindings = bindings;
+        self.entity(name).role = outcome.as_ref().map_or(Role::Faulty, Role::clone);
+        outcome
+    }
+
+    /// The same for a name without arguments, which a statement function's dummy may hide.
+    pub fn bare_role(&mut self, name: &ast::Name) -> Checked<Role> {
+        match self.bindings.get(&name.text) {
+            Some(role) => Ok(role.clone()),
+            None => self.role(name),
+        }
+    }
+
+    /// The variable of a name, which is made if need be.
+    pub fn variable(&mut self, name: &ast::Name) -> Checked<VariableId> {
+        let what = match self.bare_role(name)? {
+            Role::Variable(variable) => return Ok(variable),
+            Role::Constant(_) => "a constant",
+            Role::Formula(_) => "a statement function",
+            Role::Group(_) => "a NAMELIST group",
+            _ if self.entity(name).is_external && !self.entity(name).is_dummy => "EXTERNAL",
+            _ => {
+                let variable = self.named_variable(name)?;
+                self.entity(name).role = Role::Variable(variable);
+                return Ok(variable);
+            }
+        };
+        self.error(name.span, format!("{} is {what}, and a variable is needed here", name.text))
+    }
+
+    fn named_variable(&mut self, name: &ast::Name) -> Checked<VariableId> {
+        let entity = self.entity(name);
+        let storage = if entity.is_dummy { Storage::Dummy } else { Storage::Own };
+        // A dummy subroutine has no type, even under IMPLICIT NONE.
+        let is_typeless = entity.is_dummy
+            && entity.declared.is_none()
+            && (entity.is_external || entity.is_subroutine);
+        let of = if is_typeless { Type::INTEGER } else { self.type_of(name)? };
+        Ok(self.add_variable(&name.text, name.span, of, storage))
+    }
+
+    pub fn add_variable(
+        &mut self,
+        name: &str,
+        span: Span,
+        of: Type,
+        storage: Storage,
+    ) -> VariableId {
+        let (name, dimensions) = (name.into(), Vec::new());
+        self.unit.variables.push(Variable {
+            name,
+            span,
+            of,
+            dimensions,
+            storage,
+            is_constant: false,
+        })
+    }
+
+    /// A constant that has to be stored, or worked out, when the program starts.
+    pub fn stored_constant(
+        &mut self,
+        name: &str,
+        span: Span,
+        of: Type,
+        value: Datum,
+    ) -> VariableId {
+        let variable = self.add_variable(name, span, of, Storage::Own);
+        self.unit.variables[variable].is_constant = true;
+        self.unit.initials.push(Initial { variable, first: 0, count: 1, value, span });
+        variable
+    }
+
+    pub fn load(&self, variable: VariableId) -> Expression {
+        Expression { of: self.unit.variables[variable].of, form: Form::Load(variable.into()) }
+    }
+
+    pub fn is_constant(&self, value: &Expression) -> bool {
+        !value.contains(&|part| match &part.form {
+            Form::Load(place) => !self.unit.variables[place.variable].is_constant,
+            Form::Call(_) | Form::Formula(..) => true,
+            _ => false,
+        })
+    }
+
+    fn named_constant(&mut self, name: &ast::Name, written: &ast::Expression) -> Checked<Operand> {
+        let (of, value) = (self.type_of(name), self.operand(written));
+        let value = self.assigned(value?, of?, written.span)?;
+        if !self.is_constant(&value) {
+            return self
+                .error(written.span, format!("the value of {} must be constant", name.text));
+        }
+        if matches!(value.form, Form::Integer(_) | Form::Real(_)) {
+            return Ok(Operand::Typed(value));
+        }
+        let variable = self.stored_constant(&name.text, name.span, value.of, Datum::Value(value));
+        Ok(Operand::Typed(self.load(variable)))
+    }
+
+    fn array(&mut self, name: &ast::Name, written: &[ast::Dimension]) -> Checked<VariableId> {
+        if let Some(extra) = written.get(MOST_DIMENSIONS) {
+            return self.error(
+                extra.span,
+                format!("an array may have {MOST_DIMENSIONS} dimensions at most"),
+            );
+        }
+        let variable = self.named_variable(name)?;
+        let dimensions =
+            self.each(written, |this, dimension| this.dimension(variable, dimension))?;
+        if let Some(open) = dimensions.iter().position(|dimension| dimension.extent.is_none())
+            && open + 1 < dimensions.len()
+        {
+            return self.error(written[open].span, "only the last bound of an array may be *");
+        }
+        let array = &mut self.unit.variables[variable];
+        array.dimensions = dimensions;
+        let most = if array.of.size < 4 { MOST_BYTES / 4 } else { MOST_BYTES };
+        if array.storage != Storage::Dummy && array.bytes().is_none_or(|bytes| bytes > most) {
+            array.dimensions.clear();
+            let message = format!("{} is too large: it may take {most} bytes at most", name.text);
+            return self.error(written[0].span, message);
+        }
+        Ok(variable)
+    }
+
+    fn dimension(&mut self, array: VariableId, written: &ast::Dimension) -> Checked<Dimension> {
+        let lower = match &written.lower {
+            Some(lower) => self.integer_value(lower, "a bound")?,
+            None => Expression::integer(1),
+        };
+        let upper = written.upper.as_ref().map(|upper| self.integer_value(upper, "a bound"));
+        let extent = upper.transpose()?.map(|upper| {
+            let before =
+                Expression::fold(Arithmetic::Subtract, lower.clone(), Expression::integer(1));
+            Expression::fold(Arithmetic::Subtract, upper, before)
+        });
+        let Variable { name, storage, .. } = &self.unit.variables[array];
+        if *storage != Storage::Dummy {
+            let fixed = lower.as_integer().and(extent.as_ref().and_then(Expression::as_integer));
+            let fault = match fixed {
+                None => format!("{name} is not a dummy argument, so its bounds must be constant"),
+                Some(..=0) => format!("this dimension of {name} has no elements"),
+                Some(_) => String::new(),
+            };
+            if !fault.is_empty() {
+                return self.error(written.span, fault);
+            }
+        }
+        let calls = |bound: &Expression| bound.contains(&|part| matches!(part.form, Form::Call(_)));
+        if calls(&lower) || extent.as_ref().is_some_and(calls) {
+            return self.error(written.span, "a bound cannot call a function");
+        }
+        Ok(Dimension {
+            lower: self.bound(array, "LOWER", lower, written.span),
+            extent: extent.map(|extent| self.bound(array, "EXTENT", extent, written.span)),
+        })
+    }
+
+    /// An adjustable bound is fixed on entry, whatever then becomes of its variables.
+    fn bound(&mut self, array: VariableId, what: &str, value: Expression, span: Span) -> Bound {
+        if let Some(constant) = value.as_integer() {
+            return Bound::Constant(constant);
+        }
+        debug_assert_eq!(value.of.class, Class::Integer);
+        let name = format!("{}_{what}", self.unit.variables[array].name);
+        let variable = self.add_variable(&name, span, Type::INTEGER, Storage::Scratch);
+        self.adjustments.push(Statement { kind: Kind::Assign(variable.into(), value), span });
+        Bound::Variable(variable)
+    }
+}

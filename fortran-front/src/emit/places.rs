@@ -1,0 +1,259 @@
+//! Variables and elements: their addresses, and loading and storing them.
+
+use super::Emitter;
+use super::storage::{Cell, Home, Purpose, is_misaligned};
+use crate::typed::{Arithmetic, Bound, Class, Expression, Form, Place, Type};
+use janus_ir::syntax::{self, Index, Indexing, Location};
+use janus_ir::{Operation, Primitive};
+
+/// Janus limits the constant of an index. A larger one goes through the index register.
+const LARGEST_DISPLACEMENT: u32 = 1 << 24;
+
+/// A place, which holds as long as the base and index registers do.
+pub struct Site {
+    location: Location,
+    pub cell: Cell,
+    index: Option<(i32, Indexing)>,
+}
+
+impl Site {
+    /// The place itself for 0, and its imaginary part for 1.
+    pub fn part(&self, part: i32) -> Location {
+        let index = self.index.map(|(displacement, indexing)| {
+            let count = displacement + part;
+            let size = syntax::Expression::Number(count.unsigned_abs());
+            let count = if count < 0 { syntax::Expression::Negate(Box::new(size)) } else { size };
+            Box::new(Index { mode: self.cell.into(), count, indexing })
+        });
+        Location { index, ..self.location.clone() }
+    }
+}
+
+impl From<Home> for Site {
+    fn from(home: Home) -> Self {
+        let index = home.cells.map(|_| (0, Indexing::Fixed));
+        Self { location: home.location, cell: home.cell, index }
+    }
+}
+
+/// An offset as it is being worked out: what is on the stack, if anything, and a constant.
+#[derive(Default)]
+struct Offset {
+    is_on_stack: bool,
+    constant: i32,
+}
+
+/// A subscript as a constant and the rest.
+fn split(subscript: &Expression) -> (i32, Option<&Expression>) {
+    match &subscript.form {
+        Form::Integer(constant) => (*constant, None),
+        Form::Arithmetic(operation, both) => {
+            match (operation, both[0].as_integer(), both[1].as_integer()) {
+                (Arithmetic::Add, Some(constant), _) => (constant, Some(&both[1])),
+                (Arithmetic::Add, _, Some(constant)) => (constant, Some(&both[0])),
+                (Arithmetic::Subtract, _, Some(constant)) => {
+                    (constant.wrapping_neg(), Some(&both[0]))
+                }
+                _ => (0, Some(subscript)),
+            }
+        }
+        _ => (0, Some(subscript)),
+    }
+}
+
+impl Emitter<'_> {
+    /// Sets the registers for a place. That of a misaligned variable is only good for its address.
+    pub fn locate(&mut self, place: &Place) -> Site {
+        let home = self.home(place.variable);
+        self.locate_in(home, place)
+    }
+
+    pub fn locate_in(&mut self, home: Home, place: &Place) -> Site {
+        let variable = &self.unit.variables[place.variable];
+        let width = variable.of.size / home.cell.bytes();
+        let mut offset = self.element_offset(place);
+        self.scale(&mut offset, Bound::Constant(width.cast_signed()));
+        let is_outside =
+            |cells| u32::try_from(offset.constant).map_or(true, |first| first + width > cells);
+        if offset.constant.unsigned_abs() > LARGEST_DISPLACEMENT
+            || !offset.is_on_stack && home.cells.is_some_and(is_outside)
+        {
+            self.push_constant(&mut offset);
+        }
+        let mut indexing = Indexing::Fixed;
+        if offset.is_on_stack {
+            self.set_index();
+            indexing = Indexing::Scaled;
+        }
+        let mut location = home.location;
+        if home.is_indirect {
+            self.operate_on(Operation::Base, Primitive::Addr, location);
+            location = Location { variable: None, fields: Vec::new(), index: None };
+        }
+        let index = (variable.is_array() || width > 1).then_some((offset.constant, indexing));
+        Site { location, cell: home.cell, index }
+    }
+
+    /// Pops into the index register, in the short form if the value has just been loaded.
+    fn set_index(&mut self) {
+        match self.code.last_mut().and_then(|line| line.instruction.as_mut()) {
+            Some(syntax::Instruction::Operate(operation @ Operation::Load, _, mode, _))
+                if *mode == Primitive::Int.into() =>
+            {
+                *operation = Operation::Index;
+            }
+            _ => self.operate(Operation::Index, Primitive::Int),
+        }
+    }
+
+    /// By Horner's rule, from the last subscript.
+    fn element_offset(&mut self, place: &Place) -> Offset {
+        let dimensions = &self.unit.variables[place.variable].dimensions;
+        let mut offset = Offset::default();
+        for (subscript, dimension) in place.subscripts.iter().zip(dimensions).rev() {
+            if let Some(extent) = dimension.extent {
+                self.scale(&mut offset, extent);
+            }
+            let (constant, rest) = split(subscript);
+            offset.constant = offset.constant.wrapping_add(constant);
+            match rest {
+                Some(rest) if offset.is_on_stack => self.apply(Operation::Add, rest),
+                Some(rest) => self.value(rest),
+                None => {}
+            }
+            offset.is_on_stack |= rest.is_some();
+            match dimension.lower {
+                Bound::Constant(lower) => offset.constant = offset.constant.wrapping_sub(lower),
+                Bound::Variable(_) => {
+                    self.push_constant(&mut offset);
+                    self.with_bound(Operation::Sub, dimension.lower);
+                }
+            }
+        }
+        offset
+    }
+
+    fn scale(&mut self, offset: &mut Offset, factor: Bound) {
+        match factor {
+            Bound::Constant(1) => return,
+            Bound::Constant(factor) => offset.constant = offset.constant.wrapping_mul(factor),
+            Bound::Variable(_) if offset.constant != 0 => self.push_constant(offset),
+            Bound::Variable(_) => {}
+        }
+        if offset.is_on_stack {
+            self.with_bound(Operation::Mpy, factor);
+        }
+    }
+
+    /// Puts the whole of an offset on the stack.
+    fn push_constant(&mut self, offset: &mut Offset) {
+        match std::mem::take(&mut offset.constant) {
+            constant if !offset.is_on_stack => self.with_integer(Operation::Load, constant),
+            0 => {}
+            constant @ ..0 => self.with_integer(Operation::Sub, constant.wrapping_neg()),
+            constant => self.with_integer(Operation::Add, constant),
+        }
+        offset.is_on_stack = true;
+    }
+
+    pub fn with_bound(&mut self, operation: Operation, bound: Bound) {
+        match bound {
+            Bound::Constant(value) => self.with_integer(operation, value),
+            Bound::Variable(variable) => {
+                let home = self.home(variable);
+                self.operate_on(operation, Primitive::Int, home.location);
+            }
+        }
+    }
+
+    /// Where a place's value can be loaded from.
+    pub fn readable(&mut self, place: &Place) -> Site {
+        let variable = &self.unit.variables[place.variable];
+        if !is_misaligned(variable) {
+            return self.locate(place);
+        }
+        let copy = self.temporary(variable.of, Purpose::Argument);
+        self.move_bytes(
+            variable.of.size,
+            |this| this.pass_location(copy.location.clone()),
+            |this| this.pass_place(place),
+        );
+        copy.into()
+    }
+
+    /// Has `write` store to a place, without touching the registers.
+    pub fn write_to(&mut self, place: &Place, write: impl FnOnce(&mut Self, Site)) {
+        let variable = &self.unit.variables[place.variable];
+        if !is_misaligned(variable) {
+            let site = self.locate(place);
+            return write(self, site);
+        }
+        let copy = self.temporary(variable.of, Purpose::Argument);
+        write(self, copy.clone().into());
+        self.move_bytes(
+            variable.of.size,
+            |this| this.pass_place(place),
+            |this| this.pass_location(copy.location),
+        );
+    }
+
+    pub fn move_bytes(
+        &mut self,
+        bytes: u32,
+        to: impl FnOnce(&mut Self),
+        from: impl FnOnce(&mut Self),
+    ) {
+        self.library("F_MOVE_$", None, |this| {
+            to(this);
+            from(this);
+            this.pass_count(bytes);
+        });
+    }
+
+    pub fn load_place(&mut self, place: &Place) {
+        let site = self.readable(place);
+        self.load(site.cell, site.part(0));
+        if self.unit.variables[place.variable].of == (Type { class: Class::Integer, size: 1 }) {
+            self.extend_sign_of_byte();
+        }
+    }
+
+    pub fn extend_sign_of_byte(&mut self) {
+        self.with_integer(Operation::Exor, 128);
+        self.with_integer(Operation::Sub, 128);
+    }
+
+    pub fn store_place(&mut self, place: &Place) {
+        self.write_to(place, |this, site| this.store(site.cell, site.part(0)));
+    }
+
+    /// Stores, and leaves the value on the stack.
+    pub fn copy_to_place(&mut self, place: &Place) {
+        self.write_to(place, |this, site| {
+            this.operate_on(Operation::Store, site.cell, site.part(0))
+        });
+    }
+
+    pub fn assign(&mut self, place: &Place, value: &Expression) {
+        if value.of.class == Class::Complex {
+            let parts = self.complex(value);
+            self.write_to(place, |this, site| this.store_parts(&parts, &site));
+        } else {
+            self.value(value);
+            self.store_place(place);
+        }
+    }
+
+    /// A temporary that holds a value.
+    pub fn copy_of(&mut self, value: &Expression, purpose: Purpose) -> Location {
+        let copy = self.temporary(value.of, purpose);
+        if value.of.class == Class::Complex {
+            let parts = self.complex(value);
+            self.store_parts(&parts, &copy.clone().into());
+        } else {
+            self.value(value);
+            self.store(copy.cell, copy.location.clone());
+        }
+        copy.location
+    }
+}

@@ -1,0 +1,140 @@
+//! Statements, and the jumps among them.
+
+use super::Emitter;
+use super::storage::Cell;
+use super::values::number;
+use crate::typed::{Expression, Kind, LabelId, Statement};
+use janus_ir::syntax::{Bracket, Constant, Instruction, Name, Reason};
+use janus_ir::{Condition, Operation, Primitive};
+
+impl Emitter<'_> {
+    pub fn label(&mut self, id: LabelId) -> Name {
+        let stem = match self.unit.labels[id].number {
+            0 => "ENTRY_POINT".to_owned(),
+            number => format!("L{number}"),
+        };
+        self.labels.entry(id).or_insert_with(|| self.symbols.fresh(&stem)).clone()
+    }
+
+    pub fn go_to(&mut self, condition: Option<Condition>, target: LabelId) {
+        let label = self.label(target);
+        self.jump(condition, &label);
+    }
+
+    pub fn statements(&mut self, statements: &[Statement]) {
+        for statement in statements {
+            match statement.kind {
+                Kind::Label(label) if !self.unit.labels[label].is_used => continue,
+                // The END after a RETURN or a STOP.
+                Kind::Return(None) | Kind::Stop(None) if self.has_left() => continue,
+                _ => {}
+            }
+            self.place(statement.span);
+            self.scoped(|this| this.statement(&statement.kind));
+        }
+    }
+
+    fn has_left(&self) -> bool {
+        let last = self.code.last().and_then(|line| line.instruction.as_ref());
+        matches!(last, Some(Instruction::Bracket(Bracket::Return | Bracket::Stop, ..)))
+    }
+
+    fn statement(&mut self, kind: &Kind) {
+        match kind {
+            Kind::Label(label) => {
+                let label = self.label(*label);
+                self.mark(&label);
+            }
+            Kind::Assign(place, value) => self.assign(place, value),
+            Kind::GoTo(label) => self.go_to(None, *label),
+            Kind::ComputedGoTo(selector, labels) => {
+                self.use_up(Operation::BegCas, selector);
+                self.numbered_cases(labels);
+            }
+            Kind::AssignedGoTo(selector, labels) => {
+                self.use_up(Operation::BegCas, selector);
+                let cases = labels.iter().map(|&id| (self.unit.labels[id].number, self.label(id)));
+                let cases = cases.collect();
+                self.cases(cases);
+                self.fault("the variable of this GO TO has not been assigned one of its labels");
+            }
+            Kind::ArithmeticIf(value, labels) => self.arithmetic_if(value, *labels),
+            Kind::If(condition, inner) => self.logical_if(condition, &inner.kind),
+            Kind::Do(control) => {
+                let open = self.open_loop(control);
+                self.loops.push(open);
+            }
+            Kind::EndDo => {
+                let open = self.loops.pop().expect("the checker has matched the DOs");
+                self.close_loop(open);
+            }
+            Kind::Call(call, returns) if returns.is_empty() => self.call(call, None, None),
+            Kind::Call(call, returns) => {
+                self.call(call, Some(Primitive::Int), None);
+                self.consume(Operation::BegCas, Primitive::Int, None);
+                self.numbered_cases(returns);
+            }
+            Kind::Return(choice) => self.leave(choice.as_ref()),
+            Kind::Stop(text) => {
+                if let Some(text) = text {
+                    self.library("F_STOP_$", None, |this| this.pass_text(text));
+                }
+                self.bracket(Bracket::Stop);
+            }
+            Kind::Pause(text) => self.library("F_PAUSE_$", None, |this| this.pass_text(text)),
+            Kind::Transfer(transfer) => self.transfer(transfer),
+            Kind::Position(motion, control) => self.position_file(*motion, control),
+            Kind::DefineFile(definition) => self.define_file(definition),
+            Kind::Continue => {}
+        }
+    }
+
+    pub fn fault(&mut self, message: &str) {
+        self.put(Instruction::Trap(None, Reason::Message(message.into())));
+    }
+
+    /// The rest of a selection, which goes on if no case fits.
+    pub fn cases(&mut self, cases: Vec<(u32, Name)>) {
+        for (value, label) in cases {
+            self.put(Instruction::Case(
+                Primitive::Int.into(),
+                label,
+                Constant::Int(value.cast_signed()),
+            ));
+        }
+        self.put(Instruction::EndCase(Primitive::Int.into(), None));
+    }
+
+    /// The same, with cases that count from 1.
+    pub fn numbered_cases(&mut self, labels: &[LabelId]) {
+        let cases = (1..).zip(labels.iter().map(|&label| self.label(label))).collect();
+        self.cases(cases);
+    }
+
+    fn arithmetic_if(&mut self, value: &Expression, [negative, zero, positive]: [LabelId; 3]) {
+        self.value(value);
+        self.compare(Cell::computed(value.of), number(value.of, 0));
+        if negative == zero {
+            self.go_to(Some(Condition::Le), zero);
+        } else {
+            if negative != positive {
+                self.go_to(Some(Condition::Lt), negative);
+            }
+            if zero != positive {
+                self.go_to(Some(Condition::Eq), zero);
+            }
+        }
+        self.go_to(None, positive);
+    }
+
+    fn logical_if(&mut self, condition: &Expression, inner: &Kind) {
+        if let Kind::GoTo(target) = inner {
+            let label = self.label(*target);
+            return self.branch(condition, true, &label);
+        }
+        let skip = self.symbols.fresh("END_IF");
+        self.branch(condition, false, &skip);
+        self.statement(inner);
+        self.mark(&skip);
+    }
+}

@@ -1,0 +1,282 @@
+//! Input and output, as calls of the library: to begin, for each item, and to end.
+
+use super::Emitter;
+use super::storage::Purpose;
+use super::values::may_call;
+use crate::typed::{
+    Class, Control, Direction, Editing, Expression, FileDefinition, Form, FormatId, GroupId, Item,
+    Motion, Place, Storage, Transfer, Type,
+};
+use janus_ir::syntax::{Constant, Name, Operand};
+use janus_ir::{Condition, Operation, Primitive};
+
+/// The bits of what `F_CATCH_$` is given.
+const CATCH_END: u32 = 1;
+const CATCH_ERROR: u32 = 2;
+
+/// A unit's number, which has been worked out already if that calls a function.
+enum UnitNumber<'a> {
+    Held(Operand),
+    Pending(&'a Expression),
+}
+
+/// What the items of a list need to know.
+struct List {
+    /// `READ`, `WRITE_LIST` and so on: the library's names are made of it.
+    kind: String,
+    is_binary: bool,
+    /// Where an implied DO is left after a failure that is caught.
+    failure: Option<Name>,
+}
+
+fn verb(direction: Direction) -> &'static str {
+    match direction {
+        Direction::Read => "READ",
+        Direction::Write => "WRITE",
+    }
+}
+
+fn caught(control: &Control) -> u32 {
+    let catches =
+        |label: &Option<_>, bit| if label.is_some() || control.status.is_some() { bit } else { 0 };
+    catches(&control.end, CATCH_END) | catches(&control.error, CATCH_ERROR)
+}
+
+/// A type's name in the library, and its number in a NAMELIST.
+fn library_type(of: Type) -> (&'static str, u32) {
+    match of.class {
+        Class::Integer => ("INTEGER", 1),
+        Class::Real => ("REAL", 2),
+        Class::Complex => ("COMPLEX", 3),
+        Class::Logical => ("LOGICAL", 4),
+    }
+}
+
+impl Emitter<'_> {
+    pub fn transfer(&mut self, transfer: &Transfer) {
+        let Transfer { direction, control, editing, items } = transfer;
+        let (verb, unit) = (verb(*direction), self.unit_number(control));
+        if let Some(record) = &control.record {
+            self.library("F_RECORD_$", None, |this| this.pass_value(record));
+        }
+        if let Editing::Namelist(group) = editing {
+            self.describe_group(*group);
+        }
+        self.catch(control);
+        let kind = match editing {
+            Editing::Unformatted => format!("{verb}_BINARY"),
+            Editing::ListDirected => format!("{verb}_LIST"),
+            _ => verb.to_owned(),
+        };
+        let begin = format!("F_BEGIN_{kind}_$");
+        match editing {
+            Editing::Unformatted | Editing::ListDirected => self.on_unit(&begin, &unit, |_| {}),
+            Editing::Format(format) => self.begin_with_format(&begin, &unit, *format),
+            Editing::Stored(place) => {
+                self.on_unit(&format!("F_BEGIN_{kind}_ARRAY_$"), &unit, |this| {
+                    this.pass_stored_format(place)
+                });
+            }
+            Editing::Assigned(selector, formats) => {
+                self.begin_with_assigned(&begin, &unit, selector, formats)
+            }
+            Editing::Namelist(_) => {
+                self.on_unit(&format!("F_{verb}_NAMELIST_$"), &unit, |_| {});
+                return self.act_on_status(control);
+            }
+        }
+        let can_be_left =
+            caught(control) != 0 && items.iter().any(|item| matches!(item, Item::Loop(..)));
+        let failure = can_be_left.then(|| self.symbols.fresh("END_LIST"));
+        let list = List { kind, is_binary: matches!(editing, Editing::Unformatted), failure };
+        self.items(items, &list);
+        if let Some(failure) = &list.failure {
+            self.mark(failure);
+        }
+        self.library(&format!("F_END_{}_$", list.kind), None, |_| {});
+        self.act_on_status(control);
+    }
+
+    fn unit_number<'c>(&mut self, control: &'c Control) -> UnitNumber<'c> {
+        if may_call(&control.unit) {
+            UnitNumber::Held(self.held(&control.unit))
+        } else {
+            UnitNumber::Pending(&control.unit)
+        }
+    }
+
+    /// Calls a routine whose first argument is the unit.
+    fn on_unit(&mut self, routine: &str, unit: &UnitNumber<'_>, rest: impl FnOnce(&mut Self)) {
+        self.library(routine, None, |this| {
+            match unit {
+                UnitNumber::Held(number) => {
+                    this.operate_on(Operation::RArg, Primitive::Int, number.clone())
+                }
+                UnitNumber::Pending(number) => this.pass_value(number),
+            }
+            rest(this);
+        });
+    }
+
+    fn catch(&mut self, control: &Control) {
+        if caught(control) != 0 {
+            self.library("F_CATCH_$", None, |this| this.pass_count(caught(control)));
+        }
+    }
+
+    fn act_on_status(&mut self, control: &Control) {
+        if caught(control) == 0 {
+            return;
+        }
+        self.library("F_STATUS_$", Some(Primitive::Int), |_| {});
+        if let Some(status) = &control.status {
+            self.copy_to_place(status);
+        }
+        self.compare(Primitive::Int, Constant::Int(0));
+        for (condition, target) in [(Condition::Lt, control.end), (Condition::Gt, control.error)] {
+            if let Some(target) = target {
+                self.go_to(Some(condition), target);
+            }
+        }
+    }
+
+    fn begin_with_format(&mut self, routine: &str, unit: &UnitNumber<'_>, format: FormatId) {
+        let (text, length) = self.format_text(format);
+        self.on_unit(routine, unit, |this| {
+            this.pass_location(text);
+            this.pass_count(length);
+        });
+    }
+
+    /// Passes a format in storage, and its bytes if it cannot run on beyond its variable.
+    fn pass_stored_format(&mut self, place: &Place) {
+        let variable = &self.unit.variables[place.variable];
+        let is_bounded = variable.storage == Storage::Own && place.subscripts.is_empty();
+        self.pass_place(place);
+        self.pass_count(variable.bytes().filter(|_| is_bounded).unwrap_or(0));
+    }
+
+    fn begin_with_assigned(
+        &mut self,
+        routine: &str,
+        unit: &UnitNumber<'_>,
+        selector: &Expression,
+        formats: &[FormatId],
+    ) {
+        let begun = self.symbols.fresh("BEGUN");
+        let mut cases = Vec::new();
+        for &format in formats {
+            cases.push((self.unit.formats[format].label, self.symbols.fresh("WITH_FORMAT")));
+        }
+        self.use_up(Operation::BegCas, selector);
+        self.cases(cases.clone());
+        self.fault("the variable of this statement has not been assigned the label of a FORMAT");
+        for ((_, label), &format) in cases.iter().zip(formats) {
+            self.mark(label);
+            self.begin_with_format(routine, unit, format);
+            self.jump(None, &begun);
+        }
+        self.mark(&begun);
+    }
+
+    fn items(&mut self, items: &[Item], list: &List) {
+        for item in items {
+            self.scoped(|this| this.item(item, list));
+        }
+    }
+
+    fn item(&mut self, item: &Item, list: &List) {
+        let routine = |type_name: &str| match list.is_binary {
+            true => format!("F_{}_$", list.kind),
+            false => format!("F_{}_{type_name}_$", list.kind),
+        };
+        match item {
+            Item::Elements(place, count) => {
+                let of = self.unit.variables[place.variable].of;
+                self.library(&routine(library_type(of).0), None, |this| {
+                    this.pass_place(place);
+                    this.pass_count(of.size);
+                    this.pass_value(count);
+                });
+            }
+            Item::Value(Expression { form: Form::Load(place), of })
+                if of.class == Class::Complex =>
+            {
+                self.item(&Item::Elements(place.clone(), Expression::integer(1)), list);
+            }
+            // Even a variable is copied: once its address is known, it has to stay in storage.
+            Item::Value(value) => {
+                let copy = self.copy_of(value, Purpose::Argument);
+                self.library(&routine(library_type(value.of).0), None, |this| {
+                    this.pass_location(copy);
+                    this.pass_count(value.of.size);
+                    this.pass_count(1);
+                });
+            }
+            Item::Text(text) => self.library(&routine("TEXT"), None, |this| {
+                this.pass_packed(text);
+                this.pass_count(text.chars().count() as u32);
+                this.pass_count(1);
+            }),
+            Item::Loop(control, items) => {
+                let open = self.open_loop(control);
+                self.items(items, list);
+                // Programs count what they have read by the variable, so it must not be stepped.
+                if let Some(failure) = &list.failure {
+                    self.library("F_STATUS_$", Some(Primitive::Int), |_| {});
+                    self.compare(Primitive::Int, Constant::Int(0));
+                    self.jump(Some(Condition::Ne), failure);
+                }
+                self.close_loop(open);
+            }
+        }
+    }
+
+    fn describe_group(&mut self, id: GroupId) {
+        let group = &self.unit.groups[id];
+        self.library("F_GROUP_$", None, |this| this.pass_text(&group.name));
+        for &member in &group.members {
+            let variable = &self.unit.variables[member];
+            self.library("F_MEMBER_$", None, |this| {
+                this.pass_text(&variable.name);
+                this.pass_place(&member.into());
+                this.pass_count(library_type(variable.of).1);
+                this.pass_count(variable.of.size);
+            });
+            for dimension in &variable.dimensions {
+                let Some(extent) = dimension.extent else { continue };
+                self.library("F_BOUNDS_$", None, |this| {
+                    this.with_bound(Operation::RArg, dimension.lower);
+                    this.with_bound(Operation::Load, dimension.lower);
+                    this.with_bound(Operation::Add, extent);
+                    this.with_integer(Operation::Sub, 1);
+                    this.operate(Operation::RArg, Primitive::Int);
+                });
+            }
+        }
+    }
+
+    pub fn position_file(&mut self, motion: Motion, control: &Control) {
+        let routine = match motion {
+            Motion::Rewind => "F_REWIND_$",
+            Motion::Backspace => "F_BACKSPACE_$",
+            Motion::EndFile => "F_END_FILE_$",
+            Motion::Find => "F_FIND_$",
+        };
+        let unit = self.unit_number(control);
+        self.catch(control);
+        self.on_unit(routine, &unit, |this| this.pass_values(control.record.as_slice()));
+        self.act_on_status(control);
+    }
+
+    pub fn define_file(&mut self, definition: &FileDefinition) {
+        let FileDefinition { unit, records, record_bytes, variable } = definition;
+        self.library("F_DEFINE_FILE_$", None, |this| {
+            for value in [unit, records, record_bytes] {
+                this.pass_value(value);
+            }
+            this.pass_place(variable);
+            this.pass_count(this.unit.variables[variable.variable].of.size);
+        });
+    }
+}
