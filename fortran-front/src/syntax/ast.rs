@@ -145,7 +145,6 @@ pub enum Base {
 pub struct Type {
     pub base: Base,
     pub size: Option<Size>,
-    pub span: Span,
 }
 
 /// The `*8` of a type or a name: any number.
@@ -202,7 +201,6 @@ pub struct DataSet {
     /// Each expression here is a [`Form::Reference`].
     pub targets: Vec<Item>,
     pub values: Vec<DataValue>,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

@@ -83,7 +83,7 @@ pub fn implicit(word: Name, size: Option<Size>, pairs: Vec<(Name, Name)>) -> Bui
             _ => return Err(Diagnostic::error(span, "these letters are in the wrong order")),
         }
     }
-    Ok(Implicit { of: Type { base, size, span: word.span }, ranges })
+    Ok(Implicit { of: Type { base, size }, ranges })
 }
 
 fn letter(name: &Name) -> Built<char> {

@@ -244,9 +244,8 @@ impl<'a> Classifier<'a> {
         let Some(rest) = self.rest().strip_prefix("FUNCTION") else { return Class::Declaration };
         let dummies = rest.trim_start_matches(|each| is_in_name(each) || each == '*');
         let has_dummies = dummies.strip_prefix('(').is_some_and(|list| leading_digits(list) == 0);
-        let is_heading = self.stands_apart("FUNCTION") && dummies.len() < rest.len()
-            || self.stage != Stage::Declarations && has_dummies;
-        if !is_heading {
+        let lacks_dummies = dummies.is_empty() && self.stands_apart("FUNCTION");
+        if self.stage == Stage::Declarations || !(has_dummies || lacks_dummies) {
             return Class::Declaration;
         }
         self.take("FUNCTION".len(), Token::Keyword(Keyword::Function));

@@ -72,7 +72,7 @@ impl Reader<'_> {
                 }
                 self.suspect = None;
             }
-            'I' | 'O' | 'Z' | 'F' | 'E' | 'D' | 'G' | 'A' | 'L' | 'R' => self.widths(letter)?,
+            'I' | 'O' | 'Z' | 'F' | 'E' | 'D' | 'G' | 'A' | 'L' => self.widths(letter)?,
             'T' => {
                 self.copy_any("LR");
                 if !self.number()? {
@@ -165,7 +165,7 @@ fn check_count(count: &[Column], letter: Column) -> Result<(), Diagnostic> {
     let span = Span::new(first.span.start, count[count.len() - 1].span.end);
     let is_zero = count.iter().all(|digit| digit.character == '0');
     match letter.character {
-        ',' | ')' | '.' | '\'' | '"' | '*' => {
+        ',' | ')' | '.' | '\'' | '"' | '*' | ':' | '$' | 'T' | 'S' | 'B' => {
             Err(Diagnostic::error(span, "this number belongs to no item of the format"))
         }
         'H' | 'P' | 'X' => Ok(()),

@@ -38,7 +38,7 @@ use cards::{Card, Role};
 use classify::{Class, Stage};
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources, Span};
 use later::Feature;
-use statement::{Failure, Reading};
+use statement::Reading;
 
 /// The units of a file whose statements end in column `columns`. A statement with an error is
 /// [`Kind::Lost`]. A file in a later Fortran has one error and no units.
@@ -152,7 +152,16 @@ impl Reader {
                 return;
             }
             Ok(parsed) => parsed,
-            Err(failure) => self.lose(class, failure, is_reported),
+            Err(failure) => {
+                self.report_failure(class, failure.error, is_reported);
+                let is_unclear = matches!(class, Class::Unknown | Class::Later(Feature::Character));
+                let may_be_heading = is_unclear && self.unit.is_none() && label.is_none();
+                if class == Class::Heading || may_be_heading {
+                    Parsed::Heading(Heading::Lost(failure.lost))
+                } else {
+                    Parsed::Statement(Kind::Lost(failure.lost))
+                }
+            }
         };
         match parsed {
             Parsed::Heading(heading) => {
@@ -188,9 +197,8 @@ impl Reader {
         reading
     }
 
-    /// Reports a statement's error, and gives what stands in for the statement.
-    fn lose(&mut self, class: Class, failure: Failure, is_reported: bool) -> Parsed {
-        let Failure { error, lost } = failure;
+    /// A statement has one error at most, and a later feature one in a file.
+    fn report_failure(&mut self, class: Class, error: Diagnostic, is_reported: bool) {
         match class {
             Class::Later(Feature::Fortran90) if !is_reported || self.unit.is_none() => {
                 self.fortran_90 = Some(error.span);
@@ -202,12 +210,6 @@ impl Reader {
                 self.report(error);
             }
             _ => self.report(error),
-        }
-        let may_be_heading = matches!(class, Class::Unknown | Class::Later(Feature::Character));
-        if class == Class::Heading || may_be_heading && self.unit.is_none() {
-            Parsed::Heading(Heading::Lost(lost))
-        } else {
-            Parsed::Statement(Kind::Lost(lost))
         }
     }
 
