@@ -17,7 +17,7 @@ use super::parallel_move::ParallelMove;
 use super::placement::place_blocks;
 use crate::open::tree::{
     Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function, Guard,
-    Index, Overflow, Slot, SlotId, Statement, Temp, TempId, Test, Type,
+    Index, Overflow, Slot, SlotId, Statement, Temp, TempId, Test, Type, Unary, Width,
 };
 use crate::ssa::flow::Flow;
 use crate::ssa::loops::Loops;
@@ -106,7 +106,9 @@ fn opposite(test: &Test) -> Option<Test> {
 
 fn binary(operation: Binary, mut left: Expression, mut right: Expression) -> Expression {
     // Folding has done this, unless the operand has since turned out to be a constant.
-    let is_number = |each: &Expression| matches!(each, Expression::Word(_) | Expression::Real(_));
+    let is_number = |each: &Expression| {
+        matches!(each, Expression::Word(_) | Expression::Real(_)) || each.as_single().is_some()
+    };
     if operation.commutes() && is_number(&left) && !is_number(&right) {
         std::mem::swap(&mut left, &mut right);
     }
@@ -182,7 +184,14 @@ impl Builder<'_> {
     fn action(&mut self, value: Value) -> Action {
         match self.body.shape(value) {
             (Op::Store(width, _), &[address, stored]) => {
-                Action::Store(width, self.address(address), self.operand(stored))
+                let address = self.address(address);
+                match self.operand(stored) {
+                    // In the tree, the store itself takes the low bits.
+                    Expression::Unary(Unary::LowHalf, word) if width == Width::Half => {
+                        Action::Store(width, address, *word)
+                    }
+                    stored => Action::Store(width, address, stored),
+                }
             }
             (Op::Copy { size, alignment }, &[to, from]) => {
                 Action::Copy { to: self.address(to), from: self.address(from), size, alignment }
@@ -216,6 +225,7 @@ impl Builder<'_> {
             ssa::Callee::Table { first, end } => Callee::Table(arguments.remove(0), first..end),
             ssa::Callee::System(system) => Callee::System(system),
             ssa::Callee::Foreign(foreign) => Callee::Foreign(foreign),
+            ssa::Callee::File(routine) => Callee::File(routine),
             ssa::Callee::Value(_) => unreachable!("the table has been made"),
         };
         Call { callee, arguments }
@@ -238,8 +248,9 @@ impl Builder<'_> {
     fn expression(&mut self, value: Value) -> Expression {
         match self.body.shape(value) {
             (Op::Word(word), _) => Expression::Word(word),
-            (Op::Real(index), _) => {
-                Expression::Real(Box::new(self.body.reals[index as usize].clone()))
+            (Op::Real(index), _) => self.real(index),
+            (Op::Single(index), _) => {
+                Expression::Unary(Unary::SingleConstant, Box::new(self.real(index)))
             }
             (Op::Static(_) | Op::Slot(_), _) => {
                 let address = Address { base: self.base(value), offset: 0, index: None };
@@ -256,6 +267,10 @@ impl Builder<'_> {
             }
             _ => Expression::Truth(Box::new(self.test(value))),
         }
+    }
+
+    fn real(&self, index: u32) -> Expression {
+        Expression::Real(Box::new(self.body.reals[index as usize].clone()))
     }
 
     /// Whether a word is not 0.

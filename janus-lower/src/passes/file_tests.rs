@@ -7,7 +7,7 @@
 //! | Line | Means |
 //! | --- | --- |
 //! | `then PASS...` | These passes clear up afterwards. They too must leave a `not-` file alone. |
-//! | `target FEATURE...` | `saves-space`, `other-reals` or `scales-indices` differs from `Target::new(4)`. |
+//! | `target FEATURE...` | `saves-space`, `other-reals` or `scales-indices` differs from `Target::new(4)` with all the open form. |
 //!
 //! The [`STOCK_FUNCTIONS`] that a file does not define are added to it.
 
@@ -41,7 +41,15 @@ struct Case {
 
 impl Case {
     fn new(pass: Pass, input: &str) -> Self {
-        let mut case = Self { target: Target::new(4), passes: vec![pass], ssa: String::new() };
+        let target = Target {
+            has_singles: true,
+            has_halves: true,
+            has_doubles: true,
+            has_quotient: true,
+            has_files: true,
+            ..Target::new(4)
+        };
+        let mut case = Self { target, passes: vec![pass], ssa: String::new() };
         for line in input.lines() {
             if let Some(names) = line.strip_prefix("then ") {
                 let named = |name| Pass::named(name).expect("the name of a pass");

@@ -151,9 +151,9 @@ impl Hoister<'_> {
             (Op::Binary(Binary::Divide | Binary::Remainder), &[_, divisor]) => {
                 body.as_word(divisor).is_some_and(|word| word > 0)
             }
-            (Op::Unary(Unary::Fix | Unary::SquareRoot) | Op::Binary(Binary::RealDivide), _) => {
-                false
-            }
+            (Op::Unary(Unary::Fix | Unary::FixSingle), _)
+            | (Op::Unary(Unary::SquareRoot | Unary::SingleSquareRoot), _)
+            | (Op::Binary(Binary::RealDivide), _) => false,
             // Some patterns of bits, which storage may hold, are no reals and fault on the VAX.
             (Op::Unary(_), &[operand]) => body[operand].of == Type::Word || target.has_ieee_reals,
             (Op::Binary(_), _) => true,
@@ -175,8 +175,8 @@ fn own_test(body: &Body, guard: Value, before: &[Value]) -> Option<Value> {
 fn is_costly(op: Op) -> bool {
     match op {
         Op::Binary(Binary::Divide | Binary::Remainder) => true,
-        Op::Binary(operation) => operation.result() == Type::Real,
-        Op::Guard { .. } | Op::Unary(Unary::SquareRoot) => true,
+        Op::Binary(operation) => operation.result() != Type::Word,
+        Op::Guard { .. } | Op::Unary(Unary::SquareRoot | Unary::SingleSquareRoot) => true,
         _ => false,
     }
 }

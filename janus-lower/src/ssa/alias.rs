@@ -4,7 +4,7 @@
 //! accesses are apart only if one of these holds:
 //!
 //! 1. Their [`Region`]s are apart.
-//! 2. They are at different constant offsets from one value.
+//! 2. They are at constant offsets from one value, and their sizes do not bring them together.
 //! 3. They are reckoned from different objects: statics, slots or results of `Grab`. If the
 //!    program converts addresses to integers, it can measure the distance from one object to
 //!    another, and then both offsets must be constants.
@@ -31,6 +31,26 @@ pub fn locate(body: &Body, address: Value) -> Location {
         location = Location { root: left, offset: add_offset(body, location.offset, right) };
     }
     location
+}
+
+/// Whether an address is sure to be a multiple of a power of two.
+pub fn is_aligned(body: &Body, world: &World, mut address: Value, alignment: u32) -> bool {
+    let is_multiple = |term: Value| {
+        let factor = match body.shape(term) {
+            (Op::Binary(Binary::Multiply(_)), &[_, factor]) => factor,
+            _ => term,
+        };
+        body.as_word(factor).is_some_and(|word| word.cast_unsigned().is_multiple_of(alignment))
+    };
+    for _ in 0..LONGEST_SUM {
+        match body.shape(address) {
+            (Op::Static(id), _) => return world.statics[id].alignment.is_multiple_of(alignment),
+            (Op::Slot(id), _) => return body.slots[id].alignment.is_multiple_of(alignment),
+            (Op::Binary(Binary::Add(_)), &[left, term]) if is_multiple(term) => address = left,
+            _ => break,
+        }
+    }
+    false
 }
 
 /// An offset with a term added, if both are constants.
@@ -76,11 +96,12 @@ impl Access {
             return false;
         };
         let size = self.width.size(world.target.word);
+        let needed = self.width.alignment(world.target.word);
         let lies_within = |object_size: u32, alignment: u32| {
             let Ok(offset) = u32::try_from(offset) else { return false };
             offset + size <= object_size
-                && offset.is_multiple_of(size)
-                && alignment.is_multiple_of(size)
+                && offset.is_multiple_of(needed)
+                && alignment.is_multiple_of(needed)
         };
         match body[root].op {
             Op::Static(id) => lies_within(world.statics[id].size, world.statics[id].alignment),

@@ -189,8 +189,7 @@ impl Body {
         if let Some(&known) = self.constants.get(&op) {
             return known;
         }
-        let of = if matches!(op, Op::Real(_)) { Type::Real } else { Type::Word };
-        let value = self.add(op, &[], of, Site::NONE);
+        let value = self.add(op, &[], op.constant_type(), Site::NONE);
         self.constants.insert(op, value);
         value
     }
@@ -200,17 +199,31 @@ impl Body {
     }
 
     pub fn real(&mut self, real: &Decimal) -> Value {
-        if let Some(&index) = self.real_indices.get(real) {
-            return self.constant(Op::Real(index));
+        self.number(Type::Real, real)
+    }
+
+    /// A constant real or single.
+    pub fn number(&mut self, of: Type, number: &Decimal) -> Value {
+        let index = self.real_indices.get(number).copied().unwrap_or_else(|| {
+            let index = self.reals.len() as u32;
+            self.reals.push(number.clone());
+            self.real_indices.insert(number.clone(), index);
+            index
+        });
+        self.constant(if of == Type::Single { Op::Single(index) } else { Op::Real(index) })
+    }
+
+    /// A whole number that the type holds exactly.
+    pub fn whole(&mut self, of: Type, number: i32) -> Value {
+        if of == Type::Word {
+            self.word(number)
+        } else {
+            self.number(of, &i64::from(number).into())
         }
-        let index = self.reals.len() as u32;
-        self.reals.push(real.clone());
-        self.real_indices.insert(real.clone(), index);
-        self.constant(Op::Real(index))
     }
 
     pub fn zero(&mut self, of: Type) -> Value {
-        if of == Type::Real { self.real(&0.into()) } else { self.word(0) }
+        self.whole(of, 0)
     }
 
     /// The address of a new slot, which may hold anything.
@@ -245,6 +258,19 @@ impl Body {
 
     pub fn as_real(&self, value: Value) -> Option<&Decimal> {
         if let Op::Real(index) = self[value].op { Some(&self.reals[index as usize]) } else { None }
+    }
+
+    pub fn as_single(&self, value: Value) -> Option<&Decimal> {
+        if let Op::Single(index) = self[value].op {
+            Some(&self.reals[index as usize])
+        } else {
+            None
+        }
+    }
+
+    /// A constant real or single.
+    pub fn as_number(&self, value: Value) -> Option<&Decimal> {
+        self.as_real(value).or(self.as_single(value))
     }
 
     /// A value's operation and operands, for matching.

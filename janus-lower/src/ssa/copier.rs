@@ -41,7 +41,9 @@ pub fn import(into: &mut Body, from: &Body, site: Site) -> BlockId {
 
 fn import_constant(into: &mut Body, from: &Body, constant: Value) -> Value {
     match from[constant].op {
-        Op::Real(index) => into.real(&from.reals[index as usize]),
+        Op::Real(index) | Op::Single(index) => {
+            into.number(from[constant].of, &from.reals[index as usize])
+        }
         Op::Slot(slot) => {
             let copy = into.slots.push(from.slots[slot].clone());
             into.constant(Op::Slot(copy))

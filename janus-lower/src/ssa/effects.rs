@@ -5,14 +5,14 @@
 use super::calls::{CallGraph, Gathered};
 use super::{Body, Callee, Module, Op, Region};
 use crate::open::tree::{FunctionId, Width};
-use janus_ir::System;
+use janus_ir::{Routine, System};
 
 /// A frame of no more words than this takes no room worth sharing.
 const SMALL_FRAME: u64 = 256;
 
 /// A set of regions that may hold too many: its size is fixed, so that large programs stay cheap.
 ///
-/// The first three bits stand for the typed storage of each width, and together for all shared
+/// The first three bits stand for the typed storage of bytes, words and reals, and together for all shared
 /// storage. The private regions share the rest.
 #[derive(Clone, Copy, Default)]
 pub struct Regions([u64; Self::WORDS]);
@@ -80,7 +80,9 @@ impl Effect {
     fn of_external(callee: Callee) -> Self {
         let mut effect = Self::default();
         match callee {
-            Callee::System(System::Read) | Callee::Foreign(_) => effect.writes.insert_all_shared(),
+            Callee::System(System::Read) | Callee::File(Routine::ReadFile) | Callee::Foreign(_) => {
+                effect.writes.insert_all_shared()
+            }
             // Only a collector asks where the stack ends.
             Callee::System(System::StackHigh) => {
                 effect.collects = true;

@@ -84,12 +84,9 @@ impl<'a> Emitter<'a> {
         self.act(Op::Compare(condition), &[left, right])
     }
 
-    /// Compares a word or a real with a whole number.
+    /// Compares a value of any type with a small whole number.
     pub fn compare_with(&mut self, condition: Condition, left: Value, right: i32) -> Value {
-        let right = match self.body[left].of {
-            Type::Word => self.word(right),
-            Type::Real | Type::Single => self.body.real(&i64::from(right).into()),
-        };
+        let right = self.body.whole(self.body[left].of, right);
         self.compare(condition, left, right)
     }
 

@@ -3,7 +3,7 @@
 use crate::Target;
 use crate::open::tree::{Binary, FunctionId, Overflow, SlotId, StaticId, Type, Unary, Width};
 use janus_ir::program::{ForeignId, SignatureId};
-use janus_ir::{Condition, System};
+use janus_ir::{Condition, Routine, System};
 
 /// What an access is known to touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +34,7 @@ pub enum Callee {
     },
     System(System),
     Foreign(ForeignId),
+    File(Routine),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -41,6 +42,8 @@ pub enum Op {
     Word(i32),
     /// An index into [`super::Body::reals`].
     Real(u32),
+    /// The single that is nearest to the number with that index.
+    Single(u32),
     Static(StaticId),
     Slot(SlotId),
     /// The first word of a PROC.
@@ -61,7 +64,7 @@ pub enum Op {
         scale: u32,
     },
     Load(Width, Region),
-    /// Address, value.
+    /// Address, value. The value is one that a load of the width can give.
     Store(Width, Region),
     /// To, from.
     Copy {
@@ -85,8 +88,22 @@ impl Op {
     pub fn is_constant(self) -> bool {
         matches!(
             self,
-            Self::Word(_) | Self::Real(_) | Self::Static(_) | Self::Slot(_) | Self::Code(_)
+            Self::Word(_)
+                | Self::Real(_)
+                | Self::Single(_)
+                | Self::Static(_)
+                | Self::Slot(_)
+                | Self::Code(_)
         )
+    }
+
+    /// The type of a constant.
+    pub fn constant_type(self) -> Type {
+        match self {
+            Self::Real(_) => Type::Real,
+            Self::Single(_) => Type::Single,
+            _ => Type::Word,
+        }
     }
 
     pub fn overflow(self) -> Option<Overflow> {
@@ -111,7 +128,10 @@ impl Op {
 
     /// Whether it is arithmetic that may end the program.
     pub fn may_fault(self, target: &Target) -> bool {
-        let is_real = matches!(self, Self::Binary(binary) if binary.result() == Type::Real);
+        let is_real = match self {
+            Self::Binary(operation) => operation.result() != Type::Word,
+            _ => self == Self::Unary(Unary::Narrow),
+        };
         self.overflow() == Some(Overflow::Faults) || (is_real && !target.has_ieee_reals)
     }
 

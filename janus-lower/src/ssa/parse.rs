@@ -24,7 +24,7 @@ use crate::open::tree::{BlockId, Datum, FunctionId, Static, StaticId, Type, Widt
 use index_vec::IndexVec;
 use janus_ir::program::{ForeignId, SignatureId, Site};
 use janus_ir::syntax::Name;
-use janus_ir::{Condition, Decimal, System};
+use janus_ir::{Condition, Decimal, Routine, System};
 use rustc_hash::FxHashMap;
 use std::str::FromStr;
 
@@ -201,7 +201,8 @@ impl<'a> Line<'a> {
     }
 
     fn width(&self, name: &str) -> Width {
-        let widths = [Width::Byte, Width::Word, Width::Real];
+        let widths =
+            [Width::Byte, Width::Half, Width::Word, Width::Single, Width::Real, Width::Double];
         let found = widths.into_iter().find(|&width| width_name(width) == name);
         found.unwrap_or_else(|| self.fail("a width"))
     }
@@ -421,6 +422,8 @@ impl<'a> Parser<'a> {
             Callee::System(
                 System::from_word(line.take()).unwrap_or_else(|| line.fail("a primitive")),
             )
+        } else if line.accept("file") {
+            Callee::File(Routine::from_word(line.take()).unwrap_or_else(|| line.fail("a routine")))
         } else if line.accept("table") {
             Callee::Table { first: line.number(), end: line.number_after("to") }
         } else if line.peek().starts_with("signature") {
@@ -463,6 +466,9 @@ impl<'a> Parser<'a> {
             Some('$') => *self.slots.get(line.take()).unwrap_or_else(|| line.fail("a known slot")),
             Some('@') => self.body.constant(Op::Static(self.static_label(line))),
             Some('%') => self.body.constant(Op::Code(self.function_label(line))),
+            _ if line.peek().ends_with('s') => {
+                self.body.number(Type::Single, &parse_real(line.take().trim_end_matches('s')))
+            }
             _ if line.peek().contains('.') => self.body.real(&parse_real(line.take())),
             _ => self.body.word(line.number()),
         }

@@ -12,8 +12,8 @@
 //!   branch v4, b1(v4), b2
 //! ```
 //!
-//! A value is a word unless it is marked `real` or `pointer`, and its definition names the variable
-//! that it came from. Constants stand where they are used: a number, the address of a `@static` or
+//! A value is a word unless it is marked `real`, `single` or `pointer`, and its definition names the variable
+//! that it came from. Constants stand where they are used: a number, which ends in `s` if it is a single, the address of a `@static` or
 //! of a `$slot`, or the code of a `%function`. Where names repeat, the later ones are numbered.
 //! An operation that can overflow does so modulo 2^32 (`.wrap`), faults (`.check`), or has been
 //! proved not to (`.fits`). An access names its region, unless that is the shared one. A slot lists
@@ -46,6 +46,14 @@ pub const PLAIN_OPERATIONS: &[(Op, &str)] = &[
     (Op::Unary(Unary::WholePart), "whole_part"),
     (Op::Unary(Unary::Exponent), "exponent"),
     (Op::Unary(Unary::SquareRoot), "square_root"),
+    (Op::Unary(Unary::LowHalf), "low_half"),
+    (Op::Unary(Unary::Narrow), "narrow"),
+    (Op::Unary(Unary::Widen), "widen"),
+    (Op::Unary(Unary::SingleNegate), "single_negate"),
+    (Op::Unary(Unary::SingleAbsolute), "single_absolute"),
+    (Op::Unary(Unary::FloatSingle), "float_single"),
+    (Op::Unary(Unary::FixSingle), "fix_single"),
+    (Op::Unary(Unary::SingleSquareRoot), "single_square_root"),
     (Op::Binary(Binary::Add(Wraps)), "add.wrap"),
     (Op::Binary(Binary::Add(Faults)), "add.check"),
     (Op::Binary(Binary::Add(Impossible)), "add.fits"),
@@ -67,6 +75,11 @@ pub const PLAIN_OPERATIONS: &[(Op, &str)] = &[
     (Op::Binary(Binary::RealMultiply), "real_multiply"),
     (Op::Binary(Binary::RealDivide), "real_divide"),
     (Op::Binary(Binary::Scale), "scale"),
+    (Op::Binary(Binary::Quotient), "quotient"),
+    (Op::Binary(Binary::SingleAdd), "single_add"),
+    (Op::Binary(Binary::SingleSubtract), "single_subtract"),
+    (Op::Binary(Binary::SingleMultiply), "single_multiply"),
+    (Op::Binary(Binary::SingleDivide), "single_divide"),
     (Op::Outside, "outside"),
     (Op::Grab { holds_pointers: false }, "grab"),
     (Op::Grab { holds_pointers: true }, "grab.pointers"),
@@ -239,8 +252,8 @@ impl BodyPrinter<'_> {
         if let Some(name) = instruction.variable.and_then(|variable| names.get(variable)) {
             text += &format!(".{name}");
         }
-        if instruction.of == Type::Real {
-            text += ": real";
+        if instruction.of != Type::Word {
+            text += &format!(": {}", type_name(instruction.of));
         } else if instruction.is_pointer {
             text += ": pointer";
         }
@@ -290,6 +303,7 @@ impl BodyPrinter<'_> {
             Callee::Table { first, end } => format!("table {first} to {end}"),
             Callee::System(system) => format!("system {system}"),
             Callee::Foreign(id) => format!("foreign{}", id.index()),
+            Callee::File(routine) => format!("file {}", routine.word()),
         }
     }
 
@@ -322,12 +336,15 @@ impl BodyPrinter<'_> {
         joined(values.iter().map(|&value| self.operand(value)))
     }
 
+    fn number(&self, index: u32) -> String {
+        self.body.reals.get(index as usize).map_or("?".into(), real_text)
+    }
+
     fn operand(&self, value: Value) -> String {
         match self.body.values.get(value).map(|instruction| instruction.op) {
             Some(Op::Word(word)) => word.to_string(),
-            Some(Op::Real(index)) => {
-                self.body.reals.get(index as usize).map_or("?".into(), real_text)
-            }
+            Some(Op::Real(index)) => self.number(index),
+            Some(Op::Single(index)) => self.number(index) + "s",
             Some(Op::Static(id)) => self.outer.statics.of(id).into(),
             Some(Op::Slot(id)) => self.slots.of(id).into(),
             Some(Op::Code(id)) => self.outer.functions.of(id).into(),

@@ -3,7 +3,7 @@
 use super::function_of;
 use super::procedure::Translator;
 use crate::open::tree::{Binary, Overflow, Type, Unary};
-use crate::ssa::{Edge, Value};
+use crate::ssa::{Edge, Op, Value};
 use janus_ir::Condition::{Eq, Ge, Gt, Le, Lt, Ne};
 use janus_ir::program as janus;
 use janus_ir::{Decimal, Fault, Primitive, Routine};
@@ -71,7 +71,10 @@ impl Translator<'_> {
 
     /// The limits are given by their digits, with ten of them before the point.
     fn check_conversion(&mut self, operation: janus::Unary, real: Value) {
+        let is_single = self.out.body[real].op == Op::Unary(Unary::Widen);
         let (above, low, high) = match operation {
+            // No single lies just beyond these, so it need not be widened to be compared.
+            _ if is_single => (Ge, "2147483648", "2147483648"),
             janus::Unary::Floor => (Ge, "2147483648", "2147483648"),
             janus::Unary::Round => (Gt, "21474836485", "21474836475"),
             _ => (Gt, "2147483649", "2147483648"),

@@ -3,10 +3,10 @@
 use super::procedure::{Item, Translator};
 use super::storage::takes_link;
 use super::{function_of, type_of};
-use crate::open::tree::{Type, Unary};
+use crate::open::tree::Type;
 use crate::ssa::{self, Exit, Op, Value};
+use janus_ir::Primitive;
 use janus_ir::program::{Callee, ProcedureId};
-use janus_ir::{Primitive, Routine};
 
 impl Translator<'_> {
     pub fn call(&mut self, callee: Callee) {
@@ -14,12 +14,9 @@ impl Translator<'_> {
         let result = match callee {
             Callee::Procedure(procedure) => {
                 let arguments = self.arguments(program.procedures[procedure].parameters.len());
-                if self.out.world.target.has_square_root
-                    && program.routine(Routine::SquareRoot) == Some(procedure)
-                {
-                    Some(self.out.unary(Unary::SquareRoot, arguments[0]).into())
-                } else {
-                    self.invoke(procedure, &arguments)
+                match self.context.intrinsics.get(&procedure) {
+                    Some(&intrinsic) => self.intrinsic(intrinsic, procedure, &arguments),
+                    None => self.invoke(procedure, &arguments),
                 }
             }
             Callee::Value(id) => {

@@ -2,12 +2,15 @@
 //!
 //! `storage` gives each variable its place. `procedure` steps through the code, and leaves the
 //! accesses to `places`, the operations to `arithmetic`, the jumps to `control`, and the calls to
-//! `calls`. `jumpers` tells which calls may end by a jump out.
+//! `calls`. `jumpers` tells which calls may end by a jump out. `intrinsics` makes operations of some
+//! calls of the library, with the help of `packed` for bytes and halves.
 
 mod arithmetic;
 mod calls;
 mod control;
+mod intrinsics;
 mod jumpers;
+mod packed;
 mod places;
 mod procedure;
 mod storage;
@@ -20,9 +23,11 @@ use crate::ssa::liberties::Liberties;
 use crate::ssa::{Body, Declaration, Exit, Module, World};
 use crate::{Layout, Target};
 use index_vec::IndexVec;
+use intrinsics::Intrinsic;
 use janus_ir::program::{ProcedureId, Program, Site};
 use janus_ir::{Primitive, Routine};
 use jumpers::Jumpers;
+use rustc_hash::FxHashMap;
 use storage::Storage;
 
 /// What the translation of each procedure needs.
@@ -31,6 +36,7 @@ struct Context<'a> {
     layout: Layout<'a>,
     storage: Storage,
     jumpers: Jumpers,
+    intrinsics: FxHashMap<ProcedureId, Intrinsic>,
     cells: Cells,
     optimises: bool,
 }
@@ -64,7 +70,8 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
         result_link: world.add_word("RESULT_LINK"),
     };
     let jumpers = Jumpers::new(program);
-    let context = Context { program, layout, storage, jumpers, cells, optimises };
+    let intrinsics = intrinsics::find(program, target);
+    let context = Context { program, layout, storage, jumpers, intrinsics, cells, optimises };
     let mut module =
         Module { bodies: program.procedures.iter().map(|_| Body::default()).collect(), world };
     module.add_function(reporter(&module.world, "FAIL", module.world.fault, &[Type::Word]), false);

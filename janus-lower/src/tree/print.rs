@@ -170,7 +170,7 @@ impl Printer<'_> {
             Callee::System(system) => format!("system {system}"),
             Callee::Foreign(id) => format!("foreign.{}", id.index()),
             #[allow(unreachable_patterns, reason = "only the open form has others")]
-            other => variant_name(other),
+            other => variant_name(other).replace('(', " ").replace(')', ""),
         }
     }
 

@@ -134,10 +134,10 @@ fn make_private(module: &mut Module, id: StaticId, uses: &[Use]) -> bool {
 fn replace_load(module: &mut Module, load: &Use, constant: Value) {
     let main = &module.bodies[module.world.main];
     let op = main[constant].op;
-    let real = main.as_real(constant).cloned();
+    let number = main.as_number(constant).cloned();
     let body = &mut module.bodies[load.function];
-    let own_constant = match real {
-        Some(real) => body.real(&real),
+    let own_constant = match number {
+        Some(number) => body.number(op.constant_type(), &number),
         None => body.constant(op),
     };
     body.replace(load.value, own_constant);

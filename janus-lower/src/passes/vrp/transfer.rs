@@ -10,6 +10,9 @@ pub fn define(facts: &mut Facts, body: &Body, value: Value) -> bool {
     let exact = match (op, operands) {
         (Op::Compare(_) | Op::Outside | Op::Text(..), _) => Interval::new(0, 1),
         (Op::Load(Width::Byte, _), _) => Interval::new(0, 255),
+        (Op::Load(Width::Half, _) | Op::Unary(Unary::LowHalf), _) => {
+            Interval::new(i16::MIN.into(), i16::MAX.into())
+        }
         (Op::Unary(Unary::Absolute(_)), &[operand]) => {
             Interval::new(0, magnitude(facts.interval(operand)))
         }

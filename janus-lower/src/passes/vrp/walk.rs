@@ -97,7 +97,7 @@ impl Walker<'_> {
             self.examine_guard(value, operands[0], fails_if);
             return self.facts.assume(operands[0], !fails_if);
         }
-        if self.body[value].of == Type::Real {
+        if self.body[value].of != Type::Word {
             return;
         }
         let minds_sign = matches!(

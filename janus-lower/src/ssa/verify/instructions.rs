@@ -1,9 +1,9 @@
 //! What each operation takes and gives.
 
 use super::{Breach, Checker, Form, Signature, require};
-use crate::open::tree::Type::{Real, Word};
-use crate::open::tree::{Binary, Type, Unary};
-use crate::ssa::{Callee, Op, Value};
+use crate::open::tree::Type::Word;
+use crate::open::tree::{Binary, Type, Unary, Width};
+use crate::ssa::{Callee, Op, Region, Value};
 
 impl Checker<'_> {
     /// Its operands are known to exist.
@@ -11,7 +11,29 @@ impl Checker<'_> {
         let result = self.check_operands(value)?;
         let of = self.body[value].of;
         require!(of == result, "it is a {of:?}, and its operation gives a {result:?}");
+        self.check_target_has(value)?;
         self.check_addresses(value)
+    }
+
+    fn check_target_has(&self, value: Value) -> Result<(), Breach> {
+        let target = &self.module.world.target;
+        let op = self.body[value].op;
+        if let Op::Load(width, Region::Typed) | Op::Store(width, Region::Typed) = op {
+            let is_primitive = matches!(width, Width::Byte | Width::Word | Width::Real);
+            require!(is_primitive, "no typed storage has its width");
+        }
+        let has_it = match op {
+            Op::Load(Width::Half, _) | Op::Store(Width::Half, _) | Op::Unary(Unary::LowHalf) => {
+                target.has_halves
+            }
+            Op::Load(Width::Double, _) | Op::Store(Width::Double, _) => target.has_doubles,
+            Op::Binary(Binary::Quotient) => target.has_quotient,
+            Op::Call(Callee::File(_)) => target.has_files,
+            Op::Unary(Unary::SingleConstant) => false,
+            _ => true,
+        };
+        require!(has_it, "the target has no such operation");
+        Ok(())
     }
 
     /// Gives the type of the result, or `Word` if there is none.
@@ -20,7 +42,7 @@ impl Checker<'_> {
         let takes = |types: &[Type]| self.check_types(operands, types.iter().copied());
         match op {
             Op::Unary(operation) => {
-                takes(&[operand_of(operation)])?;
+                takes(&[operation.operand()])?;
                 return Ok(operation.result());
             }
             Op::Binary(operation) => {
@@ -67,6 +89,7 @@ impl Checker<'_> {
             Op::Mark => takes(&[])?,
             Op::Word(_)
             | Op::Real(_)
+            | Op::Single(_)
             | Op::Static(_)
             | Op::Slot(_)
             | Op::Code(_)
@@ -100,6 +123,10 @@ impl Checker<'_> {
             }
             Callee::System(system) => {
                 let (parameters, result) = system.heading();
+                Ok(Signature::of_modes(parameters, result))
+            }
+            Callee::File(routine) => {
+                let (parameters, result) = routine.heading();
                 Ok(Signature::of_modes(parameters, result))
             }
             Callee::Foreign(id) => {
@@ -147,12 +174,5 @@ impl Checker<'_> {
         let is_address = matches!(self.body[value].op, Op::Address { .. });
         require!(!is_address, "the addressing mode {value} is used as a value");
         Ok(())
-    }
-}
-
-fn operand_of(operation: Unary) -> Type {
-    match operation {
-        Unary::Absolute(_) | Unary::Complement | Unary::Float => Word,
-        _ => Real,
     }
 }

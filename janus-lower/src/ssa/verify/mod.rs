@@ -19,6 +19,8 @@
 //!
 //! Instructions (in `instructions`)
 //! - Operands have the number and the types that the operation takes, and the value its type.
+//! - The target has asked for each type, width and operation that the closed tree lacks, and no such
+//!   width is in the typed region.
 //! - A call matches the signature of its function, PROC, table, primitive or foreign routine.
 //! - A function that is called has not been removed.
 //! - A guard's arguments match its handler, which is declared not to return.
@@ -27,7 +29,7 @@
 //!   calls through the table only afterwards.
 //!
 //! Declarations
-//! - A function has the result that its callers are told of.
+//! - A function has the result that its callers are told of. It takes and gives no single.
 //! - One that is declared not to return has no return.
 //! - One that a PROC may stand for has that PROC's signature.
 //!
@@ -262,6 +264,12 @@ impl Checker<'_> {
         if let Some(variable) = instruction.variable {
             require!(variable < self.module.world.names.len(), "{value} is of no known variable");
         }
+        self.check_target_has_type(value)
+    }
+
+    fn check_target_has_type(&self, value: Value) -> Result<(), Breach> {
+        let has_it = self.body[value].of != Type::Single || self.module.world.target.has_singles;
+        require!(has_it, "{value} is a single, and the target has none");
         Ok(())
     }
 
@@ -293,7 +301,7 @@ impl Checker<'_> {
         let world = &self.module.world;
         let op = body[value].op;
         match op {
-            Op::Real(index) => {
+            Op::Real(index) | Op::Single(index) => {
                 require!((index as usize) < body.reals.len(), "there is no such real")
             }
             Op::Slot(slot) => {
@@ -315,9 +323,8 @@ impl Checker<'_> {
         {
             return Err(format!("{other} and {value} are the address of one object"));
         }
-        let of = if let Op::Real(_) = op { Type::Real } else { Type::Word };
-        require!(body[value].of == of, "the constant {value} has the wrong type");
-        Ok(())
+        require!(body[value].of == op.constant_type(), "the constant {value} has the wrong type");
+        self.check_target_has_type(value)
     }
 
     fn check_exit(&self, id: BlockId) -> Result<(), Breach> {
@@ -339,7 +346,7 @@ impl Checker<'_> {
                 require!(ends || !self.flow.reaches(id), "control runs off its end");
             }
             exit => {
-                let is_on_real = exit.operand().is_some_and(|test| body[test].of == Type::Real);
+                let is_on_real = exit.operand().is_some_and(|test| body[test].of != Type::Word);
                 require!(!is_on_real, "it chooses by a real");
             }
         }
@@ -351,6 +358,8 @@ impl Checker<'_> {
         let declared = self.module.world.declarations[id];
         let result = body.result.unwrap_or(Type::Word);
         require!(declared.result == result, "its callers are told of another result");
+        let passes_single = body.parameter_types().chain([result]).any(|of| of == Type::Single);
+        require!(!passes_single, "it takes or gives a single");
         require!(declared.returns || !body.has_return(), "it returns, and is declared not to");
         if let Some(signature) = declared.signature {
             let fits = self.verifier.signatures.get(signature) == Some(&Signature::of_body(body));

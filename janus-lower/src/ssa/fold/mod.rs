@@ -1,15 +1,22 @@
 //! Constant folding and algebra, one instruction at a time. Nothing that would fault is folded.
+//!
+//! Words and storage are here, and `reals` has the rest.
+
+mod reals;
 
 use super::emitter::Emitter;
 use super::{Op, Value, alias};
 use crate::open::tree::{Binary, Datum, Overflow, StaticId, Type, Unary, Width};
-use janus_ir::{Condition, Decimal, System};
+use janus_ir::{Condition, System};
 
 impl Emitter<'_> {
     /// A simpler value that equals the instruction's. It may add instructions.
     pub fn fold(&mut self, op: Op, operands: &[Value]) -> Option<Value> {
         match (op, operands) {
-            (Op::Unary(operation), &[operand]) => self.fold_unary(operation, operand),
+            (Op::Unary(operation), &[operand]) => match operation.operand() {
+                Type::Word => self.fold_unary(operation, operand),
+                Type::Real | Type::Single => self.fold_real_unary(operation, operand),
+            },
             (Op::Binary(operation), &[left, right]) => match operation.result() {
                 Type::Word => self.fold_words(operation, left, right),
                 Type::Real | Type::Single => self.fold_reals(operation, left, right),
@@ -29,12 +36,19 @@ impl Emitter<'_> {
                 (declared.signature == Some(signature))
                     .then(|| self.call(callee, &operands[1..], declared.result))
             }
+            // One width for one variable lets it leave storage.
+            (Op::Load(Width::Double, region), &[address]) if self.suits_real(address) => {
+                Some(self.load(Width::Real, region, address))
+            }
+            (Op::Store(Width::Double, region), &[address, _]) if self.suits_real(address) => {
+                Some(self.act(Op::Store(Width::Real, region), operands))
+            }
             (Op::Load(width, _), &[address]) => self.fold_load(width, address),
             (Op::Call(super::Callee::System(system)), _) if self.world.target.has_ieee_reals => {
                 match system {
-                    System::MaxReal => self.ieee(f64::MAX),
-                    System::MinReal => self.ieee(f64::MIN_POSITIVE),
-                    System::Epsilon => self.ieee(f64::EPSILON),
+                    System::MaxReal => self.ieee(Type::Real, f64::MAX),
+                    System::MinReal => self.ieee(Type::Real, f64::MIN_POSITIVE),
+                    System::Epsilon => self.ieee(Type::Real, f64::EPSILON),
                     _ => None,
                 }
             }
@@ -48,58 +62,22 @@ impl Emitter<'_> {
             .then(|| self.word(exact as i32))
     }
 
-    fn as_ieee(&self, value: Value) -> Option<f64> {
-        self.body.as_real(value).filter(|_| self.world.target.has_ieee_reals).map(Decimal::to_f64)
-    }
-
-    /// A decimal has no infinity and no negative zero.
-    fn ieee(&mut self, real: f64) -> Option<Value> {
-        if !real.is_finite() || real == 0.0 && real.is_sign_negative() {
-            return None;
-        }
-        let shortest = format!("{real:e}");
-        let (digits, exponent) = shortest.split_once('e')?;
-        Some(self.body.real(&Decimal::new(real < 0.0, digits, exponent.parse::<i64>().ok()? + 1)))
-    }
-
     fn fold_unary(&mut self, operation: Unary, operand: Value) -> Option<Value> {
-        let word = self.body.as_word(operand).map(i64::from);
-        match operation {
-            Unary::Absolute(overflow) => self.exact(word?.abs(), overflow),
-            Unary::Complement => self.exact(!word?, Overflow::Wraps),
-            Unary::Float => Some(self.body.real(&word?.into())),
-            Unary::RealNegate => {
-                let negated = self.body.as_real(operand).filter(|real| !real.is_zero())?.negated();
-                Some(self.body.real(&negated))
-            }
-            Unary::RealAbsolute => self.ieee(self.as_ieee(operand)?.abs()),
-            Unary::SquareRoot => self.ieee(self.as_ieee(operand)?.sqrt()),
-            Unary::Fix => self.exact(self.as_ieee(operand)? as i64, Overflow::Faults),
-            _ => None,
-        }
-    }
-
-    fn fold_reals(&mut self, operation: Binary, left: Value, right: Value) -> Option<Value> {
-        if operation.commutes()
-            && self.body.as_real(left).is_some()
-            && self.body.as_real(right).is_none()
+        if operation == Unary::LowHalf
+            && let Op::Load(Width::Byte | Width::Half, _) | Op::Unary(Unary::LowHalf) =
+                self.body[operand].op
         {
-            return Some(self.binary(operation, right, left));
+            return Some(operand);
         }
-        let b = self.as_ieee(right)?;
-        match (operation, self.as_ieee(left)) {
-            (Binary::RealAdd, Some(a)) => self.ieee(a + b),
-            (Binary::RealSubtract, Some(a)) => self.ieee(a - b),
-            (Binary::RealMultiply, Some(a)) => self.ieee(a * b),
-            (Binary::RealDivide, Some(a)) => self.ieee(a / b),
-            (Binary::RealMultiply, None) if b == 1.0 => Some(left),
-            (Binary::RealMultiply, None) if b == 2.0 => {
-                Some(self.binary(Binary::RealAdd, left, left))
-            }
-            // The reciprocal of a power of two is exact.
-            (Binary::RealDivide, None) if is_power_of_two(b) && is_power_of_two(1.0 / b) => {
-                let reciprocal = self.ieee(1.0 / b)?;
-                Some(self.binary(Binary::RealMultiply, left, reciprocal))
+        let word = i64::from(self.body.as_word(operand)?);
+        match operation {
+            Unary::Absolute(overflow) => self.exact(word.abs(), overflow),
+            Unary::Complement => self.exact(!word, Overflow::Wraps),
+            Unary::LowHalf => Some(self.word((word as i16).into())),
+            Unary::Float => Some(self.body.real(&word.into())),
+            Unary::FloatSingle => {
+                let real = self.body.real(&word.into());
+                self.fold_real_unary(Unary::Narrow, real)
             }
             _ => None,
         }
@@ -220,20 +198,9 @@ impl Emitter<'_> {
         }
     }
 
-    fn fold_real_comparison(
-        &mut self,
-        condition: Condition,
-        left: Value,
-        right: Value,
-    ) -> Option<Value> {
-        let a = self.body.as_real(left)?;
-        let b = self.body.as_real(right)?;
-        // Every format tells a moderate number from zero.
-        let is_plain =
-            (a.is_zero() || b.is_zero()) && a.exponent().abs() < 70 && b.exponent().abs() < 70;
-        let order = a.to_f64().partial_cmp(&b.to_f64());
-        (self.world.target.has_ieee_reals || is_plain)
-            .then(|| self.word(condition.holds(order).into()))
+    fn suits_real(&self, address: Value) -> bool {
+        let alignment = Width::Real.alignment(self.world.target.word);
+        alias::is_aligned(self.body, self.world, address, alignment)
     }
 
     fn fold_load(&mut self, width: Width, address: Value) -> Option<Value> {
@@ -269,10 +236,4 @@ impl Emitter<'_> {
             _ => None,
         }
     }
-}
-
-/// Of either sign, and normalised.
-fn is_power_of_two(real: f64) -> bool {
-    let fraction = real.to_bits() & ((1 << (f64::MANTISSA_DIGITS - 1)) - 1);
-    real.is_normal() && fraction == 0
 }
