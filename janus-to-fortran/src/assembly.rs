@@ -88,7 +88,8 @@ impl Assembly {
         variable == MP || self.commons.contains_key(&variable.name)
     }
 
-    /// Divides variables among new COMMON blocks. A block has variables of one type, so that all are aligned.
+    /// Divides variables among new COMMON blocks. A block has variables of one type, so that all
+    /// are aligned.
     pub fn make_blocks(&mut self, variables: &[Variable]) -> (Commons, Vec<Rc<Block>>) {
         let mut commons = Commons::default();
         let mut blocks = Vec::new();

@@ -150,7 +150,8 @@ fn cut(unit: &mut Unit) -> Vec<Part> {
     parts
 }
 
-/// The first line of each part. Of the places that give a fair weight, the last in the fewest loops.
+/// The first line of each part. Of the places that give a fair weight, the last in the fewest
+/// loops.
 fn choose_starts(lines: &[Line], labels: u32) -> Vec<usize> {
     let depths = loop_depths(lines, labels);
     let mut starts = vec![0];

@@ -31,8 +31,8 @@ struct Workspace {
     builder: FunctionBuilderContext,
 }
 
-/// A code generator for this machine. Cranelift's own optimiser is off, since it finds nothing that `janus-lower` has
-/// left, and takes time.
+/// A code generator for this machine. Cranelift's own optimiser is off, since it finds nothing that
+/// `janus-lower` has left, and takes time.
 pub struct Generator {
     machine: OwnedTargetIsa,
 }

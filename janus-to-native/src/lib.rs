@@ -18,7 +18,10 @@
 //! struct Printer(Vec<u8>);
 //! impl janus_ir::Host for Printer {
 //!     fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> { Ok(0) }
-//!     fn write(&mut self, _: i32, bytes: &[u8]) -> std::io::Result<()> { Ok(self.0.extend(bytes)) }
+//!     fn write(&mut self, _: i32, bytes: &[u8]) -> std::io::Result<()> {
+//!         self.0.extend(bytes);
+//!         Ok(())
+//!     }
 //!     fn clock(&self, _: i32) -> i32 { 0 }
 //! }
 //!

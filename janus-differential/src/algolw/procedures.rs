@@ -214,7 +214,8 @@ impl Generator {
         })
     }
 
-    /// What is passed by name in a recursion is kept simple, or its cost would double at each level.
+    /// What is passed by name in a recursion is kept simple, or its cost would double at each
+    /// level.
     fn actual(&mut self, formal: Formal, recurs: bool, depth: i32) -> Option<String> {
         match formal {
             Formal::Value(of) => Some(self.expression(of, depth)),

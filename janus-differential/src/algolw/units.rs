@@ -4,7 +4,8 @@ use super::{CHURN, Generator, RECORDS, ROOT, Scope, Type};
 use crate::draft::optional;
 use crate::pack::{Generated, NEXT_FILE};
 
-/// Sets `hidden` to zero in a way that no optimiser follows: from 27, Collatz's rule takes 111 steps.
+/// Sets `hidden` to zero in a way that no optimiser follows: from 27, Collatz's rule takes 111
+/// steps.
 const HIDE: &str = "begin integer n; n := 27; hidden := -111;
 while n ~= 1 do begin n := if odd(n) then 3 * n + 1 else n div 2; hidden := hidden + 1 end end;
 ";

@@ -1,9 +1,9 @@
 //! Random Janus, of kinds that no front end emits: values that wait on the stack across statements,
 //! registers that are set long before their use, variant records, and loops with two entries.
 //!
-//! Nothing checks Janus's addresses, so where code is reached every variable is set before it is read, every index
-//! is in range, and a pointer never outlives its object. Loops are short, a call that may recur
-//! spends fuel, and reals are small multiples of a quarter.
+//! Nothing checks Janus's addresses, so where code is reached every variable is set before it is
+//! read, every index is in range, and a pointer never outlives its object. Loops are short, a call
+//! that may recur spends fuel, and reals are small multiples of a quarter.
 
 mod arena;
 mod control;

@@ -4,7 +4,8 @@
 //! `plan` gives out addresses and numbers. A [`Translator`] then goes through one procedure:
 //! `operands` has its stack and places, `operations` what computes, `control` the jumps and faults,
 //! and `calls` the calls. `registers` finds where the base, the index and the condition code are
-//! live, and `no_return` which handlers cannot return. `roots` clears what the collector should not see.
+//! live, and `no_return` which handlers cannot return. `roots` clears what the collector should not
+//! see.
 //!
 //! ```text
 //! C LOAD INT LOCAL N.

@@ -198,11 +198,15 @@ impl<'a> Plan<'a> {
 
     /// Those that hold pointers come last, next to the stack, so that the roots are one range.
     fn place_statics(&mut self) {
-        let (roots, others): (Vec<VariableId>, Vec<VariableId>) = (self.program.statics.iter())
-            .partition(|&&id| self.layout.holds_pointers(self.program.variables[id].mode));
+        let program = self.program;
+        let mut roots = Vec::new();
         self.image.align();
-        for id in others {
-            self.place_static(id);
+        for &id in &program.statics {
+            if self.layout.holds_pointers(program.variables[id].mode) {
+                roots.push(id);
+            } else {
+                self.place_static(id);
+            }
         }
         self.bounds.roots = self.image.align();
         for id in roots {

@@ -1,5 +1,5 @@
-//! Calling conventions. A subprogram's first argument is the top of the stack if it needs that, so no
-//! return has anything to restore.
+//! Calling conventions. A subprogram's first argument is the top of the stack if it needs that, so
+//! no return has anything to restore.
 
 use super::groups::{Group, Groups, Node, Signature};
 use crate::assembly::Assembly;

@@ -1,5 +1,5 @@
-//! The call graph and its strongly connected components, here called groups. A call that never returns counts as well, so
-//! no subprogram is ever entered while it is active.
+//! The call graph and its strongly connected components, here called groups. A call that never
+//! returns counts as well, so no subprogram is ever entered while it is active.
 
 use super::type_of;
 use crate::syntax::Type;

@@ -99,7 +99,8 @@ impl<'a> Liveness<'a> {
         self.steps = MOST_STEPS + mentions.len();
         let mut crossed = Vec::new();
         for block in self.live_blocks(temp, mentions)? {
-            // It is live from each mention to a use that comes next, and likewise at the block's ends.
+            // It is live from each mention to a use that comes next, and likewise at the block's
+            // ends.
             let mut start = 0;
             for mention in mentions_in(mentions, block) {
                 if mention.is_assignment {

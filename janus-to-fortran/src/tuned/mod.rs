@@ -3,9 +3,9 @@
 //!
 //! `groups` finds the functions that call each other. One that cannot be active twice is a
 //! subprogram of its own, and each group of the others is one subprogram that jumps (`unit`,
-//! `calls`). `frames` decides what such a jump must save, and `statics` what need not be in the
-//! memory array, with `liveness` to say what is needed after a call. `statements` and `expressions`
-//! translate the code.
+//! `calls`). `frames` decides what such a jump must save, with the help of `liveness`. `statics`
+//! finds what need not be in the memory array, and `statements` and `expressions` translate the
+//! code.
 
 mod calls;
 mod expressions;

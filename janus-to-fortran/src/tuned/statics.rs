@@ -1,5 +1,6 @@
-//! Places the statics, with scalar replacement. One that is only loaded and stored, and that the collector need not see,
-//! becomes variables in COMMON: a compiler then knows that no store into `MEM` changes it.
+//! Places the statics, with scalar replacement. One that is only loaded and stored, and that the
+//! collector need not see, becomes variables in COMMON: a compiler then knows that no store into
+//! `MEM` changes it.
 
 use super::type_of;
 use crate::assembly::Assembly;
