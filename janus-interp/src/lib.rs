@@ -1,9 +1,10 @@
 //! The executable definition of Janus.
 //!
 //! A checked program goes in and is run as the stack code that it is. `layout` gives addresses,
-//! `memory` catches wild ones, `machine` steps through the code, `arithmetic` says what the
-//! operations compute, `system` what the primitives do and `roots` what the collector sees. Nothing
-//! is shared with `janus-lower`, so that this crate can judge it.
+//! `memory` catches wild ones, `code` puts them into the instructions and `machine` steps through
+//! those. `arithmetic` says what the operations compute, `system` what the primitives do,
+//! `intrinsics` what the routines for storage modes and files do, and `roots` what the collector
+//! sees. Nothing is shared with `janus-lower`, so that this crate can judge it.
 //!
 //! ```
 //! struct Printer(Vec<u8>);
@@ -25,6 +26,8 @@
 //! ```
 
 mod arithmetic;
+mod code;
+mod intrinsics;
 mod layout;
 mod machine;
 mod memory;
@@ -78,6 +81,7 @@ pub fn run(program: &Program, memory: u32, host: &mut dyn Host) -> Result<Outcom
     }
     let layout = layout::Layout::new(program);
     let memory = memory::Memory::new(program, &layout, memory)?;
+    let code = code::Code::new(program, &layout);
     host.begin();
-    machine::Machine::new(program, &layout, memory, host).run()
+    machine::Machine::new(program, &layout, &code, memory, host).run()
 }

@@ -1,10 +1,11 @@
 //! Steps through the code.
 
 use crate::arithmetic::{self, Computed};
-use crate::layout::{Address, Layout, STACK_ALIGNMENT};
+use crate::code::{Code, Instruction, Origin, Spot};
+use crate::layout::{Layout, STACK_ALIGNMENT};
 use crate::memory::{Memory, Value};
 use crate::{Error, Outcome};
-use janus_ir::program::{Callee, Index, LabelId, Op, Place, ProcedureId, Program, Site, Step};
+use janus_ir::program::{Callee, Index, LabelId, Op, ProcedureId, Program, Site};
 use janus_ir::syntax::Indexing;
 use janus_ir::{Condition, Fault, Host, Primitive, Routine, STACK_RESERVE};
 use std::cmp::Ordering;
@@ -17,7 +18,7 @@ const OPERAND_SIZE: i64 = 8;
 #[derive(Clone, Copy)]
 pub struct Activation<'a> {
     procedure: ProcedureId,
-    code: &'a [Step],
+    code: &'a [Instruction<'a>],
     next: u32,
     frame: u32,
     /// The end of its stack storage, while it waits for a call.
@@ -46,28 +47,29 @@ impl From<Fault> for Halt {
 pub struct Machine<'a> {
     pub program: &'a Program,
     pub layout: &'a Layout,
+    code: &'a Code<'a>,
     pub memory: Memory,
     pub host: &'a mut dyn Host,
     pub operands: Vec<Value>,
     now: Activation<'a>,
     waiting: Vec<Activation<'a>>,
-    /// Once a fault is being reported, its site.
-    fault_site: Option<Site>,
+    /// Once a fault is being reported, the depth of the activation that reports it.
+    reporting: Option<usize>,
 }
 
 impl<'a> Machine<'a> {
     pub fn new(
         program: &'a Program,
         layout: &'a Layout,
+        code: &'a Code<'a>,
         mut memory: Memory,
         host: &'a mut dyn Host,
     ) -> Self {
         let (procedure, frame) = (program.main, memory.top);
         memory.top += layout.frame_sizes[procedure] as u32;
-        let code = &program.procedures[procedure].code;
         let now = Activation {
             procedure,
-            code,
+            code: &code.procedures[procedure],
             next: 0,
             frame,
             top: 0,
@@ -80,12 +82,13 @@ impl<'a> Machine<'a> {
         Self {
             program,
             layout,
+            code,
             memory,
             host,
             operands: Vec::new(),
             now,
             waiting: Vec::new(),
-            fault_site: None,
+            reporting: None,
         }
     }
 
@@ -106,8 +109,12 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn report(&mut self, fault: Fault) -> Result<(), Error> {
-        if self.fault_site.replace(self.site()).is_some() {
-            return Err(Error::Damaged(fault));
+        // While it reports one fault, the library may call a hook of the user's, which may have another.
+        if let Some(depth) = self.reporting.replace(self.waiting.len() + 1) {
+            let mut active = self.waiting.iter().skip(depth).chain([&self.now]);
+            if active.all(|activation| self.program.procedures[activation.procedure].is_library) {
+                return Err(Error::Damaged(fault));
+            }
         }
         self.push(Value::Word(fault as i32));
         self.call_routine(Routine::Fault).map_err(|_| Error::Damaged(fault))
@@ -119,30 +126,26 @@ impl<'a> Machine<'a> {
             Some(last) => activation.code[last as usize].site,
             None => self.program.procedures[activation.procedure].site,
         };
-        let sites = [&self.now].into_iter().chain(self.waiting.iter().rev()).map(site);
-        self.fault_site
-            .into_iter()
-            .chain(sites)
-            .find(|&site| site != Site::NONE)
-            .unwrap_or(Site::NONE)
+        let mut sites = [&self.now].into_iter().chain(self.waiting.iter().rev()).map(site);
+        sites.find(|&site| site != Site::NONE).unwrap_or(Site::NONE)
     }
 
     #[inline(always)]
-    fn execute(&mut self, step: &Step) -> Result<(), Halt> {
-        match &step.op {
+    fn execute(&mut self, step: &Instruction) -> Result<(), Halt> {
+        match step.op {
             Op::Comment(text) => self.trace(text, step.site)?,
-            Op::Constant(_, constant) => self.push(Value::of(constant, self.layout)),
-            Op::Load(mode, place) => self.push(self.memory.load(*mode, self.address(place))?),
-            Op::Address(place) => self.push(Value::Word(self.address(place) as i32)),
-            Op::Store(mode, place) => {
+            Op::Constant(..) => self.push(step.constant),
+            Op::Load(mode, _) => self.push(self.memory.load(*mode, self.address(step.spot))?),
+            Op::Address(_) => self.push(Value::Word(self.address(step.spot) as i32)),
+            Op::Store(mode, _) => {
                 let value = self.pop();
-                self.memory.store(*mode, self.address(place), value)?;
+                self.memory.store(*mode, self.address(step.spot), value)?;
             }
             Op::Duplicate => self.push(self.operands[self.operands.len() - 1]),
             Op::Drop(count) => self.operands.truncate(self.operands.len() - *count as usize),
-            Op::Move(mode, place) => {
+            Op::Move(mode, _) => {
                 let from = self.pop().word() as u32;
-                self.memory.copy(self.address(place), from, self.layout.size(*mode))?;
+                self.memory.copy(self.address(step.spot), from, self.layout.size(*mode))?;
             }
             Op::SetBase(is_under) => self.now.base = self.take(*is_under) as u32,
             Op::SetIndex(is_under) => self.now.index = self.take(*is_under),
@@ -166,17 +169,17 @@ impl<'a> Machine<'a> {
             }
             Op::Compare(_, keeps) => self.compare(arithmetic::compare, *keeps),
             Op::SameSign(_, keeps) => self.compare(arithmetic::compare_signs, *keeps),
-            Op::CompareText(length, place) => {
+            Op::CompareText(length, _) => {
                 let left = self.pop().word() as u32;
-                let right = self.memory.slice(self.address(place), *length)?;
+                let right = self.memory.slice(self.address(step.spot), *length)?;
                 self.now.condition = Some(self.memory.slice(left, *length)?.cmp(right));
             }
             Op::Test(condition) => self.push(Value::Word(self.holds(Some(*condition)).into())),
-            Op::Check(text) => {
+            Op::Check(_) => {
                 let ((low, high), value) = (self.pop_two(), self.operands[self.operands.len() - 1]);
                 if !(low.word()..=high.word()).contains(&value.word()) {
                     self.operands.extend([
-                        Value::Word(self.address(&(*text).into()) as i32),
+                        Value::Word(self.address(step.spot) as i32),
                         value,
                         low,
                         high,
@@ -184,8 +187,8 @@ impl<'a> Machine<'a> {
                     self.call_routine(Routine::Range)?;
                 }
             }
-            Op::Trap(condition, text) if self.holds(*condition) => {
-                self.push(Value::Word(self.address(&(*text).into()) as i32));
+            Op::Trap(condition, _) if self.holds(*condition) => {
+                self.push(Value::Word(self.address(step.spot) as i32));
                 self.call_routine(Routine::Trap)?;
             }
             Op::Label(_) | Op::Trap(..) => {}
@@ -215,6 +218,9 @@ impl<'a> Machine<'a> {
                     self.jump_out(target)?;
                 }
             }
+            Op::Call(Callee::Procedure(id)) if let Some(routine) = self.code.intrinsics[*id] => {
+                self.intrinsic(routine)?
+            }
             Op::Call(callee) => self.call(*callee)?,
             Op::Return => self.leave(),
             Op::Unreachable => return Err(Fault::Procedure.into()),
@@ -243,7 +249,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn pop_two(&mut self) -> (Value, Value) {
+    pub fn pop_two(&mut self) -> (Value, Value) {
         let right = self.pop();
         (self.pop(), right)
     }
@@ -257,7 +263,9 @@ impl<'a> Machine<'a> {
     fn compare(&mut self, order: fn(Value, Value) -> Option<Ordering>, keeps: bool) {
         let (left, right) = self.pop_two();
         self.now.condition = order(left, right);
-        self.operands.extend(keeps.then_some(left));
+        if keeps {
+            self.push(left);
+        }
     }
 
     #[inline(always)]
@@ -279,23 +287,14 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn address(&self, place: &Place) -> u32 {
-        let start = match place.variable.map(|variable| self.layout.addresses[variable]) {
-            None => self.now.base,
-            Some(Address::Fixed(address)) => address,
-            Some(Address::InFrame(owner, offset)) if owner == self.now.procedure => {
-                self.now.frame + offset
-            }
-            Some(Address::InFrame(owner, offset)) => {
-                self.waiting[self.depth_of(owner) as usize].frame + offset
-            }
+    fn address(&self, spot: Spot) -> u32 {
+        let start = match spot.origin {
+            Origin::Zero => 0,
+            Origin::Frame => self.now.frame,
+            Origin::Base => self.now.base,
+            Origin::Outer(owner) => self.waiting[self.depth_of(owner) as usize].frame,
         };
-        let Some(path) = &place.path else { return start };
-        let start = path
-            .fields
-            .iter()
-            .fold(start, |address, &field| address.wrapping_add(self.layout.offsets[field]));
-        start.wrapping_add(path.index.as_ref().map_or(0, |index| self.amount(index)) as u32)
+        start.wrapping_add(spot.offset).wrapping_add(spot.scale.wrapping_mul(self.now.index as u32))
     }
 
     fn amount(&self, index: &Index) -> i64 {
@@ -357,7 +356,7 @@ impl<'a> Machine<'a> {
         // Values under a FREEZE mark exist only while the activation is inside the FREEZE.
         let end =
             self.activation(depth + 1).map_or(self.operands.len() as u32, |callee| callee.operands);
-        let there = owner.code.get(self.layout.labels[id] as usize).map(|step| &step.op);
+        let there = owner.code.get(self.layout.labels[id] as usize).map(|step| step.op);
         let is_placed = matches!(there, Some(Op::Label(placed)) if *placed == id);
         if owner.operands + label.kept > end || !is_placed {
             return Err(Fault::Procedure);
@@ -391,7 +390,10 @@ impl<'a> Machine<'a> {
                 }) {
                     return Err(Fault::Procedure.into());
                 }
-                self.enter(id, link)?;
+                match self.code.intrinsics[id] {
+                    Some(routine) => self.intrinsic(routine)?,
+                    None => self.enter(id, link)?,
+                }
             }
         }
         Ok(())
@@ -421,7 +423,7 @@ impl<'a> Machine<'a> {
         self.waiting.push(Activation { top: frame, ..self.now });
         self.now = Activation {
             procedure: id,
-            code: &procedure.code,
+            code: &self.code.procedures[id],
             next: 0,
             frame,
             link,
@@ -436,7 +438,8 @@ impl<'a> Machine<'a> {
             procedure.parameters.iter().zip(&self.program.signature(id).parameters).rev()
         {
             let value = self.pop();
-            self.memory.store(mode, self.address(&parameter.into()), value)?;
+            let spot = Spot::of(&parameter.into(), id, self.layout);
+            self.memory.store(mode, self.address(spot), value)?;
         }
         Ok(())
     }

@@ -20,10 +20,12 @@ pub enum Value {
 }
 
 impl Value {
+    #[inline(always)]
     pub fn word(self) -> i32 {
         if let Self::Word(word) = self { word } else { 0 }
     }
 
+    #[inline(always)]
     pub fn real(self) -> f64 {
         if let Self::Real(real) = self { real } else { 0.0 }
     }
@@ -159,17 +161,32 @@ impl Memory {
     }
 
     #[inline]
-    fn get<const SIZE: usize>(&self, address: u32) -> Result<[u8; SIZE], Fault> {
+    pub fn get<const SIZE: usize>(&self, address: u32) -> Result<[u8; SIZE], Fault> {
         let bytes = self.slice(address, SIZE as u32)?.try_into().ok();
         bytes.filter(|_| address.is_multiple_of(SIZE as u32)).ok_or(Fault::Address)
     }
 
     #[inline]
-    fn put<const SIZE: usize>(&mut self, address: u32, bytes: [u8; SIZE]) -> Result<(), Fault> {
+    pub fn put<const SIZE: usize>(&mut self, address: u32, bytes: [u8; SIZE]) -> Result<(), Fault> {
         if !address.is_multiple_of(SIZE as u32) {
             return Err(Fault::Address);
         }
         self.slice_mut(address, SIZE as u32)?.copy_from_slice(&bytes);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn get_at_word(&self, address: u32) -> Result<[u8; 8], Fault> {
+        let bytes = self.slice(address, 8)?.try_into().ok();
+        bytes.filter(|_| address.is_multiple_of(4)).ok_or(Fault::Address)
+    }
+
+    #[inline]
+    pub fn put_at_word(&mut self, address: u32, bytes: [u8; 8]) -> Result<(), Fault> {
+        if !address.is_multiple_of(4) {
+            return Err(Fault::Address);
+        }
+        self.slice_mut(address, 8)?.copy_from_slice(&bytes);
         Ok(())
     }
 

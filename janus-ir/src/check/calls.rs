@@ -3,7 +3,7 @@
 use super::symbols::Symbol;
 use super::{Checked, Checker};
 use crate::link::tables::{Heading, Use};
-use crate::program::{Callee, Mode, Op, ProcedureId, Signature};
+use crate::program::{Callee, Mode, Op, ProcedureId};
 use crate::syntax::{self, Area, Calling, Name, Operand, Reach};
 use crate::{Primitive, Routine, System};
 use janus_source::{Diagnostic, Span};
@@ -89,13 +89,18 @@ impl Checker<'_> {
             }
             Operand::Code(reach, name) => {
                 let callee = self.procedure(*reach, name)?;
-                self.tables.uses.push(Use { callee, heading });
+                let place = self.next_place();
+                self.tables.uses.push(Use { callee, heading, place });
                 Ok(Callee::Procedure(callee))
             }
             _ => {
                 self.load(Primitive::Proc, target)?;
-                let signature: Signature = heading.signature();
-                Ok(Callee::Value(self.tables.signature(signature)))
+                let signature = self.tables.signature(heading.signature());
+                if self.is_loose {
+                    let place = self.next_place();
+                    self.tables.loose.calls.push((place, signature));
+                }
+                Ok(Callee::Value(signature))
             }
         }
     }
@@ -166,7 +171,7 @@ impl Checker<'_> {
         }
         let operand =
             operand.ok_or_else(|| self.problem("a composed argument needs an operand"))?;
-        let (place, copy) = (self.place(operand, Some(mode))?, self.temporary(mode));
+        let (place, copy) = (self.place(operand, mode)?, self.temporary(mode));
         self.emit(Op::Address(place));
         self.emit(Op::Move(mode, copy.into()));
         self.emit(Op::Address(copy.into()));
@@ -200,6 +205,10 @@ impl Checker<'_> {
             self.require(class == nesting.class || class == Area::Display(nesting.level), || {
                 format!("{name} is {}", nesting.class)
             })?;
+        }
+        if self.is_loose {
+            let place = self.next_place();
+            self.tables.loose.values.push((place, procedure, self.span));
         }
         self.emit(Op::ProcedureValue(procedure));
         self.push(Primitive::Proc);

@@ -4,6 +4,7 @@ use super::stack::{Body, Register};
 use super::symbols::Symbol;
 use super::{Checked, Checker};
 use crate::Primitive;
+use crate::link::hooks::Moment;
 use crate::program::Op;
 use crate::syntax::{AreaWord, Bracket, Declarer, Instruction, Marker};
 
@@ -48,7 +49,8 @@ impl Checker<'_> {
                 self.describe_kind(symbol, *position as usize, words)
             }
             Instruction::Classes(symbol, classes) => self.list_classes(symbol, classes),
-            Instruction::OnExit(symbol) => self.add_hook(symbol),
+            Instruction::OnExit(symbol) => self.add_hook(symbol, Moment::Exit),
+            Instruction::OnStart(symbol) => self.add_hook(symbol, Moment::Start),
             Instruction::Declare(Declarer::Release, declaration) => {
                 let symbol = declaration.symbol.as_ref().map(|name| self.find(name)).transpose()?;
                 self.require(matches!(symbol, Some(Symbol::Variable(_, AreaWord::Temp))), || {
@@ -61,6 +63,9 @@ impl Checker<'_> {
             )
             | Instruction::Finish(_)
             | Instruction::Typed
+            | Instruction::Loose
+            | Instruction::Common(..)
+            | Instruction::Overlay(_)
             | Instruction::Flag(..)
             | Instruction::Numbered
             | Instruction::Source(_)

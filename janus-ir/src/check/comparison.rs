@@ -15,7 +15,7 @@ use Primitive::{Addr, Char, Int};
 
 impl Checker<'_> {
     pub fn compare_memory(&mut self, mode: Mode, operand: &Operand, keeps: bool) -> Checked {
-        let place = self.place(operand, Some(mode))?;
+        let place = self.place(operand, mode)?;
         self.require(self.tables.shape(mode).is_ordered, || {
             "a mode with a PROC or with variants cannot be compared".into()
         })?;

@@ -47,7 +47,7 @@ impl Checker<'_> {
             Written::Expression(expression) => {
                 (Primitive::Int, Constant::Int(self.evaluate(expression)?))
             }
-            Written::Size(mode) => (Primitive::Int, Constant::Size(self.mode(mode)?)),
+            Written::Size(mode) => (Primitive::Int, Constant::Size(self.sized_mode(mode)?)),
         };
         self.require(mode == wanted, || {
             format!("this constant is {mode}, where {wanted} is needed")

@@ -1,11 +1,11 @@
-//! What a module tells the linker: the procedures that it needs, offers and wants called at exit,
-//! and the classes and flags that it shares.
+//! What a module tells the linker: the procedures that it needs, offers and wants called at the
+//! start or at exit, and the classes and flags that it shares.
 
 use super::symbols::Symbol;
 use super::{Checked, Checker};
 use crate::Primitive;
 use crate::link::classes::Class;
-use crate::link::hooks::Hook;
+use crate::link::hooks::{Hook, Moment};
 use crate::link::tables::{Heading, Import};
 use crate::program::{CompositeId, Constant, Home, Initial, Mode, ProcedureId};
 use crate::syntax::{self, AreaWord, Extern, KindWord, Name};
@@ -35,6 +35,9 @@ impl Checker<'_> {
             is_library: self.is_library,
         };
         self.tables.imports.insert(stand_in, import);
+        if self.is_loose {
+            self.tables.loose.procedures.insert(stand_in);
+        }
         let earlier = self.externs.insert(symbol.clone(), stand_in);
         self.require(earlier.is_none(), || format!("{symbol} is declared twice in this module"))
     }
@@ -164,17 +167,20 @@ impl Checker<'_> {
 
     pub fn export(&mut self, external: &Name, symbol: &Name) -> Checked {
         let procedure = self.outermost_procedure(symbol, "an entry")?;
+        if self.is_loose {
+            self.tables.loose.procedures.insert(procedure);
+        }
         Ok(self.tables.export(external, procedure, self.is_library)?)
     }
 
-    pub fn add_hook(&mut self, symbol: &Name) -> Checked {
-        let procedure = self.outermost_procedure(symbol, "called at exit")?;
+    pub fn add_hook(&mut self, symbol: &Name, moment: Moment) -> Checked {
+        let procedure = self.outermost_procedure(symbol, moment.role())?;
         let heading = &self.tables.headings[procedure];
         self.require(heading.parameters.is_empty() && heading.result.is_none(), || {
-            "a procedure that is called at exit has no parameters and no result".into()
+            format!("a procedure that is {} has no parameters and no result", moment.role())
         })?;
         let neighbours = self.first_procedure..self.tables.procedures.next_idx();
-        self.tables.hooks.push(Hook { procedure, neighbours });
+        self.tables.hooks.push(Hook { procedure, moment, neighbours });
         Ok(())
     }
 }

@@ -4,8 +4,10 @@
 //!
 //! - brackets nest, and display levels agree with the nesting (`outline`);
 //! - every symbol is declared once, and used where it is in scope (`symbols`);
-//! - modes and initial values are well formed and of bounded size (`modes`, `storage`);
-//! - operands have the modes that their operations ask for (`operands`, `operations`);
+//! - modes and initial values are well formed and of bounded size (`modes`, `storage`), and overlays
+//!   lie within their blocks (`overlays`);
+//! - operands have the modes that their operations ask for (`operands`, `operations`,
+//!   `storage_modes`);
 //! - the stack never goes under the innermost `FREEZE` mark or into a call's arguments, and all
 //!   ways out of a `FREEZE` agree (`stack`, `control`);
 //! - the condition code and the two registers are set before use, with no label between;
@@ -26,13 +28,15 @@ mod modes;
 mod operands;
 mod operations;
 mod outline;
+mod overlays;
 mod stack;
 mod storage;
+mod storage_modes;
 mod symbols;
 
 use crate::Primitive;
 use crate::link::tables::Tables;
-use crate::program::{ProcedureId, Site};
+use crate::program::{ProcedureId, Site, VariableId};
 use crate::syntax::{Instruction, Line, Marker, Name};
 use clearing::Departures;
 use janus_source::{Diagnostic, Span};
@@ -53,6 +57,7 @@ struct Checker<'a> {
     tables: &'a mut Tables,
     is_library: bool,
     is_typed: bool,
+    is_loose: bool,
     /// The first procedure that the module has added to the tables.
     first_procedure: ProcedureId,
     lines: &'a [Line],
@@ -62,6 +67,7 @@ struct Checker<'a> {
     site: Site,
     symbols: FxHashMap<Name, Declared>,
     numbered_modes: FxHashSet<(Primitive, u32)>,
+    stored_variables: FxHashMap<VariableId, storage_modes::Declared>,
     externs: FxHashMap<Name, ProcedureId>,
     outline: Outline,
     departures: Departures,
@@ -116,12 +122,14 @@ pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_lib
         tables,
         is_library,
         is_typed: says(Instruction::Typed),
+        is_loose: says(Instruction::Loose) && !is_library,
         lines,
         line: 0,
         span: Span::default(),
         site: Site::NONE,
         symbols: FxHashMap::default(),
         numbered_modes: FxHashSet::default(),
+        stored_variables: FxHashMap::default(),
         externs: FxHashMap::default(),
         outline: Outline::default(),
         departures: Departures::new(lines.len()),
@@ -199,6 +207,10 @@ impl Checker<'_> {
             }
             Instruction::Extern(declaration) => self.declare_extern(declaration),
             Instruction::Flag(name, value) => self.declare_flag(name, value),
+            Instruction::Common(external, symbol, words) => {
+                self.declare_common(external.as_ref(), symbol, words)
+            }
+            Instruction::Overlay(overlay) => self.declare_overlay(overlay),
             _ => self.trace_outline(instruction),
         }
     }

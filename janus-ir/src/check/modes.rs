@@ -26,6 +26,12 @@ pub struct OpenRecord {
 
 impl Checker<'_> {
     pub fn mode(&self, mode: &syntax::Mode) -> Checked<Mode> {
+        if let Some(stored) = self.storage_mode(mode) {
+            let value = stored.on_stack();
+            return Err(self.problem(format!(
+                "the storage mode {mode} cannot stand here: its values are {value}"
+            )));
+        }
         match mode {
             syntax::Mode::Primitive(primitive) => Ok((*primitive).into()),
             syntax::Mode::Numbered(primitive, number) => {
@@ -72,7 +78,7 @@ impl Checker<'_> {
         u32::try_from(self.evaluate(count)?).map_err(|_| self.problem("a count cannot be negative"))
     }
 
-    fn check_extent(&self, mode: Mode) -> Checked<Mode> {
+    pub fn check_extent(&self, mode: Mode) -> Checked<Mode> {
         let shape = self.tables.shape(mode);
         self.require(shape.values <= MOST_VALUES, || {
             format!("a mode may hold {MOST_VALUES} values at most")

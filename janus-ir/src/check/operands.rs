@@ -1,29 +1,42 @@
 //! Operands: constants and locations, with their modes.
 
 use super::stack::Register;
+use super::storage_modes::{Bytes, WORD};
 use super::symbols::Symbol;
 use super::{Checked, Checker};
-use crate::Primitive;
 use crate::program::{FieldId, Home, Index, Mode, Op, Path, Place, VariableId};
-use crate::syntax::{self, Area, AreaWord, Constant, Indexing, Location, Name, Operand};
+use crate::syntax::{
+    self, Area, AreaWord, Constant, Indexing, Location, Name, Operand, StorageMode,
+};
+use crate::{Primitive, Routine};
 
 /// Keeps every offset within 31 bits.
 const MOST_INDEXED_VALUES: u64 = 1 << 27;
 
 /// A place with what is known of the object there.
-struct Located {
-    place: Place,
-    /// `None` for plain `BASED`.
-    mode: Option<Mode>,
+pub struct Located {
+    pub place: Place,
+    /// `None` for plain `BASED`, a whole block and a storage mode.
+    pub mode: Option<Mode>,
     /// For an indexed place, how many elements may follow.
-    room: Option<u32>,
+    pub room: Option<u32>,
+    pub stored: Option<StorageMode>,
+    pub bytes: Bytes,
+    /// Whether a DOUBLE there is known to lie where a REAL may.
+    pub is_even: bool,
+}
+
+impl Located {
+    pub fn new(place: Place, mode: Option<Mode>) -> Self {
+        Self { place, mode, room: None, stored: None, bytes: Bytes::default(), is_even: false }
+    }
 }
 
 impl Checker<'_> {
     pub fn load(&mut self, mode: Primitive, operand: &Operand) -> Checked {
         let op = match operand {
             Operand::Constant(constant) => Op::Constant(mode, self.constant(constant, mode)?),
-            _ => Op::Load(mode, self.place(operand, Some(mode.into()))?),
+            _ => Op::Load(mode, self.place(operand, mode.into())?),
         };
         self.emit(op);
         self.push(mode);
@@ -48,7 +61,16 @@ impl Checker<'_> {
     }
 
     pub fn load_address(&mut self, operand: &Operand) -> Checked {
-        let place = self.place(operand, None)?;
+        let Located { mut place, bytes, .. } = self.locate(operand)?;
+        if bytes.scale != 0 || bytes.fixed % WORD as i32 != 0 {
+            self.call_at(Routine::ByteAddress, place, Some(bytes));
+            return Ok(());
+        }
+        if bytes.fixed != 0 {
+            let (mode, count) = (Primitive::Int.into(), bytes.fixed / WORD as i32);
+            let index = Some(Index { mode, count, indexing: Indexing::Fixed });
+            place.path = Some(Box::new(Path { fields: Vec::new(), index }));
+        }
         self.emit(Op::Address(place));
         self.push(Primitive::Addr);
         Ok(())
@@ -56,41 +78,33 @@ impl Checker<'_> {
 
     /// A place that may be changed.
     pub fn cell(&mut self, operand: &Operand, mode: Mode) -> Checked<Place> {
-        let place = self.place(operand, Some(mode))?;
-        let is_constant = place.variable.is_some_and(|variable| {
-            matches!(self.tables.variables[variable].home, Home::Constant(_))
-        });
-        self.require(!is_constant, || "a constant cannot be changed".into())?;
+        let place = self.place(operand, mode)?;
+        self.check_changeable(&place)?;
         Ok(place)
     }
 
-    pub fn place(&mut self, operand: &Operand, wanted: Option<Mode>) -> Checked<Place> {
-        let located = match operand {
-            Operand::Location(location) => self.locate(location)?,
-            Operand::Constant(Constant::String(text)) => {
-                let text = self.tables.text(self.encode(text)?);
-                Located {
-                    place: text.into(),
-                    mode: Some(self.tables.variables[text].mode),
-                    room: None,
-                }
+    pub fn check_changeable(&self, place: &Place) -> Checked {
+        let is_constant = place.variable.is_some_and(|variable| {
+            matches!(self.tables.variables[variable].home, Home::Constant(_))
+        });
+        self.require(!is_constant, || "a constant cannot be changed".into())
+    }
+
+    pub fn place(&mut self, operand: &Operand, wanted: Mode) -> Checked<Place> {
+        let located = self.locate(operand)?;
+        let found = match (located.stored, located.mode) {
+            (Some(found), _) => found.to_string(),
+            (_, Some(found)) if !self.begins_with(found, located.room, wanted) => {
+                self.tables.describe(found)
             }
-            _ => return Err(self.problem("a place in storage is needed here")),
+            _ => return Ok(located.place),
         };
-        if let (Some(found), Some(wanted)) = (located.mode, wanted) {
-            self.require(self.begins_with(found, located.room, wanted), || {
-                format!(
-                    "this place holds {}, where {} is needed",
-                    self.tables.describe(found),
-                    self.tables.describe(wanted)
-                )
-            })?;
-        }
-        Ok(located.place)
+        let wanted = self.tables.describe(wanted);
+        Err(self.problem(format!("this place holds {found}, where {wanted} is needed")))
     }
 
     /// Whether an object, or a row of `room` of them, begins with one of the wanted mode.
-    fn begins_with(&self, found: Mode, room: Option<u32>, wanted: Mode) -> bool {
+    pub fn begins_with(&self, found: Mode, room: Option<u32>, wanted: Mode) -> bool {
         let is_slice = self
             .tables
             .array_parts(wanted)
@@ -102,15 +116,26 @@ impl Checker<'_> {
             || first.is_some_and(|(element, count)| self.begins_with(element, Some(count), wanted))
     }
 
-    fn locate(&mut self, location: &Location) -> Checked<Located> {
+    pub fn locate(&mut self, operand: &Operand) -> Checked<Located> {
+        match operand {
+            Operand::Location(location) => match self.locate_part(location)? {
+                Some(located) => Ok(located),
+                None => self.locate_component(location),
+            },
+            Operand::Constant(Constant::String(text)) => {
+                let text = self.tables.text(self.encode(text)?);
+                Ok(Located::new(text.into(), Some(self.tables.variables[text].mode)))
+            }
+            _ => Err(self.problem("a place in storage is needed here")),
+        }
+    }
+
+    fn locate_component(&mut self, location: &Location) -> Checked<Located> {
         let variable = location
             .variable
             .as_ref()
             .map(|(area, name)| self.variable(*area, name))
             .transpose()?;
-        if variable.is_none() {
-            self.use_register(Register::Base)?;
-        }
         let mut mode = variable.map(|variable| self.tables.variables[variable].mode);
         let mut fields = Vec::new();
         for name in &location.fields {
@@ -122,11 +147,8 @@ impl Checker<'_> {
         let room = index.map(|index| self.room_after(mode, index)).transpose()?;
         let path =
             (index.is_some() || !fields.is_empty()).then(|| Box::new(Path { fields, index }));
-        Ok(Located {
-            place: Place { variable, path },
-            mode: index.map(|index| index.mode).or(mode),
-            room,
-        })
+        let mode = index.map(|index| index.mode).or(mode);
+        Ok(Located { room, ..Located::new(Place { variable, path }, mode) })
     }
 
     fn room_after(&self, array: Option<Mode>, index: Index) -> Checked<u32> {
@@ -156,15 +178,21 @@ impl Checker<'_> {
     }
 
     pub fn index(&mut self, index: &syntax::Index) -> Checked<Index> {
+        let mode = self.sized_mode(&index.mode)?;
+        let count = self.index_count(index, self.tables.shape(mode).values)?;
+        Ok(Index { mode, count, indexing: index.indexing })
+    }
+
+    /// The constant part of an index, whose mode has so many values.
+    pub fn index_count(&mut self, index: &syntax::Index, values: u64) -> Checked<i32> {
         if index.indexing != Indexing::Fixed {
             self.use_register(Register::Index)?;
         }
-        let (mode, count) = (self.mode(&index.mode)?, self.evaluate(&index.count)?);
-        let values = self.tables.shape(mode).values * u64::from(count.unsigned_abs());
-        self.require(values < MOST_INDEXED_VALUES, || {
+        let count = self.evaluate(&index.count)?;
+        self.require(values * u64::from(count.unsigned_abs()) < MOST_INDEXED_VALUES, || {
             format!("an index must span fewer than {MOST_INDEXED_VALUES} values")
         })?;
-        Ok(Index { mode, count, indexing: index.indexing })
+        Ok(count)
     }
 
     pub fn field_of(&self, record: Option<Mode>, name: &Name) -> Checked<FieldId> {
@@ -179,7 +207,7 @@ impl Checker<'_> {
         }
     }
 
-    fn variable(&self, area: Area, name: &Name) -> Checked<VariableId> {
+    pub fn variable(&self, area: Area, name: &Name) -> Checked<VariableId> {
         let Symbol::Variable(variable, declared) = self.find(name)? else {
             return Err(self.problem(format!("{name} is not a variable")));
         };

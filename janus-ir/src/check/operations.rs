@@ -18,16 +18,21 @@ impl Checker<'_> {
     ) -> Checked {
         let rule = operation.rule();
         self.require(rule.flags.has(flags), || format!("{operation} does not take {flags}"))?;
-        let mode = self.mode(written)?;
+        let stored = self.storage_mode(written);
+        let mode = match stored {
+            Some(stored) => stored.on_stack().into(),
+            None => self.mode(written)?,
+        };
         let fits = rule.modes.is_empty() || rule.modes.iter().any(|&each| mode == each.into());
         self.require(fits, || {
             let modes: Vec<&str> = rule.modes.iter().map(|mode| mode.word()).collect();
             format!("{operation} takes {}, not {written}", modes.join(" or "))
         })?;
+        if let Some(stored) = stored {
+            return self.operate_on_storage(operation, flags, stored, operand);
+        }
         let keeps = !flags.has(Flags::N);
-        let needed = |this: &Self| {
-            operand.ok_or_else(|| this.problem(format!("{operation} needs an operand")))
-        };
+        let needed = |this: &Self| this.needed(operation, operand);
         match (rule.effect, mode) {
             (Effect::Move, _) => {
                 let place = self.cell(needed(self)?, mode)?;
@@ -57,6 +62,14 @@ impl Checker<'_> {
             }
             (effect, _) => self.compute(effect, flags, self.primitive(written)?, operand),
         }
+    }
+
+    pub fn needed<'a>(
+        &self,
+        operation: Operation,
+        operand: Option<&'a Operand>,
+    ) -> Checked<&'a Operand> {
+        operand.ok_or_else(|| self.problem(format!("{operation} needs an operand")))
     }
 
     /// Pops the operand, which is first loaded if the instruction has one.
@@ -161,6 +174,16 @@ impl Checker<'_> {
         from: &syntax::Mode,
         operand: Option<&Operand>,
     ) -> Checked {
+        if let Some(stored) = self.storage_mode(to) {
+            self.convert(&stored.on_stack().into(), from, operand)?;
+            return self.narrow(stored);
+        }
+        if let Some(stored) = self.storage_mode(from) {
+            if let Some(operand) = operand {
+                self.load_stored(stored, operand)?;
+            }
+            return self.convert(to, &stored.on_stack().into(), None);
+        }
         let (to, from) = (self.primitive(to)?, self.primitive(from)?);
         let exists = matches!(
             (to, from),
@@ -234,7 +257,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn emit_arithmetic(&mut self, operation: Binary) {
+    pub fn emit_arithmetic(&mut self, operation: Binary) {
         self.emit(Op::Binary { operation, mode: Int, checked: false, reversed: false });
     }
 

@@ -2,6 +2,7 @@
 
 use super::{Checked, Checker, Problem, calls, control};
 use crate::Primitive;
+use crate::link::tables::CodePlace;
 use crate::program::{Home, Mode, Op, ProcedureId, Step, VariableId};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,6 +19,8 @@ pub struct Body {
     pub calls: Vec<calls::OpenCall>,
     pub cases: Option<control::OpenCases>,
     registers: Vec<Register>,
+    /// The temporaries through which two REALs change places.
+    pub exchanged: Option<[VariableId; 2]>,
     pub is_reachable: bool,
     /// After a fault the stack is unknown, and is not complained of until the next label.
     pub is_confused: bool,
@@ -32,6 +35,7 @@ impl Body {
             calls: Vec::new(),
             cases: None,
             registers: Vec::new(),
+            exchanged: None,
             is_reachable: true,
             is_confused: false,
         }
@@ -59,6 +63,12 @@ impl Checker<'_> {
     pub fn emit(&mut self, op: Op) {
         let (procedure, site) = (self.body().procedure, self.site);
         self.tables.procedures[procedure].code.push(Step { op, site });
+    }
+
+    /// Where the next instruction will stand.
+    pub fn next_place(&mut self) -> CodePlace {
+        let procedure = self.body().procedure;
+        CodePlace { procedure, step: self.tables.procedures[procedure].code.len() }
     }
 
     pub fn push(&mut self, mode: Primitive) {

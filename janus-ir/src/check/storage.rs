@@ -113,10 +113,15 @@ impl Checker<'_> {
         self.require(!is_parameter || self.tables.main != Some(owner), || {
             "the main program takes no parameters".into()
         })?;
-        let mode = self.counted_mode(&declaration.mode, declaration.count.as_ref())?;
+        let (mode, stored) = if is_parameter {
+            (self.counted_mode(&declaration.mode, declaration.count.as_ref())?, None)
+        } else {
+            self.variable_mode(declaration)?
+        };
         if declarer == Declarer::Temp
             && let Ok(Symbol::Variable(earlier, AreaWord::Temp)) = self.find(name)
             && self.tables.variables[earlier].mode == mode
+            && self.stored_variables.get(&earlier).copied() == stored
         {
             return Ok(());
         }
@@ -131,6 +136,9 @@ impl Checker<'_> {
                 (self.tables.add_variable(name.clone(), mode, Home::Frame(owner)), AreaWord::Local)
             }
         };
+        if let Some(stored) = stored {
+            self.stored_variables.insert(variable, stored);
+        }
         let block = self.outline.block();
         if let Some(block) = block
             && block != self.outline.procedures[&owner].scope
@@ -159,13 +167,19 @@ impl Checker<'_> {
         self.require(area != AreaWord::DSect || declaration.value.is_none(), || {
             "initial values belong in the CSECT".into()
         })?;
-        let mode = self.counted_mode(&declaration.mode, declaration.count.as_ref())?;
+        let (mode, stored) = self.variable_mode(declaration)?;
+        self.require(stored.is_none() || !is_shared, || {
+            "a section has no storage modes: share them by COMMON and OVERLAY".into()
+        })?;
         let home = if area == AreaWord::Const {
             Home::Constant(Initial::Zero)
         } else {
             Home::Static(Initial::Zero)
         };
         let variable = self.tables.add_variable(name.clone(), mode, home);
+        if let Some(stored) = stored {
+            self.stored_variables.insert(variable, stored);
+        }
         if let Some(open) = &mut self.section {
             open.section.members.push((variable, self.span));
         }

@@ -1,6 +1,7 @@
 //! A module's one name space.
 
 use super::outline::ScopeId;
+use super::overlays::Part;
 use super::{Checked, Checker, Problem};
 use crate::program::{CompositeId, FieldId, LabelId, Mode, ProcedureId, VariableId};
 use crate::syntax::{AreaWord, Name};
@@ -12,6 +13,12 @@ pub enum Symbol {
     Field(FieldId, CompositeId),
     /// With the word that declared it: LOCAL for a frame's `SPACE`.
     Variable(VariableId, AreaWord),
+    /// With the words that this module gives it.
+    Common {
+        block: VariableId,
+        words: u32,
+    },
+    Overlay(Part),
     Procedure(ProcedureId),
     Label(LabelId),
     /// With the label of its end.

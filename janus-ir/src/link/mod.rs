@@ -1,11 +1,14 @@
 //! Joins modules into a program. `tables` gathers what the checker finds, `resolve` matches names
-//! and headings across modules, and `classes` unites the classes that they share. `reach` keeps what
-//! the main program reaches, `graph` says what its calls may lead to, and `hooks` writes the calls
-//! that end it. `shapes` compares modes, and `sites` numbers the source lines.
+//! and headings across modules, and `classes` unites the classes that they share. `loose` finds the
+//! calls that need not match, and `adapters` writes what goes between. `reach` keeps what the main
+//! program reaches, `graph` says what its calls may lead to, and `hooks` writes the calls that begin
+//! and end it. `shapes` compares modes, and `sites` numbers the source lines.
 
+mod adapters;
 pub(crate) mod classes;
 mod graph;
 pub(crate) mod hooks;
+mod loose;
 mod reach;
 mod resolve;
 mod shapes;

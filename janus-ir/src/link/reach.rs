@@ -1,9 +1,8 @@
 //! Keeps the procedures and statics that the main program reaches.
 
 use super::graph::CallGraph;
-use super::hooks::Hook;
+use super::hooks::{Hook, Moment};
 use super::resolve::Resolver;
-use super::tables::Tables;
 use crate::program::{
     Binary, Callee, Foreign, ForeignId, Home, Op, Procedure, ProcedureId, Program, SourceLines,
     Step, VariableId,
@@ -20,7 +19,7 @@ pub struct Reached {
     pending: Vec<ProcedureId>,
     statics: BTreeSet<VariableId>,
     routines: Vec<(Routine, ProcedureId)>,
-    hooks: Vec<ProcedureId>,
+    hooks: Vec<Hook>,
     foreign: IndexVec<ForeignId, Foreign>,
     foreign_ids: FxHashMap<ProcedureId, ForeignId>,
 }
@@ -63,9 +62,7 @@ pub fn reach(resolver: &mut Resolver, main: ProcedureId) -> Reached {
     reached.add(main);
     reached.add_routine(resolver, Routine::Fault);
     reached.follow_calls(resolver);
-    if reached.procedures.contains(&resolver.at_exit) {
-        reached.add_hooks(resolver);
-    }
+    reached.add_hooks(resolver, main);
     // These are called like any procedure, but a target may treat them specially.
     let intrinsics = Routine::ALL.iter().copied().filter(|routine| routine.is_intrinsic());
     for routine in [Routine::SquareRoot, Routine::MarkStack].into_iter().chain(intrinsics) {
@@ -114,28 +111,34 @@ impl Reached {
     }
 
     /// One hook may reach a module of the library that has another.
-    fn add_hooks(&mut self, resolver: &mut Resolver) {
-        let mut hooks = self.wanted_hooks(&resolver.tables);
-        while hooks.iter().any(|hook| !self.procedures.contains(hook)) {
-            for &hook in &hooks {
-                self.add(hook);
+    fn add_hooks(&mut self, resolver: &mut Resolver, main: ProcedureId) {
+        let mut hooks = self.wanted_hooks(resolver);
+        while hooks.iter().any(|hook| !self.procedures.contains(&hook.procedure)) {
+            for hook in &hooks {
+                self.add(hook.procedure);
             }
             self.follow_calls(resolver);
-            hooks = self.wanted_hooks(&resolver.tables);
+            hooks = self.wanted_hooks(resolver);
         }
-        resolver.tables.define_at_exit(resolver.at_exit, &hooks);
+        resolver.tables.call_at_start(main, &hooks);
+        if self.procedures.contains(&resolver.at_exit) {
+            let fault = self.routines.iter().find(|linked| linked.0 == Routine::Fault);
+            resolver.tables.define_at_exit(resolver.at_exit, fault.map(|linked| linked.1), &hooks);
+            self.pending.push(resolver.at_exit);
+            self.follow_calls(resolver);
+        }
         self.hooks = hooks;
-        self.pending.push(resolver.at_exit);
-        self.follow_calls(resolver);
     }
 
     /// The user's modules were read first, so their hooks come first.
-    fn wanted_hooks(&self, tables: &Tables) -> Vec<ProcedureId> {
+    fn wanted_hooks(&self, resolver: &Resolver) -> Vec<Hook> {
+        let can_exit = self.procedures.contains(&resolver.at_exit);
         let is_wanted = |hook: &&Hook| {
-            !tables.procedures[hook.procedure].is_library
-                || self.procedures.range(hook.neighbours.clone()).next().is_some()
+            let is_needed = !resolver.tables.procedures[hook.procedure].is_library
+                || self.procedures.range(hook.neighbours.clone()).next().is_some();
+            is_needed && (can_exit || hook.moment == Moment::Start)
         };
-        tables.hooks.iter().filter(is_wanted).map(|hook| hook.procedure).collect()
+        resolver.tables.hooks.iter().filter(is_wanted).cloned().collect()
     }
 
     fn add_routine(&mut self, resolver: &mut Resolver, routine: Routine) {
@@ -205,6 +208,7 @@ impl Reached {
         lines: SourceLines,
     ) -> Result<Program, Diagnostic> {
         let mut tables = resolver.tables;
+        let warnings = tables.missing_procedures();
         let is_reached = |(id, _): &(ProcedureId, Procedure)| self.procedures.contains(id);
         let mut kept: Vec<(ProcedureId, Procedure)> =
             tables.procedures.into_iter_enumerated().filter(is_reached).collect();
@@ -244,7 +248,7 @@ impl Reached {
             foreign: self.foreign,
             main: 0.into(),
             lines,
-            warnings: tables.warnings,
+            warnings,
             routines: self
                 .routines
                 .into_iter()
@@ -254,10 +258,13 @@ impl Reached {
         let graph = CallGraph::new(&program);
         graph.mark_recursion(&mut program);
         let jumping = graph.may_jump_out(&program);
-        match self.hooks.iter().find(|hook| jumping.contains(&numbers[hook])) {
-            Some(&hook) => Err(Diagnostic::error(
-                tables.headings[hook].span,
-                "this is called at exit, and so must not reach a jump out of a procedure",
+        match self.hooks.iter().find(|hook| jumping.contains(&numbers[&hook.procedure])) {
+            Some(hook) => Err(Diagnostic::error(
+                tables.headings[hook.procedure].span,
+                format!(
+                    "this is {}, and so must not reach a jump out of a procedure",
+                    hook.moment.role()
+                ),
             )),
             None => Ok(program),
         }

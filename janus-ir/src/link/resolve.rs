@@ -59,8 +59,11 @@ impl Resolver {
             }
         }
         for call in &uses {
-            self.check_use(call);
+            if !self.adapt_call(call) {
+                self.check_use(call);
+            }
         }
+        self.pad_procedure_values();
         self.aliases.extend(self.tables.unite_classes(std::mem::take(&mut self.shared_classes)));
     }
 
@@ -106,9 +109,14 @@ impl Resolver {
             }
             exported(&self.tables, (name.clone(), true))
         })?;
-        if is_declared {
-            self.check_declaration(stand_in, found);
+        let loose = &self.tables.loose.procedures;
+        if !is_declared || loose.contains(&stand_in) {
+            return Some(found);
+        } else if loose.contains(&found) {
+            let declared = self.tables.headings[stand_in].signature();
+            return Some(self.tables.adapted(found, &declared));
         }
+        self.check_declaration(stand_in, found);
         Some(found)
     }
 

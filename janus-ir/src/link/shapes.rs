@@ -2,7 +2,9 @@
 
 use super::tables::Tables;
 use crate::Primitive;
-use crate::program::{Composite, CompositeId, Constant, Home, Initial, Mode, VariableId};
+use crate::program::{
+    Composite, CompositeId, Constant, Field, FieldId, Home, Initial, Mode, VariableId,
+};
 use crate::syntax::Name;
 use janus_source::ebcdic;
 use std::hash::{BuildHasher, Hash};
@@ -89,6 +91,21 @@ impl Tables {
             shape.structure = digest((shape.structure, inner.structure, distance));
         }
         self.shapes[id] = shape;
+    }
+
+    /// A field of a made-up record, by which a place adds so many words.
+    pub fn field_at(&mut self, words: u32) -> FieldId {
+        if let Some(&known) = self.offset_fields.get(&words) {
+            return known;
+        }
+        let word = Mode::from(Primitive::Int);
+        let gap = Field { mode: self.array(word, words), after: None };
+        let gap = self.fields.push(gap);
+        let field = self.fields.push(Field { mode: word, after: Some(gap) });
+        let record = self.add_record("OVERLAY".into());
+        self.composites[record] = Composite::Record(vec![gap, field]);
+        self.offset_fields.insert(words, field);
+        field
     }
 
     pub fn are_alike(&self, one: Mode, other: Mode) -> bool {

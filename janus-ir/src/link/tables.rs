@@ -2,6 +2,7 @@
 
 use super::classes::Class;
 use super::hooks::Hook;
+use super::loose::Loose;
 use super::shapes::Shape;
 use crate::program::{
     Composite, CompositeId, Constant, Field, FieldId, Home, Kind, Label, LabelId, Mode, Procedure,
@@ -79,6 +80,14 @@ pub struct Import {
 pub struct Use {
     pub callee: ProcedureId,
     pub heading: Heading,
+    pub place: CodePlace,
+}
+
+/// An instruction in a procedure's code.
+#[derive(Clone, Copy)]
+pub struct CodePlace {
+    pub procedure: ProcedureId,
+    pub step: usize,
 }
 
 pub struct Section {
@@ -119,9 +128,15 @@ pub struct Tables {
     pub uses: Vec<Use>,
     pub sections: FxHashMap<Key, Section>,
     pub wanted_sections: Vec<Section>,
+    /// Each shared block, with the most words that a module has given it.
+    pub commons: FxHashMap<Key, (VariableId, u32)>,
+    /// Fields that lie so many words into their records.
+    pub offset_fields: FxHashMap<u32, FieldId>,
     pub hooks: Vec<Hook>,
+    pub loose: Loose,
+    /// By the procedure that each calls, and its own heading.
+    pub adapters: FxHashMap<(ProcedureId, SignatureId), ProcedureId>,
     pub errors: Vec<Diagnostic>,
-    pub warnings: Vec<Diagnostic>,
     /// Whether the module in hand is `NUMBERED`.
     pub is_numbered: bool,
     pub is_for_listing: bool,
