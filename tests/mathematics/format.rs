@@ -19,6 +19,10 @@ pub const S360: Format =
 pub const VAX: Format =
     Format { digit_bits: 1, bits: 53, lowest: -1023, highest: 1023, has_subnormals: false };
 
+pub const IEEE_SINGLE: Format = Format { bits: 24, lowest: -125, highest: 128, ..IEEE };
+pub const S360_SINGLE: Format = Format { bits: 24, ..S360 };
+pub const VAX_SINGLE: Format = Format { bits: 24, lowest: -127, highest: 127, ..VAX };
+
 impl Format {
     /// The power of two that is a unit in the last place of x.
     pub fn unit(&self, x: &Number) -> i64 {
@@ -58,14 +62,14 @@ impl Format {
         (found - truth).abs().scaled(-self.unit(truth)).to_f64()
     }
 
-    /// The three integers that `measure.alw` reads for a real.
+    /// The three integers that `transport.alw` reads for a real.
     pub fn encode(&self, x: &Number) -> String {
         let digits = i64::try_from(x.scaled(-self.unit(x)).nearest_integer()).unwrap();
         format!("{} {} {}", digits / (1 << 28), digits % (1 << 28), self.unit(x))
     }
 }
 
-/// The reals in a line that `measure.alw` has written.
+/// The reals in a line that a measuring program has written.
 pub fn decode(line: &str) -> Vec<Number> {
     if line.contains('\'') || line.trim() == "0" {
         return vec![Number::from_decimal(line.trim())];

@@ -1,4 +1,4 @@
-//! Each function's arguments and true results.
+//! Algol W's functions: each one's arguments and true results.
 
 use crate::format::Format;
 use crate::number::{Number, whole};
@@ -14,8 +14,8 @@ pub const FUNCTIONS: [Function; 15] = [
     Function { name: "`sin`", bound: Bound::Usual, cases: |set| circular(set, oracle::sin) },
     Function { name: "`cos`", bound: Bound::Usual, cases: |set| circular(set, oracle::cos) },
     Function { name: "`arctan`", bound: Bound::Usual, cases: arctan },
-    Function { name: "`gamma`", bound: Bound::Gamma, cases: gamma },
-    Function { name: "Logarithm of gamma", bound: Bound::Gamma, cases: log_gamma },
+    Function { name: "`gamma`", bound: Bound::Loose, cases: gamma },
+    Function { name: "Logarithm of gamma", bound: Bound::Loose, cases: log_gamma },
     Function { name: "Real `**`", bound: Bound::Usual, cases: real_power },
     Function { name: "Complex `abs`", bound: Bound::Usual, cases: complex_abs },
     Function { name: "Complex `/`", bound: Bound::Usual, cases: complex_quotient },
@@ -24,6 +24,7 @@ pub const FUNCTIONS: [Function; 15] = [
     Function { name: "`write`", bound: Bound::Digits, cases: write },
 ];
 
+#[derive(Clone, Copy)]
 pub struct Function {
     pub name: &'static str,
     pub bound: Bound,
@@ -36,13 +37,14 @@ pub enum Bound {
     /// It is the nearest real, and the even one of two.
     Nearest,
     Usual,
-    Gamma,
+    /// For what is made of several functions.
+    Loose,
     /// It has 25 right decimal digits.
     Digits,
 }
 
 pub struct Case {
-    /// The integer and the reals, as `measure.alw` reads them.
+    /// The integer and the reals, as a measuring program reads them.
     pub input: String,
     pub truth: Vec<Number>,
 }
@@ -56,7 +58,7 @@ pub struct Cases {
 }
 
 impl Cases {
-    fn format(&self) -> &'static Format {
+    pub fn format(&self) -> &'static Format {
         self.sampler.format
     }
 
@@ -64,12 +66,12 @@ impl Cases {
         numbers.iter().all(|x| x.abs() <= self.format().largest())
     }
 
-    fn random<T>(&mut self, mut make: impl FnMut(&mut Sampler) -> T) -> Vec<T> {
+    pub fn random<T>(&mut self, mut make: impl FnMut(&mut Sampler) -> T) -> Vec<T> {
         (0..self.count).map(|_| make(&mut self.sampler)).collect()
     }
 
     /// Leaves out what overflows.
-    fn add(&mut self, n: i64, arguments: &[Number], truth: &[Number]) {
+    pub fn add(&mut self, n: i64, arguments: &[Number], truth: &[Number]) {
         if self.fits(arguments) && self.fits(truth) {
             let reals: Vec<String> = arguments.iter().map(|x| self.format().encode(x)).collect();
             self.list.push(Case { input: format!("{n} {}", reals.join(" ")), truth: truth.into() });
@@ -77,7 +79,7 @@ impl Cases {
     }
 
     /// Adds the edges too. Only the arguments that lie in the domain count.
-    fn add_all(
+    pub fn add_all(
         &mut self,
         arguments: Vec<Number>,
         is_in_domain: impl Fn(&Number) -> bool,
@@ -93,7 +95,7 @@ impl Cases {
     }
 }
 
-fn sqrt(cases: &mut Cases) {
+pub fn sqrt(cases: &mut Cases) {
     let mut arguments = cases.random(|it| it.any().abs());
     arguments.extend(cases.random(|it| it.between(0, 256)));
     arguments.extend(cases.random(|it| whole(it.integer(28).pow(2)).scaled(2 * it.integer(6))));
@@ -104,7 +106,7 @@ fn sqrt(cases: &mut Cases) {
     cases.add_all(arguments, |x| !x.is_negative(), Number::sqrt);
 }
 
-fn exp(cases: &mut Cases) {
+pub fn exp(cases: &mut Cases) {
     let format = cases.format();
     let mut arguments =
         cases.random(|it| it.between(format.lowest * 3 / 4, format.highest * 3 / 4));
@@ -116,7 +118,7 @@ fn exp(cases: &mut Cases) {
     cases.add_all(arguments, |x| x.size() < 20, oracle::exp);
 }
 
-fn logarithm(cases: &mut Cases, function: fn(&Number) -> Number) {
+pub fn logarithm(cases: &mut Cases, function: fn(&Number) -> Number) {
     let mut arguments = cases.random(|it| it.any().abs());
     arguments.extend(cases.random(|it| it.between(0, 4)));
     arguments.extend(cases.random(|it| it.near(&whole(1))));
@@ -132,12 +134,12 @@ fn circular(cases: &mut Cases, function: fn(&Number) -> Number) {
         let quarter_turns = whole(it.integer(50)) * PI.scaled(-1);
         it.near(&quarter_turns)
     }));
-    arguments.extend(cases.sampler.nearest_to_quarter_turns());
+    arguments.extend(cases.sampler.nearest_to_quarter_turns(1..=52));
     arguments.extend(cases.sampler.around(&limit));
     cases.add_all(arguments, |x| x.abs() < limit, function);
 }
 
-fn arctan(cases: &mut Cases) {
+pub fn arctan(cases: &mut Cases) {
     let mut arguments = cases.random(Sampler::any);
     arguments.extend(cases.random(|it| it.between(-2, 2)));
     arguments.extend(cases.random(|it| it.sized(-8, 8)));
@@ -162,13 +164,13 @@ fn gamma_arguments(cases: &mut Cases) -> Vec<Number> {
     arguments
 }
 
-fn gamma(cases: &mut Cases) {
+pub fn gamma(cases: &mut Cases) {
     let arguments = gamma_arguments(cases);
     cases.add_all(arguments, |x| !is_pole(x) && x.size() < 10, oracle::gamma);
 }
 
 /// Near its zeros below -2, only the function's absolute error is small.
-fn log_gamma(cases: &mut Cases) {
+pub fn log_gamma(cases: &mut Cases) {
     let mut arguments = gamma_arguments(cases);
     arguments.extend(cases.random(|it| it.any().abs()));
     arguments.extend(cases.random(|it| it.sized(8, 50)));
@@ -211,7 +213,7 @@ fn real_power(cases: &mut Cases) {
 
 /// Everyday ones, those whose parts have one extreme size, those whose parts have any two, and
 /// those on the axes and diagonals at the edges.
-fn complex_numbers(cases: &mut Cases) -> Vec<Complex> {
+pub fn complex_numbers(cases: &mut Cases) -> Vec<Complex> {
     let mut numbers = cases.random(|it| [it.sized(-4, 4), it.sized(-4, 4)]);
     numbers.extend(cases.random(|it| {
         let size = it.any().size();
@@ -226,11 +228,11 @@ fn complex_numbers(cases: &mut Cases) -> Vec<Complex> {
     numbers
 }
 
-fn modulus([re, im]: &Complex) -> Number {
+pub fn modulus([re, im]: &Complex) -> Number {
     (re * re + im * im).sqrt()
 }
 
-fn complex_abs(cases: &mut Cases) {
+pub fn complex_abs(cases: &mut Cases) {
     let mut numbers = complex_numbers(cases);
     // Euclid's right triangles.
     numbers.extend(cases.random(|it| {
@@ -238,6 +240,7 @@ fn complex_abs(cases: &mut Cases) {
         [whole(m * m - n * n), whole(2 * m * n)]
     }));
     for z in numbers {
+        let z = z.map(|part| cases.format().round(&part));
         cases.add(0, &z, &[modulus(&z)]);
     }
 }

@@ -2,13 +2,15 @@
 //! `docs/mathematics.md` has the method and the results.
 
 mod format;
+mod fortran;
 mod functions;
 mod number;
 mod oracle;
 mod sampler;
 
 use format::Format;
-use functions::{Bound, Case, Cases, FUNCTIONS};
+use fortran::Precision;
+use functions::{Bound, Case, Cases, FUNCTIONS, Function};
 use number::Number;
 use sampler::Sampler;
 use std::fmt::Write;
@@ -17,20 +19,38 @@ use std::process::Command;
 /// The most units in the last place by which a result may be off.
 struct Limits {
     usual: f64,
-    gamma: f64,
+    loose: f64,
 }
 
-const ROUNDING: Limits = Limits { usual: 2.0, gamma: 5.0 };
-const TRUNCATING: Limits = Limits { usual: 8.0, gamma: 32.0 };
+const ROUNDING: Limits = Limits { usual: 2.0, loose: 5.0 };
+const TRUNCATING: Limits = Limits { usual: 8.0, loose: 32.0 };
+/// A result is rounded twice, so it may miss the nearest single when two are all but equally near.
+const SINGLE: Limits = Limits { usual: 0.501, loose: 0.501 };
 
 /// For 25 decimal digits.
 const DIGITS_LIMIT: f64 = 1e-7;
 
-/// How many arguments of each random kind are tried, unless `SAMPLES` says.
-const SAMPLES: usize = 60;
+/// The functions of a language, and an Algol W program that calls each by its number.
+struct Suite {
+    functions: Vec<Function>,
+    program: String,
+    /// How many arguments of each random kind are tried, unless `SAMPLES` says.
+    samples: usize,
+}
 
-/// The lines that `measure.alw` writes.
-fn answers(target: &str, sets: &[Vec<Case>]) -> Vec<String> {
+impl Suite {
+    fn algol_w() -> Self {
+        let program = include_str!("measure.alw").into();
+        Self { functions: FUNCTIONS.into(), program, samples: 60 }
+    }
+
+    fn fortran(precision: Precision) -> Self {
+        Self { functions: fortran::functions(), program: fortran::program(precision), samples: 8 }
+    }
+}
+
+/// The lines that the program writes.
+fn answers(target: &str, program: &str, sets: &[Vec<Case>]) -> Vec<String> {
     let count: usize = sets.iter().map(Vec::len).sum();
     let mut input = format!("{count}\n");
     for (index, set) in sets.iter().enumerate() {
@@ -40,8 +60,11 @@ fn answers(target: &str, sets: &[Vec<Case>]) -> Vec<String> {
     }
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, input).unwrap();
+    let source = tempfile::NamedTempFile::with_suffix(".alw").unwrap();
+    std::fs::write(&source, program).unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_janusc"))
-        .args(["run", "-t", target, "tests/mathematics/measure.alw"])
+        .args(["run", "-t", target, "tests/mathematics/transport.alw"])
+        .arg(source.path())
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .stdin(file.reopen().unwrap())
         .output()
@@ -69,26 +92,27 @@ fn is_right(
     match bound {
         Bound::Digits => error <= DIGITS_LIMIT,
         Bound::Usual if !format.holds(truth) => error <= limits.usual,
-        Bound::Gamma if !format.holds(truth) => error <= limits.gamma,
+        Bound::Loose if !format.holds(truth) => error <= limits.loose,
         _ => *found == format.round(truth),
     }
 }
 
 /// The targets share a format, and must agree to the bit. Prints each function's largest error.
-fn measure(targets: &[&str], format: &'static Format, limits: &Limits) {
-    let count = std::env::var("SAMPLES").map_or(SAMPLES, |count| count.parse().unwrap());
-    let sets = FUNCTIONS.map(|function| {
+fn measure(suite: &Suite, targets: &[&str], format: &'static Format, limits: &Limits) {
+    let count = std::env::var("SAMPLES").map_or(suite.samples, |count| count.parse().unwrap());
+    let mut sets = Vec::new();
+    for function in &suite.functions {
         let sampler = Sampler { format, rng: fastrand::Rng::with_seed(1972) };
         let mut cases = Cases { sampler, count, list: Vec::new() };
         (function.cases)(&mut cases);
         assert!(cases.list.len() > count, "{} has too few cases", function.name);
-        cases.list
-    });
-    let lines = answers(targets[0], &sets);
+        sets.push(cases.list);
+    }
+    let lines = answers(targets[0], &suite.program, &sets);
     let mut unread = lines.iter();
-    let mut report = format!("{}\n", targets.join(", "));
+    let mut report = format!("{}, {} bits\n", targets.join(", "), format.bits);
     let mut failures = Vec::new();
-    for (function, set) in FUNCTIONS.iter().zip(&sets) {
+    for (function, set) in suite.functions.iter().zip(&sets) {
         let mut worst = 0.0_f64;
         for (case, line) in set.iter().zip(&mut unread) {
             let results = format::decode(line);
@@ -107,23 +131,57 @@ fn measure(targets: &[&str], format: &'static Format, limits: &Limits) {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
     for target in &targets[1..] {
         let cases = sets.iter().flatten();
-        for ((found, wanted), case) in answers(target, &sets).iter().zip(&lines).zip(cases) {
+        for ((found, wanted), case) in
+            answers(target, &suite.program, &sets).iter().zip(&lines).zip(cases)
+        {
             assert_eq!(found, wanted, "{target} and {} differ at {}", targets[0], case.input);
         }
     }
 }
 
+const IEEE_TARGETS: &[&str] = &["native", "interp", "fortran"];
+
 #[test]
 fn ieee() {
-    measure(&["native", "interp", "fortran"], &format::IEEE, &ROUNDING);
+    measure(&Suite::algol_w(), IEEE_TARGETS, &format::IEEE, &ROUNDING);
 }
 
 #[test]
 fn s360() {
-    measure(&["s360"], &format::S360, &TRUNCATING);
+    measure(&Suite::algol_w(), &["s360"], &format::S360, &TRUNCATING);
 }
 
 #[test]
 fn vax() {
-    measure(&["vax"], &format::VAX, &ROUNDING);
+    measure(&Suite::algol_w(), &["vax"], &format::VAX, &ROUNDING);
+}
+
+#[test]
+fn fortran_double_ieee() {
+    measure(&Suite::fortran(Precision::Double), IEEE_TARGETS, &format::IEEE, &ROUNDING);
+}
+
+#[test]
+fn fortran_double_s360() {
+    measure(&Suite::fortran(Precision::Double), &["s360"], &format::S360, &TRUNCATING);
+}
+
+#[test]
+fn fortran_double_vax() {
+    measure(&Suite::fortran(Precision::Double), &["vax"], &format::VAX, &ROUNDING);
+}
+
+#[test]
+fn fortran_single_ieee() {
+    measure(&Suite::fortran(Precision::Single), IEEE_TARGETS, &format::IEEE_SINGLE, &SINGLE);
+}
+
+#[test]
+fn fortran_single_s360() {
+    measure(&Suite::fortran(Precision::Single), &["s360"], &format::S360_SINGLE, &SINGLE);
+}
+
+#[test]
+fn fortran_single_vax() {
+    measure(&Suite::fortran(Precision::Single), &["vax"], &format::VAX_SINGLE, &SINGLE);
 }

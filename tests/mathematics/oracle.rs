@@ -66,6 +66,57 @@ pub fn arctan(x: &Number) -> Number {
     arctan(&(x / (whole(1) + (whole(1) + x * x).sqrt()))).scaled(1)
 }
 
+pub fn tan(x: &Number) -> Number {
+    sin(x) / cos(x)
+}
+
+/// Of the point (x, y), which is not the origin.
+pub fn angle(y: &Number, x: &Number) -> Number {
+    let half_turn = if y.is_negative() { -&*PI } else { PI.clone() };
+    if x.is_zero() {
+        return half_turn.scaled(-1);
+    }
+    let acute = arctan(&(y / x));
+    if x.is_negative() { acute + half_turn } else { acute }
+}
+
+pub fn arcsin(x: &Number) -> Number {
+    angle(x, &(whole(1) - x * x).sqrt())
+}
+
+pub fn arccos(x: &Number) -> Number {
+    angle(&(whole(1) - x * x).sqrt(), x)
+}
+
+pub fn sinh(x: &Number) -> Number {
+    if x.abs() < whole(1) {
+        return series(x.clone(), |term, k| term * x * x / whole(2 * k * (2 * k + 1)));
+    }
+    (exp(x) - exp(&-x)).scaled(-1)
+}
+
+pub fn cosh(x: &Number) -> Number {
+    (exp(x) + exp(&-x)).scaled(-1)
+}
+
+pub fn erf(x: &Number) -> Number {
+    let square = x * x;
+    let sum = series(x.scaled(1), |term, k| term * square.scaled(1) / whole(2 * k + 1));
+    sum * exp(&-&square) / PI.sqrt()
+}
+
+/// From 8 on, what 60 terms leave of the asymptotic series is below 2^-90 of the result.
+pub fn erfc(x: &Number) -> Number {
+    if *x < whole(8) {
+        return whole(1) - erf(x);
+    }
+    let square = x * x;
+    let sum = series(whole(1) / x, |term, k| {
+        if k < 60 { term * whole(1 - 2 * k) / square.scaled(1) } else { whole(0) }
+    });
+    sum * exp(&-&square) / PI.sqrt()
+}
+
 /// Euler's integral up to a bound, integrated by parts again and again. Between 1 and 2, what lies
 /// beyond the bound is below 2^-220.
 fn gamma_near_one(x: &Number) -> Number {
@@ -109,6 +160,29 @@ fn product([a, b]: &Complex, [c, d]: &Complex) -> Complex {
 
 pub fn quotient(dividend: &Complex, [c, d]: &Complex) -> Complex {
     product(dividend, &[c.clone(), -d]).map(|part| part / (c * c + d * d))
+}
+
+pub fn complex_sqrt([re, im]: &Complex) -> Complex {
+    let larger = ((re * re + im * im).sqrt() + re.abs()).scaled(-1).sqrt();
+    let smaller = im.abs() / larger.scaled(1);
+    let [x, y] = if re.is_negative() { [smaller, larger] } else { [larger, smaller] };
+    [x, if im.is_negative() { -&y } else { y }]
+}
+
+pub fn complex_exp([re, im]: &Complex) -> Complex {
+    [exp(re) * cos(im), exp(re) * sin(im)]
+}
+
+pub fn complex_ln([re, im]: &Complex) -> Complex {
+    [ln(&(re * re + im * im)).scaled(-1), angle(im, re)]
+}
+
+pub fn complex_sin([re, im]: &Complex) -> Complex {
+    [sin(re) * cosh(im), cos(re) * sinh(im)]
+}
+
+pub fn complex_cos([re, im]: &Complex) -> Complex {
+    [cos(re) * cosh(im), sin(re) * sinh(&-im)]
 }
 
 pub fn power(base: &Complex, n: i64) -> Complex {

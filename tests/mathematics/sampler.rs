@@ -5,6 +5,7 @@ use crate::number::{Number, whole};
 use crate::oracle::PI;
 use fastrand::Rng;
 use num_bigint::BigInt;
+use std::ops::RangeInclusive;
 
 pub struct Sampler {
     pub format: &'static Format,
@@ -58,10 +59,10 @@ impl Sampler {
 
     /// For each size of real, one that comes nearest to a multiple of pi/2: the last convergent
     /// of a continued fraction whose numerator fits.
-    pub fn nearest_to_quarter_turns(&self) -> Vec<Number> {
+    pub fn nearest_to_quarter_turns(&self, sizes: RangeInclusive<i64>) -> Vec<Number> {
         let nearest = |size: i64| {
-            let mut dividend = PI.scaled(self.format.bits - size + 199).nearest_integer();
-            let mut divisor = BigInt::from(1) << 200;
+            let mut dividend = PI.scaled(self.format.bits - size + 299).nearest_integer();
+            let mut divisor = BigInt::from(1) << 300;
             let mut earlier = BigInt::from(0);
             let mut numerator = BigInt::from(1);
             loop {
@@ -74,6 +75,6 @@ impl Sampler {
                 std::mem::swap(&mut dividend, &mut divisor);
             }
         };
-        (1..=52).filter(|size| size % self.format.digit_bits == 0).map(nearest).collect()
+        sizes.filter(|size| size % self.format.digit_bits == 0).map(nearest).collect()
     }
 }
