@@ -2,7 +2,7 @@
 
 use crate::cli::{Build, Check, Command, Dump, Emit, Language, Run, Settings, Target};
 use crate::failure::{self, Refused};
-use crate::input::{File, Input};
+use crate::input::{File, Input, MixedFortran};
 use crate::targets::{self, Job, Printer};
 use crate::{compare, json, manual, output};
 use anyhow::{Result, ensure};
@@ -33,14 +33,19 @@ pub fn perform(command: Command) -> Result<()> {
     }
 }
 
-fn job(files: &[PathBuf], settings: Settings) -> Result<Job> {
-    Ok(Job::new(Input::load(File::read_all(files)?, &settings)?, settings))
+fn job(files: &[PathBuf], settings: Settings, mixed: MixedFortran) -> Result<Job> {
+    Ok(Job::new(Input::load(File::read_all(files)?, &settings, mixed)?, settings))
 }
 
-fn run(Run { target, settings, stats, trace, files }: Run) -> Result<()> {
+fn mixed_fortran(target: Target) -> MixedFortran {
+    if target == Target::Fortran { MixedFortran::Foreign } else { MixedFortran::Ours }
+}
+
+fn run(Run { target, settings, stats, trace, units, files }: Run) -> Result<()> {
     let target = target.unwrap_or(if trace { Target::Interp } else { targets::DEFAULT });
     ensure!(!trace || target == Target::Interp, "--trace needs the target interp");
-    let mut job = job(&files.files, settings)?;
+    let mut job = job(&files.files, settings, mixed_fortran(target))?;
+    job.units = units;
     job.wants_stats = stats;
     job.wants_trace = trace;
     let ran = target.driver().run(job)?;
@@ -59,7 +64,8 @@ pub fn emit(Emit { target, text, files }: Emit, printer: Printer) -> Result<()> 
     }
     let is_assembled = matches!(target, Language::S360 | Language::Vax);
     ensure!(is_assembled || !text.listing, "--listing needs the target s360 or vax");
-    let mut job = job(&files.files, text.settings)?;
+    let mixed = if is_assembled { MixedFortran::Ours } else { MixedFortran::Foreign };
+    let mut job = job(&files.files, text.settings, mixed)?;
     job.wants_listing = text.listing;
     output::write_text(text.output.as_deref(), &printer(job)?)
 }
@@ -67,7 +73,8 @@ pub fn emit(Emit { target, text, files }: Emit, printer: Printer) -> Result<()> 
 fn build(Build { target, output, settings, files }: Build) -> Result<()> {
     ensure!(output != Path::new("-"), "build makes files, so -o must name one; emit prints text");
     output::refuse_overwriting(&output, &files.files)?;
-    for artefact in target.driver().build(job(&files.files, settings)?, &output)? {
+    let job = job(&files.files, settings, mixed_fortran(target))?;
+    for artefact in target.driver().build(job, &output)? {
         output::refuse_overwriting(&artefact.path, &files.files)?;
         output::write_file(&artefact.path, &artefact.bytes, artefact.is_executable)?;
     }
@@ -78,7 +85,7 @@ fn check(Check { json, settings, files }: Check) -> Result<()> {
     if json {
         return json::check(File::read_all(&files.files)?, &settings);
     }
-    let mut job = job(&files.files, settings)?;
+    let mut job = job(&files.files, settings, MixedFortran::Foreign)?;
     if job.settings.shows(Dump::Ssa) || job.settings.shows(Dump::Lowered) {
         job.link(false).map(|program| job.dump_for_no_machine(&program))
     } else {

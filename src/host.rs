@@ -1,16 +1,25 @@
-//! This process's streams and clock, for a program that runs inside it.
+//! This process's streams, files and clock, for a program that runs inside it.
 
+use crate::cli::Units;
+use crate::files::Files;
+use janus_ir::{FileAccess, FileError};
 use std::io::{self, IsTerminal, Read, Write};
 use std::time::Instant;
 
 pub struct ProcessHost {
     started: Instant,
     is_terminal: bool,
+    files: Files,
 }
 
 impl ProcessHost {
     pub fn new() -> Self {
-        Self { started: Instant::now(), is_terminal: io::stdout().is_terminal() }
+        Self::with_units(Units::default())
+    }
+
+    pub fn with_units(units: Units) -> Self {
+        let is_terminal = io::stdout().is_terminal();
+        Self { started: Instant::now(), is_terminal, files: Files::new(units) }
     }
 }
 
@@ -46,6 +55,35 @@ impl janus_ir::Host for ProcessHost {
             return self.started.elapsed().as_millis() as i32;
         }
         jiff::Zoned::now().time().duration_since(jiff::civil::Time::midnight()).as_millis() as i32
+    }
+
+    fn open_file(&mut self, unit: i32, name: &[u8], access: FileAccess) -> Result<i32, FileError> {
+        self.files.open(unit, name, access)
+    }
+
+    fn read_file(
+        &mut self,
+        handle: i32,
+        position: u32,
+        buffer: &mut [u8],
+    ) -> Result<usize, FileError> {
+        self.files.get(handle)?.read(position.into(), buffer)
+    }
+
+    fn write_file(&mut self, handle: i32, position: u32, bytes: &[u8]) -> Result<(), FileError> {
+        self.files.get(handle)?.write(position.into(), bytes)
+    }
+
+    fn file_size(&mut self, handle: i32) -> Result<u32, FileError> {
+        self.files.get(handle)?.size()
+    }
+
+    fn truncate_file(&mut self, handle: i32, size: u32) -> Result<(), FileError> {
+        self.files.get(handle)?.truncate(size.into())
+    }
+
+    fn close_file(&mut self, handle: i32, deletes: bool) -> Result<(), FileError> {
+        self.files.close(handle, deletes)
     }
 }
 

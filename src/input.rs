@@ -1,18 +1,27 @@
 //! Reads the files of a command, and takes them as far as Janus.
 
-use crate::cli::Settings;
+use crate::cli::{Settings, SourceLanguage};
 use crate::failure::{self, Refused};
 use crate::front_ends::{self, FrontEnd};
 use anyhow::{Context, Result};
 use janus_ir::program::Program;
-use janus_ir::syntax::Text;
+use janus_ir::syntax::{Instruction, Text};
 use janus_source::{Diagnostic, FileId, MOST_SOURCE_BYTES, SourceError, Sources};
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Files that go to the target's own compiler.
-const FOREIGN_EXTENSIONS: &[&str] = &["f", "for", "f77", "ftn", "f90", "c", "o"];
+const FOREIGN_EXTENSIONS: &[&str] = &["f90", "c", "o"];
+
+/// Who compiles the Fortran files that stand beside Algol W or Janus.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MixedFortran {
+    /// Our own front end.
+    Ours,
+    /// gfortran, unless `--language fortran` is given. They are not read.
+    Foreign,
+}
 
 #[derive(Default)]
 pub struct Input {
@@ -23,6 +32,9 @@ pub struct Input {
     pub diagnostics: Vec<Diagnostic>,
     /// The sources that are not Janus, in the order in which their languages first appear.
     pub groups: Vec<Group>,
+    /// Whether a part of the program does not stem from Fortran.
+    is_mixed: bool,
+    shows_warnings: bool,
 }
 
 /// All the sources in one language.
@@ -56,7 +68,10 @@ impl File {
         for path in paths {
             let Some(left) = room else { break };
             let file = Self::read_at_most(path, left)?;
-            room = left.checked_sub(file.bytes.len());
+            // Fortran may go to gfortran, so the files after it are wanted whatever its size.
+            if !file.is_named_fortran() {
+                room = left.checked_sub(file.bytes.len());
+            }
             files.push(file);
         }
         Ok(files)
@@ -84,6 +99,10 @@ impl File {
         has_extension(&self.path, FOREIGN_EXTENSIONS)
     }
 
+    fn is_named_fortran(&self) -> bool {
+        has_extension(&self.path, front_ends::FORTRAN.extensions())
+    }
+
     pub fn add_to(self, sources: &mut Sources) -> Result<FileId, Unreadable> {
         sources
             .add(&self.name(), &self.bytes)
@@ -107,33 +126,79 @@ impl From<Unreadable> for anyhow::Error {
 fn looks_like_janus(text: &str) -> bool {
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
     first
+        .filter(|line| !is_assignment(line))
         .and_then(|line| line.split([' ', '\t', '.']).next())
         .is_some_and(|word| word.eq_ignore_ascii_case("start"))
+}
+
+fn is_assignment(line: &str) -> bool {
+    line.chars().take_while(|&each| each != '#').any(|each| each == '=')
+}
+
+/// Fortran's modules are loose, and no other front end's are.
+fn stems_from_fortran(text: &Text) -> bool {
+    text.lines.iter().any(|line| matches!(line.instruction, Some(Instruction::Loose)))
 }
 
 impl Input {
     /// Reports nothing: the faults of the program are left in `diagnostics`.
     pub fn gather(files: Vec<File>, settings: &Settings) -> Result<Self, Unreadable> {
+        Self::gather_for(files, settings, MixedFortran::Ours)
+    }
+
+    pub fn gather_for(
+        files: Vec<File>,
+        settings: &Settings,
+        mixed: MixedFortran,
+    ) -> Result<Self, Unreadable> {
+        let may_hand_over = mixed == MixedFortran::Foreign
+            && settings.language != Some(SourceLanguage::Fortran)
+            && files.iter().any(File::is_named_fortran);
         let mut input = Self::default();
-        for file in files {
-            if file.is_foreign() {
-                input.foreign.push(file.path);
-                continue;
-            }
-            let is_named_janus = has_extension(&file.path, &["jan"]);
-            let front_end = front_ends::of(&file.path);
-            let file = file.add_to(&mut input.sources)?;
-            if is_named_janus || looks_like_janus(input.sources.text(file)) {
-                match janus_ir::parse_after(&input.sources, file, &input.texts) {
-                    Ok(text) => input.texts.push(text),
-                    Err(errors) => input.diagnostics.extend(errors),
-                }
-            } else {
-                input.add_to_group(front_end, file);
-            }
+        if may_hand_over {
+            input.add_all(files.clone(), settings, MixedFortran::Foreign)?;
+        }
+        if !input.is_mixed {
+            input = Self::default();
+            input.add_all(files, settings, MixedFortran::Ours)?;
         }
         input.compile(settings);
         Ok(input)
+    }
+
+    fn add_all(
+        &mut self,
+        files: Vec<File>,
+        settings: &Settings,
+        fortran: MixedFortran,
+    ) -> Result<(), Unreadable> {
+        for file in files {
+            if file.is_foreign() || file.is_named_fortran() && fortran == MixedFortran::Foreign {
+                self.foreign.push(file.path);
+            } else {
+                self.add(file, settings)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add(&mut self, file: File, settings: &Settings) -> Result<(), Unreadable> {
+        let is_named_janus = has_extension(&file.path, &["jan"]);
+        let is_named_fortran = file.is_named_fortran();
+        let front_end = front_ends::of(&file.path, settings);
+        let file = file.add_to(&mut self.sources)?;
+        if is_named_janus || !is_named_fortran && looks_like_janus(self.sources.text(file)) {
+            let parsed = janus_ir::parse_after(&self.sources, file, &self.texts);
+            self.is_mixed |= !parsed.as_ref().is_ok_and(stems_from_fortran);
+            match parsed {
+                Ok(text) => self.texts.push(text),
+                Err(errors) => self.diagnostics.extend(errors),
+            }
+        } else {
+            self.is_mixed |= front_end.language() != SourceLanguage::Fortran;
+            self.add_to_group(front_end, file);
+        }
+        Ok(())
     }
 
     fn add_to_group(&mut self, front_end: &'static dyn FrontEnd, file: FileId) {
@@ -148,9 +213,10 @@ impl Input {
 
     /// A language's modules take the place of its first file.
     fn compile(&mut self, settings: &Settings) {
+        let context = front_ends::Context { settings, is_mixed: self.is_mixed };
         let mut inserted = 0;
         for Group { front_end, files, texts_before } in &self.groups {
-            let compiled = front_end.compile(&mut self.sources, files, settings);
+            let compiled = front_end.compile(&mut self.sources, files, context);
             if let Some(text) = compiled.janus {
                 self.texts.insert(texts_before + inserted, text);
                 inserted += 1;
@@ -160,9 +226,10 @@ impl Input {
     }
 
     fn dump(&mut self, settings: &Settings) {
+        let context = front_ends::Context { settings, is_mixed: self.is_mixed };
         for Group { front_end, files, .. } in &self.groups {
             for stage in settings.stages() {
-                if let Some(text) = front_end.dump(stage, &mut self.sources, files) {
+                if let Some(text) = front_end.dump(stage, &mut self.sources, files, context) {
                     failure::tell(text);
                 }
             }
@@ -170,8 +237,9 @@ impl Input {
     }
 
     /// Shows dumps and warnings, and refuses a program with errors.
-    pub fn load(files: Vec<File>, settings: &Settings) -> Result<Self> {
-        let mut input = Self::gather(files, settings)?;
+    pub fn load(files: Vec<File>, settings: &Settings, mixed: MixedFortran) -> Result<Self> {
+        let mut input = Self::gather_for(files, settings, mixed)?;
+        input.shows_warnings = true;
         input.dump(settings);
         failure::show(&input.diagnostics, &input.sources);
         if input.has_errors() { Err(Refused::silently()) } else { Ok(input) }
@@ -192,23 +260,42 @@ impl Input {
         texts
     }
 
-    /// Gives up the texts, and gives their faults.
+    /// Gives up the texts, and gives their errors, or the linker's warnings about a whole program.
     pub fn faults(&mut self) -> Vec<Diagnostic> {
-        let checked = janus_ir::check(&self.take_texts(), &self.sources, janus_lib::module);
-        checked.err().unwrap_or_default()
+        let texts = self.take_texts();
+        if let Err(errors) = janus_ir::check(&texts, &self.sources, janus_lib::module) {
+            return errors;
+        }
+        // Only loose calls are warned of.
+        if !texts.iter().any(stems_from_fortran) {
+            return Vec::new();
+        }
+        let linked = janus_ir::link(&texts, &self.sources, janus_lib::module);
+        linked.map(|program| program.warnings).unwrap_or_default()
     }
 
-    /// Gives up the texts, and refuses them if they have faults.
+    /// Gives up the texts, shows their faults, and refuses them if they have errors.
     pub fn check(&mut self) -> Result<()> {
-        let errors = self.faults();
-        if errors.is_empty() { Ok(()) } else { Err(Refused::for_errors(&errors, &self.sources)) }
+        let faults = self.faults();
+        failure::show(&faults, &self.sources);
+        if faults.iter().any(Diagnostic::is_error) { Err(Refused::silently()) } else { Ok(()) }
+    }
+
+    /// As [`Self::check`], for a part of a program: what it lacks may be linked with it later.
+    pub fn check_part(&mut self) -> Result<()> {
+        janus_ir::check(&self.take_texts(), &self.sources, janus_lib::module)
+            .map_err(|errors| Refused::for_errors(&errors, &self.sources))
     }
 
     /// Gives up the texts, and makes a program of them.
     pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
         let link = if is_for_listing { janus_ir::link_for_listing } else { janus_ir::link };
-        link(&self.take_texts(), &self.sources, janus_lib::module)
-            .map_err(|errors| Refused::for_errors(&errors, &self.sources))
+        let program = link(&self.take_texts(), &self.sources, janus_lib::module)
+            .map_err(|errors| Refused::for_errors(&errors, &self.sources))?;
+        if self.shows_warnings {
+            failure::show(&program.warnings, &self.sources);
+        }
+        Ok(program)
     }
 
     /// Refuses the procedures that no unit defines, for a target that cannot find them elsewhere.

@@ -2,14 +2,15 @@
 
 use crate::cli::Settings;
 use crate::failure::Refused;
-use crate::input::{File, Input, Unreadable};
+use crate::input::{File, Input, MixedFortran, Unreadable};
 use crate::output;
 use anyhow::Result;
 use janus_source::{Diagnostic, MOST_ERRORS, Sources, Span};
 use serde_json::{Value, json};
 
 pub fn check(files: Vec<File>, settings: &Settings) -> Result<()> {
-    let (diagnostics, is_refused) = match Input::gather(files, settings) {
+    let (diagnostics, is_refused) = match Input::gather_for(files, settings, MixedFortran::Foreign)
+    {
         Ok(mut input) => {
             if !input.has_errors() {
                 let faults = input.faults();

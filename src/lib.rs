@@ -8,7 +8,8 @@
 //! `cli` defines the arguments and `commands` carries them out. `input` reads files and has them
 //! compiled by one of the `front_ends`, `output` writes files, and `failure` turns errors into
 //! messages and exit statuses. `targets` has a driver for each target, which starts outside
-//! programs through `tools`, or lends the program this process's streams through `host`. `compare`
+//! programs through `tools`, or lends the program this process's streams and `files` through `host`.
+//! `compare`
 //! runs the targets side by side, `json` gives diagnostics to editors, and `manual` makes the
 //! manual pages.
 
@@ -16,6 +17,7 @@ mod cli;
 mod commands;
 mod compare;
 mod failure;
+mod files;
 mod front_ends;
 mod host;
 mod input;

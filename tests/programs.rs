@@ -2,7 +2,7 @@
 //! optimised. The Janus in `tests/release/stored/` tries the checker and the library, which all
 //! targets share, so it runs in two ways only.
 //!
-//! A program is a `.alw` or `.jan` file, or a folder of units that are taken in the order of their
+//! A program is a `.alw`, `.f` or `.jan` file, or a folder of units that are taken in the order of their
 //! names. Beside it, under the same name:
 //!
 //! | File | Holds | If it is missing |
@@ -49,10 +49,13 @@ impl Program {
         }
     }
 
-    /// Runs in the folder of its sources, so that messages name them without a path.
-    fn command(&self, target: &str, level: &str) -> Result<Command, Failed> {
+    /// Runs in a folder of its own, for the files that it writes. Its sources are copied there, so
+    /// that messages name them without a path.
+    fn command(&self, target: &str, level: &str, folder: &Path) -> Result<Command, Failed> {
         let units = if self.path.is_dir() { entries(&self.path)? } else { vec![self.path.clone()] };
-        let folder = units.first().and_then(|unit| unit.parent()).ok_or("there are no units")?;
+        for unit in &units {
+            fs::copy(unit, folder.join(unit.file_name().ok_or("a unit has no name")?))?;
+        }
         let input = self.beside("in");
         let mut command = Command::new("timeout");
         command
@@ -67,7 +70,8 @@ impl Program {
     }
 
     fn test(&self, target: &str, level: &str) -> Result<(), Failed> {
-        let output = self.command(target, level)?.output()?;
+        let folder = tempfile::tempdir()?;
+        let output = self.command(target, level, folder.path())?.output()?;
         let status = output.status.code().ok_or("janusc was ended by a signal")?;
         if status == TIMED_OUT {
             return Err(format!("no end in {SECONDS_ALLOWED} seconds").into());
@@ -107,7 +111,8 @@ fn entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 fn is_program(path: &Path) -> bool {
-    path.is_dir() || path.extension().is_some_and(|found| found == "alw" || found == "jan")
+    let extension = path.extension().and_then(|found| found.to_str());
+    path.is_dir() || matches!(extension, Some("alw" | "f" | "jan"))
 }
 
 fn stem(path: &Path) -> String {

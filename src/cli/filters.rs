@@ -1,6 +1,6 @@
 //! The filters' arguments: each is `janusc emit` for one language.
 
-use super::{Emit, Files, Language, TextSettings, examples, passes};
+use super::{Emit, Files, Language, TextSettings, examples, fortran, passes};
 use crate::front_ends;
 use clap::{CommandFactory, FromArgMatches, Parser};
 use std::path::PathBuf;
@@ -52,9 +52,12 @@ pub fn filters() -> impl Iterator<Item = (clap::Command, Language)> {
 /// Flags that do nothing for the filter are not shown.
 fn arguments(help: FilterHelp, target: Language) -> clap::Command {
     let command = Filter::command().name(help.name).about(help.about).after_help(help.examples);
+    let reads_fortran = help.name == front_ends::FORTRAN.filter().name;
     command.mut_args(|flag| {
         let is_idle = match flag.get_id().as_str() {
             "listing" => matches!(target, Language::Janus | Language::Fortran),
+            "language" => true,
+            other if fortran::IDS.contains(&other) => !reads_fortran,
             "dialect" => target != Language::Fortran,
             "level" | "memory" => target == Language::Janus,
             other => passes::IDS.contains(&other) && target == Language::Janus,
@@ -68,6 +71,9 @@ pub fn filter(name: &str) -> Result<Emit, clap::Error> {
     let (command, target) = filters()
         .find(|(command, _)| command.get_name() == name)
         .expect("each filter is in the table");
-    let Filter { text, files } = Filter::from_arg_matches(&command.try_get_matches()?)?;
+    let Filter { mut text, files } = Filter::from_arg_matches(&command.try_get_matches()?)?;
+    if let Some(front_end) = front_ends::ALL.iter().find(|each| each.filter().name == name) {
+        text.settings.language.get_or_insert(front_end.language());
+    }
     Ok(Emit { target, text, files: Files { files } })
 }

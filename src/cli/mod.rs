@@ -3,13 +3,16 @@
 mod amounts;
 mod examples;
 mod filters;
+mod fortran;
 mod passes;
 
 pub use filters::{FilterHelp, filter, filters};
+pub use fortran::Units;
 
 use crate::front_ends;
 use amounts::{parse_seconds, parse_size};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use fortran::FortranFlags;
 use passes::PassFlags;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -81,6 +84,14 @@ pub enum Language {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum SourceLanguage {
+    /// Algol W
+    Algolw,
+    /// FORTRAN IV
+    Fortran,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Dialect {
     /// With gfortran's byte streams, bit operations and clock
     Gfortran,
@@ -104,6 +115,9 @@ pub enum Dump {
 /// What every command that compiles takes.
 #[derive(Args, Clone)]
 pub struct Settings {
+    /// The language of the standard input, and of files whose names do not tell [default: algolw]
+    #[arg(long, value_enum, value_name = "LANGUAGE", ignore_case = true)]
+    pub language: Option<SourceLanguage>,
     /// 0 for no optimisation; any other level optimises fully
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 2)]
     #[arg(value_parser = value_parser!(u8).range(0..=3))]
@@ -117,6 +131,8 @@ pub struct Settings {
     /// Show stages of the compilation on standard error
     #[arg(long, value_enum, value_name = "STAGES", value_delimiter = ',')]
     pub dump: Vec<Dump>,
+    #[command(flatten)]
+    pub fortran: FortranFlags,
     #[command(flatten)]
     pub passes: PassFlags,
 }
@@ -153,6 +169,10 @@ impl Settings {
         flags.extend(
             self.dialect.to_possible_value().map(|it| format!("--dialect={}", it.get_name())),
         );
+        if let Some(language) = self.language.and_then(|it| it.to_possible_value()) {
+            flags.push(format!("--language={}", language.get_name()));
+        }
+        flags.extend(self.fortran.flags());
         flags.extend(self.passes.flags());
         flags
     }
@@ -184,6 +204,8 @@ pub struct Run {
     /// Show each Janus instruction and the operand stack on standard error (interp)
     #[arg(long)]
     pub trace: bool,
+    #[command(flatten)]
+    pub units: Units,
     #[command(flatten)]
     pub files: Files,
 }

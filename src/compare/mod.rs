@@ -11,7 +11,7 @@ pub use runs::run_one;
 
 use crate::cli::{Compare, Target};
 use crate::failure::Refused;
-use crate::input::{File, Input};
+use crate::input::{File, Input, MixedFortran};
 use crate::output;
 use crate::targets::Job;
 use anyhow::{Result, bail, ensure};
@@ -32,7 +32,8 @@ pub fn compare(arguments: Compare) -> Result<()> {
     ensure!(!(json && html_is_output), "--json and --html - cannot share the standard output");
     html.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
     let files = File::read_all(&files.files)?;
-    let mut job = Job::new(Input::load(files.clone(), &settings)?, settings.clone());
+    let mut job =
+        Job::new(Input::load(files.clone(), &settings, MixedFortran::Ours)?, settings.clone());
     let program = job.link_alone(false)?;
     job.dump_for_no_machine(&program);
 

@@ -1,7 +1,7 @@
 //! The front end for Algol W.
 
-use super::{Compiled, FrontEnd};
-use crate::cli::{Dump, FilterHelp, Settings};
+use super::{Compiled, Context, FrontEnd};
+use crate::cli::{Dump, FilterHelp, SourceLanguage};
 use janus_ir::syntax::Text;
 use janus_source::{FileId, Sources};
 
@@ -13,6 +13,10 @@ Examples:
 pub struct AlgolW;
 
 impl FrontEnd for AlgolW {
+    fn language(&self) -> SourceLanguage {
+        SourceLanguage::Algolw
+    }
+
     fn title(&self) -> &'static str {
         "Algol W"
     }
@@ -25,12 +29,18 @@ impl FrontEnd for AlgolW {
         FilterHelp { name: "algolw-front", about: "Translate Algol W to Janus", examples: EXAMPLES }
     }
 
-    fn compile(&self, sources: &mut Sources, files: &[FileId], _: &Settings) -> Compiled {
+    fn compile(&self, sources: &mut Sources, files: &[FileId], _: Context) -> Compiled {
         let compiled = algolw_front::compile(sources, files);
         Compiled { janus: compiled.janus, diagnostics: compiled.diagnostics }
     }
 
-    fn dump(&self, stage: Dump, sources: &mut Sources, files: &[FileId]) -> Option<String> {
+    fn dump(
+        &self,
+        stage: Dump,
+        sources: &mut Sources,
+        files: &[FileId],
+        _: Context,
+    ) -> Option<String> {
         match stage {
             Dump::Names => Some(algolw_front::dump_names(sources, files)),
             Dump::Tree => Some(algolw_front::dump_tree(sources, files)),

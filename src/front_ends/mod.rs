@@ -2,17 +2,28 @@
 //! of the command knows a language only through [`FrontEnd`].
 
 mod algolw;
+mod fortran;
 
-use crate::cli::{Dump, FilterHelp, Settings};
+use crate::cli::{Dump, FilterHelp, Settings, SourceLanguage};
 use crate::input::has_extension;
 use janus_ir::syntax::Text;
 use janus_source::{Diagnostic, FileId, Sources};
 use std::path::Path;
 
-pub const ALL: &[&dyn FrontEnd] = &[&algolw::AlgolW];
+pub const ALL: &[&dyn FrontEnd] = &[DEFAULT, FORTRAN];
 
-/// The language of a file whose name tells nothing, such as the standard input.
+/// For a file whose name tells nothing, such as the standard input, unless a flag chooses another.
 const DEFAULT: &dyn FrontEnd = &algolw::AlgolW;
+
+pub const FORTRAN: &dyn FrontEnd = &fortran::Fortran;
+
+/// What a front end knows beside its files.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub settings: &'a Settings,
+    /// Whether the program has parts that do not stem from Fortran.
+    pub is_mixed: bool,
+}
 
 /// What a front end makes of its files.
 pub struct Compiled {
@@ -22,6 +33,9 @@ pub struct Compiled {
 }
 
 pub trait FrontEnd {
+    /// The value of `--language` that chooses it.
+    fn language(&self) -> SourceLanguage;
+
     /// The language's name, for messages and for its column on the comparison page.
     fn title(&self) -> &'static str;
 
@@ -33,19 +47,26 @@ pub trait FrontEnd {
 
     /// Compiles all of a command's files in this language together, in the order given. A
     /// language's own flags belong in [`Settings`], which `compare` hands on to each of its runs.
-    fn compile(&self, sources: &mut Sources, files: &[FileId], settings: &Settings) -> Compiled;
+    fn compile(&self, sources: &mut Sources, files: &[FileId], context: Context) -> Compiled;
 
     /// A stage of the compilation as text, if it is one of this front end's.
-    fn dump(&self, stage: Dump, sources: &mut Sources, files: &[FileId]) -> Option<String>;
+    fn dump(
+        &self,
+        stage: Dump,
+        sources: &mut Sources,
+        files: &[FileId],
+        context: Context,
+    ) -> Option<String>;
 
     /// Adds to stored Janus what an earlier release of this front end left unsaid.
     fn upgrade(&self, _stored: &mut Text) {}
 }
 
 /// The front end for a file that is neither Janus nor meant for the target's own compiler.
-pub fn of(path: &Path) -> &'static dyn FrontEnd {
+pub fn of(path: &Path, settings: &Settings) -> &'static dyn FrontEnd {
     let named = ALL.iter().find(|front_end| has_extension(path, front_end.extensions()));
-    named.copied().unwrap_or(DEFAULT)
+    let chosen = ALL.iter().find(|front_end| Some(front_end.language()) == settings.language);
+    named.or(chosen).copied().unwrap_or(DEFAULT)
 }
 
 /// The languages' names, with commas between them.

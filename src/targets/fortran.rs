@@ -65,8 +65,9 @@ impl Driver for Fortran {
     fn run(&self, job: Job) -> Result<Ran> {
         let folder = Folder::new()?;
         let (wants_stats, memory) = (job.wants_stats, options(&job).memory);
+        let units = job.units.clone();
         let Compiled { executable, objects } = compile(job, &folder)?;
-        let status = status(linked::run(&executable)?, memory)?;
+        let status = status(linked::run(&executable, &units)?, memory)?;
         let size = wants_stats.then(|| code_bytes(&objects, &folder)).flatten();
         Ok(Ran { status, figures: size.map(|size| ("code bytes", size)).into_iter().collect() })
     }

@@ -2,7 +2,6 @@
 
 use super::{Driver, Job, Ran};
 use crate::failure::Refused;
-use crate::host::ProcessHost;
 use anyhow::{Context, Result};
 use janus_interp::Error;
 
@@ -14,11 +13,7 @@ impl Driver for Interp {
     fn run(&self, mut job: Job) -> Result<Ran> {
         let program = job.link_alone(job.wants_trace)?;
         job.dump_for_no_machine(&program);
-        match janus_interp::run(
-            &program,
-            job.settings.memory.unwrap_or(MEMORY),
-            &mut ProcessHost::new(),
-        ) {
+        match janus_interp::run(&program, job.settings.memory.unwrap_or(MEMORY), &mut job.host()) {
             Ok(outcome) => Ok(Ran {
                 status: outcome.status,
                 figures: vec![("instructions", outcome.instructions)],

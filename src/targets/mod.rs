@@ -6,8 +6,9 @@ mod native;
 mod s360;
 mod vax;
 
-use crate::cli::{Dump, Settings, Target};
+use crate::cli::{Dump, Settings, Target, Units};
 use crate::failure::tell;
+use crate::host::ProcessHost;
 use crate::input::Input;
 use crate::tools::Tool;
 use anyhow::{Result, bail};
@@ -22,6 +23,7 @@ pub const DEFAULT: Target = Target::Native;
 pub struct Job {
     pub input: Input,
     pub settings: Settings,
+    pub units: Units,
     pub wants_stats: bool,
     pub wants_trace: bool,
     pub wants_listing: bool,
@@ -81,7 +83,7 @@ pub type Printer = fn(Job) -> Result<String>;
 
 pub fn janus_text(mut job: Job) -> Result<String> {
     let text = job.input.texts.iter().map(ToString::to_string).collect();
-    job.input.check()?;
+    job.input.check_part()?;
     Ok(text)
 }
 
@@ -99,7 +101,19 @@ pub fn vax_text(job: Job) -> Result<String> {
 
 impl Job {
     pub fn new(input: Input, settings: Settings) -> Self {
-        Self { input, settings, wants_stats: false, wants_trace: false, wants_listing: false }
+        Self {
+            input,
+            settings,
+            units: Units::default(),
+            wants_stats: false,
+            wants_trace: false,
+            wants_listing: false,
+        }
+    }
+
+    /// This process's streams and the user's files, for the program to run with.
+    pub fn host(&self) -> ProcessHost {
+        ProcessHost::with_units(self.units.clone())
     }
 
     pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
@@ -110,7 +124,7 @@ impl Job {
     pub fn link_alone(&mut self, is_for_listing: bool) -> Result<Program> {
         if let Some(file) = self.input.foreign.first() {
             bail!(
-                "this target cannot link {}: Fortran needs -t fortran, and C needs -t native",
+                "this target cannot link {}: Fortran 90 needs -t fortran, and C needs -t native",
                 file.display()
             );
         }
@@ -134,7 +148,7 @@ impl Job {
             janus_lower::show_passes(program, target, optimises, pipeline, &view, &mut show);
         }
         if self.settings.shows(Dump::Lowered) {
-            tell(janus_lower::lower_with(program, target, optimises, pipeline));
+            tell(janus_lower::open::lower_with(program, target, optimises, pipeline));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! An executable that `cc` or gfortran links: what it lacks, and how it ends.
 
+use crate::cli::Units;
 use crate::failure::Refused;
 use crate::tools::Child;
 use anyhow::{Result, bail};
@@ -23,8 +24,8 @@ pub fn undefined_symbols(messages: &str) -> HashSet<&str> {
 }
 
 /// Runs it with this process's standard streams.
-pub fn run(executable: &Path) -> Result<ExitStatus> {
-    Ok(Child::start(&mut Command::new(executable))?.wait()?)
+pub fn run(executable: &Path, units: &Units) -> Result<ExitStatus> {
+    Ok(Child::start(Command::new(executable).envs(units.variables()))?.wait()?)
 }
 
 /// The program's own status, if it has run to its end.

@@ -8,7 +8,6 @@ pub(super) mod linked;
 use super::{Artefact, Driver, Job, Ran};
 use crate::failure::{self, Refused};
 use crate::front_ends;
-use crate::host::ProcessHost;
 use crate::input::has_extension;
 use crate::tools::{self, Folder, Tool};
 use anyhow::{Context, Result, anyhow, bail};
@@ -26,11 +25,11 @@ impl Driver for Native {
     fn run(&self, mut job: Job) -> Result<Ran> {
         let (status, code_bytes) = if job.input.foreign.is_empty() {
             let program = link(&mut job)?;
-            let outcome = janus_to_native::run(&program, &options(&job), &mut ProcessHost::new());
+            let outcome = janus_to_native::run(&program, &options(&job), &mut job.host());
             outcome.map(|outcome| (outcome.status, outcome.code_bytes)).map_err(explain)?
         } else {
             let executable = Executable::new(&mut job)?;
-            (linked::status(linked::run(&executable.path)?)?, executable.code_bytes)
+            (linked::status(linked::run(&executable.path, &job.units)?)?, executable.code_bytes)
         };
         Ok(Ran { status, figures: vec![("code bytes", code_bytes)] })
     }
@@ -52,7 +51,7 @@ fn options(job: &Job) -> Options {
 
 fn link(job: &mut Job) -> Result<Program> {
     if let Some(file) = job.input.foreign.iter().find(|file| !has_extension(file, &["c", "o"])) {
-        bail!("this target cannot link {}: Fortran needs -t fortran", file.display());
+        bail!("this target cannot link {}: Fortran 90 needs -t fortran", file.display());
     }
     let program = job.link(false)?;
     if job.input.foreign.is_empty() {

@@ -1,0 +1,5 @@
+//! Fortran to Janus, as a filter.
+
+fn main() -> std::process::ExitCode {
+    janusc::filter("fortran-front")
+}

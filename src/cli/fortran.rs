@@ -1,0 +1,132 @@
+//! The flags for programs in Fortran.
+
+use clap::{Args, ValueEnum, value_parser};
+use std::path::PathBuf;
+
+/// The identifiers of the flags for compiling.
+pub const IDS: [&str; 6] = ["columns", "real", "one_trip", "charset", "carriage", "blank_zero"];
+
+const HEADING: &str = "Programs in Fortran";
+
+/// The standard error, input and output.
+const STANDARD_UNITS: [i32; 3] = [0, 5, 6];
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum RealSize {
+    #[value(name = "4")]
+    Short,
+    #[value(name = "8")]
+    Long,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Charset {
+    Latin1,
+    Ebcdic,
+}
+
+#[derive(Args, Clone)]
+pub struct FortranFlags {
+    /// The last column of a line that is read, such as 132
+    #[arg(long, value_name = "N", default_value_t = 72, help_heading = HEADING)]
+    #[arg(value_parser = value_parser!(u16).range(72..=1000))]
+    columns: u16,
+    /// The bytes of a REAL [default: 4, but 8 beside Algol W]
+    #[arg(long, value_enum, value_name = "BYTES", help_heading = HEADING)]
+    real: Option<RealSize>,
+    /// Run every DO once at least
+    #[arg(long, help_heading = HEADING)]
+    one_trip: bool,
+    /// The code of characters in storage
+    #[arg(long, value_enum, value_name = "CODE", default_value = "latin1", help_heading = HEADING)]
+    #[arg(ignore_case = true)]
+    charset: Charset,
+    /// Obey column 1 of unit 6 as a printer's carriage control
+    #[arg(long, help_heading = HEADING)]
+    carriage: bool,
+    /// Read blanks in a number as zeros
+    #[arg(long, help_heading = HEADING)]
+    blank_zero: bool,
+}
+
+impl FortranFlags {
+    /// Beside another language, a REAL is that language's real unless a flag says otherwise.
+    pub fn options(&self, is_mixed: bool) -> fortran_front::Options {
+        let mut options = fortran_front::Options::default();
+        options.columns = self.columns.into();
+        options.long_reals = self.real.map_or(is_mixed, |size| size == RealSize::Long);
+        options.one_trip = self.one_trip;
+        options.ebcdic = self.charset == Charset::Ebcdic;
+        options.carriage = self.carriage;
+        options.blank_zero = self.blank_zero;
+        options
+    }
+
+    /// The flags that give another `janusc` the same program.
+    pub fn flags(&self) -> Vec<String> {
+        let mut flags = vec![format!("--columns={}", self.columns)];
+        let switches = [
+            (self.real == Some(RealSize::Short), "--real=4"),
+            (self.real == Some(RealSize::Long), "--real=8"),
+            (self.one_trip, "--one-trip"),
+            (self.charset == Charset::Ebcdic, "--charset=ebcdic"),
+            (self.carriage, "--carriage"),
+            (self.blank_zero, "--blank-zero"),
+        ];
+        for (is_on, flag) in switches {
+            if is_on {
+                flags.push(flag.into());
+            }
+        }
+        flags
+    }
+}
+
+/// The file that the command line gives to a unit.
+#[derive(Clone)]
+pub struct Unit {
+    pub number: i32,
+    pub path: PathBuf,
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Units {
+    /// The file of unit N [default: the variable FORTN, or else fort.N]
+    #[arg(long = "unit", value_name = "N=FILE", value_parser = parse_unit, help_heading = HEADING)]
+    named: Vec<Unit>,
+}
+
+impl Units {
+    /// The file of a unit that the program opens without a name. Of two flags the later counts.
+    pub fn path(&self, number: i32) -> PathBuf {
+        if let Some(unit) = self.named.iter().rfind(|unit| unit.number == number) {
+            return unit.path.clone();
+        }
+        match std::env::var_os(variable(number)) {
+            Some(path) if !path.is_empty() => path.into(),
+            _ => format!("fort.{number}").into(),
+        }
+    }
+
+    /// The environment that gives an executable the same files.
+    pub fn variables(&self) -> impl Iterator<Item = (String, &PathBuf)> {
+        self.named.iter().map(|unit| (variable(unit.number), &unit.path))
+    }
+}
+
+fn variable(number: i32) -> String {
+    format!("FORT{number}")
+}
+
+fn parse_unit(text: &str) -> Result<Unit, &'static str> {
+    const FORM: &str = "write a unit's number, = and a file, such as 7=data.txt";
+    let (number, path) = text.split_once('=').ok_or(FORM)?;
+    let number: i32 = number.parse().map_err(|_| FORM)?;
+    if number < 0 || path.is_empty() {
+        return Err(FORM);
+    }
+    if STANDARD_UNITS.contains(&number) {
+        return Err("units 5, 6 and 0 are the standard streams: redirect them with <, > and 2>");
+    }
+    Ok(Unit { number, path: path.into() })
+}

@@ -1,0 +1,58 @@
+//! The front end for Fortran.
+
+use super::{Compiled, Context, FrontEnd};
+use crate::cli::{Dump, FilterHelp, SourceLanguage};
+use fortran_front::Options;
+use janus_source::{FileId, Sources};
+
+const EXAMPLES: &str = "\
+Examples:
+  fortran-front -o orbit.jan orbit.f
+  fortran-front --charset ebcdic orbit.f | janus-to-s360 > orbit.mlc";
+
+pub struct Fortran;
+
+fn options(context: Context) -> Options {
+    context.settings.fortran.options(context.is_mixed)
+}
+
+impl FrontEnd for Fortran {
+    fn language(&self) -> SourceLanguage {
+        SourceLanguage::Fortran
+    }
+
+    fn title(&self) -> &'static str {
+        "Fortran"
+    }
+
+    fn extensions(&self) -> &'static [&'static str] {
+        &["f", "for", "ftn", "f77"]
+    }
+
+    fn filter(&self) -> FilterHelp {
+        FilterHelp {
+            name: "fortran-front",
+            about: "Translate Fortran to Janus",
+            examples: EXAMPLES,
+        }
+    }
+
+    fn compile(&self, sources: &mut Sources, files: &[FileId], context: Context) -> Compiled {
+        let compiled = fortran_front::compile(sources, files, options(context));
+        Compiled { janus: compiled.janus, diagnostics: compiled.diagnostics }
+    }
+
+    fn dump(
+        &self,
+        stage: Dump,
+        sources: &mut Sources,
+        files: &[FileId],
+        context: Context,
+    ) -> Option<String> {
+        match stage {
+            Dump::Names => Some(fortran_front::dump_names(sources, files, options(context))),
+            Dump::Tree => Some(fortran_front::dump_tree(sources, files, options(context))),
+            _ => None,
+        }
+    }
+}
