@@ -4,14 +4,14 @@ use crate::compile::{self, Compiled, Destination, Generator};
 use crate::machine::{self, Event, Machine, Memory, Reservation};
 use crate::map::{DEFAULT_MEMORY, Map, Sandbox};
 use crate::pieces::Partition;
-use crate::symbols::{Compilation, Request, Symbol};
+use crate::symbols::{Compilation, Request, Symbol, WILD};
 use crate::{Error, Options, Outcome};
 use corosensei::stack::DefaultStack;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
 use index_vec::IndexVec;
-use janus_ir::{Fault, Host};
-use janus_lower::tree::{FunctionId, Program};
+use janus_ir::{Fault, Host, Routine, serve_file};
+use janus_lower::open::tree::{FunctionId, Program};
 
 /// The address space that the program's memory must leave for the compiler.
 const COMPILER_ROOM: u64 = 96 << 20;
@@ -115,25 +115,60 @@ fn reserve(
 fn serve(machine: &mut Machine, host: &mut dyn Host) -> Result<i32, Error> {
     let mut answer = 0;
     loop {
-        let Event::Request([request, first, second, third]) = machine.resume(answer) else {
+        let Event::Request([request, first, second, third, fourth]) = machine.resume(answer) else {
             // After a trap the code is entered afresh, to report the fault.
             answer = Fault::Address as i32;
             continue;
         };
-        // `Request` says what the three words are.
+        // `Request` says what the four words are.
         answer = match Request::ALL[request as usize] {
             Request::Read => match machine.memory.bytes_mut(first as u32, second as u32) {
                 Some(buffer) => host.read(buffer)? as i32,
-                None => -1,
+                None => WILD,
             },
             Request::Write => match machine.memory.bytes(second as u32, third as u32) {
                 Some(bytes) => host.write(first, bytes).map(|()| 0)?,
-                None => -1,
+                None => WILD,
             },
             Request::Terminal => host.is_terminal().into(),
             Request::Clock => host.clock(first),
             Request::Exit => return Ok(first),
             Request::Damaged => return Err(Error::Damaged),
+            Request::OpenFile => {
+                let name = copy_of(&machine.memory, second, third);
+                name.map_or(WILD, |mut name| {
+                    serve_file(host, Routine::OpenFile, &[first, fourth], &mut name)
+                })
+            }
+            Request::ReadFile => {
+                let buffer = match fourth {
+                    0 => Some([].as_mut_slice()),
+                    _ => machine.memory.bytes_mut(third as u32, fourth as u32),
+                };
+                buffer.map_or(WILD, |buffer| {
+                    serve_file(host, Routine::ReadFile, &[first, second], buffer)
+                })
+            }
+            Request::WriteFile => {
+                let bytes = copy_of(&machine.memory, third, fourth);
+                bytes.map_or(WILD, |mut bytes| {
+                    serve_file(host, Routine::WriteFile, &[first, second], &mut bytes)
+                })
+            }
+            Request::FileSize => serve_file(host, Routine::FileSize, &[first], &mut []),
+            Request::TruncateFile => {
+                serve_file(host, Routine::TruncateFile, &[first, second], &mut [])
+            }
+            Request::CloseFile => serve_file(host, Routine::CloseFile, &[first, second], &mut []),
         };
     }
+}
+
+/// `serve_file` takes bytes that it may change, and these may be a constant's. Any address will do
+/// for none.
+fn copy_of(memory: &Memory, address: i32, count: i32) -> Option<Vec<u8>> {
+    if count == 0 {
+        return Some(Vec::new());
+    }
+    memory.bytes(address as u32, count as u32).map(<[u8]>::to_vec)
 }

@@ -12,7 +12,7 @@
 //! | `compile` | makes code of them on all processors, and links it |
 //! | `jit` | runs that code, and serves its requests |
 //! | `machine` | maps its memory, enters it and catches its traps: all that is `unsafe` |
-//! | `object` | writes an object file, for which `runtime.c` does the work of the last two |
+//! | `object` | writes an object file, for which `runtime.c` and `files.c` do the work of the last two |
 //!
 //! ```
 //! struct Printer(Vec<u8>);
@@ -55,6 +55,11 @@ pub const TARGET: janus_lower::Target = {
     let mut target = janus_lower::Target::new(4);
     target.has_square_root = true;
     target.scales_indices = true;
+    target.has_singles = true;
+    target.has_halves = true;
+    target.has_doubles = true;
+    target.has_quotient = true;
+    target.has_files = true;
     target
 };
 
@@ -78,10 +83,10 @@ impl Default for Options {
 }
 
 impl Options {
-    fn lower(&self, checked: &janus_ir::program::Program) -> janus_lower::tree::Program {
+    fn lower(&self, checked: &janus_ir::program::Program) -> janus_lower::open::tree::Program {
         let mut target = TARGET;
         target.memory = Some(self.memory.unwrap_or(map::DEFAULT_MEMORY));
-        janus_lower::lower_with(checked, &target, self.optimises, self.pipeline)
+        janus_lower::open::lower_with(checked, &target, self.optimises, self.pipeline)
     }
 }
 

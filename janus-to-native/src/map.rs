@@ -16,7 +16,7 @@
 use crate::Error;
 use index_vec::IndexVec;
 use janus_ir::STACK_RESERVE;
-use janus_lower::tree::{Datum, Program, Static, StaticId};
+use janus_lower::open::tree::{Datum, Program, Static, StaticId};
 
 /// For statics, stack and heap.
 pub const DEFAULT_MEMORY: u32 = 512 << 20;

@@ -11,7 +11,7 @@ use janus_ir::Fault;
 use janus_ir::program::Program;
 
 /// The C source of the `main` that runs an [`object`]. It needs `-pthread` and `-lm`.
-pub const RUNTIME: &str = include_str!("runtime.c");
+pub const RUNTIME: &str = concat!(include_str!("runtime.c"), include_str!("files.c"));
 
 /// A compiled program.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 //! temporaries that are live from one piece into another are spilled to its machine frame.
 
 use index_vec::IndexVec;
-use janus_lower::tree::{BlockId, Expression, Function, Statement, TempId};
+use janus_lower::open::tree::{BlockId, Expression, Function, Statement, TempId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 

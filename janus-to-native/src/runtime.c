@@ -1,4 +1,5 @@
-/* The run-time system of an executable made from Janus: its memory, streams and clock. */
+/* The run-time system of an executable made from Janus: its memory, streams and clock.
+   files.c follows it in the same text. */
 
 #define _DEFAULT_SOURCE
 #include <errno.h>
@@ -13,8 +14,12 @@
 #include <time.h>
 #include <unistd.h>
 
-/* As Request in symbols.rs. */
-enum request { READ, WRITE, TERMINAL, CLOCK, EXIT, DAMAGED };
+/* As Request and WILD in symbols.rs. */
+enum request {
+    READ, WRITE, TERMINAL, CLOCK, EXIT, DAMAGED,
+    OPEN_FILE, READ_FILE, WRITE_FILE, FILE_SIZE, TRUNCATE_FILE, CLOSE_FILE
+};
+enum { WILD = INT32_MIN };
 enum { HUGE_PAGE = 2 << 20 };
 
 /* The compiler's map of the memory. All but the base count from the base. */
@@ -31,6 +36,7 @@ struct run {
 };
 
 void janus_start(int fault);
+static int serve_file(int request, int first, int second, int third, int fourth);
 
 unsigned char *janus_memory;
 
@@ -89,7 +95,7 @@ static int is_storage(uint64_t lowest, uint32_t address, uint32_t size) {
 }
 
 static int read_bytes(uint32_t buffer, uint32_t size) {
-    if (!is_storage(janus_plan.writable, buffer, size)) return -1;
+    if (!is_storage(janus_plan.writable, buffer, size)) return WILD;
     for (;;) {
         ssize_t count = read(STDIN_FILENO, janus_memory + buffer, size);
         if (count >= 0) return (int)count;
@@ -101,7 +107,7 @@ static int read_bytes(uint32_t buffer, uint32_t size) {
 /* By way of stdio, so that what a procedure in C has printed comes first. */
 static int write_bytes(int stream, uint32_t buffer, uint32_t count) {
     FILE *file = stream == 2 ? stderr : stdout;
-    if (!is_storage(janus_plan.gap, buffer, count)) return -1;
+    if (!is_storage(janus_plan.gap, buffer, count)) return WILD;
     if (file == stderr && fflush(stdout)) stream_has_failed();
     if (fwrite(janus_memory + buffer, 1, count, file) < count || fflush(file)) stream_has_failed();
     return 0;
@@ -119,7 +125,7 @@ static int milliseconds(int since_midnight) {
            + (int)(now.tv_nsec / 1000000);
 }
 
-int janus_request(int request, int first, int second, int third) {
+int janus_request(int request, int first, int second, int third, int fourth) {
     switch (request) {
     case READ: return read_bytes(first, second);
     case WRITE: return write_bytes(first, second, third);
@@ -128,10 +134,11 @@ int janus_request(int request, int first, int second, int third) {
     case EXIT:
         if (fflush(stdout)) stream_has_failed();
         exit(first != 0);
-    default:
+    case DAMAGED:
         fputs("error: the program has damaged its own storage (a fault while reporting a fault)\n",
               stderr);
         exit(1);
+    default: return serve_file(request, first, second, third, fourth);
     }
 }
 
@@ -160,6 +167,7 @@ int main(void) {
     is_terminal = isatty(STDOUT_FILENO);
     setvbuf(stdout, buffer, is_terminal ? _IOLBF : _IOFBF, sizeof buffer);
     signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
     map_memory();

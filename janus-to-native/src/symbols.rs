@@ -2,22 +2,22 @@
 
 use crate::map::{Map, Sandbox};
 use crate::pieces::Partition;
-use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, Signature};
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::{FuncId, Linkage};
 use index_vec::IndexVec;
-use janus_ir::Primitive;
 use janus_ir::program::ForeignId;
-use janus_lower::tree::{FunctionId, Program, Type};
+use janus_ir::{Primitive, Routine};
+use janus_lower::open::tree::{FunctionId, Program, Type};
 use rustc_hash::FxHashMap;
 
 /// The first argument of [`Symbol::Request`]. `runtime.c` has the same numbers.
 #[derive(Clone, Copy)]
 pub enum Request {
-    /// (buffer, size) → the count, or -1 for a buffer outside the program's storage.
+    /// (buffer, size) → the count, or [`WILD`].
     Read,
-    /// (stream, buffer, count) → 0, or -1 likewise.
+    /// (stream, buffer, count) → 0, or [`WILD`].
     Write,
     Terminal,
     /// (which)
@@ -26,11 +26,45 @@ pub enum Request {
     Exit,
     /// A fault has happened while one was being reported.
     Damaged,
+    // Each of these has the arguments and the result of its routine, or gives `WILD`.
+    OpenFile,
+    ReadFile,
+    WriteFile,
+    FileSize,
+    TruncateFile,
+    CloseFile,
 }
 
+/// The answer to a request whose buffer lies outside the program's storage.
+pub const WILD: i32 = i32::MIN;
+
 impl Request {
-    pub const ALL: [Self; 6] =
-        [Self::Read, Self::Write, Self::Terminal, Self::Clock, Self::Exit, Self::Damaged];
+    pub const ALL: [Self; 12] = [
+        Self::Read,
+        Self::Write,
+        Self::Terminal,
+        Self::Clock,
+        Self::Exit,
+        Self::Damaged,
+        Self::OpenFile,
+        Self::ReadFile,
+        Self::WriteFile,
+        Self::FileSize,
+        Self::TruncateFile,
+        Self::CloseFile,
+    ];
+
+    pub fn for_file(routine: Routine) -> Self {
+        match routine {
+            Routine::OpenFile => Self::OpenFile,
+            Routine::ReadFile => Self::ReadFile,
+            Routine::WriteFile => Self::WriteFile,
+            Routine::FileSize => Self::FileSize,
+            Routine::TruncateFile => Self::TruncateFile,
+            Routine::CloseFile => Self::CloseFile,
+            other => unreachable!("{other} is no routine for files"),
+        }
+    }
 }
 
 /// A function that the machine code defines or calls.
@@ -43,7 +77,7 @@ pub enum Symbol {
     Function(FunctionId),
     /// (frame, spill area, entry) → the next entry, or -1 to return.
     Piece(FunctionId, usize),
-    /// (a [`Request`], three words) → a word.
+    /// (a [`Request`], four words) → a word.
     Request,
     /// `memmove`.
     Move,
@@ -70,8 +104,18 @@ pub struct Compilation<'a> {
     ids: FxHashMap<Symbol, FuncId>,
 }
 
+/// For a variant of the open tree that [`crate::TARGET`] rules out.
+pub fn not_asked_for(variant: impl std::fmt::Debug) -> ! {
+    unreachable!("the target does not ask for {variant:?}")
+}
+
 pub fn machine_type(of: Type) -> ir::Type {
-    if of == Type::Real { F64 } else { I32 }
+    match of {
+        Type::Word => I32,
+        Type::Real => F64,
+        Type::Single => F32,
+        other => not_asked_for(other),
+    }
 }
 
 /// The values that C gets for one of Janus's.
@@ -149,7 +193,7 @@ impl<'a> Compilation<'a> {
                 (types.map(machine_type).collect(), function.result.map(machine_type))
             }
             Symbol::Piece(..) => (vec![I64, I64, I32], Some(I32)),
-            Symbol::Request => (vec![I32; 4], Some(I32)),
+            Symbol::Request => (vec![I32; 5], Some(I32)),
             Symbol::Move => (vec![I64; 3], None),
             Symbol::Fill => (vec![I64, I32, I64], None),
             Symbol::Compare => (vec![I64; 3], Some(I32)),

@@ -21,7 +21,7 @@ use std::ptr;
 /// Why the code has stopped.
 pub enum Event {
     /// With the arguments of `janus_request`.
-    Request([i32; 4]),
+    Request([i32; 5]),
     /// It cannot be resumed.
     Trap,
 }
@@ -98,6 +98,6 @@ fn suspend(event: Event) -> Option<i32> {
 }
 
 /// What the code calls as `janus_request`.
-pub extern "C" fn request(request: i32, first: i32, second: i32, third: i32) -> i32 {
-    suspend(Event::Request([request, first, second, third])).unwrap_or(-1)
+pub extern "C" fn request(request: i32, first: i32, second: i32, third: i32, fourth: i32) -> i32 {
+    suspend(Event::Request([request, first, second, third, fourth])).unwrap_or(-1)
 }

@@ -4,7 +4,7 @@ use super::Translator;
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use janus_ir::Condition;
-use janus_lower::tree::{Expression, Test, Type};
+use janus_lower::open::tree::{Expression, Test, Type};
 
 /// Whether a test is taken as it stands, or its opposite.
 #[derive(Clone, Copy, PartialEq)]

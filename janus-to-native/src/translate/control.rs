@@ -13,7 +13,7 @@ use cranelift_codegen::ir::{
     Block, InstBuilder, JumpTableData, StackSlotData, StackSlotKind, Value,
 };
 use janus_ir::Fault;
-use janus_lower::tree::{BlockId, Exit, FunctionId};
+use janus_lower::open::tree::{BlockId, Exit, FunctionId};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 

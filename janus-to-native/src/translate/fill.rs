@@ -9,12 +9,15 @@
 
 use super::storage::Place;
 use super::{ACCESS, Translator};
+use crate::symbols::not_asked_for;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F64X2, I8, I8X16, I32X4, I64};
+use cranelift_codegen::ir::types::{F32X4, F64X2, I8, I8X16, I16, I16X8, I32X4, I64};
 use cranelift_codegen::ir::{Block, InstBuilder};
 use janus_ir::Condition;
-use janus_lower::counted_loop::CountedLoop;
-use janus_lower::tree::{Action, Address, Base, BlockId, Expression, Function, TempId, Width};
+use janus_lower::open::counted_loop::CountedLoop;
+use janus_lower::open::tree::{
+    Action, Address, Base, BlockId, Expression, Function, TempId, Width,
+};
 
 /// In bytes.
 const VECTOR: u32 = 16;
@@ -42,7 +45,7 @@ impl<'a> Fill<'a> {
         let is_invariant = |expression: &Expression| match expression {
             Expression::Word(_) | Expression::Real(_) => true,
             Expression::Temp(temp) => *temp != counter,
-            _ => false,
+            _ => expression.as_single().is_some(),
         };
         // The bytes by which the address moves when the counter gains one.
         let scale = match (&address.base, &address.index) {
@@ -76,7 +79,13 @@ impl Translator<'_> {
                 self.ins().splat(I8X16, byte)
             }
             Width::Word => self.ins().splat(I32X4, value),
-            Width::Real => self.ins().splat(F64X2, value),
+            Width::Half => {
+                let half = self.ins().ireduce(I16, value);
+                self.ins().splat(I16X8, half)
+            }
+            Width::Single => self.ins().splat(F32X4, value),
+            Width::Real | Width::Double => self.ins().splat(F64X2, value),
+            other => not_asked_for(other),
         };
         // In 64 bits, so that nothing overflows.
         let limit = self.value(fill.limit);

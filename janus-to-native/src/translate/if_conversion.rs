@@ -10,7 +10,7 @@
 use super::Translator;
 use super::conditions::Sense;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use janus_lower::tree::{
+use janus_lower::open::tree::{
     Action, Binary, BlockId, Exit, Expression, Function, Overflow, TempId, Test, Type,
 };
 

@@ -28,7 +28,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_module::Linkage;
 use janus_ir::Fault;
 use janus_ir::program::Site;
-use janus_lower::tree::{Function, TempId};
+use janus_lower::open::tree::{Function, TempId};
 use rustc_hash::FxHashMap;
 
 /// An access may meet a closed page, but then the program ends, so its place need not be recorded.

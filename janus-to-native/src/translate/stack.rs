@@ -6,13 +6,13 @@
 
 use super::{ACCESS, Translator};
 use crate::map::Register;
-use crate::symbols::{Request, Symbol};
+use crate::symbols::{Request, Symbol, WILD};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use index_vec::IndexVec;
 use janus_ir::{Fault, STACK_RESERVE, System};
-use janus_lower::tree::{Action, Expression, Function, SlotId};
+use janus_lower::open::tree::{Action, Expression, Function, SlotId};
 
 /// No memory is as large, so a frame of this size is never entered.
 const LARGEST_FRAME: u64 = 1 << 31;
@@ -190,15 +190,16 @@ impl Translator<'_> {
 
     fn request(&mut self, request: Request, arguments: &[Value]) -> Value {
         // The words that it does not use may be anything.
-        let mut words = [self.word(request as i32); 4];
+        let mut words = [self.word(request as i32); 5];
         words[1..=arguments.len()].copy_from_slice(arguments);
         self.call(Symbol::Request, &words).expect("a request has an answer")
     }
 
     /// A request to read or write, which refuses a wild buffer.
-    fn transfer(&mut self, request: Request, arguments: &[Value]) -> Value {
+    pub fn transfer(&mut self, request: Request, arguments: &[Value]) -> Value {
         let count = self.request(request, arguments);
-        let is_wild = self.ins().icmp_imm_s(IntCC::SignedLessThan, count, 0);
+        let wild = self.word(WILD);
+        let is_wild = self.ins().icmp(IntCC::Equal, count, wild);
         self.fail_if(is_wild, Fault::Address);
         count
     }

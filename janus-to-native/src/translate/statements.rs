@@ -3,12 +3,12 @@
 use super::conditions::Sense;
 use super::storage::Place;
 use super::{ACCESS, Translator};
-use crate::symbols::Symbol;
+use crate::symbols::{Request, Symbol, not_asked_for};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::types::{I8, I16, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Value};
 use janus_ir::Fault;
-use janus_lower::tree::{Action, Address, Call, Callee, Expression, Guard, Width};
+use janus_lower::open::tree::{Action, Address, Call, Callee, Expression, Guard, Width};
 use std::ops::Range;
 
 impl Translator<'_> {
@@ -46,6 +46,10 @@ impl Translator<'_> {
                 let word = self.value(value);
                 self.ins().ireduce(I8, word)
             }
+            (Width::Half, _) => {
+                let word = self.value(value);
+                self.ins().ireduce(I16, word)
+            }
             _ => self.value(value),
         };
         let Place { pointer, offset } = self.place(address);
@@ -82,6 +86,8 @@ impl Translator<'_> {
             Callee::Table(entry, range) => self.call_entry(entry, range, &arguments),
             Callee::System(system) => self.system(*system, &arguments),
             Callee::Foreign(id) => self.call(Symbol::Foreign(*id), &arguments),
+            Callee::File(routine) => Some(self.transfer(Request::for_file(*routine), &arguments)),
+            other => not_asked_for(other),
         }
     }
 

@@ -9,7 +9,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{self, Endianness, InstBuilder, Value};
 use janus_ir::Fault;
-use janus_lower::tree::{Address, Base};
+use janus_lower::open::tree::{Address, Base};
 
 /// The most bytes that are copied, and compared, without a call.
 const SHORT_COPY: u32 = 128;

@@ -3,12 +3,12 @@
 use super::conditions::Sense;
 use super::storage::Place;
 use super::{ACCESS, Sum, Translator};
-use crate::symbols::{Symbol, machine_type};
+use crate::symbols::{Symbol, machine_type, not_asked_for};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::types::{F32, F64, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use janus_ir::Fault;
-use janus_lower::tree::{Binary, Expression, Overflow, Unary, Width};
+use janus_lower::open::tree::{Binary, Expression, Overflow, Unary, Width};
 
 // The form of an IEEE double.
 const FRACTION_BITS: i64 = 52;
@@ -18,6 +18,9 @@ const SUBNORMAL_LIFT: i32 = 64;
 
 impl Translator<'_> {
     pub fn value(&mut self, expression: &Expression) -> Value {
+        if let Some(single) = expression.as_single() {
+            return self.ins().f32const(single.to_f64() as f32);
+        }
         match expression {
             Expression::Word(word) => self.word(*word),
             Expression::Real(real) => self.ins().f64const(real.to_f64()),
@@ -27,6 +30,7 @@ impl Translator<'_> {
                 let Place { pointer, offset } = self.place(address);
                 match width {
                     Width::Byte => self.ins().uload8(I32, ACCESS, pointer, offset),
+                    Width::Half => self.ins().sload16(I32, ACCESS, pointer, offset),
                     _ => self.ins().load(machine_type(width.value_type()), ACCESS, pointer, offset),
                 }
             }
@@ -78,13 +82,21 @@ impl Translator<'_> {
                 self.ins().iabs(operand)
             }
             Unary::Complement => self.ins().bnot(operand),
-            Unary::RealNegate => self.ins().fneg(operand),
-            Unary::RealAbsolute => self.ins().fabs(operand),
+            Unary::RealNegate | Unary::SingleNegate => self.ins().fneg(operand),
+            Unary::RealAbsolute | Unary::SingleAbsolute => self.ins().fabs(operand),
             Unary::Float => self.ins().fcvt_from_sint(F64, operand),
-            Unary::Fix => self.ins().fcvt_to_sint_sat(I32, operand),
+            Unary::FloatSingle => self.ins().fcvt_from_sint(F32, operand),
+            Unary::Fix | Unary::FixSingle => self.ins().fcvt_to_sint_sat(I32, operand),
             Unary::WholePart => self.ins().trunc(operand),
             Unary::Exponent => self.exponent(operand),
-            Unary::SquareRoot => self.ins().sqrt(operand),
+            Unary::SquareRoot | Unary::SingleSquareRoot => self.ins().sqrt(operand),
+            Unary::Narrow => self.ins().fdemote(F32, operand),
+            Unary::Widen => self.ins().fpromote(F64, operand),
+            Unary::LowHalf => {
+                let half = self.ins().ireduce(I16, operand);
+                self.ins().sextend(I32, half)
+            }
+            other => not_asked_for(other),
         }
     }
 
@@ -111,11 +123,14 @@ impl Translator<'_> {
             Binary::Xor => self.ins().bxor(left, right),
             Binary::ShiftLeft => self.ins().ishl(left, right),
             Binary::ShiftRight => self.ins().ushr(left, right),
-            Binary::RealAdd => self.ins().fadd(left, right),
-            Binary::RealSubtract => self.ins().fsub(left, right),
-            Binary::RealMultiply => self.ins().fmul(left, right),
-            Binary::RealDivide => self.ins().fdiv(left, right),
+            Binary::RealAdd | Binary::SingleAdd => self.ins().fadd(left, right),
+            Binary::RealSubtract | Binary::SingleSubtract => self.ins().fsub(left, right),
+            Binary::RealMultiply | Binary::SingleMultiply => self.ins().fmul(left, right),
+            Binary::RealDivide | Binary::SingleDivide | Binary::Quotient => {
+                self.ins().fdiv(left, right)
+            }
             Binary::Scale => self.scale(left, right),
+            other => not_asked_for(other),
         }
     }
 
