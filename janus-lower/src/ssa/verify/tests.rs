@@ -238,3 +238,14 @@ fn promised_forms() {
         assert_eq!(check(&blocks, form), breach);
     }
 }
+
+#[test]
+fn only_what_the_target_asks_for_is_used() {
+    let stores = |store: &str| {
+        verdict(&SOUND.replacen("store.real $X, v4", store, 1), Form::Ordered, |_, _| {})
+    };
+    assert!(stores("store.half $X, 1").ends_with("the target has no such operation"));
+    assert!(stores("store.double $X, v4").ends_with("the target has no such operation"));
+    assert!(stores("store.double $X, v4 in typed").ends_with("no typed storage has its width"));
+    assert!(stores("store.single $X, 1.0s").ends_with("is a single, and the target has none"));
+}
