@@ -412,3 +412,100 @@ fn a_procedure_in_c_may_be_named_for_a_character_code() {
         unsigned char ebcdic(unsigned char c) { return c + 2; }";
     Scene::new(&[("p.alw", program), ("own.c", c)]).run("").prints("bc");
 }
+
+/// Janus that calls a routine for files, and writes its result. `TEXT` stands for that buffer.
+fn file_call(routine: &str, arguments: &str) -> String {
+    let mut code = format!("RCALL R PUTINT_$; RCALL INT X {routine}_$; ");
+    for argument in arguments.split(' ') {
+        code += &match argument {
+            "TEXT" => "RARGLOC ADDR DISP0 TEXT; ".into(),
+            "NIL" => "RARG ADDR M NIL; ".into(),
+            number => format!("RARG INT AINT {number}; "),
+        };
+    }
+    code + &format!("RCEND INT X {routine}_$; RARG INT; RCEND R PUTINT_$; ")
+}
+
+/// Makes the calls after `before`, under `run` and in an executable, and then does `after`.
+#[track_caller]
+fn files_give(before: &str, calls: &[(&str, &str)], after: &str, wanted: &str) {
+    let code: String = calls.iter().map(|(name, arguments)| file_call(name, arguments)).collect();
+    for way in ["janusc run -t interp p.jan", "janusc run -t native p.jan", "./p"] {
+        let build = if way == "./p" { "janusc build -o p p.jan" } else { "true" };
+        let script = format!("{build} && {before} {way} && echo && {after}");
+        Scene::janus(&code).shell(&script).prints(wanted);
+    }
+}
+
+#[test]
+fn files_are_read_and_written_at_any_position() {
+    let calls = [
+        ("OPEN_FILE", "3 NIL 0 0"),
+        ("OPEN_FILE", "4 NIL 0 1"),
+        ("READ_FILE", "0 2 TEXT 100"),
+        ("READ_FILE", "0 6 TEXT 100"),
+        ("WRITE_FILE", "1 0 TEXT 4"),
+        ("WRITE_FILE", "1 1 TEXT 4"),
+        ("FILE_SIZE", "1"),
+        ("TRUNCATE_FILE", "1 4"),
+        ("CLOSE_FILE", "1 0"),
+        ("CLOSE_FILE", "0 1"),
+    ];
+    let before = "printf abcdef > data && FORT3=data";
+    files_give(before, &calls, "test ! -e data && cat fort.4", "0 1 4 0 4 4 5 0 0 0 ccde");
+}
+
+#[test]
+fn a_files_error_goes_to_the_program() {
+    let calls = [
+        ("OPEN_FILE", "1 NIL 0 0"),
+        ("OPEN_FILE", "2 NIL 0 0"),
+        ("OPEN_FILE", "3 NIL 0 1"),
+        ("WRITE_FILE", "0 0 TEXT 1"),
+        ("READ_FILE", "0 -1 TEXT 1"),
+        ("FILE_SIZE", "9"),
+        ("OPEN_FILE", "4 NIL 0 0"),
+        ("FILE_SIZE", "1"),
+        ("READ_FILE", "1 0 TEXT 2"),
+        ("READ_FILE", "1 0 TEXT 2"),
+    ];
+    let before = "mkdir fort.2 && echo piped | FORT3=/dev/full FORT4=/dev/stdin";
+    files_give(before, &calls, "test ! -e fort.1", "-2 -6 0 -5 -8 -8 1 -7 2 -7");
+}
+
+#[test]
+fn a_scratch_file_leaves_nothing_behind() {
+    let calls =
+        [("OPEN_FILE", "1 NIL 0 2"), ("WRITE_FILE", "0 0 TEXT 9"), ("READ_FILE", "0 4 TEXT 9")];
+    files_give("mkdir t && TMPDIR=t", &calls, "rmdir t && test ! -e fort.1", "0 9 5");
+}
+
+#[test]
+fn a_files_buffer_must_lie_in_storage() {
+    for routine in ["READ_FILE", "WRITE_FILE"] {
+        let code = file_call("OPEN_FILE", "1 NIL 0 2") + &file_call(routine, "0 0 NIL 9");
+        for way in [WAYS[0], WAYS[2]] {
+            Scene::janus(&code).shell(way).fails(1, WILD);
+        }
+    }
+}
+
+#[test]
+fn singles_and_halves_fill_arrays_with_their_bits_unchanged() {
+    // The word is a signalling NaN, which any arithmetic or conversion would change.
+    let scene = Scene::janus(
+        "SPACE SINGLE DISP0 X; SPACE SINGLE DISP0 A(21); SPACE HALF DISP0 H(21); \
+         BASLOC ADDR DISP0 X; LOAD INT AINT 2139127809; STORE(N) INT BASED; \
+         LOAD INT AINT 0; STORE(N) INT DISP0 I; LOC SINGLES; \
+         INDEX INT DISP0 I; LOAD SINGLE DISP0 X; STORE(N) SINGLE DISP0 A SINGLE(0)*; \
+         LOAD INT DISP0 I; ADD INT AINT 1; STORE INT DISP0 I; CMP(N) INT AINT 21; JMP LT R SINGLES; \
+         LOAD INT AINT 0; STORE(N) INT DISP0 I; LOC HALVES; \
+         INDEX INT DISP0 I; LOAD INT AINT 98305; STORE(N) HALF DISP0 H HALF(0)*; \
+         LOAD INT DISP0 I; ADD INT AINT 1; STORE INT DISP0 I; CMP(N) INT AINT 21; JMP LT R HALVES; \
+         RCALL R PUTINT_$; BASLOC ADDR DISP0 A; RARG INT BASED INT(1); RCEND R PUTINT_$; \
+         RCALL R PUTINT_$; BASLOC ADDR DISP0 A; RARG INT BASED INT(20); RCEND R PUTINT_$; \
+         RCALL R PUTINT_$; RARG HALF DISP0 H HALF(1); RCEND R PUTINT_$; \
+         RCALL R PUTINT_$; RARG HALF DISP0 H HALF(20); RCEND R PUTINT_$",
+    );
+    scene.agrees_with_interpreter().prints("2139127809 2139127809 -32767 -32767");
+}
