@@ -2,12 +2,14 @@
 
 use crate::cli::Units;
 use janus_ir::{FileAccess, FileError};
+use signal_hook::consts::SIGXFSZ;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, FileTypeExt};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Once};
 
 /// A handle is an index into `open`.
 #[derive(Default)]
@@ -38,6 +40,7 @@ impl Files {
     }
 
     pub fn open(&mut self, unit: i32, name: &[u8], access: FileAccess) -> Result<i32, FileError> {
+        survive_size_limit();
         let path =
             if name.is_empty() { self.units.path(unit) } else { OsStr::from_bytes(name).into() };
         let file = OpenFile::new(path, access).map_err(reason)?;
@@ -130,6 +133,12 @@ impl OpenFile {
             Kind::Regular => self.file.set_len(size).map_err(reason),
         }
     }
+}
+
+/// A write beyond the limit on a file's size then fails, and does not end the process.
+fn survive_size_limit() {
+    static CAUGHT: Once = Once::new();
+    CAUGHT.call_once(|| _ = signal_hook::flag::register(SIGXFSZ, Arc::default()));
 }
 
 fn open_for_update(path: &Path) -> io::Result<File> {

@@ -6,6 +6,7 @@ use nix::unistd::Pid;
 use shared_child::SharedChild;
 use shared_child::unix::SharedChildExt;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
@@ -108,7 +109,7 @@ fn end(child: &SharedChild, ending: Ending) {
     let _ = child.kill().and_then(|()| child.wait());
 }
 
-/// A temporary folder.
+/// A temporary folder, which no other user can look into.
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {
@@ -116,6 +117,7 @@ impl Folder {
         let mut leftovers = leftovers();
         let folder = tempfile::Builder::new()
             .prefix("janusc-")
+            .permissions(PermissionsExt::from_mode(0o700))
             .tempdir()
             .context("cannot make a temporary folder")?;
         leftovers.folders.push(folder.path().to_owned());

@@ -21,6 +21,8 @@ pub const BYTES_PER_WORD: u32 = 4;
 pub struct Views {
     /// `DM`.
     pub reals: bool,
+    /// `SM`.
+    pub singles: bool,
     /// `BM`.
     pub logicals: bool,
 }
@@ -93,7 +95,7 @@ impl Assembly {
     pub fn make_blocks(&mut self, variables: &[Variable]) -> (Commons, Vec<Rc<Block>>) {
         let mut commons = Commons::default();
         let mut blocks = Vec::new();
-        for of in [Type::Integer, Type::Double, Type::Logical] {
+        for of in Type::ALL {
             let alike: Vec<Variable> =
                 variables.iter().copied().filter(|each| each.of == of).collect();
             for variables in alike.chunks(LARGEST_BLOCK) {
@@ -121,12 +123,18 @@ impl Assembly {
         if views.logicals {
             declarations.push(format!("LOGICAL BM({size})"));
         }
+        if views.singles {
+            declarations.push(format!("REAL SM({size})"));
+        }
         if views.reals {
             declarations.push(format!("DOUBLE PRECISION DM({})", size / 2 - 1));
         }
         declarations.push(format!("COMMON/{memory}/MP,MEM({size})"));
         if views.logicals {
             declarations.push("EQUIVALENCE (MEM(1),BM(1))".to_owned());
+        }
+        if views.singles {
+            declarations.push("EQUIVALENCE (MEM(1),SM(1))".to_owned());
         }
         if views.reals {
             // `MEM(2)` follows two words, so a real at an even address is aligned.

@@ -34,7 +34,7 @@ pub struct Code<'a> {
     lines: Vec<Line>,
     labels: u32,
     /// Indexed by [`Type`].
-    scratch: [Pool; 3],
+    scratch: [Pool; Type::ALL.len()],
     /// The source line that was last shown.
     quoted: Site,
 }
@@ -192,6 +192,7 @@ impl<'a> Code<'a> {
         if pool.in_use == pool.variables.len() {
             let stems: &[&str] = match of {
                 Type::Integer => &["I", "J", "K", "L"],
+                Type::Single => &["R"],
                 Type::Double => &["X", "Y", "Z"],
                 Type::Logical => &["B"],
             };
@@ -311,6 +312,15 @@ impl<'a> Code<'a> {
 
     pub fn real(&mut self, value: &Decimal) -> Expression {
         reals::expression(value, self.dialect)
+    }
+
+    /// The single that is nearest to a constant.
+    pub fn single(&mut self, value: &Decimal) -> Expression {
+        reals::single(value, self.dialect).unwrap_or_else(|| {
+            let wide = self.real(value);
+            let wide = self.copy(wide);
+            self.intrinsic(routines::NARROW, wide.into())
+        })
     }
 
     /// What is stored at an address and an offset from it. A real's address is even.

@@ -53,6 +53,10 @@ pub const TARGET: Target = {
     let mut target = Target::new(1);
     target.has_square_root = true;
     target.scales_indices = true;
+    target.has_singles = true;
+    target.has_doubles = true;
+    target.has_quotient = true;
+    target.has_files = true;
     target
 };
 
@@ -60,11 +64,11 @@ pub const TARGET: Target = {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// With gfortran's byte streams, bit operations and clock.
+    /// With gfortran's byte streams, files, bit operations and clock.
     #[default]
     Gfortran,
     /// With A1 formats and arithmetic only, and nothing else in the text that depends on the form
-    /// of reals.
+    /// of reals. It has no files.
     Standard,
 }
 
@@ -76,6 +80,8 @@ impl Dialect {
             target.has_ieee_reals = false;
             // The standard does not say how DSQRT rounds.
             target.has_square_root = false;
+            target.has_quotient = false;
+            target.has_files = false;
         }
         target
     }
@@ -134,7 +140,7 @@ pub fn translate(program: &Program, options: &Options) -> Result<Text, Error> {
     if options.optimises {
         let mut target = options.dialect.target();
         target.memory = Some(options.memory / assembly::BYTES_PER_WORD);
-        let lowered = janus_lower::lower_with(program, &target, true, options.pipeline);
+        let lowered = janus_lower::open::lower_with(program, &target, true, options.pipeline);
         tuned::translate(program, &lowered, assembly)
     } else {
         literal::translate(program, assembly)

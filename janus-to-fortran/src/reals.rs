@@ -4,7 +4,7 @@
 //! text in the standard dialect may move to a machine with more digits or a narrower range. There a
 //! constant keeps its own digits, and one beyond every machine's range is scaled at run time.
 
-use crate::syntax::Expression;
+use crate::syntax::{Expression, Type};
 use crate::{Dialect, routines};
 use janus_ir::Decimal;
 use num_bigint::BigUint;
@@ -22,16 +22,23 @@ const SUBNORMAL_LIFT: i32 = 64;
 /// A power of two that no IEEE double reaches.
 const INFINITE_POWER: i32 = 2048;
 
-/// A DOUBLE PRECISION constant, with the sign that stands before it.
+/// A REAL or DOUBLE PRECISION constant, with the sign that stands before it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Real {
+    pub of: Type,
     pub is_negative: bool,
     magnitude: Rc<str>,
 }
 
 impl Real {
     pub fn is_zero(&self) -> bool {
-        &*self.magnitude == "0.0D0"
+        &*self.magnitude == "0.0D0" || &*self.magnitude == "0.0E0"
+    }
+
+    /// The same digits as a REAL.
+    pub fn as_single(&self) -> Self {
+        let magnitude = self.magnitude.replace('D', "E").into();
+        Self { of: Type::Single, is_negative: self.is_negative, magnitude }
     }
 
     pub fn negated(self) -> Self {
@@ -54,7 +61,8 @@ impl Real {
             -3..=0 => ("0".to_owned(), "0".repeat(-exponent as usize) + digits, 0),
             _ => (digits[..1].to_owned(), digits[1..].to_owned(), exponent - 1),
         };
-        Self { is_negative, magnitude: format!("{whole}.{fraction:0<1}D{power}").into() }
+        let magnitude = format!("{whole}.{fraction:0<1}D{power}").into();
+        Self { of: Type::Double, is_negative, magnitude }
     }
 }
 
@@ -90,11 +98,24 @@ pub fn expression(value: &Decimal, dialect: Dialect) -> Expression {
         Dialect::Gfortran => for_ieee(value.to_f64()),
         Dialect::Standard => for_any_machine(value),
     };
-    let constant = Expression::Double(constant);
+    let constant = Expression::Real(constant);
     if power == 0 {
         return constant;
     }
     Expression::Function(routines::SCALE, [constant, power.into()].into())
+}
+
+/// The nearest single as a constant, unless a compiler might refuse it as too small.
+pub fn single(value: &Decimal, dialect: Dialect) -> Option<Expression> {
+    let nearest = value.to_f64() as f32;
+    let digits = match dialect {
+        Dialect::Gfortran if nearest.is_subnormal() => return None,
+        Dialect::Gfortran => decimal(&format!("{nearest:e}")),
+        Dialect::Standard => value.clone(),
+    };
+    let constant =
+        Real::new(nearest.is_sign_negative(), first_digits(digits.digits()), digits.exponent());
+    Some(Expression::Real(constant.as_single()))
 }
 
 fn for_ieee(value: f64) -> Scaled {

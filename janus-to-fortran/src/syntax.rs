@@ -12,14 +12,18 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Integer,
+    Single,
     Double,
     Logical,
 }
 
 impl Type {
+    pub const ALL: [Self; 4] = [Self::Integer, Self::Single, Self::Double, Self::Logical];
+
     pub fn zero(self) -> Expression {
         match self {
             Self::Integer => Expression::Integer(0),
+            Self::Single => Expression::Real(Real::from(0.0).as_single()),
             Self::Double => 0.0.into(),
             Self::Logical => Expression::Logical(false),
         }
@@ -60,11 +64,11 @@ pub enum Operator {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expression {
     Integer(i32),
-    Double(Real),
+    Real(Real),
     Logical(bool),
     Variable(Variable),
-    /// An element of the memory's view of this type: `MEM`, `DM` or `BM`. The subscript is any
-    /// variable plus the constant.
+    /// An element of the memory's view of this type: `MEM`, `SM`, `DM` or `BM`. The subscript is
+    /// any variable plus the constant.
     Element(Type, Option<Variable>, i32),
     Negate(Box<Expression>),
     Not(Box<Expression>),
@@ -83,7 +87,7 @@ impl From<i32> for Expression {
 
 impl From<f64> for Expression {
     fn from(value: f64) -> Self {
-        Self::Double(value.into())
+        Self::Real(value.into())
     }
 }
 
@@ -102,7 +106,7 @@ impl Expression {
     pub fn of(&self) -> Type {
         match self {
             Self::Integer(_) => Type::Integer,
-            Self::Double(_) => Type::Double,
+            Self::Real(real) => real.of,
             Self::Logical(_) | Self::Not(_) | Self::Binary(Operator::Relation(_), ..) => {
                 Type::Logical
             }
@@ -113,12 +117,12 @@ impl Expression {
     }
 
     pub fn is_constant(&self) -> bool {
-        matches!(self, Self::Integer(_) | Self::Double(_) | Self::Logical(_))
+        matches!(self, Self::Integer(_) | Self::Real(_) | Self::Logical(_))
     }
 
     pub fn is_zero(&self) -> bool {
         match self {
-            Self::Double(real) => real.is_zero(),
+            Self::Real(real) => real.is_zero(),
             _ => *self == Self::Integer(0),
         }
     }
@@ -196,7 +200,7 @@ impl Expression {
         let mut width = 0;
         self.walk(&mut |each| {
             width += match each {
-                Self::Double(real) => 28.max(real.width() + 4),
+                Self::Real(real) => 28.max(real.width() + 4),
                 Self::Element(..) => 28,
                 Self::Integer(_) => 16,
                 _ => 8,
@@ -231,7 +235,7 @@ impl ops::Neg for Expression {
     fn neg(self) -> Self {
         match self {
             Self::Integer(value) => Self::Integer(value.wrapping_neg()),
-            Self::Double(value) => Self::Double(value.negated()),
+            Self::Real(value) => Self::Real(value.negated()),
             other => Self::Negate(Box::new(other)),
         }
     }

@@ -3,7 +3,7 @@
 use regex_lite::Regex;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-const INTRINSICS: [(&str, Type); 10] = [
+const INTRINSICS: [(&str, Type); 15] = [
     ("IABS", Type::Integer),
     ("MOD", Type::Integer),
     ("MAX0", Type::Integer),
@@ -13,6 +13,11 @@ const INTRINSICS: [(&str, Type); 10] = [
     ("DSQRT", Type::Double),
     ("DSIGN", Type::Double),
     ("DMOD", Type::Double),
+    ("DBLE", Type::Double),
+    ("SNGL", Type::Real),
+    ("ABS", Type::Real),
+    ("FLOAT", Type::Real),
+    ("IFIX", Type::Integer),
     ("SQRT", Type::Real),
 ];
 
@@ -74,10 +79,10 @@ struct Checker {
 pub fn check(text: &str) -> Checked {
     let regex = |pattern: &str| Regex::new(&pattern.replace("NAME", "[A-Z][A-Z0-9]{0,5}")).unwrap();
     let mut checker = Checker {
-        token: regex(r"\.[A-Z]+\.|\d+\.\d+D-?\d+|\d+|[A-Z][A-Z0-9]*|\*\*|."),
+        token: regex(r"\.[A-Z]+\.|\d+\.\d+[DE]-?\d+|\d+|[A-Z][A-Z0-9]*|\*\*|."),
         subscript: regex(r"^(\d+|(\d+\*)?NAME([+-]\d+)?)$"),
         declaration: regex(
-            r"^(INTEGER|DOUBLEPRECISION|LOGICAL|DIMENSION|COMMON/NAME/|EXTERNAL|)(FUNCTION|SUBROUTINE|)((?:NAME(?:\([A-Z0-9,]+\))?,?)+)$",
+            r"^(INTEGER|REAL|DOUBLEPRECISION|LOGICAL|DIMENSION|COMMON/NAME/|EXTERNAL|)(FUNCTION|SUBROUTINE|)((?:NAME(?:\([A-Z0-9,]+\))?,?)+)$",
         ),
         plain: regex(concat!(
             r"^(CONTINUE|RETURN|STOP[0-7]?|GOTO\d+|GOTO\([\d,]+\),NAME|DO\d+NAME=(NAME|\d+),(NAME|\d+)",
@@ -116,6 +121,7 @@ impl Checker {
         let of = match &parts[1] {
             "INTEGER" => Some(Type::Integer),
             "DOUBLEPRECISION" => Some(Type::Double),
+            "REAL" => Some(Type::Real),
             "LOGICAL" => Some(Type::Logical),
             _ => None,
         };
@@ -242,7 +248,11 @@ impl Checker {
         } else if let Some(number) =
             self.tokens.pop_if(|token| token.as_bytes()[0].is_ascii_digit())
         {
-            return Ok(if number.contains('D') { Type::Double } else { Type::Integer });
+            return Ok(match number.chars().find(char::is_ascii_uppercase) {
+                Some('D') => Type::Double,
+                Some(_) => Type::Real,
+                None => Type::Integer,
+            });
         }
         let name = self.name()?;
         let of = self.type_of(&name);

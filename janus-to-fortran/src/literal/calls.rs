@@ -53,6 +53,9 @@ impl Translator<'_> {
         let (signature, mut target) = match callee {
             Callee::System(system) => return self.call_system(system),
             Callee::Foreign(foreign) => return self.call_foreign(foreign),
+            Callee::Procedure(id) if let Some(&routine) = self.plan.intrinsics.get(&id) => {
+                return self.intrinsic(routine);
+            }
             Callee::Procedure(id) => {
                 (program.signature(id), vec![self.link_for(id), number(id).into()])
             }
@@ -194,7 +197,7 @@ impl Translator<'_> {
     }
 
     /// Takes the arguments of a Fortran routine, as integers and reals.
-    fn pop_arguments(&mut self, count: usize) -> Parts {
+    pub fn pop_arguments(&mut self, count: usize) -> Parts {
         let values: Parts = (0..count).rev().map(|depth| self.peek(depth)).collect();
         self.drop_to(self.stack.len() - count);
         self.store_pending();

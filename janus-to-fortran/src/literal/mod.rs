@@ -3,9 +3,9 @@
 //!
 //! `plan` gives out addresses and numbers. A [`Translator`] then goes through one procedure:
 //! `operands` has its stack and places, `operations` what computes, `control` the jumps and faults,
-//! and `calls` the calls. `registers` finds where the base, the index and the condition code are
-//! live, and `no_return` which handlers cannot return. `roots` clears what the collector should not
-//! see.
+//! and `calls` the calls, but for those of `intrinsics`. `registers` finds where the base, the index
+//! and the condition code are live, and `no_return` which handlers cannot return. `roots` clears
+//! what the collector should not see.
 //!
 //! ```text
 //! C LOAD INT LOCAL N.
@@ -16,6 +16,7 @@
 
 mod calls;
 mod control;
+mod intrinsics;
 mod no_return;
 mod operands;
 mod operations;
@@ -51,7 +52,7 @@ const ENTRY: i32 = 3;
 const ADMINISTRATION: i32 = 4;
 
 pub fn translate(program: &Program, mut assembly: Assembly) -> Result<Text, Error> {
-    let plan = Plan::new(program);
+    let plan = Plan::new(program, assembly.dialect);
     let main_frame = &plan.frames[program.main];
     assembly.require(plan.image.end() + (ADMINISTRATION + main_frame.operands) as u64)?;
     let adapters = Adapters::new(program, &mut assembly.names);
@@ -183,6 +184,10 @@ impl<'a> Translator<'a> {
     fn translate(mut self, name: Name) -> Unit {
         let steps = &self.procedure.code;
         let own_origin = self.code.origin;
+        if self.plan.intrinsics.contains_key(&self.id) && !self.procedure.is_value {
+            self.code.comment(format!("{} is done where it is called.", self.procedure.name));
+            return self.code.finish(Heading::Subroutine(name, Vec::new()), own_origin);
+        }
         let live = registers::live_after(steps);
         let body_start = preface_length(steps);
         let mut preface = Vec::new();

@@ -155,7 +155,7 @@ impl Translator<'_> {
     ) {
         let is_safe = match &right {
             Expression::Integer(divisor) => !matches!(divisor, -1 | 0),
-            Expression::Double(divisor) => !divisor.is_zero(),
+            Expression::Real(divisor) => !divisor.is_zero(),
             _ => false,
         };
         if is_safe {

@@ -3,6 +3,7 @@
 use super::ADMINISTRATION;
 use super::registers::{self, Registers};
 use super::roots::Collecting;
+use crate::Dialect;
 use crate::cells::Cells;
 use crate::image::Image;
 use crate::system::Bounds;
@@ -81,6 +82,9 @@ impl LineUse {
 
 pub struct Plan<'a> {
     pub program: &'a Program,
+    pub dialect: Dialect,
+    /// The procedures whose calls are replaced, and the routines that they are.
+    pub intrinsics: FxHashMap<ProcedureId, Routine>,
     pub layout: Layout<'a>,
     pub image: Image,
     pub bounds: Bounds,
@@ -116,10 +120,12 @@ fn makes_real(op: &Op) -> bool {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(program: &'a Program) -> Self {
+    pub fn new(program: &'a Program, dialect: Dialect) -> Self {
         let mut steps = program.procedures.iter().flat_map(|procedure| &procedure.code);
         let mut plan = Self {
             program,
+            dialect,
+            intrinsics: super::intrinsics::find(program, dialect),
             layout: Layout::new(program, crate::TARGET.word),
             image: Image::new(),
             bounds: Bounds::default(),

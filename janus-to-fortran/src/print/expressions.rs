@@ -8,6 +8,7 @@ impl Display for Type {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
             Self::Integer => "INTEGER",
+            Self::Single => "REAL",
             Self::Double => "DOUBLE PRECISION",
             Self::Logical => "LOGICAL",
         })
@@ -36,7 +37,7 @@ impl Expression {
     fn precedence(&self) -> Precedence {
         match self {
             Self::Integer(..0) | Self::Negate(_) => Precedence::Sum,
-            Self::Double(value) if value.is_negative => Precedence::Sum,
+            Self::Real(value) if value.is_negative => Precedence::Sum,
             Self::Not(_) => Precedence::Not,
             Self::Binary(Operator::Or, ..) => Precedence::Or,
             Self::Binary(Operator::And, ..) => Precedence::And,
@@ -72,12 +73,13 @@ impl Display for Expression {
             // A constant has no sign, and 2147483648 is too large for one.
             Self::Integer(i32::MIN) => write!(out, "{}-1", i32::MIN + 1),
             Self::Integer(value) => write!(out, "{value}"),
-            Self::Double(value) => value.fmt(out),
+            Self::Real(value) => value.fmt(out),
             Self::Logical(value) => out.write_str(if *value { ".TRUE." } else { ".FALSE." }),
             Self::Variable(variable) => variable.fmt(out),
             Self::Element(of, variable, offset) => {
                 let view = match of {
                     Type::Integer => "MEM",
+                    Type::Single => "SM",
                     Type::Double => "DM",
                     Type::Logical => "BM",
                 };
@@ -98,7 +100,7 @@ impl Display for Expression {
             Self::Binary(operator, left, right) => {
                 // A compiler may regroup a chain of reals that has no parentheses.
                 let is_chain = left.precedence() == self.precedence()
-                    && left.of() == Type::Double
+                    && matches!(left.of(), Type::Single | Type::Double)
                     && matches!(**left, Self::Binary(..));
                 let left = left.enclosed_if(left.precedence() < self.precedence() || is_chain);
                 let right = right.enclosed_if(right.precedence() <= self.precedence());

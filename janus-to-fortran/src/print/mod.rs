@@ -90,6 +90,7 @@ impl Mentions {
         match *expression {
             Expression::Element(of, ..) => {
                 self.uses_memory = true;
+                self.views.singles |= of == Type::Single;
                 self.views.reals |= of == Type::Double;
                 self.views.logicals |= of == Type::Logical;
             }
@@ -150,7 +151,7 @@ pub fn unit(text: &mut Text, unit: &Unit, assembly: &Assembly) {
 fn declarations(text: &mut Text, unit: &Unit, assembly: &Assembly) {
     let mentions = Mentions::of(unit, assembly);
     let mut declare = |declaration: &dyn Display| card(text, unit.origin, None, declaration);
-    for of in [Type::Integer, Type::Double, Type::Logical] {
+    for of in Type::ALL {
         let mut declared = mentions.variables.clone();
         declared.retain(|&variable| variable.of == of && !is_implicit_integer(variable));
         for variables in declared.chunks(MOST_LISTED) {

@@ -48,6 +48,40 @@ C The largest real (1), the smallest (2), or their spacing at one (3).
       IF (K.EQ.2) JREAL=TINY(JREAL)
       IF (K.EQ.3) JREAL=EPSILON(JREAL)
       END
+C The single at I. One that is not a number keeps all its bits, which
+C may be text.
+      DOUBLE PRECISION FUNCTION JSGET(I)
+      $MEMORY
+      JSGET=TRANSFER(MEM(I),0.0)
+      IF (ISNAN(JSGET)) JSGET=
+     +TRANSFER(IOR(SHIFTL(INT(MEM(I),8),29),SHIFTL(2047_8,52)),JSGET)
+      END
+C Stores X as a single at I.
+      SUBROUTINE JSPUT(X,I)
+      DOUBLE PRECISION X
+      $MEMORY
+      MEM(I)=TRANSFER(SNGL(X),0)
+      IF (.NOT.ISNAN(X)) RETURN
+      K=INT(IBITS(TRANSFER(X,0_8),29,23))
+      IF (K.NE.0) MEM(I)=IOR(IAND(MEM(I),-8388608),K)
+      END
+C The real at I, which may be odd.
+      DOUBLE PRECISION FUNCTION JDGET(I)
+      DOUBLE PRECISION X
+      DIMENSION K(2)
+      $MEMORY
+      K=MEM(I:I+1)
+      JDGET=TRANSFER(K,X)
+      END
+C Stores a real at I, which may be odd.
+      SUBROUTINE JDPUT(X,I)
+      DOUBLE PRECISION X,Y
+      DIMENSION K(2)
+      $MEMORY
+      EQUIVALENCE (Y,K)
+      Y=X
+      MEM(I:I+1)=K
+      END
 C Reads up to N bytes to the words at I. Gives how many: 0 at the end.
       FUNCTION JREAD(I,N)
       $MEMORY

@@ -1,3 +1,43 @@
+C The signed half that is N bytes on from the address I.
+      FUNCTION JHGET(I,N)
+      JHGET=JBGET(I,N)+256*JBGET(I,N+1)
+      IF (JHGET.GE.32768) JHGET=JHGET-65536
+      RETURN
+      END
+C Stores the low half of K, N bytes on from the address I.
+      SUBROUTINE JHPUT(K,I,N)
+      CALL JBPUT(K,I,N)
+      CALL JBPUT(JSHR(K,8),I,N+1)
+      RETURN
+      END
+C The byte that is N bytes on from the address I.
+      FUNCTION JBGET(I,N)
+      $MEMORY
+      CALL JBFIND(I,N,IWORD,IPLACE)
+      JBGET=JAND(JSHR(MEM(IWORD),8*IPLACE),255)
+      RETURN
+      END
+C Stores the low byte of K, N bytes on from the address I.
+      SUBROUTINE JBPUT(K,I,N)
+      $MEMORY
+      CALL JBFIND(I,N,IWORD,IPLACE)
+      IFLIP=JAND(JXOR(JSHR(MEM(IWORD),8*IPLACE),K),255)
+      MEM(IWORD)=JXOR(MEM(IWORD),JSHL(IFLIP,8*IPLACE))
+      RETURN
+      END
+C The address N bytes on from I. Bits 29 and 30 are a byte's place.
+      FUNCTION JBADDR(I,N)
+      CALL JBFIND(I,N,IWORD,IPLACE)
+      JBADDR=IWORD+536870912*IPLACE
+      RETURN
+      END
+C Finds the word that is N bytes on from I, and the byte's place in it.
+      SUBROUTINE JBFIND(I,N,IWORD,IPLACE)
+      K=I/536870912+N
+      IPLACE=MOD(MOD(K,4)+4,4)
+      IWORD=MOD(I,536870912)+(K-IPLACE)/4
+      RETURN
+      END
 C Copies N words from IFROM to ITO.
       SUBROUTINE JMOVE(IFROM,ITO,N)
       $MEMORY

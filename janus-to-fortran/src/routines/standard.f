@@ -101,6 +101,41 @@ C The largest real (1), the smallest (2), or their spacing at one (3).
       IF (K.EQ.3) JREAL=2.220446049250313D-16
       RETURN
       END
+C The single at I.
+      DOUBLE PRECISION FUNCTION JSGET(I)
+      $SINGLES
+      JSGET=SM(I)
+      RETURN
+      END
+C Stores X as a single at I.
+      SUBROUTINE JSPUT(X,I)
+      DOUBLE PRECISION X
+      $SINGLES
+      SM(I)=SNGL(X)
+      RETURN
+      END
+C The real at I, which may be odd.
+      DOUBLE PRECISION FUNCTION JDGET(I)
+      DOUBLE PRECISION X(1)
+      DIMENSION K(2)
+      $MEMORY
+      EQUIVALENCE (X(1),K(1))
+      K(1)=MEM(I)
+      K(2)=MEM(I+1)
+      JDGET=X(1)
+      RETURN
+      END
+C Stores a real at I, which may be odd.
+      SUBROUTINE JDPUT(VALUE,I)
+      DOUBLE PRECISION VALUE,X(1)
+      DIMENSION K(2)
+      $MEMORY
+      EQUIVALENCE (X(1),K(1))
+      X(1)=VALUE
+      MEM(I)=K(1)
+      MEM(I+1)=K(2)
+      RETURN
+      END
 C 1 if the output goes to a terminal, and otherwise K, which is 0.
       FUNCTION JTERM(K)
       JTERM=K

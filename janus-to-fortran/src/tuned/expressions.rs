@@ -6,15 +6,22 @@ use super::type_of;
 use crate::routines;
 use crate::syntax::{Expression, Operator, Type};
 use janus_ir::{Condition, Fault};
-use janus_lower::tree::{self, Address, Base, Binary, Overflow, Test, Unary, Width};
+use janus_lower::open::tree::{self, Address, Base, Binary, Overflow, Test, Unary, Width};
 
 impl Translator<'_, '_> {
     pub fn expression(&mut self, expression: &tree::Expression) -> Expression {
+        if let Some(constant) = expression.as_single() {
+            return self.unit.code.single(constant);
+        }
         match expression {
             tree::Expression::Word(word) => (*word).into(),
             tree::Expression::Real(real) => self.unit.code.real(real),
             tree::Expression::Temp(temp) => self.temp(*temp),
             tree::Expression::Address(address) => self.address(address),
+            tree::Expression::Load(width, address) if self.may_be_odd(*width, address) => {
+                let address = self.address(address);
+                self.unit.code.apply(routines::LOAD_DOUBLE, [address])
+            }
             tree::Expression::Load(width, address) => self.stored(*width, address),
             tree::Expression::Unary(operation, operand) => {
                 let operand = self.operand(operand);
@@ -56,13 +63,20 @@ impl Translator<'_, '_> {
             }
             Unary::Absolute(_) => code.intrinsic(routines::ABSOLUTE, operand),
             Unary::Complement => code.compute((-1).into(), Operator::Subtract, operand),
-            Unary::RealNegate => -operand,
+            Unary::RealNegate | Unary::SingleNegate => -operand,
             Unary::RealAbsolute => code.intrinsic(routines::REAL_ABSOLUTE, operand),
             Unary::Float => code.float(operand),
             Unary::Fix => code.intrinsic(routines::FIX, operand),
             Unary::WholePart => code.apply(routines::WHOLE_PART, [operand]),
             Unary::Exponent => code.apply(routines::EXPONENT, [operand]),
             Unary::SquareRoot => code.intrinsic(routines::SQUARE_ROOT, operand),
+            Unary::Narrow => code.intrinsic(routines::NARROW, operand),
+            Unary::Widen => code.intrinsic(routines::WIDEN, operand),
+            Unary::SingleAbsolute => code.intrinsic(routines::SINGLE_ABSOLUTE, operand),
+            Unary::FloatSingle => code.intrinsic(routines::SINGLE_FLOAT, operand),
+            Unary::FixSingle => code.intrinsic(routines::SINGLE_FIX, operand),
+            Unary::SingleSquareRoot => code.intrinsic(routines::SINGLE_SQUARE_ROOT, operand),
+            other => unreachable!("the target does not ask for {other:?}"),
         }
     }
 
@@ -72,10 +86,16 @@ impl Translator<'_, '_> {
             Binary::Add(overflow) => (Operator::Add, overflow),
             Binary::Subtract(overflow) => (Operator::Subtract, overflow),
             Binary::Multiply(overflow) => (Operator::Multiply, overflow),
-            Binary::RealAdd => (Operator::Add, Overflow::Impossible),
-            Binary::RealSubtract => (Operator::Subtract, Overflow::Impossible),
-            Binary::RealMultiply => (Operator::Multiply, Overflow::Impossible),
-            Binary::Divide | Binary::RealDivide => (Operator::Divide, Overflow::Impossible),
+            Binary::RealAdd | Binary::SingleAdd => (Operator::Add, Overflow::Impossible),
+            Binary::RealSubtract | Binary::SingleSubtract => {
+                (Operator::Subtract, Overflow::Impossible)
+            }
+            Binary::RealMultiply | Binary::SingleMultiply => {
+                (Operator::Multiply, Overflow::Impossible)
+            }
+            Binary::Divide | Binary::RealDivide | Binary::SingleDivide | Binary::Quotient => {
+                (Operator::Divide, Overflow::Impossible)
+            }
             Binary::Remainder => return code.remainder(left, right),
             Binary::And => return code.apply(routines::AND, [left, right]),
             Binary::Or => return code.apply(routines::OR, [left, right]),
@@ -86,6 +106,7 @@ impl Translator<'_, '_> {
             Binary::ShiftLeft => return code.apply(routines::SHIFT_LEFT, [left, right]),
             Binary::ShiftRight => return code.apply(routines::SHIFT_RIGHT, [left, right]),
             Binary::Scale => return code.apply(routines::SCALE, [left, right]),
+            other => unreachable!("the target does not ask for {other:?}"),
         };
         if overflow != Overflow::Faults {
             return code.compute(left, operator, right);
@@ -118,6 +139,11 @@ impl Translator<'_, '_> {
     pub fn address(&mut self, address: &Address) -> Expression {
         let (start, offset) = self.locate(address);
         self.unit.code.narrow(start).plus(offset)
+    }
+
+    /// Whether a real may lie at an odd word, where no view of the memory has one.
+    pub fn may_be_odd(&self, width: Width, address: &Address) -> bool {
+        width == Width::Double && self.unit.plan.statics.variable(address).is_none()
     }
 
     /// The variable or the element of memory at an address.

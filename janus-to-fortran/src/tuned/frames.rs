@@ -8,7 +8,7 @@
 use super::liveness::{self, Liveness, Point};
 use crate::cells::Cells;
 use index_vec::IndexVec;
-use janus_lower::tree::{Callee, Function, SlotId, TempId, Type};
+use janus_lower::open::tree::{Callee, Function, SlotId, TempId, Type};
 use rustc_hash::FxHashMap;
 
 /// The calls that a temporary may be saved across, for each time that it is mentioned.

@@ -5,7 +5,7 @@ use super::type_of;
 use crate::syntax::Type;
 use crate::system;
 use index_vec::IndexVec;
-use janus_lower::tree::{
+use janus_lower::open::tree::{
     Action, Binary, Callee, Expression, Function, FunctionId, Overflow, Program, Unary,
 };
 use petgraph::graph::{DiGraph, NodeIndex};
@@ -218,7 +218,7 @@ impl<'a> Groups<'a> {
         match callee {
             Callee::Function(function) => Some((*function).into()),
             Callee::Table(_, range) => self.table_nodes.get(range).copied(),
-            Callee::System(_) | Callee::Foreign(_) => None,
+            _ => None,
         }
     }
 

@@ -4,7 +4,7 @@
 //! that takes too many steps. So its time grows only with the size of the function.
 
 use index_vec::IndexVec;
-use janus_lower::tree::{Action, BlockId, Callee, Expression, Function, TempId};
+use janus_lower::open::tree::{Action, BlockId, Callee, Expression, Function, TempId};
 use rustc_hash::FxHashSet;
 use std::ops::Range;
 

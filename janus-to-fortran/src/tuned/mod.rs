@@ -23,7 +23,8 @@ use crate::{Error, image, routines};
 use calls::Conventions;
 use groups::Groups;
 use janus_ir::program::Program;
-use janus_lower::{Text, tree};
+use janus_lower::Text;
+use janus_lower::open::tree;
 use statics::Statics;
 
 /// What is known of the whole program before any code is written.
@@ -38,7 +39,12 @@ struct Plan<'a> {
 }
 
 fn type_of(of: tree::Type) -> Type {
-    if of == tree::Type::Real { Type::Double } else { Type::Integer }
+    match of {
+        tree::Type::Word => Type::Integer,
+        tree::Type::Single => Type::Single,
+        tree::Type::Real => Type::Double,
+        other => unreachable!("the target does not ask for {other:?}"),
+    }
 }
 
 pub fn translate(

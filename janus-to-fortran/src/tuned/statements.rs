@@ -11,7 +11,9 @@ use crate::{foreign, routines, system};
 use index_vec::IndexVec;
 use janus_ir::program::{ForeignId, Site};
 use janus_ir::{Condition, Fault};
-use janus_lower::tree::{self, Action, Address, BlockId, Call, Callee, Exit, Function, TempId};
+use janus_lower::open::tree::{
+    self, Action, Address, BlockId, Call, Callee, Exit, Function, TempId,
+};
 
 /// A longer copy is a loop.
 const MOST_MOVED: u32 = 8;
@@ -108,7 +110,9 @@ impl<'a, 'b> Translator<'a, 'b> {
             let names = &mut self.unit.code.names;
             let name = match name {
                 Some(name) => names.like(name),
-                None => names.numbered(if of == Type::Double { "D" } else { "N" }),
+                None if of == Type::Double => names.numbered("D"),
+                None if of == Type::Single => names.numbered("R"),
+                None => names.numbered("N"),
             };
             Variable { name, of }
         })
@@ -144,6 +148,10 @@ impl<'a, 'b> Translator<'a, 'b> {
             Action::Assign(temp, value) => {
                 let value = self.assigned(value);
                 self.assign(*temp, value);
+            }
+            Action::Store(width, address, value) if self.may_be_odd(*width, address) => {
+                let arguments = [self.operand(value), self.address(address)];
+                self.unit.code.call(routines::STORE_DOUBLE, arguments.map(Expression::by_value));
             }
             Action::Store(width, address, value) => {
                 let value = self.assigned(value);
@@ -263,6 +271,12 @@ impl<'a, 'b> Translator<'a, 'b> {
                 system::call(&mut self.unit.code, *called, arguments, top, plan.statics.bounds)
             }
             (Callee::Foreign(id), _) => self.call_foreign(*id, arguments),
+            (Callee::File(routine), _) => routines::for_file(*routine).map(|function| {
+                Expression::Function(
+                    function,
+                    arguments.into_iter().map(Expression::by_value).collect(),
+                )
+            }),
             _ => None,
         };
         match (result, value) {

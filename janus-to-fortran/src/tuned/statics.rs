@@ -10,8 +10,8 @@ use crate::syntax::Variable;
 use crate::system::Bounds;
 use index_vec::IndexVec;
 use janus_ir::Decimal;
-use janus_lower::accesses::{self, Access, Usage};
-use janus_lower::tree::{Address, Base, Datum, Program, Static, StaticId, Type};
+use janus_lower::open::accesses::{self, Access, Usage};
+use janus_lower::open::tree::{Address, Base, Datum, Program, Static, StaticId, Type};
 use std::collections::BTreeMap;
 use std::ops::Range;
 

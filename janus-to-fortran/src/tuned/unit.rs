@@ -21,7 +21,7 @@ use crate::assembly::Assembly;
 use crate::code::{Code, origin};
 use crate::syntax::{Expression, Heading, Label, Line, Statement, Type, Unit, Variable, word_at};
 use janus_lower::Origin;
-use janus_lower::tree::FunctionId;
+use janus_lower::open::tree::FunctionId;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashSet;
 
