@@ -112,6 +112,8 @@ pub enum Body {
 /// What a parameter stands for, which a procedure in another language must be told.
 #[derive(Clone, Copy)]
 pub enum Passed {
+    /// The number of elements behind the previous parameter, which the linker may have to convert.
+    Count,
     Itself,
     /// The address of a variable.
     Variable(Type),

@@ -52,6 +52,9 @@ fn wild_addresses_are_caught() {
             "SPACE INT STATIC S(2); BASLOC ADDR STATIC S; INDEX INT AINT 1; LOAD INT BASED INT(0)+",
             "SPACE INT CONST K AINT 1; BASLOC ADDR CONST K; LOAD INT AINT 2; STORE INT BASED",
             "GRAB STACK INT(99); BASE ADDR; FREE STACK INT(99); LOAD INT BASED INT(98)",
+            "SPACE INT STATIC S(2); BASLOC ADDR STATIC S; BASLOC ADDR BASED BYTE(1); LOAD HALF BASED",
+            "SPACE INT STATIC S(3); BASLOC ADDR STATIC S; BASLOC ADDR BASED HALF(1); LOAD DOUBLE BASED",
+            "BASE ADDR M NIL; LOAD REAL AREAL 1E1; STORE SINGLE BASED",
             "ARRAY INT PACK TWO(2); SPACE INT STATIC S(3); SETLOC ADDR STATIC S; MOVE TWO STATIC S INT(1)",
         ],
     );
@@ -68,6 +71,19 @@ fn a_proc_must_suit_its_use() {
             &format!("{stored}; RCALL INT STATIC S; RCEND INT STATIC S"),
             &format!("{stored}; JMP STATIC S"),
             &format!("{procedure}; RCALL R P; RCEND R P; JMP STATIC S"),
+        ],
+    );
+}
+
+#[test]
+fn a_missing_loose_procedure_is_named_when_it_is_called() {
+    let declared =
+        "LOOSE; EXTERN F \"LOST\"; SPACE PROC STATIC S; PROC DISP0 X F; STORE PROC STATIC S";
+    check_faults(
+        "LOST is called, but is not defined anywhere in the program",
+        &[
+            &format!("{declared}; CALL INT X F; CEND INT X F"),
+            &format!("{declared}; CALL STATIC S; ARGLOC ADDR STATIC S; CEND STATIC S"),
         ],
     );
 }

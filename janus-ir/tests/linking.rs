@@ -7,7 +7,8 @@ fn procedure(name: &str, code: &str) -> String {
     format!("BEGIN DISP0 {name}; PAREND DISP0 {name}; {code}; END DISP0 {name}")
 }
 
-/// The modules behind `PRINT_$` and `PUNCH_$` have hooks, and the second's hook prints.
+/// The modules behind `PRINT_$` and `PUNCH_$` have hooks, and the second's hook prints. That behind
+/// `CARD_$` has one at the start.
 fn library(name: &str) -> Option<&'static str> {
     Some(match name {
         "PRINT_$" => {
@@ -18,6 +19,15 @@ fn library(name: &str) -> Option<&'static str> {
             "START PUNCH\nGLOBAL PUNCH_$ ENTRY P\nBEGIN DISP0 P\nPAREND DISP0 P\nEND DISP0 P
             ONEXIT COUNT\nBEGIN DISP0 COUNT\nPAREND DISP0 COUNT\nCALL X PRINT_$\nCEND X PRINT_$
             END DISP0 COUNT\nFINISH"
+        }
+        "CARD_$" => {
+            "START READER\nGLOBAL CARD_$ ENTRY P\nBEGIN DISP0 P\nPAREND DISP0 P\nEND DISP0 P
+            ONSTART LOAD_DECK\nBEGIN DISP0 LOAD_DECK\nPAREND DISP0 LOAD_DECK\nEND DISP0 LOAD_DECK
+            FINISH"
+        }
+        "TRAP_$" => {
+            "START TRAPS\nGLOBAL TRAP_$ ENTRY T\nBEGIN DISP0 T\nPARAM ADDR DISP0 WHY\nPAREND DISP0 T
+            END DISP0 T\nFINISH"
         }
         "STOP_$" | "FAULT_$" => {
             "START ENDING\nGLOBAL STOP_$ ENTRY S\nBEGIN DISP0 S\nPAREND DISP0 S
@@ -42,11 +52,14 @@ fn named<'a>(program: &'a Program, name: &str) -> &'a Procedure {
 }
 
 fn hooks(code: &str, modules: &str) -> Vec<String> {
-    let program = link(code, modules).unwrap();
+    calls(&link(code, modules).unwrap(), "AT_EXIT")
+}
+
+fn calls(program: &Program, caller: &str) -> Vec<String> {
     let mut names = Vec::new();
-    for step in &named(&program, "AT_EXIT").code {
-        if let Op::Call(Callee::Procedure(hook)) = step.op {
-            names.push(program.procedures[hook].name.to_string());
+    for step in &named(program, caller).code {
+        if let Op::Call(Callee::Procedure(callee)) = step.op {
+            names.push(program.procedures[callee].name.to_string());
         }
     }
     names
@@ -94,4 +107,38 @@ fn a_hook_cannot_jump_out() {
     assert_eq!(hooks(&format!("{code}; ONEXIT S"), ""), ["S"]);
     let errors = link(&format!("{code}; ONEXIT Q"), "").unwrap_err();
     assert!(errors[0].message.ends_with("must not reach a jump out of a procedure"));
+}
+
+#[test]
+fn the_librarys_hook_at_the_start_comes_first_and_only_with_its_module() {
+    let own = format!(
+        "START U; ONSTART OWN; {}; FINISH",
+        procedure("OWN", "CALL X CARD_$; CEND X CARD_$")
+    );
+    assert_eq!(calls(&link("", &own).unwrap(), "M"), ["LOAD_DECK", "OWN", "S"]);
+    assert_eq!(calls(&link("", "").unwrap(), "M"), ["S"]);
+}
+
+#[test]
+fn a_missing_loose_procedure_is_one_warning_at_its_first_mention() {
+    let code = "LOOSE; EXTERN F \"LOST\"; EXTERN G \"UNUSED\"; PROC DISP0 X F; CALL X F; CEND X F";
+    let other = "CALL INT X F; CEND INT X F";
+    let other = format!("START U; LOOSE; EXTERN F \"LOST\"; {}; FINISH", procedure("P", other));
+    let program = link(code, &other).unwrap();
+    let [warning] = program.warnings.as_slice() else { panic!("{:?}", program.warnings) };
+    assert_eq!(warning.message, "LOST is not defined anywhere in the program");
+    assert_eq!((warning.span.end - warning.span.start) as usize, "PROC DISP0 X F".len());
+    assert!(!warning.is_error());
+    assert!(program.foreign.is_empty());
+}
+
+#[test]
+fn another_language_is_not_given_a_count() {
+    let code = "EXTERN F \"F\" (ADDR BOOL, INT, INT); KIND F(2) COUNT; KIND F(3) UNSIGNED; \
+        CALL X F; ARG ADDR M NIL; ARG INT AINT 0; ARG INT AINT 1; CEND X F";
+    let program = link(code, "").unwrap();
+    let unsigned: Vec<bool> =
+        program.foreign[0].kinds.iter().map(|kind| kind.is_unsigned).collect();
+    assert_eq!(unsigned, [false, true]);
+    assert_eq!(program.signatures[program.foreign[0].signature].parameters.len(), 2);
 }

@@ -28,7 +28,11 @@ fn refuse(text: &str) -> (Sources, Vec<Diagnostic>) {
 }
 
 fn in_main(case: &str) -> String {
-    if case.contains("START") { case.into() } else { format!("{HEAD}; {case}; {TAIL}") }
+    if case.split("; ").any(|line| line.starts_with("START")) {
+        case.into()
+    } else {
+        format!("{HEAD}; {case}; {TAIL}")
+    }
 }
 
 fn errors(case: &str) -> Vec<String> {

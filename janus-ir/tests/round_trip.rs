@@ -4,7 +4,7 @@ use fastrand::Rng;
 use janus_ir::syntax::{
     Area, AreaWord, Bracket, Calling, Constant, Declaration, Declarer, Expression, Extern, Index,
     Indexing, Instruction, KindWord, Line, Location, Marker, Mode, Name, Operand, Operator,
-    Packing, Pool, Reach, Reason, Text, Value,
+    Overlay, Packing, Pool, Reach, Reason, StorageMode, Text, Value,
 };
 use janus_ir::{Condition, Decimal, Flags, Operation, Primitive};
 use janus_source::{Sources, Span};
@@ -12,7 +12,7 @@ use janus_source::{Sources, Span};
 /// Most of these mean something else in another place.
 const NAMES: &[&str] = &[
     "A", "C", "E", "M", "N", "R", "V", "X", "Y", "NR", "E5", "LT", "HEAP", "PACK", "ENTRY", "DISP",
-    "LOAD", "END", "INTEGER", "PUTINT_$", "A$B", "X_1",
+    "LOAD", "END", "INTEGER", "PUTINT_$", "A$B", "X_1", "SINGLE", "COMMON", "LOOSE",
 ];
 const CHARACTERS: &str = "aZ09 .\"\\#()é¬\t\n\0\u{85}\u{a0}€";
 
@@ -124,7 +124,7 @@ impl Generator {
 
     fn instruction(&mut self) -> Instruction {
         use Instruction::*;
-        match self.0.u8(..42) {
+        match self.0.u8(..46) {
             0 => Marker(self.pick(self::Marker::ALL), self.name()),
             1 => Finish(self.maybe(Self::name)),
             2 => Source(self.string()),
@@ -184,6 +184,18 @@ impl Generator {
             36 => OnExit(self.name()),
             37 => Classes(self.name(), self.some(0, Self::name)),
             38 => Flag(self.name(), self.constant()),
+            39 => Common(self.maybe(Self::name), self.name(), self.expression()),
+            40 => Overlay(Box::new(self::Overlay {
+                mode: self.mode(),
+                symbol: self.name(),
+                count: self.maybe(Self::expression),
+                block: self.name(),
+                offset: self.number(),
+            })),
+            41 => self.maybe(Self::name).map_or(Loose, OnStart),
+            42 => {
+                Convert(self.pick(StorageMode::ALL).into(), self.mode(), self.maybe(Self::operand))
+            }
             _ => {
                 let flags = [Flags::NONE, Flags::N, Flags::R, Flags::V];
                 let flags = self.pick(&flags).with(self.pick(&flags));

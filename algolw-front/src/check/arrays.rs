@@ -146,8 +146,8 @@ impl Checker<'_> {
         }
     }
 
-    /// The first element's address, for a routine that takes the others to follow it.
-    pub fn contiguous_origin(&mut self, array: &Array) -> NodeId {
+    /// The first element's address, for a routine that takes the others to follow it, and their count.
+    pub fn contiguous_elements(&mut self, array: &Array) -> (NodeId, NodeId) {
         let message =
             format!("Fortran cannot take this part of {}, whose elements lie apart", array.name);
         let (one, mut phrases) = (self.integer(1), Vec::new());
@@ -160,7 +160,7 @@ impl Checker<'_> {
             count = self.arithmetic(Mpy, stride, length);
         }
         phrases.push(array.origin);
-        self.sequence(phrases)
+        (self.sequence(phrases), count)
     }
 
     /// An element, and the dimensions that have `*` for a subscript.

@@ -290,9 +290,7 @@ impl Checker<'_> {
                     })
                 });
             }),
-            (names, _) => {
-                self.define_external(id, routine.result, &formals, names.unwrap_or_default())
-            }
+            (names, _) => self.define_external(id, routine, names.unwrap_or_default()),
         }
     }
 }

@@ -350,7 +350,12 @@ impl Checker<'_> {
             other => return calling.arguments.push(self.refuse_actual(formal, other)),
         };
         if calling.is_fortran {
-            return calling.arguments.push(self.contiguous_origin(&array));
+            let (origin, count) = self.contiguous_elements(&array);
+            calling.arguments.push(origin);
+            if formal.is_counted_for_fortran() {
+                calling.arguments.push(count);
+            }
+            return;
         }
         calling.arguments.push(array.origin);
         calling.arguments.extend(array.shape());

@@ -36,6 +36,13 @@ pub struct Formal {
     pub passing: Passing,
 }
 
+impl Formal {
+    /// Fortran's logicals are words, so on most targets it is given a copy of such an array.
+    pub fn is_counted_for_fortran(&self) -> bool {
+        matches!((&self.passing, self.of), (Passing::Array(_), Type::Logical))
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum Target {
     Procedure(ProcedureId),
@@ -201,15 +208,16 @@ impl Checker<'_> {
         self.complete(id, result, frame.parameters, body);
     }
 
-    pub fn define_external(
-        &mut self,
-        id: ProcedureId,
-        result: Type,
-        formals: &[Formal],
-        names: Vec<Rc<str>>,
-    ) {
-        let (frame, ..) = self.frame(result, formals);
-        self.complete(id, result, frame.parameters, Body::External(names, frame.passed));
+    pub fn define_external(&mut self, id: ProcedureId, routine: &Routine, names: Vec<Rc<str>>) {
+        let (mut frame, ..) = self.frame(routine.result, &[]);
+        let declared = routine.formals.as_deref().unwrap_or_default();
+        for (formal, passed) in declared.iter().zip(routine.passed_formals().iter()) {
+            self.formal_entity(passed, &mut frame);
+            if matches!(routine.target, Target::Fortran(_)) && formal.is_counted_for_fortran() {
+                self.parameter("count", Type::Integer, Passed::Count, &mut frame);
+            }
+        }
+        self.complete(id, routine.result, frame.parameters, Body::External(names, frame.passed));
     }
 
     fn complete(&mut self, id: ProcedureId, result: Type, parameters: Vec<VariableId>, body: Body) {

@@ -16,7 +16,7 @@ const CLASSES_ON_A_LINE: usize = 16;
 fn pointee(passed: Passed) -> Option<Type> {
     match passed {
         Passed::Variable(of) | Passed::Value(of) | Passed::Result(of) => Some(of),
-        Passed::Itself | Passed::Array => None,
+        Passed::Itself | Passed::Array | Passed::Count => None,
     }
 }
 
@@ -26,6 +26,7 @@ fn kind_words(of: Type, passed: Passed) -> Vec<KindWord> {
         Passed::Value(_) => vec![KindWord::Value],
         Passed::Result(_) => vec![KindWord::Result],
         Passed::Array => vec![KindWord::Private],
+        Passed::Count => vec![KindWord::Count],
         Passed::Itself | Passed::Variable(_) => Vec::new(),
     };
     match pointee(passed).unwrap_or(of) {

@@ -130,6 +130,7 @@ impl Checker<'_> {
             _ => return Err(self.problem(format!("{symbol} has no parameter {position}"))),
         };
         let mut kind = heading.kind(position);
+        let mut is_count = false;
         for word in words {
             let (flag, fits, needed) = match word {
                 KindWord::Unsigned => {
@@ -143,12 +144,21 @@ impl Checker<'_> {
                     let needed = "a first parameter that points to a mode, and no other result";
                     (&mut kind.is_result, fits, needed)
                 }
+                KindWord::Count => {
+                    let follows_pointer = position > 1 && pointees[position - 2].is_some();
+                    let fits = follows_pointer && mode == Some(Primitive::Int.into());
+                    (&mut is_count, fits, "an INT after an ADDR that points to a mode")
+                }
                 KindWord::Private => (&mut kind.is_private, position > 0, "a parameter"),
             };
             self.require(fits, || format!("{word} needs {needed}"))?;
             *flag = true;
         }
-        self.tables.headings[stand_in].kinds.insert(position, kind);
+        let heading = &mut self.tables.headings[stand_in];
+        heading.kinds.insert(position, kind);
+        if is_count {
+            heading.counts.push(position);
+        }
         Ok(())
     }
 

@@ -16,7 +16,7 @@ const SCRATCH_WORDS: u32 = 4;
 pub struct Adapter {
     pub procedure: ProcedureId,
     /// Those of its parameters that have not been passed on.
-    parameters: Vec<(Primitive, VariableId)>,
+    pub parameters: Vec<(Primitive, VariableId)>,
     result: Option<Primitive>,
     pub code: Vec<Op>,
 }
@@ -37,7 +37,7 @@ impl Adapter {
 
     /// Pushes the arguments for a callee: for each mode the first, second and further parameters of
     /// that mode, and zeros where they run out.
-    pub fn pass_on(&mut self, tables: &mut Tables, wanted: &[Primitive]) {
+    fn pass_on(&mut self, tables: &mut Tables, wanted: &[Primitive]) {
         let mut scratch = None;
         for &mode in wanted {
             let op = match self.parameters.iter().position(|parameter| parameter.0 == mode) {
@@ -64,7 +64,7 @@ impl Adapter {
     }
 
     /// Makes its own result of what the callee has left.
-    pub fn convert_result(&mut self, given: Option<Primitive>) {
+    fn convert_result(&mut self, given: Option<Primitive>) {
         match (given, self.result) {
             (given, wanted) if given == wanted => {}
             (Some(given @ (Int | Real)), Some(Bool)) => {
@@ -97,7 +97,7 @@ impl Adapter {
     }
 }
 
-pub fn zero(mode: Primitive) -> Op {
+fn zero(mode: Primitive) -> Op {
     let value =
         if mode == Real { Constant::Real(Box::new(Decimal::from(0))) } else { Constant::Int(0) };
     Op::Constant(mode, value)

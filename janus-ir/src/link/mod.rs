@@ -1,6 +1,6 @@
 //! Joins modules into a program. `tables` gathers what the checker finds, `resolve` matches names
 //! and headings across modules, and `classes` unites the classes that they share. `loose` finds the
-//! calls that need not match, and `adapters` writes what goes between. `reach` keeps what the main
+//! calls that need not match, and `adapters` and `strict` write what goes between. `reach` keeps what the main
 //! program reaches, `graph` says what its calls may lead to, and `hooks` writes the calls that begin
 //! and end it. `shapes` compares modes, and `sites` numbers the source lines.
 
@@ -13,6 +13,7 @@ mod reach;
 mod resolve;
 mod shapes;
 mod sites;
+mod strict;
 pub(crate) mod tables;
 
 use crate::check::{module, modules};

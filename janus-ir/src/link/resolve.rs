@@ -108,16 +108,28 @@ impl Resolver {
                 self.load(name);
             }
             exported(&self.tables, (name.clone(), true))
-        })?;
-        let loose = &self.tables.loose.procedures;
-        if !is_declared || loose.contains(&stand_in) {
-            return Some(found);
-        } else if loose.contains(&found) {
-            let declared = self.tables.headings[stand_in].signature();
-            return Some(self.tables.adapted(found, &declared));
+        });
+        let is_strict = is_declared && !self.tables.loose.procedures.contains(&stand_in);
+        if is_strict { self.bind_strictly(stand_in, found) } else { found }
+    }
+
+    fn bind_strictly(
+        &mut self,
+        stand_in: ProcedureId,
+        found: Option<ProcedureId>,
+    ) -> Option<ProcedureId> {
+        if let Some(entry) = found
+            && self.tables.loose.procedures.contains(&entry)
+        {
+            return Some(self.tables.passing_addresses(stand_in, entry));
         }
-        self.check_declaration(stand_in, found);
-        Some(found)
+        if !self.tables.headings[stand_in].counts.is_empty() {
+            let (bare, adapter) = self.tables.without_counts(stand_in);
+            self.definition(bare);
+            return Some(adapter);
+        }
+        self.check_declaration(stand_in, found?);
+        found
     }
 
     fn check_declaration(&mut self, stand_in: ProcedureId, found: ProcedureId) {

@@ -26,6 +26,8 @@ pub struct Heading {
     pub classes: Option<Vec<CompositeId>>,
     /// What `KIND` says of the result, at 0, and of the parameters, from 1.
     pub kinds: FxHashMap<usize, Kind>,
+    /// The positions of the parameters that `KIND` calls a `COUNT`.
+    pub counts: Vec<usize>,
     /// For each composed parameter, the address that is passed and the variable it is copied to.
     pub copies: Vec<(VariableId, VariableId)>,
 }
@@ -39,6 +41,7 @@ impl Heading {
             texts: Vec::new(),
             classes: None,
             kinds: FxHashMap::default(),
+            counts: Vec::new(),
             copies: Vec::new(),
         }
     }
@@ -67,6 +70,7 @@ impl Heading {
 }
 
 /// What a stand-in procedure stands for.
+#[derive(Clone)]
 pub struct Import {
     pub names: Vec<Box<str>>,
     /// Present if `EXTERN` declared it, so that another language may define it.

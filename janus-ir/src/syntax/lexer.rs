@@ -195,6 +195,8 @@ fn joined<'a>(earlier: &[Spanned<'a>], token: &Token<'a>) -> Option<(usize, Toke
     use Primitive::{Char, Int, Real};
     let back = |distance: usize| earlier.len().checked_sub(distance).map(|index| &earlier[index].1);
     match (back(1)?, token) {
+        // An `OVERLAY` has no area, and ends with a symbol and a number.
+        _ if earlier[0].1 == Token::Key("OVERLAY") && earlier.len() > 2 => None,
         (Token::Name(name), Token::Digits(digits)) if &**name == "DISP" => {
             Some((1, Token::Area(Area::Display(digits.parse().ok()?))))
         }

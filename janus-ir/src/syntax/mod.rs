@@ -284,6 +284,8 @@ words! {
         Value = "VALUE",
         Result = "RESULT",
         Private = "PRIVATE",
+        /// Only the linker sees such a parameter, so no [`crate::program::Kind`] tells of it.
+        Count = "COUNT",
     }
 }
 
