@@ -13,10 +13,6 @@ pub struct ProcessHost {
 }
 
 impl ProcessHost {
-    pub fn new() -> Self {
-        Self::with_units(Units::default())
-    }
-
     pub fn with_units(units: Units) -> Self {
         let is_terminal = io::stdout().is_terminal();
         Self { started: Instant::now(), is_terminal, files: Files::new(units) }
@@ -96,7 +92,7 @@ mod tests {
     #[test]
     fn the_running_time_leaves_out_what_came_before_the_run() {
         const DAY: i32 = 86_400_000;
-        let mut host = ProcessHost::new();
+        let mut host = ProcessHost::with_units(Units::default());
         host.started -= Duration::from_millis(DAY as u64);
         assert!(host.clock(0) >= DAY);
         host.begin();

@@ -1,9 +1,9 @@
 //! Finds the statics that the user's code names.
 
 use janus_ir::program::Site;
-use janus_lower::Origin;
 use janus_lower::accesses::{self, Usage};
 use janus_lower::tree::{Address, Base, Block, Program, StaticId};
+use janus_lower::{Origin, open};
 use rustc_hash::FxHashMap;
 
 /// The statics that code outside the library names, each with the first site that does.
@@ -20,6 +20,19 @@ impl UsersStatics {
                 if let Base::Static(id) = access.address.base {
                     sites.entry(id).or_insert(access.site);
                 }
+            }
+        }
+        Self(sites)
+    }
+
+    /// The same for the open form of the tree.
+    pub fn of_open(program: &open::tree::Program) -> Self {
+        let mut sites = FxHashMap::default();
+        let functions = program.functions.iter().filter(|function| !function.is_library);
+        let blocks = functions.flat_map(|function| &function.blocks);
+        for access in blocks.flat_map(open::accesses::in_block) {
+            if let open::tree::Base::Static(id) = access.address.base {
+                sites.entry(id).or_insert(access.site);
             }
         }
         Self(sites)

@@ -3,7 +3,7 @@
 //! For writing assembler text: `accesses` finds the statics that the user names, `real` rounds
 //! a constant to a machine's format, `symbols` makes legal names, and `comments` makes source text
 //! harmless. For assembling it: `image` holds the bytes and prints the listing. `error` says why a
-//! program or a text is refused.
+//! program or a text is refused, and `requests` numbers what a running program may ask of its host.
 //!
 //! ```
 //! use janus_asm::{RealFormat, Symbols};
@@ -22,6 +22,7 @@ mod comments;
 mod error;
 mod image;
 mod real;
+mod requests;
 mod symbols;
 
 pub use accesses::{UsersStatics, each_address};
@@ -29,4 +30,5 @@ pub use comments::{comment, source_comment};
 pub use error::{Error, ensure_alone, ensure_room, refuse_line};
 pub use image::Image;
 pub use real::{Real, RealFormat};
+pub use requests::FILE_ROUTINES;
 pub use symbols::{Symbols, stem, with_offset};

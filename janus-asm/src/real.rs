@@ -1,4 +1,4 @@
-//! Decimal constants, correctly rounded to a machine's 8-byte format.
+//! Decimal constants, correctly rounded to a machine's format.
 
 use crate::Error;
 use janus_ir::Decimal;
@@ -16,7 +16,7 @@ const FAR_EXPONENT: i32 = 400;
 /// So many digits tell any two reals of a format apart.
 const DISTINGUISHING_DIGITS: usize = 19;
 
-/// A machine's 8-byte real. Neither has an infinity or gradual underflow.
+/// A machine's real. None has an infinity or gradual underflow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum RealFormat {
@@ -24,6 +24,10 @@ pub enum RealFormat {
     Hexadecimal,
     /// The VAX's G_floating: 53 bits, and powers of 2 from -1023 to 1023.
     G,
+    /// The System/360's short format: 6 hexadecimal digits, with the long one's range.
+    ShortHexadecimal,
+    /// The VAX's F_floating: 24 bits, and powers of 2 from -127 to 127.
+    F,
 }
 
 /// The fields of a format, after its sign.
@@ -38,6 +42,8 @@ struct Fields {
     excess: i64,
     /// The least stored exponent of a number that is not zero.
     least_exponent: i64,
+    /// Whether a number halfway between two goes to the even one, and not away from zero.
+    ties_to_even: bool,
 }
 
 /// A number in a machine's format. Its `Display` is a short decimal, such as `-1.25` or `1.0E30`,
@@ -50,8 +56,9 @@ pub struct Real {
 }
 
 impl RealFormat {
-    /// The nearest number to a program's constant, and the even one of two. One that is too small
-    /// is zero, and one that is too large is refused at its site.
+    /// The nearest number to a program's constant. Of two, that is the even one in a format of 8
+    /// bytes and the larger in one of 4. One that is too small is zero, and one that is too large
+    /// is refused at its site.
     pub fn round(self, decimal: &Decimal, lines: &SourceLines, site: Site) -> Result<Real, Error> {
         self.nearest(decimal).ok_or_else(|| Error::RealTooLarge {
             place: lines.place(site).map(|(file, line)| (file.into(), line)),
@@ -74,10 +81,19 @@ impl RealFormat {
         self.nearest(&Decimal::new(number.starts_with('-'), &digits, exponent))
     }
 
+    /// The bytes that a number takes.
+    pub fn size(self) -> usize {
+        match self {
+            Self::Hexadecimal | Self::G => 8,
+            Self::ShortHexadecimal | Self::F => 4,
+        }
+    }
+
     /// The largest number, roughly, for messages.
     pub(crate) fn limit(self) -> &'static str {
         match self {
-            Self::Hexadecimal => "7.2E75",
+            Self::Hexadecimal | Self::ShortHexadecimal => "7.2E75",
+            Self::F => "1.7E38",
             Self::G => "8.9E307",
         }
     }
@@ -90,6 +106,7 @@ impl RealFormat {
                 stored_bits: 56,
                 excess: 64,
                 least_exponent: 0,
+                ties_to_even: true,
             },
             Self::G => Fields {
                 digit_bits: 1,
@@ -97,6 +114,20 @@ impl RealFormat {
                 stored_bits: 52,
                 excess: 1024,
                 least_exponent: 1,
+                ties_to_even: true,
+            },
+            Self::ShortHexadecimal => Fields {
+                precision: 24,
+                stored_bits: 24,
+                ties_to_even: false,
+                ..Self::Hexadecimal.fields()
+            },
+            Self::F => Fields {
+                precision: 24,
+                stored_bits: 23,
+                excess: 128,
+                ties_to_even: false,
+                ..Self::G.fields()
             },
         }
     }
@@ -124,7 +155,8 @@ impl RealFormat {
         }
         let sign = u64::from(decimal.is_negative());
         let stored_fraction = fraction & ((1 << fields.stored_bits) - 1);
-        Some((sign << 63) | ((stored_exponent as u64) << fields.stored_bits) | stored_fraction)
+        let magnitude = ((stored_exponent as u64) << fields.stored_bits) | stored_fraction;
+        Some((sign << 63) | (magnitude << (64 - 8 * self.size())))
     }
 }
 
@@ -153,7 +185,7 @@ fn normalise(decimal: &Decimal, fields: &Fields) -> (u64, i64) {
         let twice_the_rest = (dividend % &divisor) << 1u8;
         let rounds_up = match twice_the_rest.cmp(&divisor) {
             Ordering::Less => false,
-            Ordering::Equal => has_more_digits || truncated % 2 == 1,
+            Ordering::Equal => has_more_digits || !fields.ties_to_even || truncated % 2 == 1,
             Ordering::Greater => true,
         };
         let rounded = truncated + u64::from(rounds_up);
@@ -165,18 +197,23 @@ fn normalise(decimal: &Decimal, fields: &Fields) -> (u64, i64) {
 }
 
 impl Real {
+    /// What it has been rounded to.
+    pub fn format(&self) -> RealFormat {
+        self.format
+    }
+
     /// The sign, the exponent and the fraction, from the highest bit down.
     pub fn bits(&self) -> u64 {
         self.bits
     }
 
-    /// As it lies in storage.
+    /// As it lies in storage, with zeros after a number of 4 bytes.
     pub fn bytes(&self) -> [u8; 8] {
         let bytes = self.bits.to_be_bytes();
         match self.format {
-            RealFormat::Hexadecimal => bytes,
+            RealFormat::Hexadecimal | RealFormat::ShortHexadecimal => bytes,
             // The highest word comes first, but in each word the lower byte.
-            RealFormat::G => [1, 0, 3, 2, 5, 4, 7, 6].map(|index| bytes[index]),
+            RealFormat::G | RealFormat::F => [1, 0, 3, 2, 5, 4, 7, 6].map(|index| bytes[index]),
         }
     }
 
@@ -224,7 +261,7 @@ fn spell(decimal: &Decimal) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::RealFormat::{G, Hexadecimal};
+    use super::RealFormat::{F, G, Hexadecimal, ShortHexadecimal};
 
     #[test]
     fn hexadecimal_numbers_have_their_known_bits() {
@@ -263,6 +300,27 @@ mod tests {
         assert!(
             G.parse("5.6E-309").unwrap().bits() > 0 && G.parse("5.5E-309").unwrap().bits() == 0
         );
+    }
+
+    #[test]
+    fn short_numbers_round_a_tie_away_from_zero() {
+        for (format, text, bits) in [
+            (ShortHexadecimal, "0.1", Some(0x4019_999A)),
+            (ShortHexadecimal, "-118.625", Some(0xC276_A000)),
+            (ShortHexadecimal, "1048576.5", Some(0x4610_0001)),
+            (ShortHexadecimal, "15.9999999", Some(0x4210_0000)),
+            (ShortHexadecimal, "7.2370055E75", None),
+            (F, "1", Some(0x4080_0000)),
+            (F, "0.1", Some(0x3ECC_CCCD)),
+            (F, "-16777217", Some(0xCC80_0001)),
+            (F, "1.7014117E38", Some(0x7FFF_FFFF)),
+            (F, "1.7014119E38", None),
+            (F, "2.9E-39", Some(0)),
+        ] {
+            let found = format.parse(text).map(|real| real.bits());
+            assert_eq!(found, bits.map(|bits: u64| bits << 32), "{text}");
+        }
+        assert_eq!(F.parse("0.1").unwrap().bytes()[..4], [0xCC, 0x3E, 0xCD, 0xCC]);
     }
 
     #[test]

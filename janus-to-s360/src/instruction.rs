@@ -3,7 +3,7 @@
 use crate::opcode::Opcode;
 use janus_ir::System;
 use janus_ir::program::Site;
-use janus_lower::tree::{FunctionId, StaticId, TempId};
+use janus_lower::open::tree::{FunctionId, StaticId, TempId};
 use std::fmt;
 
 /// The general registers are 0 to 15, and the floating-point ones 16 more than their numbers.
@@ -68,6 +68,8 @@ pub struct Label(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Supervisor {
     Primitive(System),
+    /// Makes the request whose number is in R15.
+    Host,
     /// Reports that a frame does not fit.
     Full,
     /// Reports a full stack unless it has room for R0 more bytes.
@@ -77,7 +79,7 @@ pub enum Supervisor {
     Scale,
     /// The word that the top of the stack must not pass.
     Limit,
-    /// A doubleword for conversions.
+    /// A doubleword for conversions, and for a real that lies on none.
     Work,
     /// A doubleword whose first half is the exponent of an unnormalised integer.
     Float,
@@ -102,6 +104,8 @@ pub enum Literal {
     Address(Symbol, i32),
     /// An index into the program's real constants.
     Real(u32),
+    /// The same, for a short one.
+    Single(u32),
     /// A real by its two words.
     Unnormalised(u32, u32),
 }
@@ -110,7 +114,7 @@ impl Literal {
     pub fn size(self) -> u32 {
         match self {
             Self::Half(_) => 2,
-            Self::Word(_) | Self::Address(..) => 4,
+            Self::Word(_) | Self::Address(..) | Self::Single(_) => 4,
             Self::Real(_) | Self::Unnormalised(..) => 8,
         }
     }
@@ -250,9 +254,10 @@ impl Instruction {
         use Opcode::*;
         match self.opcode {
             // A register less itself is only cleared.
-            SR | SDR => self.second != Some(self.first),
+            SR | SDR | SER => self.second != Some(self.first),
             BAL | BALR | A | AR | S | LPR | LCR | SLA | SLDA | D | DR => true,
             AD | ADR | SD | MD | MDR | DD | DDR => true,
+            AE | AER | SE | ME | MER | DE | DER => true,
             _ => false,
         }
     }

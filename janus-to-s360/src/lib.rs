@@ -1,8 +1,9 @@
 //! Checked Janus to Assembler F source for a System/360, and that text to a card deck.
 //!
 //! [`translate`] lowers the program and writes the text (`generate`), with the supervisor
-//! (`start.mlc`, `supervisor.mlc`) before the data. [`assemble`] (`assembler`) reads nothing but that text, and `deck` punches the result
-//! for the IPL. `opcode` is the one table of instructions, and `instruction` their typed form.
+//! (`start.mlc`, `supervisor.mlc`, and `alone.mlc` or `hosted.mlc`) before the data. [`assemble`]
+//! (`assembler`) reads nothing but that text, and `deck` punches the result for the IPL. `opcode` is
+//! the one table of instructions, and `instruction` their typed form.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
@@ -34,6 +35,9 @@ pub const TARGET: Target = {
     target.has_signed_offsets = false;
     target.saves_space = true;
     target.registers = 8;
+    target.has_singles = true;
+    target.has_halves = true;
+    target.has_doubles = true;
     target
 };
 
@@ -61,7 +65,7 @@ const COLUMNS: usize = 71;
 
 const LONGEST_SYMBOL: usize = 8;
 
-/// The supervisor's only way to the input tape.
+/// The supervisor's only way to the input.
 const READ_ROUTINE: &str = "$READ";
 
 /// How to translate. Begin with the default and set what differs.
@@ -76,6 +80,9 @@ pub struct Options {
     /// Whether the program ends by writing the count of its instructions on tape 183. It asks
     /// with a DIAGNOSE that only Hercules has, so by default it does not.
     pub counts_instructions: bool,
+    /// Whether the program asks a host for its input and its files, as `docs/s360.md` describes.
+    /// By default it stands alone: it reads a tape, and has no files.
+    pub has_host: bool,
     /// The passes to leave out, and whether to verify: for finding a fault of the optimiser.
     pub pipeline: Pipeline,
 }
@@ -86,16 +93,18 @@ impl Default for Options {
             optimises: true,
             memory: MOST_MEMORY,
             counts_instructions: false,
+            has_host: false,
             pipeline: Pipeline::default(),
         }
     }
 }
 
 impl Options {
-    /// [`TARGET`], with the size of the memory.
+    /// [`TARGET`], with the size of the memory, and with files if there is a host.
     pub fn target(&self) -> Target {
         let mut target = TARGET;
         target.memory = Some(self.memory());
+        target.has_files = self.has_host;
         target
     }
 
@@ -110,7 +119,7 @@ impl Options {
 pub struct Assembled {
     /// The storage, and the listing.
     pub image: Image,
-    /// Whether it calls the supervisor's `$READ`, and so needs its input on tape.
+    /// Whether it calls the supervisor's `$READ`, and so needs its input, on tape or from a host.
     pub reads: bool,
 }
 

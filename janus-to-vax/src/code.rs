@@ -2,10 +2,10 @@
 
 use crate::opcodes::{Opcode, OperandKind, displacement_size};
 use janus_asm::Real;
-use janus_ir::System;
 use janus_ir::program::Site;
 use janus_ir::syntax::Name;
-use janus_lower::tree::{FunctionId, StaticId, TempId};
+use janus_ir::{Routine, System};
+use janus_lower::open::tree::{FunctionId, StaticId, TempId};
 use std::slice;
 
 pub const R0: u8 = 0;
@@ -36,6 +36,7 @@ pub enum Symbol {
     Function(FunctionId),
     Static(StaticId),
     System(System),
+    File(Routine),
     /// The lowest address that a frame may take.
     Limit,
     /// The procedures that are called by number.
@@ -75,7 +76,7 @@ pub struct Index {
 pub enum Operand {
     Register(u8),
     Literal(i32),
-    /// A real as a literal.
+    /// A real or a single as a literal.
     Real {
         /// Into [`Procedure::reals`].
         index: u32,

@@ -7,7 +7,7 @@ use crate::writer::{COMMENT_WIDTH, Writer};
 use janus_asm::{Error, RealFormat, UsersStatics};
 use janus_ir::program::{Site, SourceLines};
 use janus_lower::Origin;
-use janus_lower::tree::{Datum, Program, Static, StaticId};
+use janus_lower::open::tree::{Datum, Program, Static, StaticId};
 use janus_source::ebcdic;
 
 const BYTES_A_LINE: usize = 12;

@@ -3,8 +3,8 @@
 //! [`translate`] lowers the program, and for each function chooses instructions (`generate`, from
 //! the table in `opcodes`), tidies them (`peephole`, `loops`), makes the branches reach (`relax`)
 //! and prints them (`print`, with `sites` and `names`). `code` is their typed form between these
-//! steps. `module` joins them with the statics (`data`) and with `supervisor.mar`, and `writer`
-//! puts all in columns. [`assemble`] (`assembler`) reads nothing but that text.
+//! steps. `module` joins them with the statics (`data`), `supervisor.mar` and `files.mar`, and
+//! `writer` puts all in columns. [`assemble`] (`assembler`) reads nothing but that text.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
@@ -45,6 +45,10 @@ pub const TARGET: Target = {
     target.scales_indices = true;
     target.saves_space = true;
     target.registers = 11;
+    target.has_singles = true;
+    target.has_halves = true;
+    target.has_doubles = true;
+    target.has_files = true;
     target
 };
 

@@ -8,7 +8,8 @@ use crate::{Options, data, generate, loops, peephole, relax};
 use janus_asm::{Error, UsersStatics};
 use janus_ir::program::Program;
 use janus_ir::{Fault, STACK_RESERVE};
-use janus_lower::{Origin, Text, tree};
+use janus_lower::open::tree::{self, Action, Callee};
+use janus_lower::{Origin, Text};
 
 /// The supervisor's names for the numbers of the faults that it reports.
 const FAULTS: [(&str, Fault); 5] = [
@@ -21,6 +22,8 @@ const FAULTS: [(&str, Fault); 5] = [
 
 const SUPERVISOR: &str = include_str!("supervisor.mar");
 const MOST_SUPERVISOR_BYTES: u64 = 1500;
+const FILES: &str = include_str!("files.mar");
+const MOST_FILES_BYTES: u64 = 80;
 const ENTRY_MASK_BYTES: u64 = 2;
 
 /// A program of up to this size reaches all its symbols with word displacements. The table of
@@ -29,11 +32,19 @@ const SMALL: u64 = 0x7FFF - print::NEAR as u64;
 
 pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
     janus_asm::ensure_alone(checked)?;
-    let mut program =
-        janus_lower::lower_with(checked, &options.target(), options.optimises, options.pipeline);
+    let mut program = janus_lower::open::lower_with(
+        checked,
+        &options.target(),
+        options.optimises,
+        options.pipeline,
+    );
     let mut size = data::size(&program) + MOST_SUPERVISOR_BYTES;
+    let has_files = uses_files(&program);
+    if has_files {
+        size += MOST_FILES_BYTES;
+    }
     crate::ensure_room(size, options.memory())?;
-    let users = UsersStatics::of(&program);
+    let users = UsersStatics::of_open(&program);
     let mut printer = Printer::new(Names::new(&program), &checked.lines);
     for (id, function) in std::mem::take(&mut program.functions).into_iter_enumerated() {
         let mut code = generate::procedure(&function, &checked.lines)?;
@@ -44,6 +55,11 @@ pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
     }
     let Printer { writer: mut body, names, .. } = printer;
     supervisor(&mut body, &program, &names);
+    if has_files {
+        for line in FILES.lines() {
+            body.line(line);
+        }
+    }
     data::print(&mut body, &program, &names, &checked.lines, &users)?;
     ending(&mut body);
 
@@ -53,6 +69,13 @@ pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
         text.push(origin, line);
     }
     Ok(text)
+}
+
+fn uses_files(program: &tree::Program) -> bool {
+    let blocks = program.functions.iter().flat_map(|function| &function.blocks);
+    blocks.flat_map(|block| &block.statements).any(|statement| {
+        matches!(&statement.action, Action::Call(_, call) if matches!(call.callee, Callee::File(_)))
+    })
 }
 
 /// The table of sites comes first in memory, so that it parts no code from its data.

@@ -3,7 +3,8 @@
 use crate::code::{REGISTER_NAMES, Symbol};
 use index_vec::IndexVec;
 use janus_asm::Symbols;
-use janus_lower::tree::{FunctionId, Program, StaticId};
+use janus_ir::Routine;
+use janus_lower::open::tree::{FunctionId, Program, StaticId};
 use std::borrow::Cow;
 
 pub const LONGEST_SYMBOL: usize = 31;
@@ -15,6 +16,11 @@ const LONGEST_PREFIX: usize = 12;
 pub fn is_reserved(symbol: &str) -> bool {
     REGISTER_NAMES.contains(&symbol)
         || matches!(symbol, "R12" | "R13" | "R14" | "R15" | "IV" | "DV")
+}
+
+/// The supervisor's entry for one of the routines for files: `JAN$OPEN_FILE` for `OPEN_FILE_$`.
+fn file_entry(routine: Routine) -> String {
+    format!("JAN${}", routine.to_string().trim_end_matches(['_', '$']))
 }
 
 pub struct Names {
@@ -37,6 +43,7 @@ impl Names {
             Symbol::Function(function) => &self.functions[function],
             Symbol::Static(id) => &self.statics[id],
             Symbol::System(system) => return format!("JAN${system}").into(),
+            Symbol::File(routine) => return file_entry(routine).into(),
             Symbol::Limit => "JAN$LIMIT",
             Symbol::Table => "JAN$TABLE",
             Symbol::Grab => "JAN$GRAB",

@@ -1,5 +1,7 @@
 //! The instructions that the generator and the supervisor use, which are all the assembler knows.
 
+use janus_asm::{Real, RealFormat};
+
 /// How an instruction uses an operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Access {
@@ -18,7 +20,8 @@ pub struct OperandKind {
     pub access: Access,
     /// In bytes. An index register is scaled by it.
     pub size: u32,
-    pub is_real: bool,
+    /// `None` unless it is a floating-point number.
+    pub format: Option<RealFormat>,
 }
 
 struct Row {
@@ -68,7 +71,23 @@ opcodes! {
     MOVC5  0x2C "rw ab rb rw ab",
     BSBW   0x30 "bw",
     BRW    0x31 "bw",
+    CVTWL  0x32 "rw wl",
     MOVZWL 0x3C "rw wl",
+    MOVAW  0x3E "aw wl",
+    ADDF2  0x40 "rf mf",
+    ADDF3  0x41 "rf rf wf",
+    SUBF2  0x42 "rf mf",
+    SUBF3  0x43 "rf rf wf",
+    MULF2  0x44 "rf mf",
+    MULF3  0x45 "rf rf wf",
+    DIVF2  0x46 "rf mf",
+    DIVF3  0x47 "rf rf wf",
+    CVTFL  0x4A "rf wl",
+    CVTLF  0x4E "rl wf",
+    MOVF   0x50 "rf wf",
+    CMPF   0x51 "rf rf",
+    MNEGF  0x52 "rf wf",
+    TSTF   0x53 "rf",
     ASHL   0x78 "rb rl wl",
     EDIV   0x7B "rl rq wl wl",
     CLRQ   0x7C "wq",
@@ -127,6 +146,7 @@ opcodes! {
     SOBGTR 0xF5 "ml bb",
     CALLG  0xFA "ab ab",
     CALLS  0xFB "rl ab",
+    CVTGF  0xFD33 "rg wf",
     ADDG2  0xFD40 "rg mg",
     ADDG3  0xFD41 "rg rg wg",
     SUBG2  0xFD42 "rg mg",
@@ -142,6 +162,7 @@ opcodes! {
     MNEGG  0xFD52 "rg wg",
     TSTG   0xFD53 "rg",
     EMODG  0xFD54 "rg rw rg wl wg",
+    CVTFG  0xFD99 "rf wg",
 }
 
 /// Conditional branches, each beside the one that is taken when it is not.
@@ -181,10 +202,14 @@ impl Opcode {
             size: match letters[1] {
                 b'b' => 1,
                 b'w' => 2,
-                b'l' => 4,
+                b'l' | b'f' => 4,
                 _ => 8,
             },
-            is_real: letters[1] == b'g',
+            format: match letters[1] {
+                b'f' => Some(RealFormat::F),
+                b'g' => Some(RealFormat::G),
+                _ => None,
+            },
         })
     }
 
@@ -213,13 +238,14 @@ impl Opcode {
     }
 }
 
-/// The six bits that stand for a G_floating number, if it is one of the 64 from 0.5 to 120. They
+/// The six bits that stand for a floating-point number, if it is one of the 64 from 0.5 to 120. They
 /// are an exponent of three bits, without its excess, and the fraction's first three.
-pub fn short_real(real: &janus_asm::Real) -> Option<u8> {
-    const LATER_FRACTION_BITS: u32 = 49;
-    const EXCESS: u64 = 1024;
-    let is_exact = real.bits().trailing_zeros() >= LATER_FRACTION_BITS;
-    let literal = (real.bits() >> LATER_FRACTION_BITS).checked_sub(EXCESS << 3)?;
+pub fn short_real(real: &Real) -> Option<u8> {
+    let exponent_bits = if real.format() == RealFormat::F { 8 } else { 11 };
+    let excess = 1 << (exponent_bits - 1);
+    let later_fraction_bits = 63 - exponent_bits - 3;
+    let is_exact = real.bits().trailing_zeros() >= later_fraction_bits;
+    let literal = (real.bits() >> later_fraction_bits).checked_sub(excess << 3)?;
     if is_exact && literal < 64 { Some(literal as u8) } else { None }
 }
 

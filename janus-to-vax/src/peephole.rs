@@ -6,6 +6,7 @@ use crate::code::{Instruction, Item, Label, Line, Procedure, Trap};
 use crate::opcodes::Access;
 use crate::opcodes::Opcode::*;
 use index_vec::{IndexVec, index_vec};
+use janus_asm::RealFormat;
 
 /// A chain of jumps is followed this far, since it may be a circle.
 const LONGEST_CHAIN: usize = 4;
@@ -27,12 +28,13 @@ fn drop_needless_tests(code: &mut Procedure) {
 }
 
 /// Whether an instruction tests the result of the one before, which has left the same N and Z. The
-/// generator follows TSTL and TSTG with signed branches, which look at no more.
+/// generator follows these tests with signed branches, which look at no more.
 fn is_needless_test(test: &Instruction, before: &Instruction) -> bool {
     let Some(result) = before.opcode.operand_kinds().last() else { return false };
     let is_same_type = match test.opcode {
-        TSTL => result.size == 4,
-        TSTG => result.is_real && before.opcode != EMODG,
+        TSTL => result.size == 4 && result.format.is_none(),
+        TSTF => result.format == Some(RealFormat::F),
+        TSTG => result.format == Some(RealFormat::G) && before.opcode != EMODG,
         _ => false,
     };
     is_same_type && result.access == Access::Write && before.operands.last() == test.operands.last()

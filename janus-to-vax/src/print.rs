@@ -10,7 +10,7 @@ use index_vec::{IndexVec, index_vec};
 use janus_asm::with_offset;
 use janus_ir::program::{Site, SourceLines};
 use janus_lower::Origin;
-use janus_lower::tree::{Function, FunctionId};
+use janus_lower::open::tree::{Function, FunctionId};
 
 /// DEC's assembler keeps those from here to `65535$` for its macros.
 pub const MOST_LOCAL_LABELS: usize = 29_999;

@@ -1,6 +1,7 @@
 //! A driver for each target: it calls the back end, and starts whatever runs the result.
 
 mod fortran;
+mod guest;
 mod interp;
 mod native;
 mod s360;

@@ -24,12 +24,11 @@ fn converse(shell: &Shell, command: &str) -> String {
     shell.read("shown").replace("\r\n", "\n")
 }
 
-/// The S/360 is missing because it reads all its input before it starts.
 #[test]
 fn a_prompt_keeps_its_blanks() {
     let shell = shell();
     shell.write("p.alw", ASKING).run("janusc build -o p p.alw").succeeds();
-    let runs = ["interp", "native", "fortran", "vax"].map(|it| format!("janusc run -t {it} p.alw"));
+    let runs = TARGETS.map(|it| format!("janusc run -t {it} p.alw"));
     for command in runs.iter().map(String::as_str).chain(["./p"]) {
         assert_eq!(converse(&shell, command), "n? 6\n\nx?  7\n\nname: Ada\n\nAda42\n", "{command}");
     }

@@ -78,6 +78,23 @@ fn the_listing_shows_addresses_and_object_code() {
 }
 
 #[test]
+fn the_supervisor_with_a_host_keeps_to_the_same_bounds() {
+    let mut sources = janus_source::Sources::new();
+    let file = sources.add("p.jan", b"START P\nBEGIN MAIN M\nPAREND MAIN M\nEND MAIN M\nFINISH");
+    let module = janus_ir::parse(&sources, file.unwrap()).unwrap();
+    let program = janus_ir::link(&[module], &sources, janus_lib::module).unwrap();
+    let mut options = janus_to_s360::Options::default();
+    options.has_host = true;
+    let text = janus_to_s360::translate(&program, &options).unwrap();
+    let image = janus_to_s360::assemble(text.as_str()).unwrap().image;
+    let address = |name: &str| {
+        let line = text.as_str().lines().position(|line| line.starts_with(name));
+        image.pieces().find(|(each, ..)| Some(*each) == line).unwrap().1
+    };
+    assert!((1024..=1536).contains(&(address("$STATICS") - address("$PAGE"))));
+}
+
+#[test]
 fn streams_of_many_blocks_keep_their_order() {
     let case = Case::new(
         "begin integer n; intovfl := exception(false, 1, 0, true, \"late\");\n\

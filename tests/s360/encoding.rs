@@ -9,6 +9,7 @@ const FORMS: &[(&str, &str, &str)] = &[
     ("BR", "14", "%r14"),
     ("BALR BCTR LPR LTR LCR NR CLR OR XR LR CR AR SR MR DR ALR SLR", "14,9", "%r14,%r9"),
     ("LPDR LTDR LCDR LDR CDR ADR SDR MDR DDR", "6,2", "%f6,%f2"),
+    ("LPER LTER LCER LER CER AER SER MER DER", "6,2", "%f6,%f2"),
     (INDEXED, "14,4088(3,13)", "%r14,4088(%r3,%r13)"),
     (INDEXED, "2,8(,10)", "%r2,8(%r10)"),
     (INDEXED, "2,T+24(7)", "%r2,24(%r7,%r12)"),
@@ -16,10 +17,12 @@ const FORMS: &[(&str, &str, &str)] = &[
     (INDEXED, "0,80", "%r0,80"),
     ("STD LD CD AD SD MD DD AW", "4,4088(3,13)", "%f4,4088(%r3,%r13)"),
     ("STD LD CD AD SD MD DD AW", "6,T+8", "%f6,8(%r12)"),
+    ("STE LE CE AE SE ME DE", "4,4092(3,13)", "%f4,4092(%r3,%r13)"),
+    ("STE LE CE AE SE ME DE", "6,T+4", "%f6,4(%r12)"),
     ("B BH BL BE BNH BNL BNE", "T+6", "6(%r12)"),
     ("B BH BL BE BNH BNL BNE", "T+6(1)", "6(%r1,%r12)"),
     ("B", "300(,12)", "300(%r12)"),
-    ("SRL SLL SLA SRDA SLDA", "14,32", "%r14,32"),
+    ("SRL SLL SRA SLA SRDA SLDA", "14,32", "%r14,32"),
     ("SRL SLL", "3,0(15)", "%r3,0(%r15)"),
     ("STM LM", "7,14,4(13)", "%r7,%r14,4(%r13)"),
     ("STM LM", "5,6,T+4", "%r5,%r6,4(%r12)"),
@@ -31,7 +34,16 @@ const FORMS: &[(&str, &str, &str)] = &[
     ("MVC CLC XC", "T+5(1),T+9", "5(1,%r12),9(%r12)"),
 ];
 
-const INDEXED: &str = "STH LA STC IC EX BAL BCT SH MH ST N CL O X L C A S M D AL SL";
+const INDEXED: &str = "STH LA STC IC EX BAL BCT LH SH MH ST N CL O X L C A S M D AL SL";
+
+/// ME and MER were renamed for their long product.
+fn modern_name(mnemonic: &str) -> String {
+    match mnemonic {
+        "ME" => "mde".into(),
+        "MER" => "mder".into(),
+        _ => mnemonic.to_lowercase(),
+    }
+}
 
 #[test]
 fn objdump_decodes_every_form_as_it_was_meant() {
@@ -41,7 +53,7 @@ fn objdump_decodes_every_form_as_it_was_meant() {
     ];
     for (mnemonics, ours, theirs) in FORMS {
         let pair =
-            |name: &str| (format!("{name} {ours}"), format!("{} {theirs}", name.to_lowercase()));
+            |name: &str| (format!("{name} {ours}"), format!("{} {theirs}", modern_name(name)));
         pairs.extend(mnemonics.split(' ').map(pair));
     }
     // Later machines have no SIO, and objdump does not know it. Every run needs it to be right.

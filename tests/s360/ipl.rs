@@ -87,6 +87,26 @@ fn a_built_deck_runs_with_its_own_configuration() {
     assert_fails(&mut case.janusc(&["build", "-o", "a\"b"]), 2, "cannot name the deck");
 }
 
+#[test]
+fn a_built_deck_reads_its_tape() {
+    let case = Case::new("begin integer n; read(n); write(2 * n) end.");
+    case.write("deck.in.aws", b"\x03\0\0\0\xA0\x0021\n\0\0\x03\0\x40\0");
+    succeed(&mut case.janusc(&["build", "-o", "deck"]));
+    assert_eq!(case.ipl("deck").output.trim(), "42");
+}
+
+#[test]
+fn a_built_deck_says_that_it_has_no_files() {
+    let case =
+        Case::new("      WRITE (6, 1)\n    1 FORMAT (6HBEFORE)\n      WRITE (8, 1)\n      END\n");
+    std::fs::rename(case.path("p.alw"), case.path("p.f")).unwrap();
+    let mut janusc = Command::new(env!("CARGO_BIN_EXE_janusc"));
+    succeed(janusc.args(["build", "-t", "s360", "-o", "deck", "p.f"]).current_dir(case.0.path()));
+    let halt = case.ipl("deck");
+    assert_eq!((halt.status, halt.output.as_str()), (1, "BEFORE\n"));
+    assert!(halt.errors.contains("unit 8") && halt.errors.contains("no files"), "{halt:?}");
+}
+
 /// The records that it makes fill the smaller machines several times.
 #[test]
 fn a_deck_runs_in_any_storage_that_suffices() {

@@ -59,6 +59,18 @@ fn a_built_image_runs_on_a_plain_console() {
 }
 
 #[test]
+fn a_built_image_says_that_it_has_no_files() {
+    let source = "      WRITE (6, 1)\n    1 FORMAT (6HBEFORE)\n      WRITE (8, 1)\n      END\n";
+    let case = Case::new("p.f", source);
+    assert_eq!(case.janusc(&["build", "-t", "vax", "-o", "p"]).status, 0);
+    let console = case.simh("p.simh");
+    assert!(
+        ["BEFORE", "unit 8", "no files"].iter().all(|part| console.contains(part)),
+        "{console}"
+    );
+}
+
+#[test]
 fn zeros_do_not_swell_the_image() {
     let case = Case::algol("begin integer array a (1 :: 1000000); read(a(5)); write(a(a(5))) end.");
     assert_eq!(case.janusc(&["build", "-t", "vax", "-o", "image"]).status, 0);

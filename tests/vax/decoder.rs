@@ -42,6 +42,14 @@ const REALS: &[(&str, &str)] = &[
     ("#-1.0", "#C010"),
     ("#0.1", "#999A999999993FD9"),
 ];
+const SINGLES: &[(&str, &str)] = &[
+    ("#0.5", "#0"),
+    ("#1.0", "#8"),
+    ("#120.0", "#3F"),
+    ("#128.0", "#4400"),
+    ("#-1.0", "#C080"),
+    ("#0.1", "#CCCD3ECC"),
+];
 
 /// For an operand in the notation of DEC's handbook.
 fn samples(notation: &str) -> Vec<(&'static str, &'static str)> {
@@ -49,6 +57,7 @@ fn samples(notation: &str) -> Vec<(&'static str, &'static str)> {
         [b'b', _] => vec![("HERE", "HERE")],
         [b'a', _] => STORAGE.to_vec(),
         b"rg" => [STORAGE, REGISTERS, REALS].concat(),
+        b"rf" => [STORAGE, REGISTERS, SINGLES].concat(),
         b"rl" => [STORAGE, REGISTERS, INTEGERS, LONGWORDS].concat(),
         b"rw" => [STORAGE, REGISTERS, INTEGERS, WORDS].concat(),
         [b'r', _] => [STORAGE, REGISTERS, INTEGERS].concat(),

@@ -64,7 +64,7 @@ impl<'a> Constant<'a> {
         };
         let (length, alignment) = match type_letter {
             'A' if let Some(length) = stated_length => (length, 1),
-            'A' | 'F' => (4, 4),
+            'A' | 'E' | 'F' => (4, 4),
             'H' => (2, 2),
             'D' => (8, 8),
             'C' => (values.len().max(1) as u32, 1),
@@ -91,7 +91,8 @@ impl<'a> Constant<'a> {
                 'A' => self.integer(scope.evaluate(value)?.number),
                 'F' => value.parse::<i32>().ok().and_then(|word| self.integer(word.into())),
                 'H' => value.parse::<i16>().ok().and_then(|half| self.integer(half.into())),
-                'D' => RealFormat::Hexadecimal.parse(value).map(|real| real.bytes().to_vec()),
+                'D' => real(RealFormat::Hexadecimal, value),
+                'E' => real(RealFormat::ShortHexadecimal, value),
                 'C' if value.contains(['\'', '&']) => None,
                 'C' => value.chars().map(janus_source::ebcdic::encode).collect(),
                 _ => hexadecimal(value),
@@ -111,6 +112,10 @@ impl<'a> Constant<'a> {
         }
         Some(number.to_be_bytes()[8 - self.length as usize..].to_vec())
     }
+}
+
+fn real(format: RealFormat, text: &str) -> Option<Vec<u8>> {
+    Some(format.parse(text)?.bytes()[..format.size()].to_vec())
 }
 
 /// Two digits to each byte.

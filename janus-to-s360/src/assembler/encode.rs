@@ -37,10 +37,10 @@ fn nibbles(high: u8, low: u8) -> u8 {
 
 /// The operand in storage that an instruction changes.
 fn changed_operand(opcode: Opcode, operands: &str) -> Option<&str> {
-    use Opcode::{MVC, MVI, NI, OI, ST, STC, STD, STH, STM, XC};
+    use Opcode::{MVC, MVI, NI, OI, ST, STC, STD, STE, STH, STM, XC};
     match opcode {
         MVC | XC | MVI | NI | OI => split_operands(operands).next(),
-        ST | STC | STD | STH | STM => split_operands(operands).last(),
+        ST | STC | STD | STE | STH | STM => split_operands(operands).last(),
         _ => None,
     }
 }

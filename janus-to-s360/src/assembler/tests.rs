@@ -16,6 +16,7 @@ fn constants_are_aligned_and_repeated() {
         "0000000000000001FFFFFFFF00000500FFFFFFFC"
     );
     assert_eq!(hex(" DC X'01'\n DC D'-0.5'"), "0100000000000000C080000000000000");
+    assert_eq!(hex(" DC X'01'\n DC E'0.1,-2'"), "010000004019999AC1200000");
 }
 
 #[test]
@@ -38,6 +39,9 @@ fn what_a_system_360_would_not_take_is_refused() {
         (" ICM 1,3,T", "not one of the System/360 instructions"),
         (" L 1,T+2", "boundary of 4"),
         (" LD 0,4(,13)", "boundary of 8"),
+        (" LE 0,2(,13)", "boundary of 4"),
+        (" LH 1,T+1", "boundary of 2"),
+        (" STE 0,=E'1'", "cannot be changed"),
         (" STM 2,3,2(10)", "boundary of 4"),
         (" LD 0,=F'1'\n LD 0,=F'2'", "boundary of 8"),
         (" B T+1", "boundary of 2"),

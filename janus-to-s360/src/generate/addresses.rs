@@ -9,7 +9,7 @@ use super::scratch::Hint;
 use crate::REACH;
 use crate::instruction::{Literal, Location, Register, Storage, Symbol};
 use crate::opcode::Opcode::{AL, ALR, L, LA};
-use janus_lower::tree::{Address, Base, Expression, SlotId};
+use janus_lower::open::tree::{Address, Base, Expression, SlotId};
 
 /// An offset of this size is no term of Assembler F, which has 24 bits for one with its sign.
 pub const FAR_OFFSET: i32 = 1 << 23;

@@ -7,11 +7,19 @@ use super::scratch::Hint;
 use crate::REACH;
 use crate::instruction::{Literal, Operand, Register, Storage, Supervisor, Symbol};
 use crate::opcode::Opcode::*;
-use janus_lower::tree::{Call, Callee, Expression, TempId};
+use janus_asm::FILE_ROUTINES;
+use janus_ir::Routine;
+use janus_lower::open::tree::{Call, Callee, Expression, TempId};
 
 /// Arguments are stored in the callee's frame before it checks the stack, so a list that goes
 /// beyond this offset is checked first: it could pass the stack's reserve.
 const LAST_UNCHECKED_OFFSET: u32 = 1024;
+
+/// Request 0 is for input, and those for files follow.
+fn request_number(routine: Routine) -> u32 {
+    let position = FILE_ROUTINES.iter().position(|&each| each == routine);
+    1 + position.expect("it is a routine for files") as u32
+}
 
 impl Generator<'_, '_> {
     pub fn prologue(&mut self) {
@@ -90,7 +98,12 @@ impl Generator<'_, '_> {
                 self.pass_arguments(&call.arguments, None);
                 self.emit(BAL, Register::LINK, Supervisor::Primitive(*system));
             }
-            Callee::Foreign(_) => unreachable!("such a program has been refused"),
+            Callee::File(routine) => {
+                self.pass_arguments(&call.arguments, None);
+                self.emit(LA, Register::ENTRY, request_number(*routine));
+                self.emit(BAL, Register::LINK, Supervisor::Host);
+            }
+            other => unreachable!("a program that calls {other:?} has been refused"),
         }
         if let Some(temp) = result {
             let register = result_register(self.function.temps[temp].of);

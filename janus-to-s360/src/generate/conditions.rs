@@ -8,7 +8,7 @@ use super::strings::can_share_instruction;
 use crate::instruction::{Literal, Location, Operand, Register, Storage};
 use crate::opcode::Opcode::{self, *};
 use janus_ir::Condition;
-use janus_lower::tree::{Expression, Test, Type, Width};
+use janus_lower::open::tree::{Expression, Test, Type, Width};
 
 fn branch_on(condition: Condition) -> Opcode {
     match condition {
@@ -130,6 +130,11 @@ impl Generator<'_, '_> {
 
     fn compare(&mut self, condition: Condition, of: Type, left: &Expression, right: &Expression) {
         let is_equality = matches!(condition, Condition::Eq | Condition::Ne);
+        let (test, comparison) = match of {
+            Type::Real => (LTDR, CD),
+            Type::Single => (LTER, CE),
+            _ => (LTR, C),
+        };
         if let Expression::Load(Width::Byte, address) = left
             && let Expression::Word(byte @ 0..=255) = *right
         {
@@ -144,12 +149,12 @@ impl Generator<'_, '_> {
         } else if is_zero(right) {
             let register = self.read(left, Hint::any(of));
             if !self.has_just_tested(register, is_equality) {
-                self.emit(if of == Type::Real { LTDR } else { LTR }, register, register);
+                self.emit(test, register, register);
             }
             self.release(register);
         } else {
             let (register, operand) = self.operands(left, right, Hint::any(of), Intent::Read);
-            self.operate(if of == Type::Real { CD } else { C }, register, operand);
+            self.operate(comparison, register, operand);
             self.release(register);
         }
     }
@@ -181,6 +186,7 @@ impl Generator<'_, '_> {
         }
         match last.instruction.opcode {
             A | AR | S | SR | LCR | LPR | SLA | AD | ADR | SD | SDR | LCDR | LPDR => true,
+            AE | AER | SE | SER | LCER | LPER => true,
             // These tell only whether the result is zero.
             N | NR | O | OR | X | XR => is_equality,
             _ => false,

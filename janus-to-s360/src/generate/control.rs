@@ -4,7 +4,7 @@ use super::generator::{Generator, JumpTable};
 use super::loops::{Counting, Loop};
 use crate::instruction::{Item, Label, Literal, Location, Operand, Register, Storage, Symbol};
 use crate::opcode::Opcode::*;
-use janus_lower::tree::{BlockId, Exit, Expression};
+use janus_lower::open::tree::{BlockId, Exit, Expression};
 
 /// A table of branches must leave room in its segment for a far jump to each arm.
 const MOST_BRANCHES: usize = 128;

@@ -8,7 +8,8 @@ use super::scratch::Hint;
 use crate::REACH;
 use crate::instruction::{Literal, Operand, Register, Symbol};
 use crate::opcode::Opcode::{self, *};
-use janus_lower::tree::{Address, Base, Expression, Width};
+use janus_ir::Decimal;
+use janus_lower::open::tree::{Address, Base, Expression, Type, Unary, Width};
 
 /// What an instruction will do with the register that a value is put in.
 #[derive(Clone, Copy)]
@@ -19,14 +20,14 @@ pub enum Intent {
 }
 
 pub fn is_constant(value: &Expression) -> bool {
-    matches!(value, Expression::Word(_) | Expression::Real(_))
+    matches!(value, Expression::Word(_) | Expression::Real(_)) || value.as_single().is_some()
 }
 
 pub fn is_zero(value: &Expression) -> bool {
     match value {
         Expression::Word(word) => *word == 0,
         Expression::Real(real) => real.is_zero(),
-        _ => false,
+        _ => value.as_single().is_some_and(Decimal::is_zero),
     }
 }
 
@@ -34,7 +35,8 @@ pub fn is_zero(value: &Expression) -> bool {
 pub fn register_need(value: &Expression) -> u32 {
     match value {
         Expression::Word(_) | Expression::Real(_) | Expression::Temp(_) => 0,
-        Expression::Load(Width::Real, _) => 0,
+        Expression::Load(Width::Real | Width::Single | Width::Double, _) => 0,
+        Expression::Unary(Unary::SingleConstant, _) => 0,
         Expression::Load(_, address) | Expression::Address(address) => {
             let for_index = address.index.as_ref().map_or(0, |index| register_need(&index.value));
             match &address.base {
@@ -68,14 +70,16 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// Where a whole word or real is stored.
+    /// Where a word, a single or a real is stored, if an RX instruction can take it there.
     pub fn memory_of<'e>(&self, value: &'e Expression) -> Option<Memory<'e>> {
         match value {
             Expression::Temp(temp) => match self.frame.homes[*temp]? {
                 Home::Frame(offset) => Some(Memory::Frame(Register::FRAME, offset)),
                 Home::Register(_) => None,
             },
-            Expression::Load(Width::Word | Width::Real, address) => Some(Memory::Address(address)),
+            Expression::Load(Width::Word | Width::Real | Width::Single, address) => {
+                Some(Memory::Address(address))
+            }
             _ => None,
         }
     }
@@ -85,6 +89,9 @@ impl Generator<'_, '_> {
         match value {
             Expression::Word(word) => Some(Literal::Word(*word).into()),
             Expression::Real(real) => Some(self.names.real(real, self.site).into()),
+            _ if let Some(single) = value.as_single() => {
+                Some(self.names.single(single, self.site).into())
+            }
             Expression::Address(address) => match **address {
                 Address {
                     base: Base::Static(id),
@@ -101,12 +108,15 @@ impl Generator<'_, '_> {
         }
     }
 
-    /// For the second operand of an RX instruction or its RR twin.
+    /// For the second operand of an RX instruction or its RR twin. Nothing else may be evaluated
+    /// before it is used.
     pub fn operand(&mut self, value: &Expression) -> Operand {
         if let Some(operand) = self.direct_operand(value) {
             operand
         } else if let Some(memory) = self.memory_of(value) {
             self.storage(memory).into()
+        } else if let Expression::Load(Width::Double, address) = value {
+            self.aligned_copy(address)
         } else {
             self.compute(value, Hint::any(value.value_type(self.function))).into()
         }
@@ -139,6 +149,20 @@ impl Generator<'_, '_> {
                 register
             }
             Expression::Load(Width::Byte, address) => self.load_byte(address, hint),
+            Expression::Load(Width::Half, address) => {
+                let storage = self.storage(Memory::Address(address));
+                self.release(storage);
+                let register = self.acquire(hint);
+                self.emit(LH, register, storage);
+                register
+            }
+            Expression::Temp(_)
+            | Expression::Load(..)
+            | Expression::Unary(Unary::SingleConstant, _)
+                if value.value_type(self.function) == Type::Single =>
+            {
+                self.load_single(value, hint)
+            }
             Expression::Real(_) | Expression::Temp(_) | Expression::Load(..) => {
                 let operand = self.operand(value);
                 self.copy_of(operand, hint)

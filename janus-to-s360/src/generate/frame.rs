@@ -9,8 +9,8 @@ use super::statics::Statics;
 use crate::ADDRESSES;
 use crate::instruction::Register;
 use index_vec::{IndexVec, index_vec};
-use janus_lower::registers::{self, Allocation, Clobbers, Machine, Place};
-use janus_lower::tree::{Action, Callee, Exit, Function, SlotId, TempId, Type};
+use janus_lower::open::registers::{self, Allocation, Clobbers, Machine, Place};
+use janus_lower::open::tree::{Action, Callee, Exit, Function, SlotId, TempId, Type};
 
 /// Past the largest save area.
 const ARGUMENTS: u32 = 56;
@@ -34,7 +34,7 @@ fn size_of(of: Type) -> u32 {
 }
 
 pub fn result_register(of: Type) -> Register {
-    if of == Type::Real { Register::F0 } else { Register::R0 }
+    if of == Type::Word { Register::R0 } else { Register::F0 }
 }
 
 /// Where arguments of these types go: in R0 and R1, in F0 and F2, and then in the callee's frame.
@@ -144,7 +144,7 @@ struct S360 {
 
 impl Machine for S360 {
     fn registers(&self, of: Type) -> &[u8] {
-        if of == Type::Real { &REAL_REGISTERS } else { &WORD_REGISTERS }
+        if of == Type::Word { &WORD_REGISTERS } else { &REAL_REGISTERS }
     }
 
     fn saved(&self) -> u32 {
@@ -165,7 +165,9 @@ impl Machine for S360 {
     /// The supervisor keeps the registers for reals, and a procedure does not.
     fn action_clobbers(&self, action: &Action) -> Clobbers {
         match action {
-            Action::Call(_, call) if !matches!(call.callee, Callee::System(_)) => {
+            Action::Call(_, call)
+                if !matches!(call.callee, Callee::System(_) | Callee::File(_)) =>
+            {
                 Clobbers { early: 0, late: set_of(&REAL_REGISTERS) }
             }
             _ => Clobbers::default(),

@@ -9,7 +9,7 @@ use crate::instruction::{Instruction, Item, Label, Line, Operand, Register};
 use crate::opcode::Opcode::{self, *};
 use index_vec::{IndexVec, index_vec};
 use janus_ir::program::Site;
-use janus_lower::tree::{BlockId, Function};
+use janus_lower::open::tree::{BlockId, Function};
 use rustc_hash::FxHashMap;
 
 /// A function's instructions, not yet cut into segments.

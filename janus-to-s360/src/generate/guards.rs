@@ -5,7 +5,7 @@ use super::conditions::takes_two_branches;
 use super::generator::Generator;
 use crate::instruction::{Item, Label, Literal, Location, Register, Symbol};
 use crate::opcode::Opcode::*;
-use janus_lower::tree::{Guard, Test};
+use janus_lower::open::tree::{Guard, Test};
 
 /// From a branch, past itself and the BAL that follows it.
 const PAST_THE_CALL: Location = Location::Ahead(8);

@@ -8,10 +8,10 @@ use super::statics::Statics;
 use crate::instruction::{Literal, Location, Register, Symbol};
 use crate::opcode::Opcode::{self, AL, BXH, BXLE};
 use janus_ir::Condition;
-use janus_lower::accesses::{self, Usage};
-use janus_lower::counted_loop::CountedLoop;
-use janus_lower::registers::{Allocation, Place};
-use janus_lower::tree::{
+use janus_lower::open::accesses::{self, Usage};
+use janus_lower::open::counted_loop::CountedLoop;
+use janus_lower::open::registers::{Allocation, Place};
+use janus_lower::open::tree::{
     Address, Base, Block, BlockId, Expression, Function, Overflow, StaticId, TempId,
 };
 use rustc_hash::FxHashSet;

@@ -41,7 +41,7 @@ use crate::{LOW_STORAGE, MOST_MEMORY, Options};
 use janus_asm::Error;
 use janus_ir::program::Program;
 use janus_ir::{Fault, STACK_RESERVE};
-use janus_lower::tree;
+use janus_lower::open::tree;
 use janus_lower::{Origin, Text};
 use names::Names;
 use printer::Printer;
@@ -59,6 +59,8 @@ const FAULTS: [(&str, Fault); 6] = [
 
 const START: &str = include_str!("../start.mlc");
 const SUPERVISOR: &str = include_str!("../supervisor.mlc");
+const ALONE: &str = include_str!("../alone.mlc");
+const HOSTED: &str = include_str!("../hosted.mlc");
 
 /// The most bytes that the supervisor takes of its page, with its literals and the spills.
 const SUPERVISOR_SIZE: u32 = 1536;
@@ -71,8 +73,12 @@ const BLOCK: u32 = 4096;
 
 pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     janus_asm::ensure_alone(program)?;
-    let lowered =
-        janus_lower::lower_with(program, &options.target(), options.optimises, options.pipeline);
+    let lowered = janus_lower::open::lower_with(
+        program,
+        &options.target(),
+        options.optimises,
+        options.pipeline,
+    );
     let statics = Statics::arrange(&lowered);
     let mut size =
         u64::from(LOW_STORAGE + START_SIZE + SUPERVISOR_SIZE + BLOCK + 2 * STACK_RESERVE);
@@ -90,7 +96,7 @@ pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     statics.print_before_page(&lowered, &mut printer);
     supervisor(&mut printer, &lowered, options);
     statics.print_from_page(&lowered, &mut printer);
-    ending(&mut printer);
+    ending(&mut printer, options);
     printer.finish()
 }
 
@@ -118,7 +124,8 @@ fn preamble(printer: &mut Printer) {
 fn supervisor(printer: &mut Printer, program: &tree::Program, options: &Options) {
     printer.origin = Origin::Library;
     printer.card("", "DROP", "R12");
-    for line in START.lines().chain(SUPERVISOR.lines()) {
+    let input = if options.has_host { HOSTED } else { ALONE };
+    for line in [START, SUPERVISOR, input].into_iter().flat_map(str::lines) {
         printer.line(line);
     }
     if options.counts_instructions {
@@ -157,9 +164,11 @@ fn tables(printer: &mut Printer, program: &tree::Program) {
     std::mem::take(&mut printer.sites).print(printer);
 }
 
-fn ending(printer: &mut Printer) {
+fn ending(printer: &mut Printer, options: &Options) {
     printer.origin = Origin::Library;
-    printer.card("$BUFFER", "DS", format_args!("{BLOCK}X"));
+    if !options.has_host {
+        printer.card("$BUFFER", "DS", format_args!("{BLOCK}X"));
+    }
     printer.card("$STACK", "DS", "0D");
     printer.card("", "END", "$BOOT");
 }

@@ -9,7 +9,7 @@ use index_vec::IndexVec;
 use janus_asm::{Error, RealFormat, Symbols, with_offset};
 use janus_ir::program::{Site, SourceLines};
 use janus_ir::{Decimal, System};
-use janus_lower::tree::{FunctionId, Program, StaticId};
+use janus_lower::open::tree::{FunctionId, Program, StaticId};
 use rustc_hash::FxHashMap;
 
 /// The names that all functions share. Labels begin with `@` and the supervisor's names with `$`,
@@ -20,7 +20,7 @@ pub struct Names<'a> {
     statics: IndexVec<StaticId, String>,
     labels: u32,
     reals: Vec<String>,
-    real_indices: FxHashMap<Decimal, u32>,
+    real_indices: FxHashMap<(RealFormat, Decimal), u32>,
     /// For the first constant that the machine cannot hold.
     pub refusal: Option<Error>,
 }
@@ -51,18 +51,27 @@ impl<'a> Names<'a> {
     }
 
     pub fn real(&mut self, value: &Decimal, site: Site) -> Literal {
-        if let Some(index) = self.real_indices.get(value) {
-            return Literal::Real(*index);
-        }
-        let index = self.reals.len() as u32;
-        let spelled = self.spell_real(value, site);
-        self.reals.push(spelled);
-        self.real_indices.insert(value.clone(), index);
-        Literal::Real(index)
+        Literal::Real(self.real_index(RealFormat::Hexadecimal, value, site))
     }
 
-    pub fn spell_real(&mut self, value: &Decimal, site: Site) -> String {
-        match RealFormat::Hexadecimal.round(value, self.lines, site) {
+    pub fn single(&mut self, value: &Decimal, site: Site) -> Literal {
+        Literal::Single(self.real_index(RealFormat::ShortHexadecimal, value, site))
+    }
+
+    fn real_index(&mut self, format: RealFormat, value: &Decimal, site: Site) -> u32 {
+        let key = (format, value.clone());
+        if let Some(&index) = self.real_indices.get(&key) {
+            return index;
+        }
+        let index = self.reals.len() as u32;
+        let spelled = self.spell_real(format, value, site);
+        self.reals.push(spelled);
+        self.real_indices.insert(key, index);
+        index
+    }
+
+    pub fn spell_real(&mut self, format: RealFormat, value: &Decimal, site: Site) -> String {
+        match format.round(value, self.lines, site) {
             Ok(real) => real.to_string(),
             Err(error) => {
                 self.refusal.get_or_insert(error);
@@ -89,6 +98,7 @@ impl<'a> Names<'a> {
                 format!("=A({})", with_offset(self.symbol(symbol), offset))
             }
             Literal::Real(index) => format!("=D'{}'", self.reals[index as usize]),
+            Literal::Single(index) => format!("=E'{}'", self.reals[index as usize]),
             Literal::Unnormalised(high, low) => format!("=X'{high:08X}{low:08X}'"),
         }
     }
@@ -158,6 +168,7 @@ fn supervisor_name(entry: Supervisor) -> &'static str {
             System::Room => "$ROOM",
             System::Grow => "$GROW",
         },
+        Supervisor::Host => "$HOST",
         Supervisor::Full => "$FULL",
         Supervisor::CheckStack => "$NEED",
         Supervisor::Grab => "$GRAB",

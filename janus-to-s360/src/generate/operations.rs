@@ -8,8 +8,8 @@ use super::generator::Generator;
 use super::scratch::{Held, Hint};
 use crate::instruction::{Literal, Operand, Register, Storage};
 use crate::opcode::Opcode::{self, *};
-use janus_lower::tree::Overflow::{self, Faults};
-use janus_lower::tree::{Binary, Expression, Unary};
+use janus_lower::open::tree::Overflow::{self, Faults};
+use janus_lower::open::tree::{Binary, Expression, Unary};
 
 /// The second operand of a multiplication or division, while the first is evaluated.
 enum Pending {
@@ -30,10 +30,29 @@ impl Generator<'_, '_> {
             Unary::RealNegate => self.load_through(LCDR, operand, hint),
             Unary::RealAbsolute => self.load_through(LPDR, operand, hint),
             Unary::Float => self.float(operand, hint),
-            Unary::Fix => self.fix(operand, hint),
+            Unary::Fix => {
+                let real = self.compute(operand, Hint::Real);
+                self.fix(real, hint)
+            }
             Unary::WholePart => self.whole_part(operand, hint),
             Unary::Exponent => self.exponent(operand),
-            Unary::SquareRoot => unreachable!("the target has no square root"),
+            Unary::LowHalf => {
+                let register = self.compute(operand, hint);
+                self.emit(SLL, register, 16);
+                self.emit(SRA, register, 16);
+                register
+            }
+            // A real's first word is the single that truncation gives.
+            Unary::Narrow => self.compute(operand, hint),
+            Unary::FloatSingle => self.float(operand, hint),
+            Unary::Widen => self.widen(operand, hint),
+            Unary::FixSingle => {
+                let real = self.widen(operand, Hint::Real);
+                self.fix(real, hint)
+            }
+            Unary::SingleNegate => self.load_through(LCER, operand, hint),
+            Unary::SingleAbsolute => self.load_through(LPER, operand, hint),
+            other => unreachable!("the target does not ask for {other:?}"),
         }
     }
 
@@ -84,6 +103,12 @@ impl Generator<'_, '_> {
             Binary::RealSubtract => SD,
             Binary::RealMultiply => MD,
             Binary::RealDivide => DD,
+            Binary::SingleAdd => AE,
+            Binary::SingleSubtract => SE,
+            // The product is long, and its first word is the single.
+            Binary::SingleMultiply => ME,
+            Binary::SingleDivide => DE,
+            other => unreachable!("the target does not ask for {other:?}"),
         };
         if left == right && self.home_register(left).is_none() {
             let register = self.compute(left, hint);

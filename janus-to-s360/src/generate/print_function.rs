@@ -9,7 +9,7 @@ use crate::instruction::{Item, Label, Line, Symbol};
 use crate::opcode::Opcode;
 use janus_ir::program::Site;
 use janus_lower::Origin;
-use janus_lower::tree::{Function, FunctionId};
+use janus_lower::open::tree::{Function, FunctionId};
 use rustc_hash::FxHashMap;
 
 /// The way from one segment to a label in another.

@@ -4,9 +4,9 @@ use super::names::Names;
 use super::printer::Printer;
 use crate::instruction::Symbol;
 use crate::{TARGET, is_safe_on_cards};
-use janus_asm::UsersStatics;
+use janus_asm::{RealFormat, UsersStatics};
 use janus_ir::program::Site;
-use janus_lower::tree::{Datum, Static, StaticId};
+use janus_lower::open::tree::{Datum, Static, StaticId};
 use janus_source::ebcdic;
 
 /// The bytes in one DC. In hexadecimal they leave room for a remark that shows them as text.
@@ -68,6 +68,7 @@ fn definition(data: &Static, site: Site, names: &mut Names) -> Vec<DataCard> {
     let (unit, kind) = match data.alignment {
         8.. => (8, 'D'),
         4.. => (4, 'F'),
+        2.. => (2, 'H'),
         _ => (1, 'X'),
     };
     let mut cards = Vec::new();
@@ -95,7 +96,7 @@ fn definition(data: &Static, site: Site, names: &mut Names) -> Vec<DataCard> {
                 cards.push(DataCard::constant(format!("{}F'{word}'", times(*count))));
             }
             Datum::Reals(real, count) => {
-                let real = names.spell_real(real, site);
+                let real = names.spell_real(RealFormat::Hexadecimal, real, site);
                 cards.push(DataCard::constant(format!("{}D'{real}'", times(*count))));
             }
         }

@@ -1,12 +1,17 @@
 //! The operations on reals that are more than one instruction. The machine converts only by
 //! adding unnormalised numbers whose last digit is worth 1.
+//!
+//! A single is the first half of its register. The short instructions neither look at the second
+//! half nor clear it, so it holds anything until the single is widened.
 
+use super::addresses::Memory;
+use super::expressions::is_zero;
 use super::generator::Generator;
 use super::scratch::Hint;
-use crate::instruction::{Literal, Location, Register, Supervisor, Symbol};
+use crate::instruction::{Literal, Location, Operand, Register, Supervisor, Symbol};
 use crate::opcode::Opcode::*;
 use janus_ir::Decimal;
-use janus_lower::tree::Expression;
+use janus_lower::open::tree::{Address, Expression};
 
 /// The first word of a real whose last digit is worth 1.
 const UNITS: u32 = 0x4E00_0000;
@@ -15,6 +20,8 @@ const UNITS: u32 = 0x4E00_0000;
 const ZERO_IN_UNITS: Literal = Literal::Unnormalised(UNITS, 0);
 const TWO_TO_THE_31: Literal = Literal::Unnormalised(UNITS, 1 << 31);
 const TWO_TO_THE_32: Literal = Literal::Unnormalised(UNITS + 1, 0);
+
+const WORK: Location = Location::Named(Symbol::Supervisor(Supervisor::Work), 0);
 
 fn second_word(doubleword: Supervisor) -> Location {
     Location::Named(Symbol::Supervisor(doubleword), 4)
@@ -33,8 +40,7 @@ impl Generator<'_, '_> {
     }
 
     /// Adding 2^32 to a whole number leaves its two's complement in the second word.
-    pub fn fix(&mut self, operand: &Expression, hint: Hint) -> Register {
-        let real = self.compute(operand, Hint::Real);
+    pub fn fix(&mut self, real: Register, hint: Hint) -> Register {
         self.emit(AW, real, ZERO_IN_UNITS);
         self.emit(AW, real, TWO_TO_THE_32);
         self.store(real, Supervisor::Work);
@@ -49,6 +55,56 @@ impl Generator<'_, '_> {
         self.emit(AW, real, ZERO_IN_UNITS);
         self.emit(AD, real, zero);
         real
+    }
+
+    /// For a constant, a temporary or a load.
+    pub fn load_single(&mut self, single: &Expression, hint: Hint) -> Register {
+        if is_zero(single) {
+            let register = self.acquire(hint);
+            self.emit(SER, register, register);
+            return register;
+        }
+        let operand = self.operand(single);
+        self.release(operand);
+        let register = self.acquire(hint);
+        if operand != register.into() {
+            self.operate(LE, register, operand);
+        }
+        register
+    }
+
+    /// Loads it into a cleared register. Arithmetic would normalise it, and it may be text.
+    pub fn widen(&mut self, single: &Expression, hint: Hint) -> Register {
+        let mut source = self.operand(single);
+        let real = self.acquire(hint);
+        if source == real.into() {
+            source = Supervisor::Work.into();
+            self.emit(STE, real, source);
+        }
+        self.emit(SDR, real, real);
+        self.operate(LE, real, source);
+        real
+    }
+
+    /// A System/360 takes a long operand only from a doubleword.
+    pub fn aligned_copy(&mut self, address: &Address) -> Operand {
+        let source = self.unindexed_storage(Memory::Address(address));
+        self.emit(MVC, Operand::Field(WORK, 8), source);
+        self.release(source);
+        WORK.into()
+    }
+
+    /// Stores a real where there may be no doubleword.
+    pub fn store_double(&mut self, memory: Memory, value: &Expression) {
+        let real = self.read(value, Hint::Real);
+        // The address may need the doubleword itself, for a conversion.
+        let held = self.hold(real);
+        let place = self.unindexed_storage(memory);
+        let real = self.take_back_register(held, Hint::Real);
+        self.store(real, WORK);
+        self.emit(MVC, Operand::Field(place, 8), WORK);
+        self.release(place);
+        self.release(real);
     }
 
     pub fn exponent(&mut self, real: &Expression) -> Register {

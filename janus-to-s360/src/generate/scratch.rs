@@ -6,7 +6,7 @@
 
 use super::generator::Generator;
 use crate::instruction::{Location, Operand, Register, Supervisor, Symbol};
-use janus_lower::tree::{DEEPEST, Type};
+use janus_lower::open::tree::{DEEPEST, Type};
 
 /// Each level of an expression holds at most two values, and a call five more. Expressions call
 /// no procedure, so one area serves all.
@@ -18,6 +18,7 @@ pub enum Hint {
     Word,
     /// Not R0, which cannot be a base or an index.
     Address,
+    /// A floating-point register, for a single too.
     Real,
     /// This one if it is free. One that is not scratch is the statement's destination.
     In(Register),
@@ -25,7 +26,7 @@ pub enum Hint {
 
 impl Hint {
     pub fn any(of: Type) -> Self {
-        if of == Type::Real { Self::Real } else { Self::Word }
+        if of == Type::Word { Self::Word } else { Self::Real }
     }
 
     /// The hint for any scratch register that can do what this hint's can.

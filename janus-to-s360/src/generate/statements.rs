@@ -9,7 +9,15 @@ use super::strings::can_share_instruction;
 use crate::TARGET;
 use crate::instruction::{Location, Operand, Register, Storage, Supervisor};
 use crate::opcode::Opcode::*;
-use janus_lower::tree::{Action, Expression, TempId, Width};
+use janus_lower::open::tree::{Action, Binary, Expression, TempId, Width};
+
+/// A byte is stored from the low bits of any word.
+fn without_byte_mask(value: &Expression) -> &Expression {
+    match value {
+        Expression::Binary(Binary::And, word, mask) if **mask == Expression::Word(255) => word,
+        _ => value,
+    }
+}
 
 impl Generator<'_, '_> {
     pub fn action(&mut self, action: &Action) {
@@ -64,7 +72,7 @@ impl Generator<'_, '_> {
             Some(Home::Register(home)) => self.load(home, register.into()),
             Some(Home::Frame(offset)) => {
                 let storage = self.displaced(Register::FRAME, None, offset as i32);
-                self.store(register, storage);
+                self.store_as(self.function.temps[temp].of.width(), register, storage);
                 self.release(storage);
             }
             None => {}
@@ -73,6 +81,7 @@ impl Generator<'_, '_> {
     }
 
     pub fn store_value(&mut self, width: Width, memory: Memory, value: &Expression) {
+        let value = if width == Width::Byte { without_byte_mask(value) } else { value };
         if self.store_without_register(width, memory, value) {
             return;
         }
@@ -91,18 +100,24 @@ impl Generator<'_, '_> {
                 self.operate(IC, register, source.into());
                 register
             }
+            (Width::Double, _) => return self.store_double(memory, value),
             _ => self.read(value, hint),
         };
         let held = self.hold(register);
         let storage = self.storage(memory);
         let register = self.take_back_register(held, hint);
-        if width == Width::Byte {
-            self.emit(STC, register, storage);
-        } else {
-            self.store(register, storage);
-        }
+        self.store_as(width, register, storage);
         self.release(storage);
         self.release(register);
+    }
+
+    fn store_as(&mut self, width: Width, register: Register, storage: Storage) {
+        match width {
+            Width::Byte => self.emit(STC, register, storage),
+            Width::Half => self.emit(STH, register, storage),
+            Width::Single => self.emit(STE, register, storage),
+            _ => self.store(register, storage),
+        }
     }
 
     /// Stores by one MVC or XC, if both places can be its operands. Tells whether it has.
@@ -125,10 +140,12 @@ impl Generator<'_, '_> {
     /// Where the value lies with this width, if an SS instruction can reach it there.
     fn source_of_move(&mut self, width: Width, value: &Expression) -> Option<Location> {
         let source = match (width, value) {
-            (Width::Byte, Expression::Load(Width::Byte, source)) => {
+            (Width::Byte | Width::Half, Expression::Load(loaded, source)) if *loaded == width => {
                 self.direct_storage(Memory::Address(source))?.into()
             }
-            (Width::Byte, _) => return None,
+            (Width::Byte | Width::Half, _) => return None,
+            // The two may overlap by a word, which MVC would repeat.
+            (Width::Double, Expression::Load(..)) => return None,
             _ => self.direct_operand(value)?,
         };
         match source {

@@ -12,8 +12,8 @@ use crate::instruction::{Location, Symbol};
 use index_vec::{IndexVec, index_vec};
 use janus_asm::UsersStatics;
 use janus_lower::Origin;
-use janus_lower::accesses::{self, Usage};
-use janus_lower::tree::{Base, Program, Static, StaticId};
+use janus_lower::open::accesses::{self, Usage};
+use janus_lower::open::tree::{Base, Program, Static, StaticId};
 use std::cmp::Reverse;
 
 /// The bytes of the page that are left for statics.
@@ -75,7 +75,7 @@ impl Statics {
             end = offset + u64::from(size);
             is_among_roots = holds_pointers;
         }
-        let users = UsersStatics::of(program);
+        let users = UsersStatics::of_open(program);
         Self { before_page, from_page, users, offsets, size: size_before_page + end }
     }
 

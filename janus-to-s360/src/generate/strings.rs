@@ -5,7 +5,7 @@ use super::generator::Generator;
 use super::scratch::Hint;
 use crate::instruction::{Label, Location, Operand, Register, Storage};
 use crate::opcode::Opcode::{self, *};
-use janus_lower::tree::Address;
+use janus_lower::open::tree::Address;
 
 /// The most bytes that one MVC or CLC takes.
 const PIECE: u32 = 256;

@@ -4,7 +4,6 @@ use super::expressions::register;
 use super::{Assembler, Field, Outcome};
 use crate::code::{PC, SP};
 use crate::opcodes::{Access, OperandKind, displacement_size, short_real};
-use janus_asm::RealFormat;
 
 /// The addressing modes: the high half of a specifier's first byte. The low half is a register.
 const INDEXED: u8 = 0x40;
@@ -85,13 +84,14 @@ impl<'a> Assembler<'a> {
     }
 
     fn literal(&mut self, text: &'a str, kind: OperandKind) -> Outcome {
-        if kind.is_real {
-            let real = RealFormat::G.parse(text).ok_or("this is not a G_floating number")?;
+        if let Some(format) = kind.format {
+            let refusal = || format!("this is not a {format:?}_floating number");
+            let real = format.parse(text).ok_or_else(refusal)?;
             if let Some(short) = short_real(&real) {
                 self.bytes.push(short);
             } else {
                 self.bytes.push(IMMEDIATE);
-                self.bytes.extend(real.bytes());
+                self.bytes.extend(&real.bytes()[..format.size()]);
             }
         } else if let Some(short @ 0..64) = self.scope.constant(text)? {
             self.bytes.push(short as u8);

@@ -7,7 +7,7 @@ use super::values::Destination;
 use crate::code::{Anchor, FP, IV, Label, Memory, Operand, SP, Symbol, Trap};
 use crate::opcodes::Opcode::*;
 use janus_ir::program::Site;
-use janus_lower::tree::{Call, Callee, Expression, FunctionId, Guard, Type};
+use janus_lower::open::tree::{Call, Callee, Expression, FunctionId, Guard, Type};
 
 /// RET takes the count of arguments from one byte.
 const MOST_LONGWORDS: i32 = 255;
@@ -82,7 +82,8 @@ impl Generator<'_> {
             Callee::Function(function) => Symbol::Function(*function).into(),
             Callee::System(system) => Symbol::System(*system).into(),
             Callee::Table(index, _) => self.procedure_from_table(index),
-            Callee::Foreign(_) => unreachable!("such a program has been refused"),
+            Callee::File(routine) => Symbol::File(*routine).into(),
+            other => unreachable!("a program that calls {other:?} has been refused"),
         };
         self.call_with_pushed(pushed, callee);
     }

@@ -6,7 +6,7 @@ use super::values::Destination;
 use crate::code::{Label, Operand, Trap};
 use crate::opcodes::Opcode::{self, *};
 use janus_ir::Condition;
-use janus_lower::tree::{Binary, Expression, Guard, Test, Type, Width};
+use janus_lower::open::tree::{Binary, Expression, Guard, Test, Type, Width};
 
 pub fn signed_branch(condition: Condition) -> Opcode {
     match condition {
@@ -116,13 +116,15 @@ impl Generator<'_> {
             }
             _ => {
                 let [left, right] = self.operands(left, right);
+                let (test, comparison) = match of {
+                    Type::Real => (TSTG, CMPG),
+                    Type::Single => (TSTF, CMPF),
+                    _ => (TSTL, CMPL),
+                };
                 if self.is_zero(right.operand) {
-                    self.emit_and_release(if of == Type::Real { TSTG } else { TSTL }, &[left]);
+                    self.emit_and_release(test, &[left]);
                 } else {
-                    self.emit_and_release(
-                        if of == Type::Real { CMPG } else { CMPL },
-                        &[left, right],
-                    );
+                    self.emit_and_release(comparison, &[left, right]);
                 }
                 self.branch(signed_branch(condition), label);
             }

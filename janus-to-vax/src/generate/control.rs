@@ -5,8 +5,8 @@ use super::conditions::signed_branch;
 use super::values::Destination;
 use crate::code::{Counting, Instruction, Item, Label, Operand, R0, Trap};
 use crate::opcodes::Opcode::*;
-use janus_lower::counted_loop::CountedLoop;
-use janus_lower::tree::{Binary, BlockId, Exit, Expression, Overflow};
+use janus_lower::open::counted_loop::CountedLoop;
+use janus_lower::open::tree::{Binary, BlockId, Exit, Expression, Overflow};
 
 /// A CASEL takes so many arms at most, so that its table can always reach a row of jumps after it.
 const MOST_ARMS: usize = 2048;

@@ -4,8 +4,8 @@ use super::registers::{GENERAL, RESULTS, Vax};
 use crate::code::{AP, Anchor, FP, Memory, NamedOffset, Operand};
 use index_vec::{IndexVec, index_vec};
 use janus_ir::syntax::Name;
-use janus_lower::registers::{self, Allocation, Place};
-use janus_lower::tree::{BlockId, Function, SlotId, TempId, Type};
+use janus_lower::open::registers::{self, Allocation, Place};
+use janus_lower::open::tree::{BlockId, Function, SlotId, TempId, Type};
 
 /// No memory holds a frame of this size, so offsets beyond it need not be right.
 const IMPOSSIBLE_SIZE: u32 = 1 << 30;

@@ -25,7 +25,7 @@ use calls::FailureCall;
 use frame::Frame;
 use janus_asm::Error;
 use janus_ir::program::{Site, SourceLines};
-use janus_lower::tree::Function;
+use janus_lower::open::tree::Function;
 use rustc_hash::FxHashMap;
 
 struct Generator<'a> {

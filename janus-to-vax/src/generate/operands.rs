@@ -12,7 +12,7 @@ use crate::opcodes::Opcode::{self, *};
 use crate::opcodes::short_real;
 use janus_asm::RealFormat;
 use janus_ir::Decimal;
-use janus_lower::tree::{self, Address, Base, Binary, Expression, Overflow, Type, Width};
+use janus_lower::open::tree::{self, Address, Base, Binary, Expression, Overflow, Type, Width};
 
 /// Storage, with the set of registers that were taken to reach it.
 #[derive(Clone, Copy)]
@@ -36,6 +36,7 @@ impl From<Storage> for Value {
 /// The instruction that takes the address of an operand.
 pub fn address_opcode(memory: Memory) -> Opcode {
     match memory.index {
+        Some(Index { scale: 2, .. }) => MOVAW,
         Some(Index { scale: 4, .. }) => MOVAL,
         Some(Index { scale: 8, .. }) => MOVAQ,
         _ => MOVAB,
@@ -62,7 +63,7 @@ fn with_best_scale<'a>(index: &'a tree::Index, sizes: &[u32]) -> (&'a Expression
             (Binary::ShiftLeft, &Expression::Word(places @ 0..32)) => 1 << places,
             _ => 1,
         };
-        if matches!(factor, 4 | 8) && sizes.contains(&factor) {
+        if matches!(factor, 2 | 4 | 8) && sizes.contains(&factor) {
             return (elements, factor);
         }
     }
@@ -70,13 +71,16 @@ fn with_best_scale<'a>(index: &'a tree::Index, sizes: &[u32]) -> (&'a Expression
 }
 
 impl Generator<'_> {
-    /// An operand for a longword or G_floating instruction.
+    /// An operand for a longword or floating-point instruction.
     pub(super) fn operand(&mut self, expression: &Expression) -> Value {
         match expression {
             Expression::Word(word) => Operand::Literal(*word).into(),
-            Expression::Real(decimal) => self.real(decimal).into(),
+            Expression::Real(decimal) => self.real(RealFormat::G, decimal).into(),
+            _ if let Some(decimal) = expression.as_single() => {
+                self.real(RealFormat::F, decimal).into()
+            }
             Expression::Temp(temp) => self.frame.home(*temp).into(),
-            Expression::Load(width @ (Width::Word | Width::Real), address) => {
+            Expression::Load(width, address) if !matches!(width, Width::Byte | Width::Half) => {
                 self.storage(address, width.size(TARGET.word)).into()
             }
             Expression::Address(address) => match **address {
@@ -115,6 +119,18 @@ impl Generator<'_> {
         }
     }
 
+    /// An operand for an instruction that looks at the low 16 bits of a word.
+    pub(super) fn half_operand(&mut self, expression: &Expression) -> Value {
+        match expression {
+            Expression::Load(Width::Half, address) => self.storage(address, 2).into(),
+            Expression::Word(word) => Operand::Literal((*word as i16).into()).into(),
+            _ => {
+                let value = self.operand(expression);
+                self.unindexed(value, Type::Word)
+            }
+        }
+    }
+
     /// A value in a register or in storage that instructions of any size can reach.
     pub(super) fn unindexed(&mut self, value: Value, of: Type) -> Value {
         match value.operand {
@@ -123,8 +139,8 @@ impl Generator<'_> {
         }
     }
 
-    pub(super) fn real(&mut self, decimal: &Decimal) -> Operand {
-        let real = match RealFormat::G.round(decimal, self.lines, self.site) {
+    pub(super) fn real(&mut self, format: RealFormat, decimal: &Decimal) -> Operand {
+        let real = match format.round(decimal, self.lines, self.site) {
             Ok(real) => real,
             Err(error) => {
                 self.refusal.get_or_insert(error);

@@ -1,8 +1,8 @@
 //! The VAX's registers as the allocator sees them, and those that each statement destroys.
 
 use super::strings::{is_short_comparison, is_short_copy};
-use janus_lower::registers::{Clobbers, Machine};
-use janus_lower::tree::{Action, Address, Base, Exit, Expression, Test, Type};
+use janus_lower::open::registers::{Clobbers, Machine};
+use janus_lower::open::tree::{Action, Address, Base, Exit, Expression, Test, Type};
 
 /// The set of R0 to R11.
 pub const GENERAL: u32 = 0xFFF;
@@ -20,8 +20,8 @@ pub struct Vax;
 impl Machine for Vax {
     fn registers(&self, of: Type) -> &[u8] {
         match of {
-            Type::Word => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
             Type::Real => &[0, 2, 4, 6, 8, 10, 1, 3, 5, 7, 9],
+            _ => &[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11],
         }
     }
 

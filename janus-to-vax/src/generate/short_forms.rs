@@ -6,7 +6,7 @@ use super::Generator;
 use crate::code::Operand::{self, Literal, Pop, Push, Register};
 use crate::code::{Anchor, Memory, Trap};
 use crate::opcodes::Opcode::{self, *};
-use janus_lower::tree::Type;
+use janus_lower::open::tree::Type;
 
 impl Generator<'_> {
     /// The last operand is the result. Those before it stand right to left, as the machine has them.
@@ -50,8 +50,9 @@ impl Generator<'_> {
             return;
         }
         match of {
-            Type::Word => self.copy_word(from, to),
             Type::Real => self.copy_real(from, to),
+            Type::Single => self.copy_single(from, to),
+            _ => self.copy_word(from, to),
         }
     }
 
@@ -66,6 +67,15 @@ impl Generator<'_> {
                 self.emit_shortest(MOVAB, &[memory.into(), to], Trap::Never);
             }
             _ if to == Push => self.emit(PUSHL, &[from]),
+            _ => self.emit(MOVL, &[from, to]),
+        }
+    }
+
+    /// MOVF, like MOVG, would fault at some bits and clear others, so it moves only constants.
+    fn copy_single(&mut self, from: Operand, to: Operand) {
+        match from {
+            _ if self.is_zero(from) => self.emit(CLRL, &[to]),
+            Operand::Real { .. } => self.emit(MOVF, &[from, to]),
             _ => self.emit(MOVL, &[from, to]),
         }
     }
@@ -94,5 +104,5 @@ fn is_shorter_as_address(constant: i32, register: u8, to: Operand) -> bool {
 }
 
 fn commutes(opcode: Opcode) -> bool {
-    matches!(opcode, ADDL3 | MULL3 | BISL3 | XORL3 | ADDG3 | MULG3)
+    matches!(opcode, ADDL3 | MULL3 | BISL3 | XORL3 | ADDF3 | MULF3 | ADDG3 | MULG3)
 }

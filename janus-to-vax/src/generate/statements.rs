@@ -4,7 +4,7 @@ use super::Generator;
 use super::values::Destination;
 use crate::code::{Item, Operand, R0, SP, Symbol, Trap};
 use crate::opcodes::Opcode::*;
-use janus_lower::tree::{Action, Address, Expression, TempId, Width};
+use janus_lower::open::tree::{Action, Address, Expression, TempId, Width};
 
 impl Generator<'_> {
     pub(super) fn action(&mut self, action: &Action) {
@@ -14,6 +14,11 @@ impl Generator<'_> {
                 self.compute(value, Destination::Operand(self.frame.home(*temp)));
             }
             Action::Store(Width::Byte, address, value) => self.store_byte(address, value),
+            Action::Store(Width::Half, address, value) => {
+                let value = self.half_operand(value).operand;
+                let place = self.storage(address, 2).memory.into();
+                self.emit(MOVW, &[value, place]);
+            }
             Action::Store(_, address, value) => {
                 self.compute(value, Destination::Address(address));
             }

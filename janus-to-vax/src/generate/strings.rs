@@ -7,7 +7,7 @@ use super::values::Destination;
 use crate::code::{Operand, Trap};
 use crate::opcodes::Opcode::{self, *};
 use janus_ir::Condition;
-use janus_lower::tree::Address;
+use janus_lower::open::tree::Address;
 
 /// A string instruction's length is a word.
 const LONGEST_STRING: u32 = 0xFFFF;

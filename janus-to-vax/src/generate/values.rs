@@ -5,8 +5,9 @@ use super::frame::{Value, size_of};
 use super::operands::address_opcode;
 use crate::code::{Operand, Symbol, Trap};
 use crate::opcodes::Opcode::{self, *};
+use janus_asm::RealFormat;
 use janus_ir::Decimal;
-use janus_lower::tree::{Address, Binary, Expression, Overflow, Test, Type, Unary, Width};
+use janus_lower::open::tree::{Address, Binary, Expression, Overflow, Test, Type, Unary, Width};
 
 /// The field of a G_floating number that holds its exponent, with an excess.
 const EXPONENT_POSITION: i32 = 4;
@@ -42,6 +43,12 @@ impl Generator<'_> {
             Expression::Load(Width::Byte, address) => {
                 let byte = self.storage(address, 1).into();
                 self.apply(MOVZBL, &[byte], Trap::Never, to)
+            }
+            Expression::Load(Width::Half, _) => self.low_half(expression, to),
+            Expression::Unary(Unary::LowHalf, word) => self.low_half(word, to),
+            Expression::Unary(Unary::SingleConstant, _) => {
+                let constant = self.operand(expression);
+                self.transfer(Type::Single, constant, to)
             }
             Expression::Address(address) => {
                 let storage = self.storage_of_any_scale(address, &[4, 8]);
@@ -153,12 +160,27 @@ impl Generator<'_> {
             Unary::Fix => self.apply(CVTGL, &[value], Trap::Never, to),
             Unary::WholePart => self.whole_part(value, to),
             Unary::Exponent => self.exponent(value, to),
-            Unary::SquareRoot => unreachable!("the target has no square root"),
+            Unary::Narrow => self.apply(CVTGF, &[value], Trap::Reported, to),
+            Unary::Widen => self.apply(CVTFG, &[value], Trap::Never, to),
+            Unary::SingleNegate => self.apply(MNEGF, &[value], Trap::Never, to),
+            Unary::SingleAbsolute => self.absolute(Type::Single, value, Trap::Never, to),
+            Unary::FloatSingle => self.apply(CVTLF, &[value], Trap::Never, to),
+            Unary::FixSingle => self.apply(CVTFL, &[value], Trap::Never, to),
+            other => unreachable!("the target does not ask for {other:?}"),
         }
     }
 
+    fn low_half(&mut self, word: &Expression, to: Destination) -> Value {
+        let half = self.half_operand(word);
+        self.apply(CVTWL, &[half], Trap::Never, to)
+    }
+
     fn absolute(&mut self, of: Type, value: Value, trap: Trap, to: Destination) -> Value {
-        let (load, negate) = if of == Type::Real { (MOVG, MNEGG) } else { (MOVL, MNEGL) };
+        let (load, negate) = match of {
+            Type::Real => (MOVG, MNEGG),
+            Type::Single => (MOVF, MNEGF),
+            _ => (MOVL, MNEGL),
+        };
         self.in_steps(of, to, |generator, to| {
             let result = generator.apply(load, &[value], Trap::Never, to);
             generator.emit_unless(BGEQ, negate, &[result.operand, result.operand], trap);
@@ -170,7 +192,7 @@ impl Generator<'_> {
     fn whole_part(&mut self, value: Value, to: Destination) -> Value {
         let fraction = self.frame.take(Type::Real);
         let integer = self.frame.take(Type::Word);
-        let one = self.real(&Decimal::from(1));
+        let one = self.real(RealFormat::G, &Decimal::from(1));
         let no_more_bits = Operand::Literal(0);
         let operands = [value.operand, no_more_bits, one, integer.operand, fraction.operand];
         self.emit_trapping(EMODG, &operands, Trap::Wraps);
@@ -208,16 +230,20 @@ impl Generator<'_> {
             Binary::RealSubtract => (SUBG3, Trap::Reported),
             Binary::RealMultiply => (MULG3, Trap::Reported),
             Binary::RealDivide => (DIVG3, Trap::Reported),
+            Binary::SingleAdd => (ADDF3, Trap::Reported),
+            Binary::SingleSubtract => (SUBF3, Trap::Reported),
+            Binary::SingleMultiply => (MULF3, Trap::Reported),
+            Binary::SingleDivide => (DIVF3, Trap::Reported),
             Binary::And => return self.and(left, right, to),
             Binary::Remainder => return self.remainder(left, right, to),
             Binary::ShiftLeft => return self.shift_left(left, right, to),
             Binary::ShiftRight => return self.shift_right(left, right, to),
             Binary::Scale => return self.scale(left, right, to),
+            other => unreachable!("the target does not ask for {other:?}"),
         };
         let updates_left = match (left, to) {
-            (Expression::Load(Width::Word | Width::Real, read), Destination::Address(written)) => {
-                **read == *written
-            }
+            (Expression::Load(Width::Byte | Width::Half, _), _) => false,
+            (Expression::Load(_, read), Destination::Address(written)) => **read == *written,
             _ => false,
         };
         let [left, right] = self.operands(left, right);

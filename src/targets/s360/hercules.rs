@@ -1,15 +1,16 @@
 //! Starts Hercules, passes on what the program writes, and learns from the log how it ended.
 
-use super::tape::{self, Reader, Record};
-use crate::host::ProcessHost;
+use super::exchange::{Exchange, PUNCH, READER};
+use super::log::{Event, Listener};
+use super::tape::{Record, Tape};
 use crate::tools::{Child, Folder, Tool};
 use anyhow::{Context, Result, bail};
+use command_fds::{CommandFdExt, FdMapping};
 use janus_ir::Host;
 use janus_to_s360::Assembled;
-use regex_lite::Regex;
-use std::io::{self, BufRead, BufReader, IsTerminal};
+use std::io;
+use std::path::Path;
 use std::process::{Command, Stdio};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 pub static TOOL: Tool =
@@ -23,14 +24,8 @@ const COUNT: &str = ".count.aws";
 
 const DECK: &str = "deck";
 
-/// How often the tapes are looked at.
-const GLANCE: Duration = Duration::from_millis(50);
-
 /// How long the program may take to give its first sign of life.
 const PATIENCE: Duration = Duration::from_secs(60);
-
-/// The message that comes before the PSW of a wait state.
-const DISABLED_WAIT: &str = "HHCCP011I";
 
 /// The addresses of the supervisor's wait states. It adds the status to the first.
 const ENDED: u32 = 0xE000;
@@ -41,8 +36,12 @@ const FAULT_WITHIN_FAULT: u32 = 0xEE02;
 const TIME_OF_DAY: i32 = 1;
 const TIME_OF_IPL: u32 = 0x1A0;
 
-/// So many lines of the log may wait to be looked at.
-const BACKLOG: usize = 64;
+/// Where it expects to find whether the output goes to a terminal.
+const IS_WATCHED: u32 = 0x1A4;
+
+/// The descriptors of the pipes that Hercules has as its punch and its second reader.
+const REQUESTS: i32 = 3;
+const ORDERS: i32 = 4;
 
 pub struct Outcome {
     pub status: i32,
@@ -69,38 +68,39 @@ TIMERINT 1000
     )
 }
 
-pub fn run(assembled: &Assembled, counts: bool) -> Result<Outcome> {
+/// The deck must have been translated for a host.
+pub fn run(assembled: &Assembled, counts: bool, host: &mut dyn Host) -> Result<Outcome> {
     let program = TOOL.find()?;
     let folder = Folder::new()?;
     folder.write(DECK, assembled.deck())?;
-    prepare_input(&folder, assembled.reads)?;
     let mut streams = Streams::new(blank_tape(&folder, OUTPUT)?, blank_tape(&folder, ERRORS)?);
     let mut count = blank_tape(&folder, COUNT)?;
-    folder.write("run.cnf", format!("{}0183 3420 {DECK}{COUNT}\n", configuration(DECK)))?;
+    let more_devices = format!(
+        "0183 3420 {DECK}{COUNT}
+{PUNCH:04X} 3525 /dev/fd/{REQUESTS} ebcdic
+{READER:04X} 3505 /dev/fd/{ORDERS} ebcdic eof
+"
+    );
+    folder.write("run.cnf", configuration(DECK) + &more_devices)?;
     // Hercules counts exactly only while it traces, here an address that is never reached.
     let trace = if counts { "t+ fffffe-ffffff\n" } else { "" };
-    let time = streams.host.clock(TIME_OF_DAY);
-    folder.write("run.rc", format!("{trace}r {TIME_OF_IPL:x}={time:08x}\nipl 00c\n"))?;
-
-    let (log, log_writer) = io::pipe()?;
-    let child = Child::start(
-        Command::new(program)
-            .args(["-d", "-f", "run.cnf"])
-            .env("HERCULES_RC", "run.rc")
-            .current_dir(folder.path())
-            .stdin(Stdio::null())
-            .stdout(log_writer.try_clone()?)
-            .stderr(log_writer),
+    let time = host.clock(TIME_OF_DAY);
+    let is_watched = u32::from(host.is_terminal());
+    folder.write(
+        "run.rc",
+        format!(
+            "{trace}r {TIME_OF_IPL:x}={time:08x}\nr {IS_WATCHED:x}={is_watched:08x}\nipl 00c\n"
+        ),
     )?;
-    let wait = watch(&lines_of(log)?, &mut streams);
+
+    let (child, mut exchange) = start(&program, &folder)?;
+    let wait = watch(&mut exchange, &mut streams, host);
     // It may hang on any gentler signal than the one that this sends.
     drop(child);
-    streams.pass_on()?;
+    streams.pass_on(host)?;
     let status = match wait? {
         address if address & !0xFF == ENDED && streams.has_begun => (address - ENDED) as i32,
-        TAPE_FAILED => {
-            bail!("a tape of Hercules has failed: is {} full?", std::env::temp_dir().display())
-        }
+        TAPE_FAILED => bail!(tape_failure()),
         FAULT_WITHIN_FAULT => bail!("the program was interrupted again while it reported a fault"),
         address => bail!("the System/360 has stopped in a stray wait state, at {address:06X}"),
     };
@@ -111,65 +111,57 @@ pub fn run(assembled: &Assembled, counts: bool) -> Result<Outcome> {
     Ok(Outcome { status, instructions })
 }
 
-fn blank_tape(folder: &Folder, ending: &str) -> Result<Reader> {
+pub fn tape_failure() -> String {
+    format!("a tape of Hercules has failed: is {} full?", std::env::temp_dir().display())
+}
+
+fn blank_tape(folder: &Folder, ending: &str) -> Result<Tape> {
     let path = folder.write(&format!("{DECK}{ending}"), "")?;
-    Ok(Reader::open(&path)?)
+    Ok(Tape::open(&path)?)
 }
 
-fn prepare_input(folder: &Folder, reads: bool) -> Result<()> {
-    let path = folder.write(&format!("{DECK}{INPUT}"), "")?;
-    let mut file = std::fs::File::create(path)?;
-    if !reads {
-        return tape::write(&mut io::empty(), &mut file);
-    }
-    if io::stdin().is_terminal() {
-        crate::failure::tell("note: the System/360 reads a tape: type all the input, then Ctrl-D");
-    }
-    tape::write(&mut io::stdin().lock(), &mut file).context("cannot put the input on a tape")
-}
-
-fn lines_of(log: io::PipeReader) -> Result<Receiver<String>> {
-    let (sender, lines) = mpsc::sync_channel(BACKLOG);
-    let reader = std::thread::Builder::new().spawn(move || {
-        for line in BufReader::new(log).split(b'\n').map_while(Result::ok) {
-            if sender.send(String::from_utf8_lossy(&line).trim().to_owned()).is_err() {
-                break;
-            }
-        }
-    });
-    reader.context("could not reserve a thread to listen to Hercules")?;
-    Ok(lines)
+fn start(program: &Path, folder: &Folder) -> Result<(Child, Exchange)> {
+    let tape = blank_tape(folder, INPUT)?;
+    let (log, log_writer) = io::pipe()?;
+    let (requests, punch) = io::pipe()?;
+    let (reader, orders) = io::pipe()?;
+    let child = Child::start(
+        Command::new(program)
+            .args(["-d", "-f", "run.cnf"])
+            .env("HERCULES_RC", "run.rc")
+            .current_dir(folder.path())
+            .stdin(Stdio::null())
+            .stdout(log_writer.try_clone()?)
+            .stderr(log_writer)
+            .fd_mappings(vec![
+                FdMapping { parent_fd: punch.into(), child_fd: REQUESTS },
+                FdMapping { parent_fd: reader.into(), child_fd: ORDERS },
+            ])?,
+    )?;
+    Ok((child, Exchange { listener: Listener::new(log, requests)?, orders, tape }))
 }
 
 /// Gives the address in the PSW of the disabled wait.
-fn watch(log: &Receiver<String>, streams: &mut Streams) -> Result<u32> {
-    let psw = Regex::new("PSW=[0-9A-F]{8} ?[0-9A-F]{2}([0-9A-F]{6})")?;
-    // An error, or a loop of program interruptions.
-    let failure = Regex::new("HHC[A-Z]{2}[0-9]{3}[ES] |HHCCP016I")?;
+fn watch(exchange: &mut Exchange, streams: &mut Streams, host: &mut dyn Host) -> Result<u32> {
     let started = Instant::now();
-    let mut is_waiting = false;
-    let mut last = String::new();
     loop {
-        match log.recv_timeout(GLANCE) {
-            Ok(line) => {
-                is_waiting |= line.contains(DISABLED_WAIT);
-                if is_waiting && let Some(found) = psw.captures(&line) {
-                    return Ok(u32::from_str_radix(&found[1], 16)?);
-                }
-                if failure.is_match(&line) {
-                    streams.pass_on()?;
-                    let stage = if streams.has_begun { "the run" } else { "the IPL" };
-                    bail!("{stage} has failed on Hercules: {line}");
-                }
-                last = line;
+        let event = exchange.listener.next()?;
+        // A prompt is shown before its answer is awaited.
+        streams.pass_on(host)?;
+        match event {
+            Event::Card(request) => exchange.answer(&request, host)?,
+            Event::Wait(address) => return Ok(address),
+            Event::Failure(line) => {
+                let stage = if streams.has_begun { "the run" } else { "the IPL" };
+                bail!("{stage} has failed on Hercules: {line}");
             }
-            Err(RecvTimeoutError::Timeout) => streams.pass_on()?,
-            Err(RecvTimeoutError::Disconnected) => {
-                bail!("Hercules has ended before the program; it last said {last:?}");
+            Event::Nothing if !streams.has_begun && started.elapsed() > PATIENCE => {
+                let last = &exchange.listener.last_line;
+                bail!(
+                    "Hercules has not started the program in {PATIENCE:?}; it last said {last:?}"
+                );
             }
-        }
-        if !streams.has_begun && started.elapsed() > PATIENCE {
-            bail!("Hercules has not started the program in {PATIENCE:?}; it last said {last:?}");
+            Event::Nothing => {}
         }
     }
 }
@@ -177,20 +169,19 @@ fn watch(log: &Receiver<String>, streams: &mut Streams) -> Result<u32> {
 /// The two output tapes. A mark on one says that the program went on with the other, and it begins
 /// with a mark on the tape of errors.
 struct Streams {
-    output: Reader,
-    errors: Reader,
+    output: Tape,
+    errors: Tape,
     is_on_errors: bool,
     has_begun: bool,
-    host: ProcessHost,
 }
 
 impl Streams {
-    fn new(output: Reader, errors: Reader) -> Self {
-        Self { output, errors, is_on_errors: true, has_begun: false, host: ProcessHost::new() }
+    fn new(output: Tape, errors: Tape) -> Self {
+        Self { output, errors, is_on_errors: true, has_begun: false }
     }
 
     /// Writes all that the tapes have so far.
-    fn pass_on(&mut self) -> Result<()> {
+    fn pass_on(&mut self, host: &mut dyn Host) -> Result<()> {
         loop {
             let (tape, stream) =
                 if self.is_on_errors { (&mut self.errors, 2) } else { (&mut self.output, 1) };
@@ -198,7 +189,7 @@ impl Streams {
             self.has_begun = true;
             match record {
                 Record::Block(bytes) => {
-                    self.host.write(stream, &bytes).context("cannot write the output")?
+                    host.write(stream, &bytes).context("cannot write the output")?
                 }
                 Record::Mark => self.is_on_errors = !self.is_on_errors,
             }

@@ -1,6 +1,8 @@
 //! Translates a program for the System/360, and runs its card deck on Hercules.
 
+mod exchange;
 mod hercules;
+mod log;
 mod tape;
 
 use super::{Artefact, Driver, Job, Ran};
@@ -20,8 +22,12 @@ impl Driver for S360 {
 
     fn run(&self, job: Job) -> Result<Ran> {
         let counts = job.wants_stats;
-        let assembled = assemble(translate(job)?.as_str())?;
-        let outcome = hercules::run(&assembled, counts)?;
+        let mut host = job.host();
+        let mut options = Options::default();
+        options.has_host = true;
+        options.counts_instructions = counts;
+        let assembled = assemble(translate(job, options)?.as_str())?;
+        let outcome = hercules::run(&assembled, counts, &mut host)?;
         let mut figures = Vec::new();
         if let Some(count) = outcome.instructions {
             figures.push(("instructions", count.into()));
@@ -32,7 +38,7 @@ impl Driver for S360 {
 
     fn emit(&self, job: Job) -> Result<Text> {
         let wants_listing = job.wants_listing;
-        let text = translate(job)?;
+        let text = translate(job, Options::default())?;
         Ok(if wants_listing { assemble(text.as_str())?.image.listing(&text) } else { text })
     }
 
@@ -44,7 +50,7 @@ impl Driver for S360 {
             !name.contains(|each: char| each.is_control() || "\"$#".contains(each)),
             "a Hercules configuration cannot name the deck {name:?}: leave out \", $ and #"
         );
-        let deck = assemble(translate(job)?.as_str())?.deck();
+        let deck = assemble(translate(job, Options::default())?.as_str())?.deck();
         let file = |ending: &str, bytes: Vec<u8>| Artefact {
             path: output.with_file_name(format!("{name}{ending}")),
             bytes,
@@ -58,7 +64,7 @@ impl Driver for S360 {
         ];
         let mut input = file(hercules::INPUT, Vec::new());
         if !input.path.exists() {
-            tape::write(&mut std::io::empty(), &mut input.bytes)?;
+            input.bytes = tape::EMPTY.to_vec();
             files.push(input);
         }
         Ok(files)
@@ -66,13 +72,11 @@ impl Driver for S360 {
 }
 
 /// A text that this gives is sure to fit in the machine.
-fn translate(mut job: Job) -> Result<Text> {
+fn translate(mut job: Job, mut options: Options) -> Result<Text> {
     let program = job.link_alone(false)?;
-    let mut options = Options::default();
     options.optimises = job.settings.optimises();
     options.pipeline = job.settings.pipeline();
     options.memory = job.settings.memory.unwrap_or(options.memory);
-    options.counts_instructions = job.wants_stats;
     job.dump(&program, &options.target());
     drop(job);
     janus_to_s360::translate(&program, &options).map_err(Refused::because)

@@ -1,68 +1,52 @@
 //! Tapes as AWS files: each block or tape mark follows a header of six bytes.
 
-use anyhow::{Result, ensure};
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
-
-/// The supervisor reads blocks of at most this size.
-const BLOCK: u64 = 4096;
-
-/// Stops an endless input before it fills the disk.
-const LONGEST: u64 = 1 << 30;
 
 const HEADER: usize = 6;
 const DATA: u8 = 0xA0;
 const MARK: u8 = 0x40;
 
-/// Copies all of the input to a tape, and ends it with a mark.
-pub fn write(input: &mut impl Read, tape: &mut impl Write) -> Result<()> {
-    let mut previous_size = 0;
-    let mut total = 0;
-    loop {
-        let mut block = Vec::new();
-        let size = input.take(BLOCK).read_to_end(&mut block)? as u64;
-        total += size;
-        ensure!(total <= LONGEST, "the input is longer than the 1 GB that a tape takes");
-        if size > 0 {
-            write_record(tape, DATA, &block, previous_size)?;
-            previous_size = size as u16;
-        }
-        // A short block has met the end. A terminal reports that once, and then goes on with what
-        // is typed for the next program.
-        if size < BLOCK {
-            return Ok(write_record(tape, MARK, &[], previous_size)?);
-        }
-    }
-}
-
-fn write_record(
-    tape: &mut impl Write,
-    flags: u8,
-    block: &[u8],
-    previous_size: u16,
-) -> io::Result<()> {
-    let size = block.len() as u16;
-    tape.write_all(
-        &[&size.to_le_bytes(), &previous_size.to_le_bytes(), &[flags, 0], block].concat(),
-    )
-}
+/// A tape that holds only a mark.
+pub const EMPTY: [u8; HEADER] = [0, 0, 0, 0, MARK, 0];
 
 pub enum Record {
     Block(Vec<u8>),
     Mark,
 }
 
-/// Follows a tape that is being written.
-pub struct Reader {
+/// A tape that Hercules has mounted too. Neither holds back what it writes.
+pub struct Tape {
     file: File,
     position: u64,
+    previous_size: u16,
 }
 
-impl Reader {
+impl Tape {
     pub fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self { file: File::open(path)?, position: 0 })
+        let file = File::options().read(true).write(true).open(path)?;
+        Ok(Self { file, position: 0, previous_size: 0 })
+    }
+
+    /// In bytes.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    pub fn rewind(&mut self) {
+        self.position = 0;
+        self.previous_size = 0;
+    }
+
+    /// The block has from 1 to 65,535 bytes.
+    pub fn write(&mut self, block: &[u8]) -> io::Result<()> {
+        let size = block.len() as u16;
+        let record = [&size.to_le_bytes(), &self.previous_size.to_le_bytes(), &[DATA, 0], block];
+        self.file.write_all_at(&record.concat(), self.position)?;
+        self.pass(size);
+        Ok(())
     }
 
     /// `None` until the next record is there whole.
@@ -79,9 +63,15 @@ impl Reader {
         let mut header = [0; HEADER];
         self.file.read_exact_at(&mut header, self.position)?;
         let [size_low, size_high, _, _, flags, _] = header;
-        let mut block = vec![0; u16::from_le_bytes([size_low, size_high]).into()];
+        let size = u16::from_le_bytes([size_low, size_high]);
+        let mut block = vec![0; size.into()];
         self.file.read_exact_at(&mut block, self.position + HEADER as u64)?;
-        self.position += (HEADER + block.len()) as u64;
+        self.pass(size);
         Ok(if flags & MARK == 0 { Record::Block(block) } else { Record::Mark })
+    }
+
+    fn pass(&mut self, size: u16) {
+        self.position += HEADER as u64 + u64::from(size);
+        self.previous_size = size;
     }
 }

@@ -21,8 +21,9 @@ impl Driver for Vax {
     }
 
     fn run(&self, job: Job) -> Result<Ran> {
+        let mut host = job.host();
         let (_, assembled) = compile(job)?;
-        let outcome = simh::run(&assembled)?;
+        let outcome = simh::run(&assembled, &mut host)?;
         let code_bytes = assembled.image.code_bytes().into();
         let figures = vec![("instructions", outcome.instructions), ("code bytes", code_bytes)];
         Ok(Ran { status: outcome.status, figures })

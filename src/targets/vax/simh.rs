@@ -5,10 +5,11 @@
 //! report of the registers, which it writes at once, may stand in the middle of a message.
 
 use super::{longword, megabytes, preparation};
-use crate::host::ProcessHost;
+use crate::targets::guest::{self, Guest};
 use crate::tools::{Child, Folder, Tool};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use command_fds::{CommandFdExt, FdMapping};
+use janus_asm::FILE_ROUTINES;
 use janus_ir::Host;
 use janus_to_vax::{Assembled, ORIGIN};
 use std::io::{BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
@@ -24,6 +25,7 @@ const ERRORS: u8 = 130;
 const READ: u8 = 131;
 const CLOCK: u8 = 132;
 const EXIT: u8 = 133;
+const FIRST_FILE_ROUTINE: u8 = 134;
 
 /// The values of the supervisor's `JAN$HOST`.
 const HOST: u8 = 1;
@@ -46,7 +48,6 @@ const USUAL_LINES: [&str; 4] = ["VAX780 simulator", "HALT instruction", "Time:",
 const MOST_MESSAGES: usize = 1 << 16;
 const MOST_COMPLAINTS: usize = 4;
 const LONGEST_COMPLAINT: usize = 100;
-const LARGEST_READ: i32 = 1 << 16;
 
 pub struct Outcome {
     pub status: i32,
@@ -56,7 +57,8 @@ pub struct Outcome {
 /// What the supervisor has asked for, and will halt to have answered.
 struct Request {
     tag: u8,
-    arguments: Vec<u32>,
+    /// With zeros after those that it has.
+    arguments: [i32; 4],
 }
 
 enum Event {
@@ -71,6 +73,9 @@ enum Event {
 
 struct Simh {
     _child: Child,
+    /// It works here. The folder is removed only after the child has ended.
+    folder: Folder,
+    memory_size: u32,
     commands: PipeWriter,
     console: BufReader<PipeReader>,
     /// SIMH's last line so far.
@@ -82,28 +87,30 @@ struct Simh {
     instructions: Option<u64>,
 }
 
-pub fn run(assembled: &Assembled) -> Result<Outcome> {
+pub fn run(assembled: &Assembled, host: &mut dyn Host) -> Result<Outcome> {
     let tool = TOOL.find()?;
     let folder = Folder::new()?;
     folder.write("image", assembled.bytes())?;
     let host_flag = assembled.host.context("the program has no supervisor")?;
-    let mut simh = Simh::start(&tool, &folder)?;
+    let mut simh = Simh::start(&tool, folder, megabytes(assembled) << 20)?;
     simh.send(&preparation(assembled));
-    simh.ensure_memory(megabytes(assembled) << 20)?;
-    // The program's running time counts from here.
-    let mut host = ProcessHost::new();
+    simh.ensure_memory()?;
+    host.begin();
     let host_mode = if host.is_terminal() { WATCHED_HOST } else { HOST };
     simh.send(&format!("load -o image {ORIGIN:X}\ndeposit -b {host_flag:X} {host_mode}\n"));
     simh.send(&format!("go {:X}\n{REPORT_STOP}", assembled.start));
     loop {
-        let Request { tag, arguments } = simh.run_to_request(&mut host)?;
-        let answer = match (tag, &arguments[..]) {
-            (READ, &[buffer, size]) => {
-                simh.deliver_input(&mut host, &folder, buffer, size as i32)?
-            }
-            (CLOCK, &[which]) => host.clock(which as i32) as u32,
-            (EXIT, &[status]) => {
-                return Ok(Outcome { status: status as i32, instructions: simh.finish()? });
+        let Request { tag, arguments } = simh.run_to_request(host)?;
+        let [first, second, ..] = arguments;
+        let answer = match tag {
+            READ => guest::read(host, &mut simh, first, second)?,
+            CLOCK => host.clock(first),
+            EXIT => return Ok(Outcome { status: first, instructions: simh.finish()? }),
+            FIRST_FILE_ROUTINE..
+                if let Some(&routine) =
+                    FILE_ROUTINES.get(usize::from(tag - FIRST_FILE_ROUTINE)) =>
+            {
+                guest::file(host, &mut simh, routine, arguments)?
             }
             _ => {
                 return Err(
@@ -115,8 +122,38 @@ pub fn run(assembled: &Assembled) -> Result<Outcome> {
     }
 }
 
+impl Guest for Simh {
+    fn memory_size(&self) -> u32 {
+        self.memory_size
+    }
+
+    /// SIMH appends a line for each longword: its address, a colon, a tab and its value.
+    fn fetch(&mut self, address: u32, size: usize) -> Result<Vec<u8>> {
+        let path = self.folder.write("output", "")?;
+        let last = address + size as u32 - 1;
+        self.send(&format!("examine -l @output {address:X}-{last:X}\n{REPORT_STOP}"));
+        self.await_stop()?;
+        let lines = std::fs::read_to_string(path).context("cannot read what SIMH has written")?;
+        let mut bytes = Vec::new();
+        for (_, value) in lines.lines().filter_map(|line| line.split_once(":\t")) {
+            bytes.extend(u32::from_str_radix(value.trim(), 16)?.to_le_bytes());
+        }
+        if bytes.len() < size {
+            return Err(self.give_up("SIMH has not shown the program's memory"));
+        }
+        bytes.truncate(size);
+        Ok(bytes)
+    }
+
+    fn store(&mut self, address: u32, bytes: &[u8]) -> Result<()> {
+        self.folder.write("input", bytes)?;
+        self.send(&format!("load -o input {address:X}\n"));
+        Ok(())
+    }
+}
+
 impl Simh {
-    fn start(tool: &Path, folder: &Folder) -> Result<Self> {
+    fn start(tool: &Path, folder: Folder, memory_size: u32) -> Result<Self> {
         let (script, commands) = std::io::pipe()?;
         let (console, output) = std::io::pipe()?;
         let mut command = Command::new(std::path::absolute(tool)?);
@@ -125,6 +162,8 @@ impl Simh {
         command.fd_mappings(vec![FdMapping { parent_fd: script.into(), child_fd: 3 }])?;
         Ok(Self {
             _child: Child::start(&mut command)?,
+            folder,
+            memory_size,
             commands,
             console: BufReader::new(console),
             line: String::new(),
@@ -140,19 +179,26 @@ impl Simh {
     }
 
     /// SIMH goes on with its old memory if it cannot get the new, and says so only as it ends.
-    fn ensure_memory(&mut self, size: u32) -> Result<()> {
+    fn ensure_memory(&mut self) -> Result<()> {
+        let size = self.memory_size;
         let last = format!("{:X}", size - 4);
         self.send(&format!("examine @/dev/stdout {last}\n{REPORT_STOP}"));
         self.awaited = Some(format!("{last}:\t"));
-        if !matches!(self.next_event()?, Event::Stop(_)) {
-            return Err(self.failure("SIMH has ended before the program"));
-        }
+        self.await_stop()?;
         if self.awaited.is_some() {
             return Err(self.give_up(&format!(
                 "try a smaller --memory: SIMH could not reserve {size} bytes of memory"
             )));
         }
         Ok(())
+    }
+
+    /// Waits until SIMH has obeyed the commands before a [`REPORT_STOP`].
+    fn await_stop(&mut self) -> Result<()> {
+        match self.next_event()? {
+            Event::Stop(_) => Ok(()),
+            _ => Err(self.failure("SIMH has ended before the program")),
+        }
     }
 
     /// Passes the program's output on until the processor halts.
@@ -165,8 +211,11 @@ impl Simh {
                     host.write(stream, &bytes).context("cannot write the output")?;
                 }
                 Event::Frame { tag, bytes } => {
-                    request =
-                        Some(Request { tag, arguments: bytes.chunks(4).map(longword).collect() });
+                    let mut arguments = [0; 4];
+                    for (argument, bytes) in arguments.iter_mut().zip(bytes.chunks(4)) {
+                        *argument = longword(bytes) as i32;
+                    }
+                    request = Some(Request { tag, arguments });
                 }
                 Event::Stop(address) => {
                     return request.ok_or_else(|| {
@@ -178,21 +227,6 @@ impl Simh {
                 Event::End => return Err(self.failure("SIMH has ended before the program")),
             }
         }
-    }
-
-    /// Gives the count of bytes.
-    fn deliver_input(
-        &mut self,
-        host: &mut dyn Host,
-        folder: &Folder,
-        buffer: u32,
-        size: i32,
-    ) -> Result<u32> {
-        let mut bytes = vec![0; size.clamp(0, LARGEST_READ) as usize];
-        let count = host.read(&mut bytes).context("cannot read the input")?;
-        folder.write("input", &bytes[..count])?;
-        self.send(&format!("load -o input {buffer:X}\n"));
-        Ok(count as u32)
     }
 
     fn next_byte(&mut self) -> Result<Option<u8>> {

@@ -1,5 +1,8 @@
 //! What the System/360 and VAX back ends both promise.
 
+mod files;
+mod singles;
+
 use janus_asm::{Error, Image};
 use janus_ir::program::Program;
 use janus_lower::{Origin, Text};
