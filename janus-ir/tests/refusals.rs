@@ -59,6 +59,13 @@ fn limits_are_stated() {
         |depth: u32, line: fn(u32) -> String| (1..=depth).map(line).collect::<Vec<_>>().join("; ");
     for (case, message) in [
         (format!("LOAD INT E {}1", "-".repeat(2000)), "a line may have 2000 symbols at most"),
+        (
+            format!(
+                "LOOSE; SPACE PROC STATIC P; CALL STATIC P; {}; CEND STATIC P",
+                nested(256, |n| format!("ARG INT AINT {n}"))
+            ),
+            "this call may have 255 arguments at most",
+        ),
         (nested(8000, |n| format!("BLOCK {n} DISP0")), "brackets may be nested 8000 deep at most"),
         (
             nested(2001, |n| format!("BEGIN DISP{n} P{n}; PAREND DISP{n} P{n}")),

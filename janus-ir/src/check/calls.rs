@@ -8,6 +8,9 @@ use crate::syntax::{self, Area, Calling, Name, Operand, Reach};
 use crate::{Primitive, Routine, System};
 use janus_source::{Diagnostic, Span};
 
+/// Every PROC that a loose module makes is padded to the longest such call.
+const MOST_LOOSE_ARGUMENTS: usize = 255;
+
 pub struct OpenCall {
     target: Option<Name>,
     result: Option<Primitive>,
@@ -97,6 +100,9 @@ impl Checker<'_> {
                 self.load(Primitive::Proc, target)?;
                 let signature = self.tables.signature(heading.signature());
                 if self.is_loose {
+                    self.require(heading.parameters.len() <= MOST_LOOSE_ARGUMENTS, || {
+                        format!("this call may have {MOST_LOOSE_ARGUMENTS} arguments at most")
+                    })?;
                     let place = self.next_place();
                     self.tables.loose.calls.push((place, signature));
                 }
