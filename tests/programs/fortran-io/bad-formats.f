@@ -1,0 +1,12 @@
+C     FORMATS THAT ARE READ IN, AND ARE WRONG.
+      DIMENSION FMT(8)
+      DO 20 I = 1, 9
+      READ (5,10) FMT
+   10 FORMAT (8A4)
+      WRITE (6,FMT,ERR=20) I
+      STOP 1
+   20 CONTINUE
+      WRITE (6,10) FMT
+      READ (5,10) FMT
+      WRITE (6,FMT) I
+      END

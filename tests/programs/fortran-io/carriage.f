@@ -1,0 +1,18 @@
+C     CARRIAGE CONTROL, ZEROS FOR BLANKS, EBCDIC, AND A CARD READ TWICE.
+      READ (5,10) I, J
+   10 FORMAT (2I4)
+      BACKSPACE 5
+      READ (5,20) K
+   20 FORMAT (A4)
+      WRITE (6,30) I, J, K
+   30 FORMAT (6H1TITLE / 6H+_____ / 1H0, 2I5 // 1X, A4)
+      READ (5,40) L
+   40 FORMAT (A4)
+      WRITE (6,50) L
+   50 FORMAT (1X, Z8)
+      PAUSE 7
+      REWIND 5
+      READ (5,10) I
+      WRITE (6,10) I
+      STOP 12
+      END

@@ -1,0 +1,36 @@
+C     EACH KIND OF FIELD ON INPUT, AND WHAT ERR= LETS A PROGRAM SURVIVE.
+      DIMENSION X(6), K(4), FMT(5)
+      INTEGER*2 H
+      LOGICAL P(3)
+      DOUBLE PRECISION D
+      READ (5,10) K
+   10 FORMAT (2I4, BZ, I4, BN, I4)
+      WRITE (6,900) K
+      READ (5,20) X
+   20 FORMAT (F5.2, E8.1, D8.0, G6.1, 1P2F6.0)
+      WRITE (6,910) X
+      READ (5,30) K, P
+   30 FORMAT (Z4, O4, 2I9, 3L7)
+      WRITE (6,900) K, P
+      READ (5,40) K(1), K(2), K(3), D
+   40 FORMAT (T5, I2, T1, I2, TL1, I3 / F40.0)
+      WRITE (6,50) K(1), K(2), K(3), D
+   50 FORMAT (3I5, F20.3)
+      READ (5,60) FMT
+   60 FORMAT (5A4)
+      READ (5,FMT) K(1), K(2)
+      WRITE (6,FMT) K(2), K(1)
+      DO 80 I = 1, 6
+      READ (5,70,ERR=75) H, X(1), P(1)
+   70 FORMAT (I6, F6.0, L2)
+      WRITE (6,70) H, X(1), P(1)
+      GO TO 80
+   75 WRITE (6,920) I
+   80 CONTINUE
+      READ (5,90,END=100) (K(I), I = 1, 4)
+   90 FORMAT (I2)
+  100 WRITE (6,900) I, K(1), K(2)
+  900 FORMAT (4I12, 3L2)
+  910 FORMAT (6F10.3)
+  920 FORMAT (5H CARD, I2, 8H REFUSED)
+      END

@@ -1,0 +1,34 @@
+C     EACH KIND OF FIELD ON OUTPUT, WITH NUMBERS THAT ALL MACHINES HOLD.
+      INTEGER*2 H
+      LOGICAL*1 B
+      DOUBLE PRECISION D
+      COMPLEX Z
+      DATA H /-2/, B /.TRUE./, Z /(1.5, -0.25)/
+      MOST = 2147483647
+      LEAST = -MOST - 1
+      WRITE (6,10) 0, 0, 7, -7, 100, MOST, LEAST, H, 42, 42
+   10 FORMAT (I2, I2.0, I5.3, I5.3, I2, I11, I12, I3, SP, I4, SS, I4)
+      WRITE (6,20) 255, H, 8, -1, 0, 4096, B, .FALSE., B, 12
+   20 FORMAT (Z3, Z5, O3, O12, Z4.3, Z3, L2, L1, G3.1, G4.1)
+C     A TIE GOES TO THE EVEN DIGIT.
+      WRITE (6,30) 0.5, 1.5, 2.5, 0.125, 0.375, -0.03125, 99.75, 0.0
+   30 FORMAT (3F4.0, 2F5.2, F5.1, F5.0, F3.1)
+      WRITE (6,40) 0.25, -0.25, -0.25, 99.96875, 1250.0, 0.125
+   40 FORMAT (F3.2, F4.2, F3.2, 1X, F4.1, -3PF6.1, 2PF6.1)
+      D = 1D0 / 1024
+      WRITE (6,50) D, D, D, D, D, 0.0, 999.75
+   50 FORMAT (D12.4, E9.4, E13.4E3, 3PE12.4, -2PE12.4, 1P2E10.2)
+      WRITE (6,60) 0.0, 0.09375, 0.099609375, 9.5, 99.25, 99.5, Z
+   60 FORMAT (4(G10.2, '|'))
+      D = 2D0 ** 100
+      WRITE (6,70) D, 1 / D
+   70 FORMAT (F33.1 / 1PD30.22)
+      WRITE (6,80) 1, 2, 3
+   80 FORMAT ('ABCDEFGH', TL6, I1, TR2, I1, T12, I1, 5X, :, 'UNSEEN')
+      WRITE (6,90) 'NO END'
+   90 FORMAT (A6, ',', 1X, $)
+      WRITE (6,100) 5, H, 2.5, 2.5D0, .TRUE.
+  100 FORMAT (I, I, F, D, L)
+      WRITE (6,110) (I, I = 1, 11)
+  110 FORMAT ("""", 2(I1, 2(1H,, I1)), 2/, 2(1H(, I2, 1H)))
+      END
