@@ -1,12 +1,15 @@
 //! Measures the library's mathematics on every target, against an oracle of high precision.
 //! `docs/mathematics.md` has the method and the results.
 
+mod edges;
 mod format;
 mod fortran;
 mod functions;
 mod number;
 mod oracle;
 mod sampler;
+#[path = "../shell/mod.rs"]
+mod shell;
 
 use format::Format;
 use fortran::Precision;

@@ -1,0 +1,21 @@
+C     SENSE LIGHTS, AND THE ROUTINES THAT HAVE NOTHING TO REPORT.
+      DIMENSION K(8)
+      CALL ERRSET (208, 256, -1, 1)
+      CALL TRAPS (0, 0, 5001, 0, 0)
+      CALL XUFLOW (0)
+      CALL ERRTRA
+      CALL SLITE (2)
+      CALL SLITE (4)
+      CALL SLITET (1, K(1))
+      CALL SLITET (2, K(2))
+      CALL SLITET (2, K(3))
+      CALL SLITE (0)
+      CALL SLITET (4, K(4))
+      CALL SLITE (9)
+      CALL SLITET (9, K(5))
+      CALL SSWTCH (1, K(6))
+      CALL OVERFL (K(7))
+      CALL DVCHK (K(8))
+      WRITE (6,10) K
+   10 FORMAT (8I2)
+      END

@@ -1,0 +1,28 @@
+C     EACH FUNCTION OF THE LIBRARY, IN BOTH PRECISIONS.
+      IMPLICIT REAL*8 (D), COMPLEX (C), COMPLEX*16 (Z)
+      X = 0.625
+      D = X
+      WRITE (6,10) SQRT(X), EXP(X), ALOG(X), ALOG10(X), X**X, X**(-9)
+      WRITE (6,10) SIN(X), COS(X), TAN(X), COTAN(X), AMOD(9.0, X)
+      WRITE (6,10) ARSIN(X), ARCOS(X), ATAN(X), ATAN2(-X, -2.0)
+      WRITE (6,10) SINH(X), COSH(X), TANH(X), SIN(X*2.0**100)
+      WRITE (6,10) ERF(X), ERFC(X), GAMMA(X), ALGAMA(X)
+      WRITE (6,20) DSQRT(D), DEXP(D), DLOG(D), DLOG10(D)
+      WRITE (6,20) D**D, D**(-9), DMOD(9D0, D), DSIN(D*2D0**240)
+      WRITE (6,20) DSIN(D), DCOS(D), DTAN(D), DCOTAN(D)
+      WRITE (6,20) DARSIN(D), DARCOS(D), DATAN(D), DATAN2(-D, -2D0)
+      WRITE (6,20) DSINH(D), DCOSH(D), DTANH(D)
+      WRITE (6,20) DERF(D), DERFC(D), DGAMMA(D), DLGAMA(D)
+      C = CMPLX(-X, 1.5)
+      Z = C
+      N = -3
+      WRITE (6,10) CSQRT(C), CEXP(C), CLOG(C), CABS(C)
+      WRITE (6,10) CSIN(C), CCOS(C), C**N
+      WRITE (6,10) C**C, C**X, X**C
+      WRITE (6,20) CDSQRT(Z), CDEXP(Z)
+      WRITE (6,20) CDLOG(Z), CDABS(Z)
+      WRITE (6,20) CDSIN(Z), CDCOS(Z)
+      WRITE (6,20) Z**N, Z**Z
+   10 FORMAT (7F9.3)
+   20 FORMAT (4F17.11)
+      END
