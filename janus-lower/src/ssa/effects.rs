@@ -113,7 +113,11 @@ impl Effect {
     }
 }
 
-pub struct Effects(Gathered<Effect>);
+pub struct Effects {
+    of_calls: Gathered<Effect>,
+    /// By the nodes of the call graph.
+    is_recursive: Vec<bool>,
+}
 
 impl Effects {
     /// `table` is that of the finished program, once there is one.
@@ -122,19 +126,26 @@ impl Effects {
         let word = module.world.target.word;
         let mut own: Vec<Effect> =
             module.bodies.iter().map(|body| Effect::of_body(body, word)).collect();
+        let mut is_recursive = vec![false; graph.successors.len()];
         for group in graph.groups.iter().filter(|group| graph.is_cycle(group)) {
             for &node in group {
+                is_recursive[node] = true;
                 // The library recurs only to report a fault.
                 if module.bodies.get(node).is_some_and(|body| !body.is_library) {
                     own[node].takes_room = true;
                 }
             }
         }
-        Self(graph.propagate(own, Effect::union))
+        Self { of_calls: graph.propagate(own, Effect::union), is_recursive }
+    }
+
+    /// Whether the function can be called while an earlier call of it has yet to return.
+    pub fn is_recursive(&self, function: FunctionId) -> bool {
+        self.is_recursive[function.index()]
     }
 
     pub fn of(&self, callee: Callee) -> Effect {
-        self.0.get(callee).unwrap_or_else(|| Effect::of_external(callee))
+        self.of_calls.get(callee).unwrap_or_else(|| Effect::of_external(callee))
     }
 
     /// Whether the instruction is a call during which the collector may run.

@@ -11,6 +11,7 @@
 //! | never loaded | nothing: its stores go |
 //! | set by the main program before anything else loads it (`settled`) | that constant, to the others |
 //! | small, and used only by the main program | a slot, for `mem2reg` |
+//! | small, and stored by its one function before that loads it (`transient`) | the same |
 //! | none of these | a region of its own |
 //!
 //! ```text
@@ -24,6 +25,7 @@
 mod arrays;
 mod settled;
 mod survey;
+mod transient;
 
 use crate::open::tree::{BlockId, FunctionId, StaticId, Width};
 use crate::ssa::effects::Effects;
@@ -52,6 +54,7 @@ pub fn run(module: &mut Module, effects: &Effects, changed: &mut IndexVec<Functi
     changed[main] |= arrays::make_static(module, effects, &runs_once);
     let survey = survey::survey(module);
     let settled = settled::find(module, effects, &survey, &runs_once);
+    let transient = transient::find(module, effects, &survey);
     let mut needless: Vec<&Use> = Vec::new();
     let mut initialisers = Vec::new();
     for (id, uses) in survey.iter_enumerated() {
@@ -73,6 +76,9 @@ pub fn run(module: &mut Module, effects: &Effects, changed: &mut IndexVec<Functi
             true
         } else if suits_slot(module, id, uses) {
             make_slot(module, id, uses, &mut initialisers)
+        } else if transient.contains(&id) {
+            move_to_frame(module, uses[0].function, id);
+            true
         } else {
             make_private(module, id, uses)
         };
@@ -82,6 +88,9 @@ pub fn run(module: &mut Module, effects: &Effects, changed: &mut IndexVec<Functi
     }
     remove(module, &needless);
     initialise(module, &initialisers);
+    for body in &mut module.bodies {
+        body.resolve_all();
+    }
 }
 
 /// Whether each block runs at most once, after all that stand before it and before all that follow.
@@ -169,15 +178,22 @@ fn make_slot(
         let Some(value) = out.first_value(id, offset, width) else { return false };
         first_values.push((offset, value));
     }
-    let found = &module.world.statics[id];
-    let pointers = if found.holds_pointers { Pointers::Anywhere } else { Pointers::NONE };
-    let slot = out.body.add_slot_with(found.name.clone(), found.size, found.alignment, pointers);
-    let address = out.body.constant(Op::Static(id));
-    out.body.replace(address, slot);
+    let slot = move_to_frame(module, module.world.main, id);
     for (offset, value) in first_values {
         initialisers.push(Initialiser { slot, offset, width, region, value });
     }
     true
+}
+
+/// Gives the address of the slot that takes the static's place in a function.
+fn move_to_frame(module: &mut Module, function: FunctionId, id: StaticId) -> Value {
+    let found = &module.world.statics[id];
+    let pointers = if found.holds_pointers { Pointers::Anywhere } else { Pointers::NONE };
+    let body = &mut module.bodies[function];
+    let slot = body.add_slot_with(found.name.clone(), found.size, found.alignment, pointers);
+    let address = body.constant(Op::Static(id));
+    body.replace(address, slot);
+    slot
 }
 
 fn initialise(module: &mut Module, initialisers: &[Initialiser]) {
@@ -188,7 +204,6 @@ fn initialise(module: &mut Module, initialisers: &[Initialiser]) {
         out.store(each.width, each.region, address, each.value);
     }
     out.place_all(code);
-    main.resolve_all();
 }
 
 fn remove(module: &mut Module, needless: &[&Use]) {

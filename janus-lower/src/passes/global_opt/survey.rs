@@ -1,6 +1,6 @@
 //! Escape analysis for statics: finds every load and store of each.
 
-use crate::open::tree::{Binary, FunctionId, StaticId, Width};
+use crate::open::tree::{Binary, BlockId, FunctionId, StaticId, Width};
 use crate::ssa::alias::add_offset;
 use crate::ssa::{Body, Module, Op, Region, Value};
 use index_vec::IndexVec;
@@ -9,6 +9,7 @@ use index_vec::IndexVec;
 #[derive(Clone, Copy)]
 pub struct Use {
     pub function: FunctionId,
+    pub block: BlockId,
     pub value: Value,
     pub width: Width,
     pub region: Region,
@@ -42,7 +43,7 @@ fn survey_function(body: &Body, function: FunctionId, survey: &mut Survey) {
             places[value] = Some(Place { id, offset: Some(0) });
         }
     }
-    for block in &body.blocks {
+    for (block_id, block) in body.blocks.iter_enumerated() {
         for &value in &block.code {
             let (op, mut escaping) = body.shape(value);
             match (op, escaping.first().and_then(|&first| places[first])) {
@@ -57,7 +58,15 @@ fn survey_function(body: &Body, function: FunctionId, survey: &mut Survey) {
                 ) => {
                     if let Some(uses) = &mut survey[id] {
                         let is_store = matches!(op, Op::Store(..));
-                        uses.push(Use { function, value, width, region, offset, is_store });
+                        uses.push(Use {
+                            function,
+                            block: block_id,
+                            value,
+                            width,
+                            region,
+                            offset,
+                            is_store,
+                        });
                     }
                     escaping = &escaping[1..];
                 }

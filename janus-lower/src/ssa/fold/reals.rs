@@ -168,6 +168,13 @@ impl Emitter<'_> {
         right: Value,
     ) -> Option<Value> {
         let is_widened = |value: Value| self.body[value].op == Op::Unary(Unary::Widen);
+        if let (Op::Unary(Unary::Widen), &[single]) = self.body.shape(left)
+            && let Some(limit) = self.as_ieee(right)
+            && let Some(limit) = limit_for_singles(condition, limit)
+        {
+            let limit = self.ieee(Type::Single, limit.into())?;
+            return Some(self.compare(condition, single, limit));
+        }
         if is_widened(left) || is_widened(right) {
             let left = self.as_widened(left)?;
             let right = self.as_widened(right)?;
@@ -184,6 +191,17 @@ impl Emitter<'_> {
             is_plain.then(|| a.to_f64().partial_cmp(&b.to_f64()))?
         };
         Some(self.word(condition.holds(order).into()))
+    }
+}
+
+/// The limit that orders every single as this one does.
+fn limit_for_singles(condition: Condition, limit: f64) -> Option<f32> {
+    let nearest = limit as f32;
+    match condition {
+        Condition::Gt | Condition::Le if f64::from(nearest) > limit => Some(nearest.next_down()),
+        Condition::Lt | Condition::Ge if f64::from(nearest) < limit => Some(nearest.next_up()),
+        Condition::Eq | Condition::Ne => None,
+        _ => Some(nearest),
     }
 }
 
