@@ -509,3 +509,15 @@ fn singles_and_halves_fill_arrays_with_their_bits_unchanged() {
     );
     scene.agrees_with_interpreter().prints("2139127809 2139127809 -32767 -32767");
 }
+
+#[test]
+fn a_fault_in_a_hook_at_exit_is_reported_like_the_first() {
+    let wild = "BASE ADDR M NIL\nLOAD INT AINT 1\nSTORE(N) INT BASED";
+    let text = format!(
+        "START P\nONEXIT LAST\nBEGIN DISP0 LAST\nPAREND DISP0 LAST\n{wild}\nEND DISP0 LAST\n\
+         BEGIN MAIN M\nPAREND MAIN M\n{wild}\nEND MAIN M\nFINISH"
+    );
+    for way in [WAYS[0], WAYS[2]] {
+        Scene::new(&[("p.jan", &text)]).shell(way).fails(1, WILD);
+    }
+}

@@ -24,7 +24,6 @@
 //! ```
 
 pub mod accesses;
-pub mod counted_loop;
 mod finish;
 mod layout;
 mod observer;

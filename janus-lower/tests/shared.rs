@@ -1,9 +1,9 @@
 //! The questions about a lowered program that several back ends ask.
 
 use janus_ir::Condition;
-use janus_lower::accesses::{self, Usage};
-use janus_lower::counted_loop::CountedLoop;
-use janus_lower::tree::{Base, Expression, Overflow, Program, Width};
+use janus_lower::open::accesses::{self, Usage};
+use janus_lower::open::counted_loop::CountedLoop;
+use janus_lower::open::tree::{Base, Expression, Overflow, Program, Width};
 
 /// A main program with the statics `A`, `B` and `N`, which it has read, and a variable `I`.
 fn lowered(body: &str, optimises: bool) -> Program {
@@ -23,7 +23,7 @@ fn lowered(body: &str, optimises: bool) -> Program {
     let file = sources.add("p.jan", text.as_bytes()).unwrap();
     let module = janus_ir::parse(&sources, file).unwrap();
     let program = janus_ir::link(&[module], &sources, janus_lib::module).unwrap();
-    janus_lower::lower(&program, &janus_lower::Target::new(4), optimises)
+    janus_lower::open::lower(&program, &janus_lower::Target::new(4), optimises)
 }
 
 #[test]

@@ -48,8 +48,8 @@ pub enum Register {
     Bias,
     /// The start of the heap.
     HeapStart,
-    /// Whether a fault is being reported.
-    Failing,
+    /// How many faults the machine has begun to report.
+    Faults,
 }
 
 impl Register {

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self, AbiParam, Signature};
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::{FuncId, Linkage};
 use index_vec::IndexVec;
-use janus_ir::program::ForeignId;
+use janus_ir::program::{Callee, ForeignId, Op};
 use janus_ir::{Primitive, Routine};
 use janus_lower::open::tree::{FunctionId, Program, Type};
 use rustc_hash::FxHashMap;
@@ -72,7 +72,7 @@ impl Request {
 pub enum Symbol {
     /// (0) runs the program, and (a fault's number) reports that fault.
     Start,
-    /// (fault, site) reports a fault, unless one is being reported.
+    /// (fault, site) reports a fault, unless the reporting itself has failed.
     Fault,
     Function(FunctionId),
     /// (frame, spill area, entry) → the next entry, or -1 to return.
@@ -164,6 +164,14 @@ impl<'a> Compilation<'a> {
 
     pub fn id(&self, symbol: Symbol) -> FuncId {
         self.ids[&symbol]
+    }
+
+    /// At least the number of the user's hooks at exit: the library calls little else of the user's.
+    pub fn users_hooks(&self) -> usize {
+        let procedures = &self.checked.procedures;
+        let library = procedures.iter().filter(|procedure| procedure.is_library);
+        let calls_user = |op: &Op| matches!(*op, Op::Call(Callee::Procedure(callee)) if !procedures[callee].is_library);
+        library.flat_map(|procedure| &procedure.code).filter(|step| calls_user(&step.op)).count()
     }
 
     /// What a debugger or a profiler shows.

@@ -1,14 +1,13 @@
 //! The open form of the lowered program, whose types and operations grow with the language.
 //!
-//! It has the names that the crate's root has for the closed form. The two forms are compiled from
-//! the same files, but for the enumerations at their leaves.
+//! It has the names that the crate's root has for the closed form, and [`counted_loop`]. The two
+//! forms are compiled from the same files, but for the enumerations at their leaves.
 
 // Distinct types are the purpose: an alias or a generic type would not be what was released.
 #![allow(clippy::duplicate_mod)]
 
 #[path = "../accesses.rs"]
 pub mod accesses;
-#[path = "../counted_loop.rs"]
 pub mod counted_loop;
 #[path = "../registers/mod.rs"]
 pub mod registers;

@@ -108,7 +108,7 @@ pub fn translate(
         Symbol::Function(id) => translator.dispatcher(id, &arguments),
         Symbol::Piece(_, piece) => translator.piece(&partition.pieces[piece], &arguments),
         Symbol::Start => translator.start(arguments[0]),
-        Symbol::Fault => translator.report_once(&arguments),
+        Symbol::Fault => translator.report_fault(&arguments),
         _ => unreachable!("only the host defines the other symbols"),
     }
     translator.finish();

@@ -247,15 +247,18 @@ impl Translator<'_> {
         self.unreachable();
     }
 
-    /// The body of [`Symbol::Fault`].
-    pub fn report_once(&mut self, arguments: &[Value]) {
+    /// The body of [`Symbol::Fault`]. After the first fault, each of the user's hooks at exit may
+    /// have one. Any more is the library's own, and reporting it would never end.
+    pub fn report_fault(&mut self, arguments: &[Value]) {
         let again = self.cold_block();
         let first = self.builder.create_block();
-        let is_failing = self.register(Register::Failing);
-        self.ins().brif(is_failing, again, &[], first, &[]);
+        let earlier = self.register(Register::Faults);
+        let hooks = self.compilation.users_hooks() as i64;
+        let is_librarys = self.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, earlier, hooks);
+        self.ins().brif(is_librarys, again, &[], first, &[]);
         self.enter(first);
-        let truth = self.ins().iconst(I64, 1);
-        self.set_register(Register::Failing, truth);
+        let one = self.ins().iconst(I64, 1);
+        self.add_to_register(Register::Faults, one);
         self.call(Symbol::Function(self.compilation.program.fail), arguments);
         self.unreachable();
 
