@@ -79,7 +79,7 @@ pub enum Supervisor {
     Scale,
     /// The word that the top of the stack must not pass.
     Limit,
-    /// A doubleword for conversions, and for a real that lies on none.
+    /// A doubleword for conversions, and for operands that are not on their boundary.
     Work,
     /// A doubleword whose first half is the exponent of an unnormalised integer.
     Float,

@@ -1,7 +1,8 @@
 //! Programs at the machine's own edges.
 
-use crate::Case;
+use crate::{Case, succeed};
 use std::fmt::Write;
+use std::process::Command;
 
 #[test]
 fn reals_overflow_at_their_line_and_underflow_to_zero() {
@@ -94,6 +95,35 @@ fn moves_and_comparisons_go_past_256_bytes() {
     }
     program += "RCALL X PUTINT_$\nRARG(N) INT DISP0 AT\nRCEND X PUTINT_$\nEND MAIN M\nFINISH\n";
     Case::new(&program).assert_prints("5000");
+}
+
+/// Once the subroutine is inlined, the assembler can see that its operands are misaligned.
+#[test]
+fn an_argument_may_be_off_its_boundary() {
+    let case = Case::new("");
+    let program = "      INTEGER*2 K(8)
+      LOGICAL*1 L(16)
+      EQUIVALENCE (K, L)
+      READ (5, *) K
+      CALL S(K(2), L(8), K(6))
+      WRITE (6, *) K
+      END
+      SUBROUTINE S(I, H, X)
+      INTEGER*2 H
+      I = I + I
+      H = H + 257
+      X = -X
+      END
+";
+    case.write("p.f", program);
+    case.write("input", "1 2 3 4 5 16656 0 8");
+    for level in ["-O0", "-O2"] {
+        let mut janusc = Command::new(env!("CARGO_BIN_EXE_janusc"));
+        janusc.args(["run", "-t", "s360", level]).arg(case.path("p.f"));
+        let output = succeed(janusc.stdin(std::fs::File::open(case.path("input")).unwrap()));
+        let numbers: Vec<&str> = output.split_whitespace().collect();
+        assert_eq!(numbers, ["1", "4", "6", "5", "261", "-16112", "0", "8"], "{level}");
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //! first, as by Sethi and Ullman and in the Stanford report (IV.D).
 
 use super::addresses::{FAR_OFFSET, Memory};
+use super::boundaries::is_off_boundary;
 use super::frame::Home;
 use super::generator::Generator;
 use super::scratch::Hint;
@@ -77,7 +78,8 @@ impl Generator<'_, '_> {
                 Home::Frame(offset) => Some(Memory::Frame(Register::FRAME, offset)),
                 Home::Register(_) => None,
             },
-            Expression::Load(Width::Word | Width::Real | Width::Single, address) => {
+            Expression::Load(Width::Byte | Width::Half, _) => None,
+            Expression::Load(width, address) if !is_off_boundary(*width, address) => {
                 Some(Memory::Address(address))
             }
             _ => None,
@@ -115,8 +117,10 @@ impl Generator<'_, '_> {
             operand
         } else if let Some(memory) = self.memory_of(value) {
             self.storage(memory).into()
-        } else if let Expression::Load(Width::Double, address) = value {
-            self.aligned_copy(address)
+        } else if let Expression::Load(width, address) = value
+            && !matches!(width, Width::Byte | Width::Half)
+        {
+            self.on_boundary(*width, address)
         } else {
             self.compute(value, Hint::any(value.value_type(self.function))).into()
         }
@@ -150,10 +154,10 @@ impl Generator<'_, '_> {
             }
             Expression::Load(Width::Byte, address) => self.load_byte(address, hint),
             Expression::Load(Width::Half, address) => {
-                let storage = self.storage(Memory::Address(address));
-                self.release(storage);
+                let half = self.on_boundary(Width::Half, address);
+                self.release(half);
                 let register = self.acquire(hint);
-                self.emit(LH, register, storage);
+                self.emit(LH, register, half);
                 register
             }
             Expression::Temp(_)

@@ -7,7 +7,7 @@
 //! | `frame`, `loops` | Give registers to the temporaries, and what is left to the innermost loops. |
 //! | `control` | Goes through the blocks, and makes their exits. |
 //! | `statements`, `calls`, `guards`, `strings` | One statement. |
-//! | `expressions`, `operations`, `reals`, `addresses`, `conditions` | One expression or test. |
+//! | `expressions`, `operations`, `reals`, `addresses`, `boundaries`, `conditions` | One expression or test. |
 //! | `scratch` | Lends them registers. |
 //!
 //! `segments` cuts that code into pieces that one base register can reach, and `print_function`
@@ -15,6 +15,7 @@
 //! source lines. All text goes through the `printer`, and is spelled by `names`.
 
 mod addresses;
+mod boundaries;
 mod calls;
 mod conditions;
 mod control;

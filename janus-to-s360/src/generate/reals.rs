@@ -4,14 +4,13 @@
 //! A single is the first half of its register. The short instructions neither look at the second
 //! half nor clear it, so it holds anything until the single is widened.
 
-use super::addresses::Memory;
 use super::expressions::is_zero;
 use super::generator::Generator;
 use super::scratch::Hint;
-use crate::instruction::{Literal, Location, Operand, Register, Supervisor, Symbol};
+use crate::instruction::{Literal, Location, Register, Supervisor, Symbol};
 use crate::opcode::Opcode::*;
 use janus_ir::Decimal;
-use janus_lower::open::tree::{Address, Expression};
+use janus_lower::open::tree::Expression;
 
 /// The first word of a real whose last digit is worth 1.
 const UNITS: u32 = 0x4E00_0000;
@@ -20,8 +19,6 @@ const UNITS: u32 = 0x4E00_0000;
 const ZERO_IN_UNITS: Literal = Literal::Unnormalised(UNITS, 0);
 const TWO_TO_THE_31: Literal = Literal::Unnormalised(UNITS, 1 << 31);
 const TWO_TO_THE_32: Literal = Literal::Unnormalised(UNITS + 1, 0);
-
-const WORK: Location = Location::Named(Symbol::Supervisor(Supervisor::Work), 0);
 
 fn second_word(doubleword: Supervisor) -> Location {
     Location::Named(Symbol::Supervisor(doubleword), 4)
@@ -84,27 +81,6 @@ impl Generator<'_, '_> {
         self.emit(SDR, real, real);
         self.operate(LE, real, source);
         real
-    }
-
-    /// A System/360 takes a long operand only from a doubleword.
-    pub fn aligned_copy(&mut self, address: &Address) -> Operand {
-        let source = self.unindexed_storage(Memory::Address(address));
-        self.emit(MVC, Operand::Field(WORK, 8), source);
-        self.release(source);
-        WORK.into()
-    }
-
-    /// Stores a real where there may be no doubleword.
-    pub fn store_double(&mut self, memory: Memory, value: &Expression) {
-        let real = self.read(value, Hint::Real);
-        // The address may need the doubleword itself, for a conversion.
-        let held = self.hold(real);
-        let place = self.unindexed_storage(memory);
-        let real = self.take_back_register(held, Hint::Real);
-        self.store(real, WORK);
-        self.emit(MVC, Operand::Field(place, 8), WORK);
-        self.release(place);
-        self.release(real);
     }
 
     pub fn exponent(&mut self, real: &Expression) -> Register {

@@ -1,6 +1,7 @@
 //! Statements, but for calls and guards.
 
 use super::addresses::Memory;
+use super::boundaries::is_off_boundary;
 use super::expressions::is_zero;
 use super::frame::Home;
 use super::generator::Generator;
@@ -24,6 +25,9 @@ impl Generator<'_, '_> {
         let items_before = self.items.len();
         match action {
             Action::Assign(temp, value) => self.assign_value(*temp, value),
+            Action::Store(width, address, value) if is_off_boundary(*width, address) => {
+                self.store_off_boundary(*width, address, value);
+            }
             Action::Store(width, address, value) => {
                 self.store_value(*width, Memory::Address(address), value);
             }
@@ -100,7 +104,6 @@ impl Generator<'_, '_> {
                 self.operate(IC, register, source.into());
                 register
             }
-            (Width::Double, _) => return self.store_double(memory, value),
             _ => self.read(value, hint),
         };
         let held = self.hold(register);
@@ -111,7 +114,7 @@ impl Generator<'_, '_> {
         self.release(register);
     }
 
-    fn store_as(&mut self, width: Width, register: Register, storage: Storage) {
+    pub fn store_as(&mut self, width: Width, register: Register, storage: Storage) {
         match width {
             Width::Byte => self.emit(STC, register, storage),
             Width::Half => self.emit(STH, register, storage),
@@ -140,12 +143,14 @@ impl Generator<'_, '_> {
     /// Where the value lies with this width, if an SS instruction can reach it there.
     fn source_of_move(&mut self, width: Width, value: &Expression) -> Option<Location> {
         let source = match (width, value) {
+            // It may overlap the destination, and MVC would then repeat a part of it.
+            (_, Expression::Load(loaded, source)) if is_off_boundary(*loaded, source) => {
+                return None;
+            }
             (Width::Byte | Width::Half, Expression::Load(loaded, source)) if *loaded == width => {
                 self.direct_storage(Memory::Address(source))?.into()
             }
             (Width::Byte | Width::Half, _) => return None,
-            // The two may overlap by a word, which MVC would repeat.
-            (Width::Double, Expression::Load(..)) => return None,
             _ => self.direct_operand(value)?,
         };
         match source {
