@@ -9,6 +9,7 @@ mod arena;
 mod control;
 mod modules;
 mod overlays;
+mod packed;
 mod pointers;
 mod procedures;
 mod statements;
@@ -108,6 +109,8 @@ struct Generator {
     budget: Budget,
     recovers: bool,
     churns: bool,
+    /// Whether it uses the storage modes.
+    packs: bool,
 }
 
 pub fn generate(seed: u64) -> Generated {
@@ -123,6 +126,7 @@ pub fn generate(seed: u64) -> Generated {
         budget: Budget::new(&dice),
         recovers: dice.chance(35),
         churns: modes.contains(&Mode::Node) && dice.chance(50),
+        packs: dice.chance(40),
         modes,
         dice,
     };
@@ -135,6 +139,10 @@ pub fn generate(seed: u64) -> Generated {
 impl Generator {
     fn program(&mut self) -> (String, String) {
         let mut prelude = self.declare_fuel();
+        if self.packs {
+            prelude += &self.declare_packed();
+            prelude += &optional(&self.fill_packed());
+        }
         let mut block = String::new();
         if self.modes.contains(&Mode::Node) {
             prelude += &format!("SPACE COLLECT STATIC {}\n", self.own("ROOT"));

@@ -78,6 +78,9 @@ impl Generator {
 
         let mut text = format!("START {}\n{MODES}{VIEW_OF_COMMON}{section}", self.own("UNIT"));
         text += &self.declare_fuel();
+        if self.packs {
+            text += &self.declare_packed();
+        }
         text += &optional(&self.declare_static());
         let mut exported = Vec::new();
         for _ in 0..self.dice.between(1, 2) {

@@ -159,6 +159,7 @@ impl Generator {
                 ))
             }
             14 | 15 if self.budget.may_loop(4) && self.budget.has_room() => Some(self.overlay()),
+            16..=20 if self.packs => Some(self.packed()),
             _ => self.assignment(mode),
         };
         chosen.unwrap_or_else(|| show(&self.value(mode, 2), mode))
