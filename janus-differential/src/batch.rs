@@ -156,7 +156,7 @@ impl fmt::Display for Failure {
             "{} seed {} with {}: {}",
             self.kind.name(),
             seeds.join("+"),
-            self.contender,
+            self.contender.flags(self.kind),
             self.departure
         )
     }

@@ -1,4 +1,4 @@
-//! What keeps a generated program short and quick, in either language.
+//! What keeps a generated program short and quick, in any language.
 
 use crate::dice::Dice;
 

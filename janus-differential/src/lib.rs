@@ -1,9 +1,9 @@
 //! Differential testing: seeds go in, and any target that departs from the interpreter comes out.
 //!
-//! `algolw` and `janus` turn a seed into a terminating program, with `dice` for the choices and
-//! `budget` for its size. `pack` joins programs into one source, `trial` runs that through
-//! `janusc`, and `batch` does both for a range of seeds. `draft` marks the parts of a program that
-//! may be left out, and `shrink` leaves them out while a disagreement lasts.
+//! `algolw`, `fortran` and `janus` turn a seed into a terminating program, with `dice` for the
+//! choices and `budget` for its size. `pack` joins programs into one source, `trial` runs that
+//! through `janusc`, and `batch` does both for a range of seeds. `draft` marks the parts of a program
+//! that may be left out, and `shrink` leaves them out while a disagreement lasts.
 //!
 //! ```
 //! use janus_differential::Kind;
@@ -17,6 +17,7 @@ mod batch;
 mod budget;
 mod dice;
 mod draft;
+mod fortran;
 mod janus;
 mod pack;
 mod shrink;
@@ -24,4 +25,4 @@ mod trial;
 
 pub use batch::{Batch, Failure, Tally};
 pub use pack::Kind;
-pub use trial::{Bench, Contender, TARGETS};
+pub use trial::{Bench, Contender, GFORTRAN, TARGETS};

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use janus_differential::{Batch, Bench, Contender, Failure, Kind, TARGETS};
+use janus_differential::{Batch, Bench, Contender, Failure, GFORTRAN, Kind, TARGETS};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
 use std::ops::Range;
@@ -21,10 +21,10 @@ struct Campaign {
     #[arg(value_parser = parse_seeds)]
     seeds: Range<u64>,
     /// The languages
-    #[arg(short, long, value_enum, value_delimiter = ',', default_value = "algolw,janus")]
+    #[arg(short, long, value_enum, value_delimiter = ',', default_value = "algolw,fortran,janus")]
     kinds: Vec<Kind>,
-    /// The targets
-    #[arg(short, long, value_delimiter = ',', default_values = TARGETS)]
+    /// The targets, and gfortran as a peer for Fortran programs
+    #[arg(short, long, value_delimiter = ',', default_values = TARGETS.into_iter().chain([GFORTRAN]))]
     targets: Vec<String>,
     /// The levels of optimisation
     #[arg(short = 'O', long, value_delimiter = ',', default_value = "0,2")]
@@ -135,13 +135,16 @@ impl Campaign {
         counts: &Counts,
     ) -> Result<()> {
         let entry = |contender: &Contender| {
-            format!("{} {seeds:?} {contender} --pack {}", kind.name(), self.pack)
+            format!("{} {seeds:?} {} --pack {}", kind.name(), contender.flags(kind), self.pack)
         };
         let all = self.targets.iter().flat_map(|target| {
             self.levels.iter().map(|&level| Contender { target: target.clone(), level })
         });
-        let contenders: Vec<Contender> =
-            all.filter(|each| !passed.lines().any(|line| line == entry(each))).collect();
+        let mut contenders: Vec<Contender> = all.filter(|each| each.takes(kind)).collect();
+        if contenders.is_empty() {
+            return Ok(());
+        }
+        contenders.retain(|each| !passed.lines().any(|line| line == entry(each)));
         let count = seeds.end - seeds.start;
         if contenders.is_empty() {
             counts.earlier.fetch_add(count, Relaxed);

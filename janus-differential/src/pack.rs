@@ -3,7 +3,7 @@
 //! Most of a small program's cost is in compiling the library and starting the tools, and a pack
 //! pays that once.
 
-use crate::{algolw, draft, janus};
+use crate::{algolw, draft, fortran, janus};
 use std::io;
 use std::path::Path;
 
@@ -15,6 +15,8 @@ pub const NEXT_FILE: &str = "comment The next file begins here;\n";
 pub enum Kind {
     /// Algol W.
     Algolw,
+    /// FORTRAN IV.
+    Fortran,
     /// Janus that no front end would emit.
     Janus,
 }
@@ -36,13 +38,19 @@ pub struct Generated {
 impl Kind {
     /// The text of a seed's program.
     pub fn program(self, seed: u64) -> String {
-        draft::text(&self.pack(&[self.generate(seed)]))
+        self.laid_out(&draft::text(&self.pack(&[self.generate(seed)])))
+    }
+
+    /// The length of a line is known only when the draft has become text.
+    fn laid_out(self, source: &str) -> String {
+        if self == Self::Fortran { fortran::continued(source) } else { source.to_owned() }
     }
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Algolw => "algolw",
+            Self::Fortran => "fortran",
             Self::Janus => "janus",
         }
     }
@@ -51,6 +59,7 @@ impl Kind {
     pub fn extension(self) -> &'static str {
         match self {
             Self::Algolw => "alw",
+            Self::Fortran => "f",
             Self::Janus => "jan",
         }
     }
@@ -58,6 +67,7 @@ impl Kind {
     pub(crate) fn generate(self, seed: u64) -> Generated {
         match self {
             Self::Algolw => algolw::generate(seed),
+            Self::Fortran => fortran::generate(seed),
             Self::Janus => janus::generate(seed),
         }
     }
@@ -66,6 +76,7 @@ impl Kind {
     pub(crate) fn pack(self, programs: &[Generated]) -> String {
         match self {
             Self::Algolw => algolw::source(programs),
+            Self::Fortran => fortran::source(programs),
             Self::Janus => janus::source(programs),
         }
     }
@@ -78,7 +89,7 @@ impl Kind {
                 0 => format!("{stem}.{}", self.extension()),
                 _ => format!("{stem}-{number}.{}", self.extension()),
             };
-            std::fs::write(folder.join(&name), text)?;
+            std::fs::write(folder.join(&name), self.laid_out(text))?;
             names.push(name);
         }
         Ok(names)

@@ -1,8 +1,7 @@
-//! Runs one source through `janusc`.
+//! Runs one source through `janusc`, or through gfortran.
 
 use crate::Kind;
 use anyhow::{Context, Result};
-use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -10,10 +9,17 @@ use std::process::{Command, Stdio};
 /// The targets that are held against the interpreter.
 pub const TARGETS: [&str; 4] = ["native", "fortran", "s360", "vax"];
 
+/// The compiler that Fortran programs are held against too, as if it were a target.
+pub const GFORTRAN: &str = "gfortran";
+/// The last two make its integers wrap and its COMMON blocks have no padding.
+const GFORTRAN_FLAGS: &str = "-std=legacy -fno-automatic -O0 -w -fwrapv -fno-align-commons";
+
 /// Small enough that a program can fill the heap in a moment.
 const MEMORY: &str = "256K";
 /// As many address units, on the target where one is a word.
 const FORTRAN_MEMORY: &str = "1M";
+/// For Fortran programs, which have no heap and a large library.
+const AMPLE_MEMORY: &str = "4M";
 const MOST_OUTPUT: u64 = 4 << 20;
 const LINES_SHOWN: usize = 3;
 /// What `timeout` gives when the time is up.
@@ -28,10 +34,21 @@ pub struct Contender {
     pub level: u8,
 }
 
-impl fmt::Display for Contender {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let memory = if self.target == "fortran" { FORTRAN_MEMORY } else { MEMORY };
-        write!(out, "-t {} -O{} --memory {memory}", self.target, self.level)
+impl Contender {
+    /// Whether it takes programs of a kind. gfortran is a peer only at `-O0`.
+    pub fn takes(&self, kind: Kind) -> bool {
+        self.target != GFORTRAN || (kind == Kind::Fortran && self.level == 0)
+    }
+
+    /// What `janusc run` is given for a program of a kind, or gfortran's command.
+    pub fn flags(&self, kind: Kind) -> String {
+        let memory = match (self.target.as_str(), kind) {
+            (GFORTRAN, _) => return format!("{GFORTRAN} {GFORTRAN_FLAGS}"),
+            (_, Kind::Fortran) => AMPLE_MEMORY,
+            ("fortran", _) => FORTRAN_MEMORY,
+            _ => MEMORY,
+        };
+        format!("-t {} -O{} --memory {memory}", self.target, self.level)
     }
 }
 
@@ -47,7 +64,8 @@ impl Outcome {
     /// Whether the program was accepted, and came to an end or to a run-time error.
     pub fn has_run(&self) -> bool {
         let errors = String::from_utf8_lossy(&self.errors);
-        matches!(self.status, Some(0 | 1)) && !errors.lines().any(|line| line.starts_with("error"))
+        matches!(self.status, Some(0 | 1))
+            && !errors.to_lowercase().lines().any(|line| line.starts_with("error"))
     }
 
     /// Where this first departs from what is expected.
@@ -105,15 +123,27 @@ impl Bench {
 
     pub(crate) fn run(&self, kind: Kind, source: &str, contender: &Contender) -> Result<Outcome> {
         let names = kind.write(source, self.folder.path(), "p")?;
+        let words = contender.flags(kind);
+        let mut arguments: Vec<&str> = words.split(' ').collect();
+        arguments.extend(names.iter().map(String::as_str));
+        if contender.target == GFORTRAN {
+            let compiled = self.start(Path::new(GFORTRAN), &arguments[1..])?;
+            let is_built = compiled.status == Some(0);
+            return if is_built { self.start(Path::new("./a.out"), &[]) } else { Ok(compiled) };
+        }
+        arguments.insert(0, "run");
+        if self.verifies {
+            arguments.insert(1, "--verify-ssa");
+        }
+        self.start(&self.janusc, &arguments)
+    }
+
+    fn start(&self, program: &Path, arguments: &[&str]) -> Result<Outcome> {
         let errors = self.folder.path().join("errors");
-        let verification: &[&str] = if self.verifies { &["--verify-ssa"] } else { &[] };
         let mut child = Command::new("timeout")
             .args(["--foreground", &self.seconds.to_string()])
-            .arg(&self.janusc)
-            .arg("run")
-            .args(contender.to_string().split(' '))
-            .args(verification)
-            .args(names)
+            .arg(program)
+            .args(arguments)
             .current_dir(self.folder.path())
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
