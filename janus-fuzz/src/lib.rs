@@ -1,15 +1,20 @@
 //! What must hold of any input at all. Each function panics where it does not.
 //!
 //! The programs in `bin/` give these to libFuzzer, with the changes that `mutate` makes to whole
-//! words and lines. `stubs.jan` stands in for the library, so that the time goes into the input.
+//! words and lines, and `cards` to Fortran. `format` runs the library's FORMAT interpreter. Elsewhere
+//! `stubs.jan` stands in for the library, so that the time goes into the input.
 //!
 //! ```
 //! janus_fuzz::algolw(b"begin write(1 + ) end.");
 //! janus_fuzz::janus(b"START P\nADD INT");
 //! ```
 
+mod cards;
+mod format;
 mod mutate;
 
+pub use cards::mutate_cards;
+pub use format::{format, mutate_format};
 pub use mutate::mutate;
 
 use janus_ir::program::Program;
@@ -71,6 +76,27 @@ pub fn algolw(bytes: &[u8]) {
     let source = sources.text(file).to_lowercase();
     let links = ["external", "global", "algol", "fortran"].iter().any(|word| source.contains(word));
     assert!(links || errors.is_empty(), "the front end's Janus is refused: {}", errors[0]);
+}
+
+/// Fortran is refused with a message, or becomes Janus that can be printed, read and checked.
+pub fn fortran(bytes: &[u8]) {
+    let mut sources = Sources::new();
+    let Ok(file) = sources.add("p.f", bytes) else { return };
+    // The input's length chooses the options, so that a failure can be repeated.
+    let mut options = fortran_front::Options::default();
+    options.columns = if bytes.len().is_multiple_of(7) { 132 } else { 72 };
+    options.long_reals = bytes.len().is_multiple_of(5);
+    options.one_trip = bytes.len().is_multiple_of(3);
+    options.ebcdic = bytes.len().is_multiple_of(11);
+    let compiled = fortran_front::compile(&sources, &[file], options);
+    render(&compiled.diagnostics, &sources);
+    let Some(text) = compiled.janus else {
+        let has_reason = compiled.diagnostics.iter().any(Diagnostic::is_error);
+        return assert!(has_reason, "refused without a reason");
+    };
+    survives_printing(&text);
+    let errors = janus_ir::check(&[text], &sources, janus_lib::module).err().unwrap_or_default();
+    assert!(errors.is_empty(), "the front end's Janus is refused: {}", errors[0]);
 }
 
 /// Janus is refused with a message or accepted, and printing it loses nothing.

@@ -5,7 +5,7 @@ use fastrand::Rng;
 /// Words that may stand for each other.
 const FAMILIES: &[&str] = &[
     "0 1 2 7 255 256 4095 4096 32768 65536 16777216 134217727 268435456 1073741824 2147483647 -1 -4 -2147483648",
-    "INT REAL BOOL CHAR ADDR PROC COLLECT",
+    "INT REAL BOOL CHAR ADDR PROC COLLECT BYTE HALF SINGLE DOUBLE",
     "ADD SUB MPY DIV MOD AND OR EXOR SHL SHR",
     "ABS NEG NOT SIGN SQUARE TRUNCN TRUNCZ ROUND EXPO",
     "LT LE EQ NE GE GT",
@@ -17,6 +17,9 @@ const FAMILIES: &[&str] = &[
     "value result reference array procedure",
     "div rem and or shl shr is",
     "true false null",
+    "INTEGER LOGICAL COMPLEX DIMENSION COMMON EXTERNAL",
+    "SUBROUTINE FUNCTION ENTRY CALL",
+    "READ WRITE REWIND BACKSPACE FIND",
 ];
 
 /// Janus that leaves the stack alone, and does what no careful program would.
@@ -44,13 +47,24 @@ fn word_of(rng: &mut Rng, family: &'static str) -> &'static str {
 
 /// Makes one change to the first `size` bytes, and gives their new size, which is `room` at most.
 pub fn mutate(bytes: &mut [u8], size: usize, room: usize, seed: u32) -> usize {
-    let text = changed(&String::from_utf8_lossy(&bytes[..size]), &mut Rng::with_seed(seed.into()));
+    mutate_by(changed, bytes, size, room, seed)
+}
+
+/// As [`mutate`], with any change to a text.
+pub fn mutate_by(
+    change: fn(&str, &mut Rng) -> String,
+    bytes: &mut [u8],
+    size: usize,
+    room: usize,
+    seed: u32,
+) -> usize {
+    let text = change(&String::from_utf8_lossy(&bytes[..size]), &mut Rng::with_seed(seed.into()));
     let size = text.len().min(room);
     bytes[..size].copy_from_slice(&text.as_bytes()[..size]);
     size
 }
 
-fn changed(text: &str, rng: &mut Rng) -> String {
+pub fn changed(text: &str, rng: &mut Rng) -> String {
     let mut lines: Vec<String> = text.lines().map(String::from).collect();
     lines.resize(lines.len().max(1), String::new());
     let (here, there) = (rng.usize(..lines.len()), rng.usize(..lines.len()));
