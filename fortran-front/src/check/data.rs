@@ -5,7 +5,7 @@
 
 use super::conversions::Operand;
 use super::names::Role;
-use super::{Checked, Checker};
+use super::{Checked, Checker, MOST_GROWTH};
 use crate::syntax::ast;
 use crate::typed::{Datum, Expression, Form, Initial, Storage, Type, VariableId};
 use janus_source::Span;
@@ -206,7 +206,8 @@ impl Checker<'_> {
                     self.unit.initials.extend(pieces(text, of, row, *span));
                     continue;
                 }
-                if long_text == LongText::Spills {
+                if long_text == LongText::Spills && text.len() > of.size as usize {
+                    self.grow(text.len() as u64, *span)?;
                     let first = row.first + row.count - 1;
                     let rest = Row { first, count: elements.saturating_sub(first), ..row };
                     spilled.extend(pieces(text, of, rest, *span).into_iter().skip(1));
@@ -233,7 +234,8 @@ impl Checker<'_> {
                 _ => 0,
             };
             let mut left = value.count;
-            while left > 0 {
+            // Beyond the limit, the pairings are refused when their text is spread.
+            while left > 0 && pairings.len() as u64 <= 2 * MOST_GROWTH {
                 let Some(row) = rows.front_mut() else { return (pairings, false) };
                 let variable = &self.unit.variables[row.variable];
                 let needed = length.div_ceil(variable.of.size);

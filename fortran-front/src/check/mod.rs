@@ -73,7 +73,8 @@ pub fn units(
     options: Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Unit> {
-    let mut program = Program::survey(sources, diagnostics);
+    let sources = program::without_stray_ends(sources);
+    let mut program = Program::survey(&sources, diagnostics);
     let mut units = Vec::new();
     for source in sources {
         let mut checker = Checker {

@@ -44,7 +44,7 @@ fn sorted_dummies(entry: &ast::Entry) -> Vec<&str> {
     names
 }
 
-/// Whether a unit is the main program. A stray END is none, nor what may have lost its heading.
+/// Whether a unit is the main program. What may have lost its heading is none.
 fn is_main(unit: &ast::Unit) -> bool {
     match &unit.heading {
         Some(heading) => matches!(heading, Heading::Program(_)),
@@ -52,8 +52,15 @@ fn is_main(unit: &ast::Unit) -> bool {
     }
 }
 
+/// Leaves out the ENDs that follow an END, as some decks have them, if there is a main program besides.
+pub fn without_stray_ends(units: &[ast::Unit]) -> Vec<&ast::Unit> {
+    let is_bare_end = |unit: &ast::Unit| unit.heading.is_none() && unit.statements.len() == 1;
+    let has_main = units.iter().any(|unit| is_main(unit) && !is_bare_end(unit));
+    units.iter().filter(|unit| !(has_main && is_bare_end(unit))).collect()
+}
+
 impl Program {
-    pub fn survey(units: &[ast::Unit], diagnostics: &mut Vec<Diagnostic>) -> Self {
+    pub fn survey(units: &[&ast::Unit], diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut program = Self::default();
         let mut main = None;
         for unit in units {
