@@ -71,6 +71,9 @@ impl Expression {
             Form::Integer(value) if to.size == 8 || value.unsigned_abs() < EXACT_IN_SINGLE => {
                 Form::Real(i64::from(*value).into())
             }
+            Form::Pair(parts) if to.class == Class::Complex => {
+                Form::Pair(Box::new(parts.clone().map(|part| part.converted(to.part()))))
+            }
             Form::Real(value) if to == Type::SINGLE => Form::Real(value.clone()),
             Form::Real(value) if to == Type::DOUBLE && is_exact_in_single(value) => {
                 Form::Real(value.clone())

@@ -7,7 +7,7 @@ use super::conversions::Operand;
 use super::names::Role;
 use super::{Checked, Checker, MOST_GROWTH};
 use crate::syntax::ast;
-use crate::typed::{Datum, Expression, Form, Initial, Storage, Type, VariableId};
+use crate::typed::{Class, Datum, Expression, Form, Initial, Storage, Type, VariableId};
 use janus_source::Span;
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -190,8 +190,11 @@ impl Checker<'_> {
         written: &[ast::DataValue],
         spilled: &mut Vec<Initial>,
     ) -> Checked {
-        let values = self.each(written, Self::repeated)?;
+        let mut values = self.each(written, Self::repeated)?;
         let rows = rows?;
+        if self.are_complex_parts(&rows, &values) {
+            values = self.join_parts(&values)?;
+        }
         let (mut pairings, has_room) = self.pair(rows.clone(), &values, LongText::Fills);
         let long_text = if has_room { LongText::Fills } else { LongText::Spills };
         if !has_room {
@@ -218,6 +221,35 @@ impl Checker<'_> {
             self.unit.initials.push(Initial { variable, first, count, value, span: *span });
         }
         Ok(())
+    }
+
+    /// Whether complex elements are given two numbers each, without parentheses.
+    fn are_complex_parts(&self, rows: &VecDeque<Row>, values: &[Repeated]) -> bool {
+        let is_complex = |row: &Row| self.unit.variables[row.variable].of.class == Class::Complex;
+        let is_part = |part: &Repeated| {
+            part.value.own_type().is_some_and(|of| matches!(of.class, Class::Integer | Class::Real))
+        };
+        let elements: u64 = rows.iter().map(|row| u64::from(row.count)).sum();
+        let numbers: u64 = values.iter().map(|value| u64::from(value.count)).sum();
+        rows.iter().all(is_complex) && values.iter().all(is_part) && numbers == 2 * elements
+    }
+
+    fn join_parts(&mut self, parts: &[Repeated]) -> Checked<Vec<Repeated>> {
+        let (mut joined, mut real) = (Vec::new(), None);
+        for Repeated { count, value, span } in parts {
+            self.grow((*count).into(), *span)?;
+            let part = self.assigned(value.clone(), Type::DOUBLE, *span)?;
+            for _ in 0..*count {
+                let Some(real) = real.take() else {
+                    real = Some(part.clone());
+                    continue;
+                };
+                let form = Form::Pair(Box::new([real, part.clone()]));
+                let value = Operand::Typed(Expression { of: Type::DOUBLE.complex(), form });
+                joined.push(Repeated { count: 1, value, span: *span });
+            }
+        }
+        Ok(joined)
     }
 
     /// Matches values with elements, and says whether there were elements enough.
