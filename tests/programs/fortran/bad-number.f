@@ -1,0 +1,30 @@
+C     A BAD INPUT NUMBER TAKES ERR= IF THERE IS ONE, OR ENDS THE RUN.
+      DIMENSION K(3)
+      COMMON NCARD
+      NCARD = 0
+      ISUM = 0
+   10 NCARD = NCARD + 1
+      READ (5,900,ERR=30) K
+      DO 20 I = 1, 3
+   20 ISUM = ISUM + K(I)
+      WRITE (6,910) NCARD, ISUM
+      GO TO 10
+   30 WRITE (6,920) NCARD
+      WRITE (8,930)
+      REWIND 8
+      DO 40 I = 1, 3
+      CALL NEXT (J)
+   40 WRITE (6,910) I, J
+      STOP
+  900 FORMAT (3I5)
+  910 FORMAT (5H CARD, I3, I8)
+  920 FORMAT (5H CARD, I3, 8H REFUSED)
+  930 FORMAT (5H   41 / 5H  4X2 / 5H   43)
+      END
+      SUBROUTINE NEXT (J)
+      COMMON NCARD
+      NCARD = NCARD + 1
+      READ (8,10) J
+   10 FORMAT (I5)
+      RETURN
+      END

@@ -1,0 +1,49 @@
+C     HOLLERITH IN DATA, ARGUMENTS AND COMPARISONS; A FORMAT, ANY TYPE.
+      INTEGER WORD(3), CARD(4), KEY(3)
+      REAL R(2)
+      REAL*8 D(2)
+      INTEGER*2 H(4)
+      LOGICAL*1 C(8), SWAP
+      DATA WORD /4HOLD , 4HCARD, 1HS/, R /4HREAL, 2HLY/
+      DATA D /8HEIGHT CH, 3HARS/, H /2HHA, 2HLF, 1HW, 2HD./
+      DATA KEY /3HADD, 4HMOVE, 4HHALT/
+      WRITE (6,900) WORD, R
+      WRITE (6,910) D, H
+      WRITE (6,920) WORD(2), WORD(2), D(1), D(1), H(1)
+      READ (5,930) CARD
+      DO 20 I = 1, 4
+      K = 0
+      DO 10 J = 1, 3
+      IF (CARD(I) .EQ. KEY(J)) K = J
+   10 CONTINUE
+      WRITE (6,940) CARD(I), K
+   20 CONTINUE
+      IF (CARD(1) .EQ. 4HHALT) WRITE (6,940) CARD(1), KEY3
+      READ (5,950) C
+      DO 30 I = 1, 4
+      J = 9 - I
+      SWAP = C(I)
+      C(I) = C(J)
+   30 C(J) = SWAP
+      WRITE (6,960) C
+      READ (5,970) WORD(1), WORD(2), D(1), H(1), R(1)
+      WRITE (6,980) WORD(1), WORD(2), D(1), H(1), R(1)
+      CALL TITLE (16HA, (B) AND 'C' ., 4)
+      CALL TITLE ('QUOTED TEXT.', 3)
+      STOP
+  900 FORMAT (2H [, 3A4, 2H][, 2A4, 1H])
+  910 FORMAT (2H [, 2A8, 2H][, 4A2, 1H])
+  920 FORMAT (2H [, A2, 1H/, A6, 1H/, A5, 1H/, A10, 1H/, A1, 1H])
+  930 FORMAT (4A4)
+  940 FORMAT (1X, A4, I3)
+  950 FORMAT (8A1)
+  960 FORMAT (1X, 8A1)
+  970 FORMAT (A2, A6, A8, A3, A4)
+  980 FORMAT (2H [, A4, 1H/, A4, 1H/, A8, 1H/, A2, 1H/, A4, 1H])
+      END
+      SUBROUTINE TITLE (TEXT, N)
+      INTEGER TEXT(N)
+      WRITE (6,10) N, TEXT
+   10 FORMAT (I3, 1X, 10A4)
+      RETURN
+      END

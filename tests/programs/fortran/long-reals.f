@@ -1,0 +1,17 @@
+C     WITH --REAL 8, A REAL AND ITS CONSTANTS HAVE EIGHT BYTES.
+      DIMENSION X(2), K(4)
+      DOUBLE PRECISION D
+      COMPLEX Z
+      REAL*4 S
+      EQUIVALENCE (X, K, Z), (K(3), D)
+      Z = CMPLX(SQRT(2.0), 0.1)
+      S = 1.0 + 1.0E-10
+      WRITE (6,10) X(1), D, S, GAMMA(0.5)
+      CALL SHOW (1.0/3)
+   10 FORMAT (4F16.12)
+      END
+      SUBROUTINE SHOW (D)
+      DOUBLE PRECISION D
+      WRITE (6,10) D
+   10 FORMAT (F16.12)
+      END

@@ -1,0 +1,51 @@
+C     A PROGRAM'S OWN FUNCTIONS AGAINST THE BUILT-IN ONES, AND NAMES
+C     THAT MEAN SOMETHING IN JANUS.
+      EXTERNAL COS, IABS, DMAX1, CONJG, GAMMA
+      INTEGER BASED, BYTE, A$, $B
+      DOUBLE PRECISION DMAX1, D
+      DIMENSION K(3), A(2), INT1(2)
+      DATA K /4, 9, 2/, A /1.0, 2.0/
+C     THE DUMMY OF A STATEMENT FUNCTION MAY BE NAMED LIKE AN ARRAY.
+      SINGLE(A) = A + A(2)
+      WRITE (6,910) ERF(2.0), COS(2.0), SIN(0.0), SINGLE(0.5)
+      WRITE (6,900) MAX(K, 3), MIN(4, 3)
+      CALL APPLY (IABS, DMAX1, CONJG, GAMMA, COS)
+      BASED = 1
+      BYTE = 2
+      A$ = 3
+      $B = 4
+      INT1(1) = 5
+      LOCAL = 6
+      CALL REAL (BASED + BYTE, LOCAL)
+      WRITE (6,900) BASED, BYTE, A$, $B, INT1(1), LOCAL
+C     A REAL THAT IS TOO LARGE FOR AN INTEGER DOES NOT END THE PROGRAM.
+      D = 1.0D12
+      I = D
+      IF (I .LT. 0) WRITE (6,900) LOCAL
+      STOP
+  900 FORMAT (8I5)
+  910 FORMAT (8F7.2)
+      END
+      FUNCTION ERF (X)
+      ERF = 10*X
+      END
+      FUNCTION COS (X)
+      COS = 20*X
+      END
+      FUNCTION SIN (X)
+      SIN = 99
+      END
+      FUNCTION MAX (K, N)
+      DIMENSION K(N)
+      MAX = K(1) + K(N)
+      END
+      SUBROUTINE REAL (M, X)
+      INTEGER X
+      X = X*M
+      END
+      SUBROUTINE APPLY (I, D, C, G, F)
+      DOUBLE PRECISION D
+      COMPLEX C
+      WRITE (6,10) I(-4), D(1.5D0, 2.5D0), C((1.0, 2.0)), G(5.0), F(1.0)
+   10 FORMAT (I5, 5F7.2)
+      END

@@ -1,0 +1,35 @@
+C     AN ENTRY USES THE CONSTANTS, EXPRESSIONS, BOUNDS AND SUBPROGRAMS
+C     OF AN EARLIER CALL. ITS RESULTS ARE ONE STORAGE.
+      EXTERNAL NEGATE
+      DIMENSION M(2,3)
+      COMPLEX ZPAIR
+      DATA M /1, 2, 3, 4, 5, 6/
+      CALL START (M, NEGATE)
+      CALL OTHER (77, 88)
+      CALL FETCH (2, 3, K)
+      WRITE (6,900) K, ZPAIR(1.5), FIRST(2.5)
+      STOP
+  900 FORMAT (I5, 3F6.2)
+      END
+      SUBROUTINE START (M, F)
+      EXTERNAL F
+      N = 5
+      CALL SETUP (M, 2, 2*N, F)
+      END
+      SUBROUTINE OTHER (I, J)
+      CALL NEGATE (I + J)
+      END
+      SUBROUTINE SETUP (M, LD, ISCALE, F)
+      DIMENSION M(LD,1)
+      RETURN
+      ENTRY FETCH (I, J, K)
+      K = ISCALE*M(I,J)
+      CALL F (K)
+      END
+      SUBROUTINE NEGATE (K)
+      K = -K
+      END
+      COMPLEX FUNCTION ZPAIR (X)
+      ENTRY FIRST (X)
+      ZPAIR = CMPLX(2*X, X)
+      END
