@@ -1,0 +1,5 @@
+C     AN ASSIGNED GO TO BEFORE ITS ASSIGN.
+      GO TO K, (10, 20)
+   10 ASSIGN 20 TO K
+   20 STOP
+      END
