@@ -1,6 +1,8 @@
 //! A checked program unit: names are indices, conversions are written out, and each variable has
 //! its storage. Statements are a flat list, as in the source, because a jump may lead anywhere.
 
+pub use crate::syntax::ast::Motion;
+
 use index_vec::IndexVec;
 use janus_ir::{Condition, Decimal};
 use janus_source::Span;
@@ -460,14 +462,6 @@ pub enum Item {
     Elements(Place, Expression),
     Text(Rc<str>),
     Loop(Box<Loop>, Vec<Item>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Motion {
-    Rewind,
-    Backspace,
-    EndFile,
-    Find,
 }
 
 #[derive(Clone, Debug)]

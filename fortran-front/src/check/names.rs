@@ -236,13 +236,14 @@ impl<'a> Checker<'a> {
         let Variable { name, storage, .. } = &self.unit.variables[array];
         if *storage != Storage::Dummy {
             let fixed = lower.as_integer().and(extent.as_ref().and_then(Expression::as_integer));
-            let fault = match fixed {
-                None => format!("{name} is not a dummy argument, so its bounds must be constant"),
-                Some(..=0) => format!("this dimension of {name} has no elements"),
-                Some(_) => String::new(),
-            };
-            if !fault.is_empty() {
-                return self.error(written.span, fault);
+            if fixed.is_none() {
+                let message =
+                    format!("{name} is not a dummy argument, so its bounds must be constant");
+                return self.error(written.span, message);
+            }
+            if fixed.is_some_and(|extent| extent <= 0) {
+                return self
+                    .error(written.span, format!("this dimension of {name} has no elements"));
             }
         }
         let calls = |bound: &Expression| bound.contains(&|part| matches!(part.form, Form::Call(_)));

@@ -6,7 +6,7 @@
 use super::names::MOST_BYTES;
 use super::{Checked, Checker, Reported};
 use crate::syntax::ast;
-use crate::typed::{Block, BlockId, Storage, Variable, VariableId};
+use crate::typed::{Block, BlockId, Bound, Storage, Variable, VariableId};
 use janus_source::Span;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -139,7 +139,7 @@ impl Checker<'_> {
             this.require_no_dummy(variable, reference.span, "be in an EQUIVALENCE")?;
             let size = i64::from(this.unit.variables[variable].of.size);
             let element = this.constant_element(variable, reference)?;
-            if element.abs() > i64::from(MOST_BYTES) {
+            if element.unsigned_abs() > u64::from(MOST_BYTES) {
                 return this.error(reference.span, "this element is far outside its array");
             }
             Ok(Byte { variable, offset: element * size })
@@ -159,22 +159,22 @@ impl Checker<'_> {
         variable: VariableId,
         reference: &ast::Reference,
     ) -> Checked<i64> {
-        use crate::typed::Bound::Constant;
         let Some(written) = &reference.arguments else { return Ok(0) };
         if written.len() != 1 || !self.unit.variables[variable].is_array() {
             self.require_rank(variable, written.len(), reference)?;
         }
         let subscripts =
             self.each(written, |this, subscript| this.integer_constant(subscript, "a subscript"))?;
-        let (mut element, mut stride) = (0, 1);
+        let (mut element, mut stride) = (0_i64, 1);
         for (subscript, dimension) in
             subscripts.iter().zip(&self.unit.variables[variable].dimensions)
         {
-            let (Constant(lower), Some(Constant(extent))) = (dimension.lower, dimension.extent)
+            let (Bound::Constant(lower), Some(Bound::Constant(extent))) =
+                (dimension.lower, dimension.extent)
             else {
                 return Err(Reported);
             };
-            element += (i64::from(*subscript) - i64::from(lower)) * stride;
+            element = element.saturating_add((i64::from(*subscript) - i64::from(lower)) * stride);
             stride *= i64::from(extent);
         }
         Ok(element)

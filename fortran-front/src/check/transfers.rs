@@ -45,16 +45,10 @@ impl Checker<'_> {
 
     pub fn positioning(
         &mut self,
-        motion: ast::Motion,
+        motion: Motion,
         written: &ast::Control,
         span: Span,
     ) -> Checked<Kind> {
-        let motion = match motion {
-            ast::Motion::Rewind => Motion::Rewind,
-            ast::Motion::Backspace => Motion::Backspace,
-            ast::Motion::EndFile => Motion::EndFile,
-            ast::Motion::Find => Motion::Find,
-        };
         if (motion == Motion::Find) != written.record.is_some() {
             return self
                 .error(span, "FIND names a record, and REWIND, BACKSPACE and END FILE do not");
