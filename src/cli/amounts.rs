@@ -1,4 +1,4 @@
-//! Times and sizes, as flags give them.
+//! Times, shares and sizes, as flags give them.
 
 use std::time::Duration;
 
@@ -10,6 +10,11 @@ const MOST_ADDRESSED: u64 = MOST_SIZE - (1 << 20);
 pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("a time is a number of seconds above zero")
+}
+
+pub fn parse_share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|share| (0.0..=1.0).contains(share));
+    share.ok_or("a share is a number from 0 to 1, such as 1e-5")
 }
 
 pub fn parse_size(text: &str) -> Result<u32, String> {

@@ -4,6 +4,7 @@ pub const JANUSC: &str = "\
 Examples:
   janusc run queens.alw                      compile and run
   janusc run -t vax queens.alw               the same, on an emulated VAX
+  janusc run orbit.f                         run a program in Fortran
   janusc emit -t janus queens.alw            show the Janus
   janusc build -o queens queens.alw          make an executable
   janusc compare queens.alw                  run on every target
@@ -17,6 +18,7 @@ pub const RUN: &str = "\
 Examples:
   janusc run queens.alw
   janusc run main.alw sort.alw helpers.jan < data
+  janusc run --unit 2=source.txt --carriage MAIN.FOR SUBS.FOR
   janusc run -t s360 --stats queens.alw
   echo 'begin write(6 * 7) end.' | janusc run -";
 
@@ -46,6 +48,7 @@ pub const COMPARE: &str = "\
 Examples:
   janusc compare queens.alw
   janusc compare --targets s360,vax --exact mean.alw < data
+  janusc compare --unit 1=marks.txt --tolerance 1e-5 mean.f
   janusc compare --html queens.html queens.alw";
 
 pub const COMPLETIONS: &str = "\

@@ -1,6 +1,8 @@
 //! The flags for programs in Fortran.
 
 use clap::{Args, ValueEnum, value_parser};
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
 /// The identifiers of the flags for compiling.
@@ -10,6 +12,10 @@ const HEADING: &str = "Programs in Fortran";
 
 /// The standard error, input and output.
 const STANDARD_UNITS: [i32; 3] = [0, 5, 6];
+
+/// A unit's number follows these, in the name of its variable and in that of its file.
+const VARIABLE_STEM: &str = "FORT";
+const NAME_STEM: &str = "fort.";
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum RealSize {
@@ -84,9 +90,9 @@ impl FortranFlags {
 
 /// The file that the command line gives to a unit.
 #[derive(Clone)]
-pub struct Unit {
-    pub number: i32,
-    pub path: PathBuf,
+struct Unit {
+    number: i32,
+    path: PathBuf,
 }
 
 #[derive(Args, Clone, Default)]
@@ -104,8 +110,28 @@ impl Units {
         }
         match std::env::var_os(variable(number)) {
             Some(path) if !path.is_empty() => path.into(),
-            _ => format!("fort.{number}").into(),
+            _ => Self::default_name(number).into(),
         }
+    }
+
+    pub fn default_name(number: i32) -> String {
+        format!("{NAME_STEM}{number}")
+    }
+
+    /// The units that a flag, a variable or a file in the current folder is for.
+    pub fn numbers_with_files(&self) -> BTreeSet<i32> {
+        let mut numbers: BTreeSet<i32> = self.named.iter().map(|unit| unit.number).collect();
+        numbers.extend(numbers_in_environment());
+        if let Ok(entries) = std::fs::read_dir(".") {
+            let names = entries.flatten().map(|entry| entry.file_name());
+            numbers.extend(names.filter_map(|name| number_after(NAME_STEM, &name)));
+        }
+        numbers
+    }
+
+    /// The variables that name files in this process's own environment.
+    pub fn inherited_variables() -> impl Iterator<Item = String> {
+        numbers_in_environment().map(variable)
     }
 
     /// The environment that gives an executable the same files.
@@ -115,7 +141,15 @@ impl Units {
 }
 
 fn variable(number: i32) -> String {
-    format!("FORT{number}")
+    format!("{VARIABLE_STEM}{number}")
+}
+
+fn numbers_in_environment() -> impl Iterator<Item = i32> {
+    std::env::vars_os().filter_map(|(name, _)| number_after(VARIABLE_STEM, &name))
+}
+
+fn number_after(stem: &str, name: &OsStr) -> Option<i32> {
+    name.to_str()?.strip_prefix(stem)?.parse().ok()
 }
 
 fn parse_unit(text: &str) -> Result<Unit, &'static str> {

@@ -10,7 +10,7 @@ pub use filters::{FilterHelp, filter, filters};
 pub use fortran::Units;
 
 use crate::front_ends;
-use amounts::{parse_seconds, parse_size};
+use amounts::{parse_seconds, parse_share, parse_size};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use fortran::FortranFlags;
 use passes::PassFlags;
@@ -269,9 +269,12 @@ pub struct Compare {
     /// The targets to hold against the interpreter [default: all]
     #[arg(short, long, value_enum, value_name = "TARGETS", value_delimiter = ',')]
     pub targets: Vec<Target>,
-    /// Count a difference in a real's last digit as a disagreement
+    /// Count any difference as a disagreement, even in a real's last digit
     #[arg(long)]
     pub exact: bool,
+    /// The share of its size by which a Fortran program's real may differ on s360 and vax
+    #[arg(long, value_name = "SHARE", default_value = "1e-4", value_parser = parse_share)]
+    pub tolerance: f64,
     /// The time that each target may take, to compile and to run
     #[arg(long, value_name = "SECONDS", default_value = "120", value_parser = parse_seconds)]
     pub timeout: Duration,
@@ -281,6 +284,8 @@ pub struct Compare {
     /// Also write a page that shows each source line's code on every target
     #[arg(long, value_name = "OUT")]
     pub html: Option<PathBuf>,
+    #[command(flatten)]
+    pub units: Units,
     #[command(flatten)]
     pub settings: Settings,
     #[command(flatten)]

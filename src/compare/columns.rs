@@ -53,8 +53,9 @@ pub fn gather(
     }
     columns.add_janus(&input);
     drop(input);
+    let has_fortran_source = columns.all.iter().any(|column| column.title == "Fortran");
     let texts: [(Target, &str, &[&str]); 3] = [
-        (Target::Fortran, "Fortran", &["C"]),
+        (Target::Fortran, if has_fortran_source { "FORTRAN 66" } else { "Fortran" }, &["C"]),
         (Target::S360, "S/360", &["*"]),
         (Target::Vax, "VAX", &[";"]),
     ];

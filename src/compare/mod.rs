@@ -1,13 +1,18 @@
-//! `janusc compare`. `runs` starts a process for each target, `verdict` holds what each did against
-//! the interpreter, `report` prints that, and `page` adds every target's code to it in HTML.
+//! `janusc compare`. `runs` starts a process for each target, with files from `folders`. `verdict`
+//! holds what each did against the interpreter, with the help of `numbers`. `report` prints that,
+//! and `page` adds every target's code to it in HTML.
 
 mod columns;
+mod folders;
+mod numbers;
 mod page;
 mod report;
 mod runs;
 mod verdict;
 
-pub use runs::run_one;
+pub use janus_ir::Routine;
+use janus_ir::program::Program;
+use runs::run_one;
 
 use crate::cli::{Compare, Target};
 use crate::failure::Refused;
@@ -26,8 +31,14 @@ struct Row {
     verdict: Verdict,
 }
 
+fn has_singles(program: &Program) -> bool {
+    let routines = [Routine::LoadSingle, Routine::StoreSingle, Routine::ToSingle];
+    routines.into_iter().any(|routine| program.routine(routine).is_some())
+}
+
 pub fn compare(arguments: Compare) -> Result<()> {
-    let Compare { targets: named, exact, timeout, json, html, settings, files } = arguments;
+    let Compare { targets: named, exact, tolerance, timeout, json, html, settings, units, files } =
+        arguments;
     let html_is_output = html.as_deref() == Some(Path::new("-"));
     ensure!(!(json && html_is_output), "--json and --html - cannot share the standard output");
     html.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
@@ -40,8 +51,10 @@ pub fn compare(arguments: Compare) -> Result<()> {
     let is_wanted =
         |target: &Target| named.is_empty() || *target == Target::Interp || named.contains(target);
     let targets: Vec<Target> = Target::value_variants().iter().copied().filter(is_wanted).collect();
-    let runs = runs::run_all(&targets, &files, &settings, &program, timeout)?;
-    let verdicts: Vec<Verdict> = runs.iter().map(|run| Verdict::of(run, &runs[0])).collect();
+    let runs = runs::run_all(&targets, &files, &settings, &units, &program, timeout)?;
+    let tolerance = has_singles(&program).then_some(tolerance);
+    let verdicts: Vec<Verdict> =
+        runs.iter().map(|run| Verdict::of(run, &runs[0], tolerance)).collect();
     let rows: Vec<Row> =
         runs.into_iter().zip(verdicts).map(|(run, verdict)| Row { run, verdict }).collect();
     let agree = rows.iter().all(|row| row.verdict.passes(exact));

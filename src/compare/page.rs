@@ -2,6 +2,7 @@
 
 use super::Row;
 use super::columns::{Column, Columns, Piece, Stem};
+use super::folders::as_text;
 use super::report::{self, AGREEMENT, FIRST_FIGURE, HEADINGS, Tone};
 use super::runs::End;
 use crate::input::File;
@@ -98,6 +99,7 @@ fn outputs(rows: &[Row]) -> String {
     let are_alike = |one: &Row, other: &Row| {
         (&one.run.end, &one.run.output, &one.run.errors)
             == (&other.run.end, &other.run.output, &other.run.errors)
+            && one.run.files == other.run.files
     };
     let mut html = String::new();
     for (index, row) in rows.iter().enumerate() {
@@ -123,6 +125,11 @@ fn outputs(rows: &[Row]) -> String {
         text += &stream(&row.run.output);
         if !matches!(row.run.end, End::Refused | End::Broken) {
             text += &format!("<span class=bad>{}</span>", stream(&row.run.errors));
+        }
+        for (name, bytes) in &row.run.files {
+            let unformatted = || format!("<i>{} bytes, unformatted</i>\n", bytes.len());
+            let contents = as_text(bytes).map_or_else(unformatted, stream);
+            text += &format!("<hr><b>{}</b>\n{contents}", escaped(name));
         }
         text +=
             &format!("<span class=doubtful>{}</span>", escaped(&row.reason().unwrap_or_default()));

@@ -1,6 +1,7 @@
 //! The results as a table and as JSON.
 
 use super::Row;
+use super::folders::as_text;
 use super::runs::{End, MOST_OUTPUT};
 use super::verdict::{self, Verdict};
 use clap::builder::styling::{AnsiColor, Style};
@@ -96,6 +97,7 @@ pub fn summary(rows: &[Row]) -> String {
     let kinds = [
         ("agrees", "Agree with interp"),
         ("last digit", "Agree but for a real's last digit"),
+        ("close", "Agree but for the machine's own numbers"),
         ("differs", "Differ from interp"),
         ("unknown", "Could not be compared"),
         ("not run", "Not run"),
@@ -159,7 +161,7 @@ fn painted(text: &str, tone: Tone) -> String {
 
 pub fn json(rows: &[Row], passes: bool) -> String {
     let targets = rows.iter().map(|row @ Row { run, verdict }| {
-        json!({
+        let mut entry = json!({
             "target": run.target.name(),
             "state": row.state(),
             "status": if let End::Exited(status) = run.end { Some(status) } else { None },
@@ -171,7 +173,11 @@ pub fn json(rows: &[Row], passes: bool) -> String {
             "errors": run.errors,
             "diff": verdict.diff(),
             "reason": row.reason(),
-        })
+        });
+        for (name, bytes) in &run.files {
+            entry["files"][name] = json!({ "bytes": bytes.len(), "text": as_text(bytes) });
+        }
+        entry
     });
     format!("{:#}\n", json!({ "agree": passes, "targets": targets.collect::<Vec<_>>() }))
 }

@@ -1,16 +1,17 @@
 //! Runs the targets side by side, each in a `janusc` of its own that can be timed and ended.
 //!
 //! They share a folder. It holds the sources and the input, which may have come from pipes, and
-//! each run leaves its figures there.
+//! each run leaves its figures there. A program with files runs in a folder of its own within it.
 
-use crate::cli::{CompareOne, Settings, Target};
+use super::folders::{self, Contents, WorkFolder};
+use crate::cli::{CompareOne, Settings, Target, Units};
 use crate::failure::{self, Refused};
 use crate::input::{File, Input};
 use crate::targets::Job;
 use crate::tools::{Child, Folder};
 use anyhow::{Context, Result, ensure};
-use janus_ir::System;
 use janus_ir::program::{Callee, Op, Program};
+use janus_ir::{Routine, System};
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 use std::collections::BTreeMap;
@@ -20,8 +21,8 @@ use std::process::{Command, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
-const MOST_INPUT: u64 = 256 << 20;
-/// Of each stream of each target.
+pub const MOST_INPUT: u64 = 256 << 20;
+/// Of each stream of each target, and of its files together.
 pub const MOST_OUTPUT: u64 = 64 << 20;
 const PROCESSOR_TIME: &str = "processor microseconds";
 
@@ -45,6 +46,8 @@ pub struct Run {
     pub end: End,
     pub output: String,
     pub errors: String,
+    /// Those that it has made or changed.
+    pub files: Contents,
     pub figures: BTreeMap<String, u64>,
 }
 
@@ -71,6 +74,7 @@ pub fn run_all(
     targets: &[Target],
     files: &[File],
     settings: &Settings,
+    units: &Units,
     program: &Program,
     timeout: Duration,
 ) -> Result<Vec<Run>> {
@@ -83,6 +87,8 @@ pub fn run_all(
     if reads(program) {
         save_input(&input)?;
     }
+    let has_files = program.routine(Routine::OpenFile).is_some();
+    let originals = if has_files { folders::originals(units)? } else { Contents::new() };
     let janusc = std::env::current_exe().context("cannot find janusc itself")?;
     let run = |target: Target| {
         let mut command = Command::new(&janusc);
@@ -95,7 +101,16 @@ pub fn run_all(
             .args(files.iter().map(|file| &file.path))
             .env("TMPDIR", folder.path())
             .env("NO_COLOR", "1");
-        supervise(target, command.stdin(std::fs::File::open(&input)?), folder.path(), timeout)
+        command.stdin(std::fs::File::open(&input)?);
+        let mut work = None;
+        if has_files {
+            let path = folder.path().join(format!("files-{}", target.name()));
+            let made =
+                WorkFolder::new(path, &originals).context("cannot write a temporary file")?;
+            move_to(&mut command, &made, target);
+            work = Some(made);
+        }
+        supervise(target, &mut command, folder.path(), work, timeout)
     };
     thread::scope(|scope| {
         let threads: Vec<_> =
@@ -116,6 +131,19 @@ pub fn run_all(
             .map(|thread| thread.join().expect("a supervisor has panicked"))
             .collect()
     })
+}
+
+/// Nothing then leads a unit out of the folder, and the target's tool is still found.
+fn move_to(command: &mut Command, folder: &WorkFolder, target: Target) {
+    command.current_dir(&folder.path);
+    for variable in Units::inherited_variables() {
+        command.env_remove(variable);
+    }
+    if let Some(tool) = target.driver().tool()
+        && let Ok(path) = tool.find().and_then(|found| Ok(std::path::absolute(found)?))
+    {
+        command.env(tool.setting, path);
+    }
 }
 
 fn reads(program: &Program) -> bool {
@@ -163,6 +191,7 @@ fn supervise(
     target: Target,
     command: &mut Command,
     folder: &Path,
+    work: Option<WorkFolder>,
     timeout: Duration,
 ) -> Result<Run> {
     if let Some(Err(missing)) = target.driver().tool().map(|tool| tool.find()) {
@@ -172,16 +201,18 @@ fn supervise(
             end,
             output: String::new(),
             errors: String::new(),
+            files: Contents::new(),
             figures: BTreeMap::new(),
         });
     }
     let child = Child::start_own(command.stdout(Stdio::piped()).stderr(Stdio::piped()))?;
+    let files_flood = || work.as_ref().is_some_and(WorkFolder::is_flooded);
     let (output, errors, is_late) = thread::scope(|scope| {
         let output = scope.spawn(|| capture(child.take_stdout(), &child));
         let errors = scope.spawn(|| capture(child.take_stderr(), &child));
         let started = Instant::now();
         let is_running = || matches!(child.try_wait(), Ok(None));
-        while is_running() && started.elapsed() < timeout {
+        while is_running() && started.elapsed() < timeout && !files_flood() {
             thread::sleep(Duration::from_millis(5));
         }
         let is_late = is_running();
@@ -196,16 +227,24 @@ fn supervise(
         .and_then(|bytes| serde_json::from_slice(&bytes).ok());
     let end = match child.wait()?.code() {
         _ if output.len().max(errors.len()) as u64 > MOST_OUTPUT => End::Flooded,
+        _ if files_flood() => End::Flooded,
         _ if is_late => End::TimedOut,
         Some(status @ (0 | 1)) if figures.is_some() => End::Exited(status),
         Some(1) => End::Refused,
         _ => End::Broken,
+    };
+    let files = match work {
+        Some(work) if matches!(end, End::Exited(_)) => {
+            work.written().context("cannot read a temporary file")?
+        }
+        _ => Contents::new(),
     };
     Ok(Run {
         target,
         end,
         output: text(output),
         errors: text(errors),
+        files,
         figures: figures.unwrap_or_default(),
     })
 }

@@ -1,17 +1,13 @@
 //! Holds a run against the interpreter's.
 
+use super::folders::as_text;
+use super::numbers::{agree_but_for_last_digits, distance};
 use super::runs::{End, Run};
 use crate::cli::Target;
-use regex_lite::{Captures, Regex};
-use std::sync::LazyLock;
 
 /// The lines of a diff that are shown, and the characters of each.
 const DIFF_LINES: usize = 10;
 const DIFF_COLUMNS: usize = 160;
-
-/// Half a dozen units in the last place of the narrowest format: what shows when a real is written
-/// with more digits than it has.
-const ROUNDING: f64 = 6.0 * f64::EPSILON;
 
 pub enum Verdict {
     /// The interpreter itself.
@@ -19,6 +15,8 @@ pub enum Verdict {
     Same,
     /// With a diff.
     LastDigit(String),
+    /// With a diff, of reals that are within the tolerance or of unformatted files.
+    Close(String),
     /// With a diff.
     Different(String),
     /// This run or the interpreter's did not come to an end.
@@ -27,43 +25,49 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub fn of(run: &Run, reference: &Run) -> Self {
+    /// The tolerance is for a program that computes in single precision.
+    pub fn of(run: &Run, reference: &Run, tolerance: Option<f64>) -> Self {
         let (status, wanted) = match (&run.end, &reference.end) {
             (End::NotRun(_), _) => return Self::NotRun,
             (End::Exited(_), _) if run.target == Target::Interp => return Self::Reference,
             (End::Exited(status), End::Exited(wanted)) => (status, wanted),
             _ => return Self::Unknown,
         };
-        let streams = [
-            ("output", &reference.output, &run.output),
-            ("errors", &reference.errors, &run.errors),
-        ];
-        let diffs = |agree: fn(&str, &str) -> bool| -> String {
-            streams
+        let target = run.target;
+        let Comparison { streams, mut serious, mut slight } = Comparison::new(run, reference);
+        let diffs = |agree: &dyn Fn(&str, &str) -> bool| -> String {
+            let diffs = streams
                 .iter()
-                .filter_map(|(stream, wanted, found)| {
-                    diff(wanted, found, agree, stream, run.target)
-                })
-                .collect()
+                .filter_map(|each| diff(each.wanted, each.found, agree, each.name, target));
+            diffs.collect()
         };
-        let mut serious = diffs(agree_but_for_last_digits);
+        let tolerance = tolerance.filter(|_| has_own_formats(target));
+        serious += &diffs(&|wanted, found| match tolerance {
+            Some(tolerance) => distance(wanted, found).is_some_and(|far| far <= tolerance),
+            None => agree_but_for_last_digits(wanted, found),
+        });
         if status != wanted {
-            serious += &format!(
-                "the status is {status} on {}, and {wanted} on interp\n",
-                run.target.name()
-            );
+            serious +=
+                &format!("the status is {status} on {}, and {wanted} on interp\n", target.name());
         }
+        let measure = tolerance.and_then(|_| largest_difference(&streams, target));
         if !serious.is_empty() {
-            return Self::Different(serious);
+            return Self::Different(serious + &measure.unwrap_or_default());
         }
-        let slight = diffs(|wanted, found| wanted == found);
-        if slight.is_empty() { Self::Same } else { Self::LastDigit(slight) }
+        let is_format = !slight.is_empty();
+        slight += &diffs(&|wanted, found| wanted == found);
+        match measure {
+            Some(measure) => Self::Close(slight + &measure),
+            None if is_format => Self::Close(slight),
+            None if slight.is_empty() => Self::Same,
+            None => Self::LastDigit(slight),
+        }
     }
 
     pub fn passes(&self, is_exact: bool) -> bool {
         match self {
             Self::Reference | Self::Same | Self::NotRun => true,
-            Self::LastDigit(_) => !is_exact,
+            Self::LastDigit(_) | Self::Close(_) => !is_exact,
             Self::Different(_) | Self::Unknown => false,
         }
     }
@@ -73,6 +77,7 @@ impl Verdict {
             Self::Reference => "reference",
             Self::Same => "agrees",
             Self::LastDigit(_) => "last digit",
+            Self::Close(_) => "close",
             Self::Different(_) => "differs",
             Self::Unknown => "unknown",
             Self::NotRun => "not run",
@@ -81,17 +86,104 @@ impl Verdict {
 
     pub fn diff(&self) -> Option<&str> {
         match self {
-            Self::LastDigit(diff) | Self::Different(diff) => Some(diff),
+            Self::LastDigit(diff) | Self::Close(diff) | Self::Different(diff) => Some(diff),
             _ => None,
         }
     }
+}
+
+/// Whether its reals and its byte order may be other than the interpreter's.
+fn has_own_formats(target: Target) -> bool {
+    matches!(target, Target::S360 | Target::Vax)
+}
+
+/// A text that both runs have written.
+struct Stream<'a> {
+    name: &'a str,
+    wanted: &'a str,
+    found: &'a str,
+}
+
+/// What can be compared by lines, and what is to be said of the other files.
+struct Comparison<'a> {
+    streams: Vec<Stream<'a>>,
+    serious: String,
+    slight: String,
+}
+
+impl<'a> Comparison<'a> {
+    fn new(run: &'a Run, reference: &'a Run) -> Self {
+        let streams = vec![
+            Stream { name: "output", wanted: &reference.output, found: &run.output },
+            Stream { name: "errors", wanted: &reference.errors, found: &run.errors },
+        ];
+        let mut comparison = Self { streams, serious: String::new(), slight: String::new() };
+        let target = run.target.name();
+        for (name, wanted) in &reference.files {
+            match run.files.get(name) {
+                Some(found) => comparison.add_file(name, wanted, found, run.target),
+                None => {
+                    comparison.serious +=
+                        &format!("{} is written on interp, and not on {target}\n", shown(name))
+                }
+            }
+        }
+        for name in run.files.keys().filter(|name| !reference.files.contains_key(*name)) {
+            comparison.serious +=
+                &format!("{} is written on {target}, and not on interp\n", shown(name));
+        }
+        comparison
+    }
+
+    fn add_file(&mut self, name: &'a str, wanted: &'a [u8], found: &'a [u8], target: Target) {
+        if let (Some(wanted), Some(found)) = (as_text(wanted), as_text(found)) {
+            return self.streams.push(Stream { name, wanted, found });
+        }
+        let is_own_format = has_own_formats(target);
+        let (name, target) = (shown(name), target.name());
+        if wanted.len() != found.len() {
+            self.serious += &format!(
+                "{name} has {} bytes on {target}, and {} on interp\n",
+                found.len(),
+                wanted.len()
+            );
+        } else if let Some(place) = wanted.iter().zip(found).position(|(one, other)| one != other) {
+            if is_own_format {
+                self.slight += &format!(
+                    "{name} is unformatted, and has the same size in the formats of {target}\n"
+                );
+            } else {
+                self.serious += &format!("{name} differs on {target} from byte {}\n", place + 1);
+            }
+        }
+    }
+}
+
+/// Says where the reals are furthest apart, in the lines before any that differs otherwise.
+fn largest_difference(streams: &[Stream], target: Target) -> Option<String> {
+    let mut largest = 0.0;
+    let mut sentence = None;
+    for Stream { name, wanted, found } in streams {
+        let distances =
+            wanted.lines().zip(found.lines()).map_while(|(one, other)| distance(one, other));
+        for (far, line) in distances.zip(1..) {
+            if far > largest {
+                largest = far;
+                sentence = Some(format!(
+                    "reals on {} differ by up to {far:.1e} of their size, at line {line} of {name}\n",
+                    target.name()
+                ));
+            }
+        }
+    }
+    sentence
 }
 
 /// The first lines that do not agree, if there are any.
 fn diff(
     wanted: &str,
     found: &str,
-    agree: fn(&str, &str) -> bool,
+    agree: impl Fn(&str, &str) -> bool,
     stream: &str,
     target: Target,
 ) -> Option<String> {
@@ -131,83 +223,9 @@ pub fn shown(line: &str) -> String {
     if characters.next().is_some() { text + "..." } else { text }
 }
 
-/// A number with the blanks that fill its field: its digits, their fraction and its exponent.
-static NUMBER: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r" *(-?\d+(?:\.(\d*))?)(?:'([-+]?\d{1,4}))?").expect("the pattern is valid")
-});
-
-fn agree_but_for_last_digits(wanted: &str, found: &str) -> bool {
-    wanted == found
-        || NUMBER.split(wanted).eq(NUMBER.split(found))
-            && NUMBER
-                .captures_iter(wanted)
-                .zip(NUMBER.captures_iter(found))
-                .all(|(one, other)| one[0] == other[0] || are_neighbours(&one, &other))
-}
-
-struct Number {
-    value: f64,
-    /// The power of ten that its last digit counts.
-    place: i32,
-    is_real: bool,
-}
-
-impl Number {
-    fn of(parts: &Captures) -> Self {
-        let exponent: i32 =
-            parts.get(3).and_then(|digits| digits.as_str().parse().ok()).unwrap_or(0);
-        Self {
-            value: format!("{}e{exponent}", &parts[1]).parse().unwrap_or(f64::NAN),
-            place: exponent - parts.get(2).map_or(0, |fraction| fraction.len() as i32),
-            is_real: parts.get(2).or(parts.get(3)).is_some(),
-        }
-    }
-}
-
-fn are_neighbours(one: &Captures, other: &Captures) -> bool {
-    let is_only_layout = one[0].trim() == other[0].trim();
-    let (one, other) = (Number::of(one), Number::of(other));
-    let (size, unit) =
-        (one.value.abs().max(other.value.abs()), 10f64.powi(one.place.min(other.place)));
-    // Free format drops final zeros: 0.5 is next to 0.4999999, but 2 is not next to 2.1.
-    let unit = if one.place == other.place || unit < size * 1e-4 { unit } else { 0.0 };
-    !is_only_layout
-        && (one.is_real || other.is_real)
-        && (one.value - other.value).abs() <= unit + size * ROUNDING
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn last_digits_are_told_from_other_differences() {
-        for (one, other) in [
-            ("  0.3333333  7", "  0.3333334  7"),
-            ("        0.5", "  0.4999999"),
-            ("          1", "  0.9999999"),
-            ("1.000000'+20", "9.999999'+19"),
-            ("x 1.25 -2.50I", "x 1.25 -2.51I"),
-            ("0.66666666666666663", "0.66666666666666666"),
-            ("0.000", "-0.000"),
-        ] {
-            assert!(agree_but_for_last_digits(one, other), "{one} {other}");
-        }
-        for (one, other) in [
-            ("0.3333333", "0.3333335"),
-            ("1234567", "1234568"),
-            ("2", "2.1"),
-            ("0.5", "-0.5"),
-            ("1.797693'+308", "7.237006'+75"),
-            ("1.5'+10", "1.5'+11"),
-            ("a 0.5", "b 0.5"),
-            (" 0.5", "  0.5"),
-            ("0.5\n", "0.5"),
-            ("0.5 0.5", "0.5"),
-        ] {
-            assert!(!agree_but_for_last_digits(one, other), "{one} {other}");
-        }
-    }
 
     #[test]
     fn a_diff_is_short_and_shows_both_sides() {

@@ -296,7 +296,7 @@ fn compile(mut job: Job, folder: &Folder) -> Result<Compiled> {
 }
 
 fn missing_help() -> String {
-    format!("name the file that holds it as well: {}, Janus or Fortran", front_ends::titles())
+    format!("name the file that holds it as well: {} or Janus", front_ends::titles())
 }
 
 /// Why the linking has failed.
