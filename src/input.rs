@@ -240,9 +240,21 @@ impl Input {
     pub fn load(files: Vec<File>, settings: &Settings, mixed: MixedFortran) -> Result<Self> {
         let mut input = Self::gather_for(files, settings, mixed)?;
         input.shows_warnings = true;
+        input.refuse_fortran_90()?;
         input.dump(settings);
         failure::show(&input.diagnostics, &input.sources);
         if input.has_errors() { Err(Refused::silently()) } else { Ok(input) }
+    }
+
+    /// gfortran compiles such files only as routines for a program in Algol W or Janus.
+    fn refuse_fortran_90(&self) -> Result<()> {
+        match self.foreign.iter().find(|file| has_extension(file, &["f90"])) {
+            Some(file) if !self.is_mixed => Err(Refused::because(format!(
+                "{} is Fortran 90, and janusc compiles only the older Fortran of fixed columns",
+                file.display()
+            ))),
+            _ => Ok(()),
+        }
     }
 
     pub fn has_errors(&self) -> bool {

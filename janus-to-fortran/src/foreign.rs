@@ -158,7 +158,10 @@ impl<'a> Adapter<'a> {
         let mut arguments = Vec::new();
         for (position, &dummy) in dummies.iter().enumerate() {
             arguments.push(match foreign.pointees.get(position) {
-                Some(&Some(pointee)) => self.by_reference(dummy, pointee),
+                Some(&Some(pointee)) => {
+                    let is_value = foreign.kinds.get(position).is_some_and(|kind| kind.is_value);
+                    self.by_reference(dummy, pointee, is_value)
+                }
                 _ => self.by_value(dummy, signature.parameters[position]),
             });
         }
@@ -232,15 +235,21 @@ impl<'a> Adapter<'a> {
         copy.to_string()
     }
 
-    /// The routine gets the storage itself, or for characters a copy that is copied back.
-    fn by_reference(&mut self, address: Name, pointee: Mode) -> String {
+    /// The routine gets the storage itself, or for characters a copy that is copied back. A
+    /// value that goes by its address is always a copy, and is not copied back.
+    fn by_reference(&mut self, address: Name, pointee: Mode, is_value: bool) -> String {
         let (element, count) = self.first_element(pointee);
         match element {
             Primitive::Real => {
                 let half = self.declare("K", Type::Integer);
                 self.before.push(format!("{half}={address}/2"));
                 self.views.reals = true;
-                format!("DM({half})")
+                // Only a complex number is a value of several reals.
+                if is_value {
+                    self.copied(Type::Double, "DM", half, 2)
+                } else {
+                    format!("DM({half})")
+                }
             }
             Primitive::Char if let Some(Tables { to_latin, to_ebcdic }) = self.tables() => {
                 let text = self.declare("V", format_args!("CHARACTER*{count}"));
@@ -250,12 +259,25 @@ impl<'a> Adapter<'a> {
                 let in_loop =
                     |statement| [format!("DO {at}=1,{count}"), statement, "END DO".into()];
                 self.before.extend(in_loop(format!("{letter}=CHAR({to_latin}({word}))")));
-                self.after.extend(in_loop(format!("{word}={to_ebcdic}(ICHAR({letter}))")));
+                if !is_value {
+                    self.after.extend(in_loop(format!("{word}={to_ebcdic}(ICHAR({letter}))")));
+                }
                 text.to_string()
             }
+            Primitive::Char if is_value => self.copied(Type::Integer, "MEM", address, count),
             // A logical is a word that is 0 or 1, here as in gfortran and f2c.
             _ => format!("MEM({address})"),
         }
+    }
+
+    /// A new array that has so many elements of a view of the memory.
+    fn copied(&mut self, of: Type, view: &str, first: Name, count: u32) -> String {
+        let copy = self.names.numbered("V");
+        self.declarations.push(format!("{of} {copy}({count})"));
+        for index in 0..count {
+            self.before.push(format!("{copy}({})={view}({first}+{index})", index + 1));
+        }
+        copy.to_string()
     }
 
     /// The mode that an object begins with, and for an array how many it has.

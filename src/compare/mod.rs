@@ -10,9 +10,7 @@ mod report;
 mod runs;
 mod verdict;
 
-pub use janus_ir::Routine;
-use janus_ir::program::Program;
-use runs::run_one;
+pub use runs::run_one;
 
 use crate::cli::{Compare, Target};
 use crate::failure::Refused;
@@ -21,6 +19,8 @@ use crate::output;
 use crate::targets::Job;
 use anyhow::{Result, bail, ensure};
 use clap::ValueEnum;
+use janus_ir::Routine;
+use janus_ir::program::Program;
 use runs::{End, Run};
 use std::path::Path;
 use verdict::Verdict;

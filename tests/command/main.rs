@@ -4,6 +4,7 @@ mod clock;
 mod compare;
 mod diagnostics;
 mod files;
+mod fortran;
 mod limits;
 mod page;
 mod passes;
@@ -16,7 +17,8 @@ mod usage;
 use shell::{Done, Shell};
 
 const TARGETS: [&str; 5] = ["interp", "native", "fortran", "s360", "vax"];
-const FILTERS: [&str; 4] = ["algolw-front", "janus-to-fortran", "janus-to-s360", "janus-to-vax"];
+const FILTERS: [&str; 5] =
+    ["algolw-front", "fortran-front", "janus-to-fortran", "janus-to-s360", "janus-to-vax"];
 
 /// A folder with `answer.alw`, which writes 42, and `endless.alw`, which writes for ever.
 fn shell() -> Shell {

@@ -1,6 +1,7 @@
 //! What is peculiar to the Fortran target: the 1966 standard, other compilers, routines in Fortran,
-//! units that are too large, and the driver.
+//! units that are too large, the driver, and the circle through our own front end.
 
+mod circle;
 mod rules;
 #[path = "../shell/mod.rs"]
 mod shell;
@@ -11,7 +12,7 @@ use std::path::Path;
 const LEVELS: [&str; 2] = ["-O0", "-O2"];
 
 /// Between them they use every kind of instruction.
-const SAMPLES: [&str; 8] = [
+const SAMPLES: [&str; 9] = [
     "tests/programs/janus/calls.jan",
     "tests/programs/janus/integer-operations.jan",
     "tests/programs/janus/real-operations.jan",
@@ -19,6 +20,7 @@ const SAMPLES: [&str; 8] = [
     "tests/programs/janus/handlers.jan",
     "examples/derivative.alw",
     "examples/guess.alw",
+    "examples/letters.f",
     "tests/programs/janus/grab.jan",
 ];
 
@@ -31,7 +33,7 @@ impl Scene {
         Self(shell)
     }
 
-    /// With the program as `p.alw` or `p.jan` and its input as `in`. Gives its output too.
+    /// With the program as `p.alw`, `p.f` or `p.jan` and its input as `in`. Gives its output too.
     fn sample(path: &str) -> (Self, String) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
         let beside = |extension| std::fs::read_to_string(path.with_extension(extension));
@@ -314,6 +316,30 @@ fn routines_in_fortran_take_every_kind_of_parameter() {
         assert_eq!(words(&out), "1.5 1.5 6 TRUE -2 FALSE TRUE bz! -3 scaled 0.7 14", "{level}");
     }
     assert_eq!(scene.output("find . -type f | wc -l").trim(), "2");
+}
+
+#[test]
+fn a_complex_or_a_string_that_is_passed_by_value_is_a_copy() {
+    let program = "begin complex z; string(2) s;
+        procedure spoil (complex value z; string(2) value s); fortran \"SPOIL\";
+        z := 1 + 2I; s := \"ab\"; spoil(z, s); write(realpart(z), imagpart(z), s) end.";
+    for (dialect, text, spoilt) in
+        [("gfortran", "CHARACTER*2 S", "S = 'xy'"), ("66", "INTEGER S(2)", "S = 64")]
+    {
+        let statements = [
+            "SUBROUTINE SPOIL(Z, S)",
+            "COMPLEX Z",
+            text,
+            "IF (Z .NE. (1, 2)) STOP 3",
+            "Z = 0",
+            spoilt,
+            "END",
+        ];
+        let routine = statements.map(|card| format!("      {card}\n")).concat();
+        let scene = Scene::new(&[("p.alw", program), ("r.f", &routine)]);
+        let run = format!("janusc run -t fortran -O0 --dialect {dialect} p.alw r.f");
+        assert_eq!(words(&scene.output(&run)), "1 2 ab", "{dialect}");
+    }
 }
 
 #[test]
