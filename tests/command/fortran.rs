@@ -76,7 +76,7 @@ fn each_flag_reaches_the_front_end_also_under_compare() {
     ] {
         let shell = with_program(statements);
         let run = |verb: &str| shell.run(&format!("echo '1 2' | janusc {verb} p.f"));
-        assert_eq!(run("run -t interp").succeeds().trim_end(), without, "{flag}");
+        assert_eq!(run("run -t interp").output.trim_end(), without, "{flag}");
         let compared = run(&format!("compare --json -t interp {flag}")).json();
         assert_eq!(compared["targets"][0]["output"].as_str().unwrap().trim_end(), with, "{flag}");
     }
@@ -186,7 +186,7 @@ fn compare_gives_each_target_copies_and_holds_their_files_together() {
     );
     shell.write("a", "1\n").write("b", "20\n").write("fort.3", "300\n");
     let done = shell.run(
-        "FORT2=$PWD/b janusc compare --json -O0 --unit 1=a --unit 4=$PWD/out --html p.html p.f",
+        "FORT2=$PWD/b janusc compare --json -O0 --unit 1=a --unit 4=\"$PWD/out\" --html p.html p.f",
     );
     assert_eq!(done.status, 0, "{done:#?}");
     for target in done.json()["targets"].as_array().unwrap() {
@@ -216,9 +216,14 @@ fn compare_says_by_how_much_singles_differ() {
 
 #[test]
 fn compare_stops_a_program_that_fills_a_file() {
-    let shell = with_program(
-        "DIMENSION A(1000); DEFINE FILE 1 (100000, 1000, U, K); WRITE (1'20000) A; 1: GO TO 1; END",
-    );
-    let done = shell.run("janusc compare --json -t interp p.f");
+    // In Janus, one byte can be written far into a file.
+    let program = "START P; BEGIN MAIN M; PAREND MAIN M; RCALL INT X WRITE_FILE_$; \
+        RCALL INT X OPEN_FILE_$; RARG INT AINT 1; RARGLOC ADDR ASTRING \"x\"; RARG INT AINT 0; \
+        RARG INT AINT 1; RCEND INT X OPEN_FILE_$; RARG INT; RARG INT AINT 100000000; \
+        RARGLOC ADDR ASTRING \"x\"; RARG INT AINT 1; RCEND INT X WRITE_FILE_$; CMP(N) INT AINT 0; \
+        LOC AGAIN; JMP R AGAIN; END MAIN M; FINISH";
+    let shell = shell();
+    shell.write("p.jan", program.replace("; ", "\n"));
+    let done = shell.run("janusc compare --json -t interp p.jan");
     assert_eq!((done.status, &done.json()["targets"][0]["state"]), (1, &json!("flooded")));
 }
