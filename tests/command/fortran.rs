@@ -121,6 +121,12 @@ fn a_unit_is_a_number_and_a_file() {
     }
 }
 
+#[test]
+fn latin_1_that_only_looks_like_utf_8_in_part_is_encoded() {
+    let shell = with_program("PRINT 1; 1: FORMAT ('«IRMÃ»' / 'Ã' / 'Ã©Â¢'); END");
+    assert_eq!(shell.run("janusc run -t interp p.f").succeeds(), "«IRMÃ»\nÃ\né¢\n");
+}
+
 const COPY: &str = "2: READ (1, 1, END=3) I; WRITE (2, 1) I; GO TO 2; 1: FORMAT (I8); 3: END";
 
 /// Tries a way of running [`COPY`] on files of every kind.

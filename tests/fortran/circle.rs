@@ -2,11 +2,12 @@
 
 use crate::{LEVELS, Scene, rules};
 
-/// Recursion, records, strings, reals and input, and last a program that began as Fortran.
-const SAMPLES: [&str; 4] = [
+/// Recursion, records, strings beyond ASCII, reals and input, and last a program that began as Fortran.
+const SAMPLES: [&str; 5] = [
     "examples/man-or-boy.alw",
     "examples/derivative.alw",
     "examples/guess.alw",
+    "tests/programs/description/4-values.alw",
     "examples/orbit.f",
 ];
 
