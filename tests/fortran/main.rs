@@ -84,7 +84,7 @@ fn the_standard_dialect_is_fortran_66_to_ftnchek_and_runs_through_f2c() {
         assert_eq!(rules::check(&text), Ok(()), "{path} {level}");
         let report = scene.output("ftnchek -quiet -nopretty -usage=none -notruncation -nopure t.f");
         assert!(words(&report).ends_with("File t.f:"), "{path} {level}: {report}");
-        scene.output("f2c -w t.f 2> log && cc -w -fwrapv t.c -lf2c -lm -o t");
+        scene.output("f2c -w -NL2000 t.f 2> log && cc -w -fwrapv t.c -lf2c -lm -o t");
         assert_eq!(scene.output("./t < in"), expected, "{path} {level}");
     }
 }
