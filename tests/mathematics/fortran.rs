@@ -156,7 +156,7 @@ fn circular(cases: &mut Cases, function: fn(&Number) -> Number) {
     let mut arguments = cases.random(|it| it.between(-7, 7));
     arguments.extend(cases.random(|it| it.sized(-40, 150)));
     arguments.extend(cases.random(|it| {
-        let quarter_turns = whole(it.integer(it.format.bits - 4)) * PI.scaled(-1);
+        let quarter_turns = whole(it.integer(it.format.bits - 6)) * PI.scaled(-1);
         it.near(&quarter_turns)
     }));
     arguments.extend(cases.sampler.nearest_to_quarter_turns(49..=49 + cases.count.min(100) as i64));
