@@ -18,6 +18,8 @@ const GFORTRAN_FLAGS: &str = "-std=legacy -fno-automatic -O0 -w -fwrapv -fno-ali
 const MEMORY: &str = "256K";
 /// As many address units, on the target where one is a word.
 const FORTRAN_MEMORY: &str = "1M";
+/// On the VAX the memory holds the code too, and a pack of programs at -O0 can have 200K of it.
+const VAX_MEMORY: &str = "512K";
 /// For Fortran programs, which have no heap and a large library.
 const AMPLE_MEMORY: &str = "4M";
 const MOST_OUTPUT: u64 = 4 << 20;
@@ -46,6 +48,7 @@ impl Contender {
             (GFORTRAN, _) => return format!("{GFORTRAN} {GFORTRAN_FLAGS}"),
             (_, Kind::Fortran) => AMPLE_MEMORY,
             ("fortran", _) => FORTRAN_MEMORY,
+            ("vax", _) => VAX_MEMORY,
             _ => MEMORY,
         };
         format!("-t {} -O{} --memory {memory}", self.target, self.level)

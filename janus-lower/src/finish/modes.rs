@@ -10,7 +10,7 @@
 //! ```
 
 use crate::Target;
-use crate::open::tree::{Binary, BlockId, Overflow};
+use crate::open::tree::{Binary, BlockId, Overflow, Type};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Body, Op, Value, Values, World};
 use index_vec::IndexVec;
@@ -34,12 +34,43 @@ pub fn choose_addresses(body: &mut Body, world: &World) {
                     defined_in: &defined_in,
                     is_carried: &is_carried,
                 };
-                let (mode, operands) = matcher.mode(out.body[value].operands[index], scale);
+                let (mut mode, mut operands) = matcher.mode(out.body[value].operands[index], scale);
+                if let (Op::Address { offset, .. }, &[base]) = (mode, operands.as_slice())
+                    && may_be_misaligned(&out, op, base, offset)
+                {
+                    operands[0] = as_pointer(&mut out, base, offset);
+                    mode = Op::Address { offset: 0, scale: 1 };
+                }
                 out.body[value].operands[index] = out.act(mode, &operands);
             }
             out.place(value);
         }
     }
+}
+
+/// Whether an access at a fixed place in a static or a slot is not sure to be aligned. An assembler
+/// may refuse such an operand, though the program is right if it never gets there.
+fn may_be_misaligned(out: &Emitter, access: Op, base: Value, offset: i32) -> bool {
+    let needed = match access {
+        Op::Load(width, _) | Op::Store(width, _) => width.alignment(out.world.target.word),
+        Op::Copy { alignment, .. } => alignment,
+        _ => return false,
+    };
+    let alignment = match out.body[base].op {
+        Op::Static(id) => out.world.statics[id].alignment,
+        Op::Slot(id) => out.body.slots[id].alignment,
+        _ => return false,
+    };
+    !alignment.is_multiple_of(needed) || !offset.cast_unsigned().is_multiple_of(needed)
+}
+
+/// The place as a value of its own. It is not folded, since an offset of 0 would give the base back.
+fn as_pointer(out: &mut Emitter, base: Value, offset: i32) -> Value {
+    let operands = [base, out.word(offset)];
+    let add = Op::Binary(Binary::Add(Overflow::Wraps));
+    let pointer = out.body.add(add, &operands, Type::Word, out.site);
+    out.place(pointer);
+    pointer
 }
 
 /// Takes apart the addresses of one block.
