@@ -1,11 +1,20 @@
-//! The library still has each name in `library.jan`, with the heading given there.
+//! The library still has each name in `library.jan` and `fortran-library.jan`, with its heading.
 
 use janus_ir::syntax::Instruction;
 
 #[test]
 fn every_name_is_there_with_its_heading() {
+    assert_library_matches("library.jan", include_bytes!("library.jan"));
+}
+
+#[test]
+fn every_name_for_fortran_is_there_with_its_heading() {
+    assert_library_matches("fortran-library.jan", include_bytes!("fortran-library.jan"));
+}
+
+fn assert_library_matches(name: &str, declarations: &[u8]) {
     let mut sources = janus_source::Sources::new();
-    let file = sources.add("library.jan", include_bytes!("library.jan")).unwrap();
+    let file = sources.add(name, declarations).unwrap();
     let text = janus_ir::parse(&sources, file).unwrap();
 
     // The checker lets an unknown name pass, as one that another file may define.
