@@ -31,6 +31,8 @@ const COMMON_FLAGS: &[&str] = &[
     "-std=legacy",
     "-fwrapv",
     "-ffp-contract=off",
+    // The vectoriser of gfortran 12 drops a pair of roundings to single precision.
+    "-fno-tree-slp-vectorize",
     "-fno-backtrace",
     "-ffpe-summary=none",
     "-pipe",
