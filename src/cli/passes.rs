@@ -22,7 +22,7 @@ pub struct PassFlags {
     #[arg(long, value_name = "PASSES", value_delimiter = ',', help_heading = HEADING)]
     #[arg(value_parser = pass_parser(), hide_possible_values = true)]
     dump_after: Vec<Pass>,
-    /// As --dump ssa, but only the functions with these names in Janus, the library's too
+    /// As --dump ssa, but only the functions with these names after their %, the library's too
     #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = HEADING)]
     dump_function: Vec<String>,
 }

@@ -38,7 +38,7 @@ fn the_ssa_form_is_shown_after_the_passes_that_are_named() {
     assert!(lines("--dump ssa", "# after").contains(&"# after mem2reg".into()));
     assert_eq!(lines("--dump-after licm", "# after"), ["# after translation", "# after licm"]);
     assert_eq!(lines("--dump-after licm --skip-pass licm", "# after"), ["# after translation"]);
-    let functions = lines("--dump-function next_line_1", "function");
-    assert!(!functions.is_empty() && functions.iter().all(|line| line.contains("%NEXT_LINE_1")));
+    let functions = lines("--dump-function next_line", "function");
+    assert!(!functions.is_empty() && functions.iter().all(|line| line.contains("%NEXT_LINE ")));
     shell.run("janusc check --skip-pass magic p.alw").fails(2, "licm");
 }

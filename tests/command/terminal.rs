@@ -15,9 +15,12 @@ const PROMPTS: [(&str, &str); 3] = [("n? ", "6"), ("x?  ", "7"), ("name: ", "Ada
 fn converse(shell: &Shell, command: &str) -> String {
     let mut typing = String::new();
     for (prompt, answer) in PROMPTS {
-        // The prompt is awaited without its blanks, so that their loss is a failure and no hang.
-        let prompt = prompt.trim_end();
-        typing += &format!("until grep -qF '{prompt}' shown; do sleep 0.02; done; echo {answer}; ");
+        typing += &format!("until grep -qF '{}' shown; do sleep 0.02; done; ", prompt.trim_end());
+        // Its blanks may come later. They are not awaited for ever, so that their loss is no hang.
+        typing += &format!(
+            "for _ in $(seq 250); do grep -qF '{prompt}' shown && break; sleep 0.02; done; "
+        );
+        typing += &format!("echo {answer}; ");
     }
     let script = format!(": > shown; ({typing}) | script -qec '{command}' /dev/null > shown");
     shell.run(&script).succeeds();
