@@ -141,7 +141,10 @@ impl Folder {
 pub struct Child(Arc<SharedChild>, Ending);
 
 impl Child {
+    /// Starts a process that may run for ever. The calling thread must outlast it.
     pub fn start(command: &mut Command) -> Result<Self> {
+        #[cfg(target_os = "linux")]
+        end_with_parent(command);
         Self::start_with(command, Ending::Killed)
     }
 
@@ -178,6 +181,14 @@ impl Drop for Child {
         let _unless_signalled = leftovers();
         self.end();
     }
+}
+
+/// SIGKILL gives this process no chance to end its children, so the kernel is asked to.
+#[cfg(target_os = "linux")]
+#[allow(unsafe_code)]
+fn end_with_parent(command: &mut Command) {
+    // SAFETY: the closure makes one system call, and neither allocates nor takes a lock.
+    unsafe { command.pre_exec(|| Ok(nix::sys::prctl::set_pdeathsig(Signal::SIGKILL)?)) };
 }
 
 /// Runs a compiler in the sense of `cc`, with its temporary files and messages in a folder.

@@ -52,3 +52,15 @@ fn a_signal_leaves_neither_processes_nor_files() {
         shell.has_no_leftovers();
     }
 }
+
+#[test]
+fn a_killed_command_leaves_no_program_running() {
+    for target in ["fortran", "s360", "vax"] {
+        let shell = shell();
+        shell.write("idle.alw", "begin integer i; while true do i := 1 - i end.");
+        let script = format!(
+            "(janusc run -t {target} idle.alw 3>&1 & until pgrep -P $! > /dev/null || ! kill -0 $!; do sleep 0.05; done; sleep 2; kill -9 $!; wait $!; echo $?) | cat"
+        );
+        assert_eq!(shell.run(&script).output, "137\n", "{target}");
+    }
+}
