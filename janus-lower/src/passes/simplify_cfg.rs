@@ -65,6 +65,7 @@ fn fold_code(body: &mut Body, world: &World, id: BlockId) {
                 }
                 Some(truth) if (truth != 0) == fails_if => {
                     body[value].op = Op::Call(Callee::Function(handler));
+                    body[value].of = world.declarations[handler].result;
                     body[value].operands.remove(0);
                 }
                 Some(_) => return false,
