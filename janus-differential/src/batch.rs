@@ -52,7 +52,12 @@ impl Batch<'_> {
                 self.kind.name()
             );
             tally.faulting += u64::from(outcome.status != Some(0));
-            programs.push((self.kind.generate(seed), outcome));
+            let program = (self.kind.generate(seed), outcome);
+            if program.1.is_long(self.pack) {
+                self.try_pack(bench, &[&program], &mut tally)?;
+            } else {
+                programs.push(program);
+            }
         }
         for recovers in [false, true] {
             let alike = programs.iter().filter(|program| program.0.recovers == recovers);

@@ -71,6 +71,11 @@ impl Outcome {
             && !errors.to_lowercase().lines().any(|line| line.starts_with("error"))
     }
 
+    /// Whether it wrote so much that, with others in a pack, some output could be cut off.
+    pub(crate) fn is_long(&self, pack: usize) -> bool {
+        self.output.len() as u64 >= MOST_OUTPUT / pack as u64
+    }
+
     /// Where this first departs from what is expected.
     pub fn departure(&self, expected: &Self) -> String {
         let status = match self.status {
