@@ -136,7 +136,8 @@ impl Unit<'_> {
                 _ if is_array => {
                     array.element(self.dice.between(0, array.elements() - ARRAY_ELEMENTS))
                 }
-                0 if may_be_computed => format!("({})", self.value(of, 1)),
+                // gfortran cannot assign to an argument that it has folded into a constant.
+                0 if may_be_computed => format!("({}+K0)", self.value(of, 1)),
                 0..=2 => self.place(of, 1),
                 _ => array.element(self.dice.below(2)),
             });
