@@ -176,3 +176,12 @@ fn statics_beyond_the_storage_are_reported_at_the_start() {
     let halt = case.ipl_with_storage(needed, &[]);
     assert!(halt.status == 0 && halt.output.ends_with(" 768000\n"), "{halt:?}");
 }
+
+#[test]
+fn a_deck_that_stands_alone_knows_no_date() {
+    let case = Case::new(
+        "START P\nBEGIN MAIN M\nPAREND MAIN M\nRCALL X PUTINT_$\nRCALL INT Y CLOCK\n\
+         RARG(N) INT AINT 2\nRCEND INT Y CLOCK\nRARG(N) INT\nRCEND X PUTINT_$\nEND MAIN M\nFINISH\n",
+    );
+    assert_eq!(case.ipl_with_storage(2048, &[]).output.trim(), "0");
+}

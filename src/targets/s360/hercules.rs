@@ -36,6 +36,10 @@ const FAULT_WITHIN_FAULT: u32 = 0xEE02;
 const TIME_OF_DAY: i32 = 1;
 const TIME_OF_IPL: u32 = 0x1A0;
 
+/// The same for the date.
+const DATE: i32 = 2;
+const DATE_OF_IPL: u32 = 0x1A8;
+
 /// Where it expects to find whether the output goes to a terminal.
 const IS_WATCHED: u32 = 0x1A4;
 
@@ -84,14 +88,13 @@ pub fn run(assembled: &Assembled, counts: bool, host: &mut dyn Host) -> Result<O
     folder.write("run.cnf", configuration(DECK) + &more_devices)?;
     // Hercules counts exactly only while it traces, here an address that is never reached.
     let trace = if counts { "t+ fffffe-ffffff\n" } else { "" };
-    let time = host.clock(TIME_OF_DAY);
-    let is_watched = u32::from(host.is_terminal());
-    folder.write(
-        "run.rc",
-        format!(
-            "{trace}r {TIME_OF_IPL:x}={time:08x}\nr {IS_WATCHED:x}={is_watched:08x}\nipl 00c\n"
-        ),
-    )?;
+    let words = [
+        (TIME_OF_IPL, host.clock(TIME_OF_DAY)),
+        (DATE_OF_IPL, host.clock(DATE)),
+        (IS_WATCHED, i32::from(host.is_terminal())),
+    ];
+    let stores = words.map(|(address, word)| format!("r {address:x}={word:08x}\n")).concat();
+    folder.write("run.rc", format!("{trace}{stores}ipl 00c\n"))?;
 
     let (child, mut exchange) = start(&program, &folder)?;
     let wait = watch(&mut exchange, &mut streams, host);
