@@ -50,7 +50,13 @@ impl janus_ir::Host for ProcessHost {
         if which == 0 {
             return self.started.elapsed().as_millis() as i32;
         }
-        jiff::Zoned::now().time().duration_since(jiff::civil::Time::midnight()).as_millis() as i32
+        let now = jiff::Zoned::now();
+        if which == 2 {
+            let [year, month, day] =
+                [now.year(), now.month().into(), now.day().into()].map(i32::from);
+            return -(10_000 * year + 100 * month + day);
+        }
+        now.time().duration_since(jiff::civil::Time::midnight()).as_millis() as i32
     }
 
     fn open_file(&mut self, unit: i32, name: &[u8], access: FileAccess) -> Result<i32, FileError> {

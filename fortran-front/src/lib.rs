@@ -2,12 +2,14 @@
 //!
 //! Source files go in and Janus modules come out, one for each program unit. `syntax` reads the
 //! cards, `check` resolves names, types, storage and labels into the plain units of `typed`, and
-//! `emit` spells those as Janus. No step knows a target.
+//! `emit` spells those as Janus. `standard` says where a program leaves a standard, if that is asked.
+//! No step knows a target.
 //!
 //! ```
+//! use fortran_front::{NoIncludes, Options};
 //! let mut sources = janus_source::Sources::new();
 //! let file = sources.add("p.f", b"      I = 6\n      J = I * 7\n      END\n")?;
-//! let compiled = fortran_front::compile(&sources, &[file], fortran_front::Options::default());
+//! let compiled = fortran_front::compile(&mut sources, &[file], Options::default(), &mut NoIncludes);
 //! assert!(compiled.diagnostics.is_empty());
 //! assert!(compiled.janus.expect("it is valid").to_string().contains("MPY INT AINT 7."));
 //! # Ok::<(), janus_source::SourceError>(())
@@ -15,12 +17,49 @@
 
 mod check;
 mod emit;
+mod standard;
 mod syntax;
 mod typed;
 
 use janus_ir::syntax::Text;
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
-use syntax::ast;
+
+/// A standard that a program can be held against.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standard {
+    /// ANSI X3.9-1966.
+    Fortran66,
+    /// ANSI X3.9-1978.
+    Fortran77,
+}
+
+/// Finds the files that INCLUDE statements name.
+pub trait Includes {
+    /// The file that `includer` means by a name, added to the sources unless it is there already.
+    /// An error says why there is none.
+    fn find(
+        &mut self,
+        sources: &mut Sources,
+        includer: FileId,
+        name: &str,
+    ) -> Result<FileId, Box<dyn std::error::Error>>;
+}
+
+/// For a program that has no other files.
+#[derive(Clone, Copy, Debug)]
+pub struct NoIncludes;
+
+impl Includes for NoIncludes {
+    fn find(
+        &mut self,
+        _: &mut Sources,
+        _: FileId,
+        _: &str,
+    ) -> Result<FileId, Box<dyn std::error::Error>> {
+        Err("there are no other files here".into())
+    }
+}
 
 /// What a program expects of its compiler, and its text does not say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +77,8 @@ pub struct Options {
     pub carriage: bool,
     /// Whether blanks in a number that is read are zeros.
     pub blank_zero: bool,
+    /// The standard outside which everything gets a warning.
+    pub standard: Option<Standard>,
 }
 
 impl Default for Options {
@@ -49,6 +90,7 @@ impl Default for Options {
             ebcdic: false,
             carriage: false,
             blank_zero: false,
+            standard: None,
         }
     }
 }
@@ -59,46 +101,59 @@ impl Default for Options {
 pub struct Compiled {
     /// The Janus, unless there are errors.
     pub janus: Option<Text>,
-    /// The messages in the order of the text, [`MOST_ERRORS`] at most.
+    /// The messages in the order of the text, with [`MOST_ERRORS`] errors at most.
     pub diagnostics: Vec<Diagnostic>,
 }
 
 /// Compiles files, which need not be a whole program.
-pub fn compile(sources: &Sources, files: &[FileId], options: Options) -> Compiled {
+pub fn compile(
+    sources: &mut Sources,
+    files: &[FileId],
+    options: Options,
+    includes: &mut dyn Includes,
+) -> Compiled {
     let mut diagnostics = Vec::new();
-    let parsed = parse(sources, files, options, &mut diagnostics);
+    let parsed = syntax::parse(sources, files, options, includes, &mut diagnostics);
     let units = check::units(&parsed, options, &mut diagnostics);
     let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Text {
         lines: units.iter().flat_map(|unit| emit::module(unit, sources, options)).collect(),
     });
+    Compiled { janus, diagnostics: in_order(diagnostics) }
+}
+
+/// A file that many units include gives each of its messages once.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
-    diagnostics.dedup();
-    diagnostics.truncate(MOST_ERRORS);
-    Compiled { janus, diagnostics }
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut errors = 0;
+    diagnostics.retain(|diagnostic| {
+        let is_new = seen.insert((diagnostic.span, diagnostic.message.clone()));
+        errors += usize::from(is_new && diagnostic.is_error());
+        is_new && errors <= MOST_ERRORS
+    });
+    diagnostics
 }
 
 /// The syntax tree of each program unit, as text for people: its form may change.
-pub fn dump_tree(sources: &Sources, files: &[FileId], options: Options) -> String {
-    syntax::dump(&parse(sources, files, options, &mut Vec::new()), sources)
+pub fn dump_tree(
+    sources: &mut Sources,
+    files: &[FileId],
+    options: Options,
+    includes: &mut dyn Includes,
+) -> String {
+    let parsed = syntax::parse(sources, files, options, includes, &mut Vec::new());
+    syntax::dump(&parsed, sources)
 }
 
 /// The variables of each program unit with their storage, as text for people: its form may change.
-pub fn dump_names(sources: &Sources, files: &[FileId], options: Options) -> String {
-    let parsed = parse(sources, files, options, &mut Vec::new());
-    check::units(&parsed, options, &mut Vec::new()).iter().map(check::storage_map).collect()
-}
-
-fn parse(
-    sources: &Sources,
+pub fn dump_names(
+    sources: &mut Sources,
     files: &[FileId],
     options: Options,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<ast::Unit> {
-    let mut units = Vec::new();
-    for &file in files {
-        units.extend(syntax::parse(sources, file, options.columns, diagnostics));
-    }
-    units
+    includes: &mut dyn Includes,
+) -> String {
+    let parsed = syntax::parse(sources, files, options, includes, &mut Vec::new());
+    check::units(&parsed, options, &mut Vec::new()).iter().map(check::storage_map).collect()
 }
 
 /// Runs a step of a recursive pass, on a new piece of stack if this one is nearly full.

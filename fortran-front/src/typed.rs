@@ -1,12 +1,13 @@
 //! A checked program unit: names are indices, conversions are written out, and each variable has
 //! its storage. Statements are a flat list, as in the source, because a jump may lead anywhere.
 
-pub use crate::syntax::ast::Motion;
+pub use crate::syntax::ast::{FileAction, Motion};
 
 use index_vec::IndexVec;
 use janus_ir::{Condition, Decimal};
 use janus_source::Span;
 use std::fmt;
+use std::ops::Range;
 use std::rc::Rc;
 
 index_vec::define_index_type! { pub struct VariableId = u32; }
@@ -19,6 +20,7 @@ index_vec::define_index_type! { pub struct GroupId = u32; }
 /// The numeric classes are in the order in which mixed mode widens them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Class {
+    Character,
     Logical,
     Integer,
     Real,
@@ -28,7 +30,7 @@ pub enum Class {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Type {
     pub class: Class,
-    /// In bytes.
+    /// In bytes. It is 0 for characters whose number only the run will show.
     pub size: u32,
 }
 
@@ -37,6 +39,14 @@ impl Type {
     pub const INTEGER: Self = Self { class: Class::Integer, size: 4 };
     pub const SINGLE: Self = Self { class: Class::Real, size: 4 };
     pub const DOUBLE: Self = Self { class: Class::Real, size: 8 };
+
+    pub fn characters(length: u32) -> Self {
+        Self { class: Class::Character, size: length }
+    }
+
+    pub fn is_character(self) -> bool {
+        self.class == Class::Character
+    }
 
     /// The type of a complex number's parts. Any other type is its own.
     pub fn part(self) -> Self {
@@ -57,13 +67,14 @@ impl Type {
 
     /// The bytes of which its offset must be a multiple, if Janus is to load it.
     pub fn alignment(self) -> u32 {
-        self.size.min(4)
+        if self.is_character() { 1 } else { self.size.min(4) }
     }
 }
 
 impl fmt::Display for Type {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (word, usual_size) = match self.class {
+            Class::Character => ("CHARACTER", 0),
             Class::Logical => ("LOGICAL", 4),
             Class::Integer => ("INTEGER", 4),
             Class::Real if self.size == 8 => ("DOUBLE PRECISION", 8),
@@ -108,10 +119,20 @@ pub struct Unit {
     pub body: Vec<Statement>,
 }
 
+impl Unit {
+    pub fn type_at(&self, place: &Place) -> Type {
+        match &place.substring {
+            Some(substring) => Type::characters(substring.length),
+            None => self.variables[place.variable].of,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct Entry {
     pub name: Rc<str>,
     pub span: Span,
+    /// The value of a CHARACTER function is the first of them, and no result.
     pub dummies: Vec<VariableId>,
     pub result: Option<VariableId>,
     /// Works out the bounds of adjustable arrays.
@@ -128,6 +149,8 @@ pub struct Variable {
     /// Empty for a scalar.
     pub dimensions: Vec<Dimension>,
     pub storage: Storage,
+    /// Of a `CHARACTER*(*)`: the INTEGER that gets the length from the caller.
+    pub assumed_length: Option<VariableId>,
     /// Whether the checker made it to hold a constant, such as Hollerith text.
     pub is_constant: bool,
 }
@@ -146,6 +169,9 @@ impl Variable {
     }
 
     pub fn bytes(&self) -> Option<u32> {
+        if self.assumed_length.is_some() {
+            return None;
+        }
         self.elements()?.checked_mul(self.of.size)
     }
 }
@@ -187,9 +213,15 @@ pub struct Block {
 
 #[derive(Debug)]
 pub struct Label {
-    /// 0 for the place of an ENTRY.
-    pub number: u32,
+    pub name: LabelName,
     pub is_used: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum LabelName {
+    Number(u32),
+    /// A place that the source does not label, such as an ELSE.
+    Word(&'static str),
 }
 
 #[derive(Debug)]
@@ -220,6 +252,8 @@ pub struct Initial {
     /// Counted from 0, in the order of storage.
     pub first: u32,
     pub count: u32,
+    /// The bytes of a single element that are meant, if not all.
+    pub substring: Option<Range<u32>>,
     pub value: Datum,
     pub span: Span,
 }
@@ -234,36 +268,55 @@ pub enum Datum {
     Bits(u64),
 }
 
-/// A scalar or an element. An array without subscripts stands for its first element.
-#[derive(Clone, Debug)]
+/// A scalar or an element, or a substring of one. An array without subscripts stands for its first
+/// element.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Place {
     pub variable: VariableId,
     pub subscripts: Vec<Expression>,
+    pub substring: Option<Box<Substring>>,
+}
+
+impl Place {
+    /// What is worked out to find it.
+    pub fn operands(&self) -> impl Iterator<Item = &Expression> {
+        self.subscripts.iter().chain(self.substring.iter().flat_map(|substring| &substring.ends))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Substring {
+    /// The first and the last position, counted from 1.
+    pub ends: [Expression; 2],
+    /// As the size of a [`Type`].
+    pub length: u32,
 }
 
 impl From<VariableId> for Place {
     fn from(variable: VariableId) -> Self {
-        Self { variable, subscripts: Vec::new() }
+        Self { variable, subscripts: Vec::new(), substring: None }
     }
 }
 
 /// A logical value is a number too, and true unless it is 0. Old programs keep characters in them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Expression {
     pub of: Type,
     pub form: Form,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Form {
     /// Or a logical constant.
     Integer(i32),
     Real(Decimal),
+    Text(Rc<str>),
     Load(Place),
     /// To the expression's type. A complex number loses its imaginary part.
     Convert(Box<Expression>),
     /// A complex number from its parts.
     Pair(Box<[Expression; 2]>),
+    Concatenate(Vec<Expression>),
     Negate(Box<Expression>),
     /// Both operands have the class of the result, and its size unless they are integers.
     Arithmetic(Arithmetic, Box<[Expression; 2]>),
@@ -275,9 +328,9 @@ pub enum Form {
     Not(Box<Expression>),
     /// Likewise.
     Logic(Logic, Box<[Expression; 2]>),
-    /// The arguments are of one type.
+    /// The arguments are of one type, or all are characters.
     Intrinsic(Intrinsic, Vec<Expression>),
-    /// The arguments have the types of the dummies.
+    /// The arguments have the types of the dummies, but for the lengths of characters.
     Formula(FormulaId, Vec<Expression>),
     Call(Box<Call>),
 }
@@ -287,15 +340,52 @@ impl Expression {
         Self { of: Type::INTEGER, form: Form::Integer(value) }
     }
 
+    pub fn text(text: Rc<str>) -> Self {
+        Self { of: Type::characters(text.chars().count() as u32), form: Form::Text(text) }
+    }
+
+    pub fn as_text(&self) -> Option<&Rc<str>> {
+        if let Form::Text(text) = &self.form { Some(text) } else { None }
+    }
+
+    /// An integer as a constant and the rest, whose sum it is.
+    pub fn split(&self) -> (i32, Option<&Self>) {
+        match &self.form {
+            Form::Integer(constant) => (*constant, None),
+            Form::Arithmetic(operation, both) => {
+                match (operation, both[0].as_integer(), both[1].as_integer()) {
+                    (Arithmetic::Add, Some(constant), _) => (constant, Some(&both[1])),
+                    (Arithmetic::Add, _, Some(constant)) => (constant, Some(&both[0])),
+                    (Arithmetic::Subtract, _, Some(constant)) => {
+                        (constant.wrapping_neg(), Some(&both[0]))
+                    }
+                    _ => (0, Some(self)),
+                }
+            }
+            _ => (0, Some(self)),
+        }
+    }
+
+    /// Whether working it out may do more than give a value.
+    pub fn may_call(&self) -> bool {
+        self.contains(&|part| matches!(part.form, Form::Call(_) | Form::Formula(..)))
+    }
+
     pub fn as_integer(&self) -> Option<i32> {
         if let Form::Integer(value) = self.form { Some(value) } else { None }
     }
 
     /// The expressions that are worked out for it, but for a call's and a statement function's own.
-    pub fn operands(&self) -> &[Expression] {
-        match &self.form {
-            Form::Integer(_) | Form::Real(_) | Form::Call(_) => &[],
-            Form::Load(place) => &place.subscripts,
+    pub fn operands(&self) -> impl Iterator<Item = &Self> {
+        let mut ends: &[Self] = &[];
+        let operands: &[Self] = match &self.form {
+            Form::Integer(_) | Form::Real(_) | Form::Text(_) | Form::Call(_) => &[],
+            Form::Load(place) => {
+                if let Some(substring) = &place.substring {
+                    ends = &substring.ends;
+                }
+                &place.subscripts
+            }
             Form::Convert(inner) | Form::Negate(inner) | Form::Not(inner) => {
                 std::slice::from_ref(inner)
             }
@@ -304,13 +394,14 @@ impl Expression {
             | Form::Power(both)
             | Form::Compare(_, both)
             | Form::Logic(_, both) => &**both,
-            Form::Intrinsic(_, arguments) | Form::Formula(_, arguments) => arguments,
-        }
+            Form::Concatenate(list) | Form::Intrinsic(_, list) | Form::Formula(_, list) => list,
+        };
+        operands.iter().chain(ends)
     }
 
     /// Whether something holds of it or of an operand, however deep.
     pub fn contains(&self, holds: &impl Fn(&Self) -> bool) -> bool {
-        holds(self) || crate::deeper(|| self.operands().iter().any(|inner| inner.contains(holds)))
+        holds(self) || crate::deeper(|| self.operands().any(|inner| inner.contains(holds)))
     }
 }
 
@@ -343,11 +434,19 @@ pub enum Intrinsic {
     Conjugate,
     /// To the left, or for a negative distance to the right.
     Shift,
+    /// LEN.
+    Length,
+    /// ICHAR.
+    Code,
+    /// CHAR.
+    Character,
+    /// The characters without the blanks at their end.
+    Trim,
     /// A function of the library, by its generic name.
     Library(&'static str),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub callee: Callee,
     pub arguments: Vec<Argument>,
@@ -355,7 +454,7 @@ pub struct Call {
     pub keeps_arguments: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Callee {
     External(External),
     Dummy(VariableId),
@@ -368,13 +467,15 @@ pub struct External {
     pub fallback: Option<Rc<str>>,
 }
 
-#[derive(Clone, Debug)]
+/// Characters, and a function that gives them, are passed with their length.
+#[derive(Clone, Debug, PartialEq)]
 pub enum Argument {
     Place(Place),
     /// The callee gets a copy.
     Value(Expression),
-    Text(Rc<str>),
-    Subprogram(External),
+    Hollerith(Rc<str>),
+    /// With the length of its value, if that is characters.
+    Subprogram(External, Option<u32>),
     /// An intrinsic function, by its name, applied to dummy arguments.
     Intrinsic(Rc<str>, FormulaId),
 }
@@ -396,6 +497,8 @@ pub enum Kind {
     AssignedGoTo(Expression, Vec<LabelId>),
     ArithmeticIf(Expression, [LabelId; 3]),
     If(Expression, Box<Statement>),
+    /// Jumps if the condition is false.
+    Unless(Expression, LabelId),
     /// The range lasts until the matching [`Kind::EndDo`].
     Do(Box<Loop>),
     EndDo,
@@ -406,6 +509,7 @@ pub enum Kind {
     Pause(Rc<str>),
     Transfer(Box<Transfer>),
     Position(Motion, Box<Control>),
+    File(Box<FileStatement>),
     DefineFile(Box<FileDefinition>),
     Continue,
 }
@@ -436,11 +540,23 @@ pub struct Transfer {
 
 #[derive(Clone, Debug)]
 pub struct Control {
+    /// [`NO_UNIT`] for an internal file, and for an INQUIRE by name.
     pub unit: Expression,
+    pub internal: Option<InternalFile>,
     pub record: Option<Expression>,
     pub end: Option<LabelId>,
     pub error: Option<LabelId>,
     pub status: Option<Place>,
+}
+
+pub const NO_UNIT: i32 = -1;
+
+#[derive(Clone, Debug)]
+pub struct InternalFile {
+    pub place: Place,
+    /// The characters in a record, if not the length of the place.
+    pub record_length: Option<Expression>,
+    pub records: Expression,
 }
 
 #[derive(Clone, Debug)]
@@ -450,6 +566,8 @@ pub enum Editing {
     Format(FormatId),
     /// The format is text in storage, from this place on.
     Stored(Place),
+    /// The format is the value of a character expression.
+    Computed(Expression),
     /// The selector is the label of one of these.
     Assigned(Expression, Vec<FormatId>),
     Namelist(GroupId),
@@ -462,6 +580,24 @@ pub enum Item {
     Elements(Place, Expression),
     Text(Rc<str>),
     Loop(Box<Loop>, Vec<Item>),
+}
+
+/// OPEN, CLOSE or INQUIRE. Its properties have their names in the library.
+#[derive(Clone, Debug)]
+pub struct FileStatement {
+    pub action: FileAction,
+    pub control: Control,
+    pub given: Vec<(&'static str, Given)>,
+    pub asked: Vec<(&'static str, Place)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Given {
+    /// The name alone says it.
+    Word,
+    Value(Expression),
+    /// A numeric variable or array, with the number of its bytes.
+    Storage(Place, u32),
 }
 
 #[derive(Clone, Debug)]

@@ -2,11 +2,12 @@
 //!
 //! `refusals.txt` has a case on each line, and under it the messages that it gives, each after its
 //! line and column. `¶` ends a card, a statement begins in column 7, and the last END is left out.
+//! `departures.txt` is alike, with the warnings of each standard after its year.
 
 #[path = "../../janus-ir/tests/cases/mod.rs"]
 mod cases;
 
-use fortran_front::Options;
+use fortran_front::{NoIncludes, Options, Standard};
 use janus_source::{Diagnostic, Sources};
 
 fn deck(case: &str) -> String {
@@ -20,10 +21,14 @@ fn deck(case: &str) -> String {
 }
 
 fn messages(case: &str) -> Vec<String> {
+    diagnose(case, Options::default())
+}
+
+fn diagnose(case: &str, options: Options) -> Vec<String> {
     let mut sources = Sources::new();
     let file = sources.add("p.f", deck(case).as_bytes()).unwrap();
-    let compiled = fortran_front::compile(&sources, &[file], Options::default());
-    assert_eq!(compiled.janus.is_none(), !compiled.diagnostics.is_empty());
+    let compiled = fortran_front::compile(&mut sources, &[file], options, &mut NoIncludes);
+    assert_eq!(compiled.janus.is_none(), compiled.diagnostics.iter().any(Diagnostic::is_error));
     let spell = |diagnostic: &Diagnostic| {
         let place = sources.place(diagnostic.span.start);
         let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!(" [{help}]"));
@@ -35,6 +40,19 @@ fn messages(case: &str) -> Vec<String> {
 #[test]
 fn each_case_gives_its_messages() {
     cases::check(include_str!("refusals.txt"), messages);
+}
+
+#[test]
+fn each_departure_from_a_standard_gives_its_warning() {
+    cases::check(include_str!("departures.txt"), |case| {
+        let mut lines = Vec::new();
+        for (year, standard) in [("66", Standard::Fortran66), ("77", Standard::Fortran77)] {
+            let mut options = Options::default();
+            options.standard = Some(standard);
+            lines.extend(diagnose(case, options).iter().map(|message| format!("{year} {message}")));
+        }
+        lines
+    });
 }
 
 #[test]
@@ -58,7 +76,7 @@ fn names_are_shown_with_their_storage() {
                 COMMON /C/ B, D ¶ EQUIVALENCE (K(1), J)";
     let mut sources = Sources::new();
     let file = sources.add("p.f", deck(case).as_bytes()).unwrap();
-    insta::assert_snapshot!(fortran_front::dump_names(&sources, &[file], Options::default()), @"
+    insta::assert_snapshot!(fortran_front::dump_names(&mut sources, &[file], Options::default(), &mut NoIncludes), @"
     S
       A(adjustable)    REAL              dummy argument
       B(3)             LOGICAL*1         COMMON /C/, byte 0

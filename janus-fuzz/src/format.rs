@@ -50,7 +50,12 @@ thread_local! {
 fn link() -> Program {
     let mut sources = Sources::new();
     let file = sources.add("format.f", include_bytes!("format.f")).expect("it is text");
-    let compiled = fortran_front::compile(&sources, &[file], fortran_front::Options::default());
+    let compiled = fortran_front::compile(
+        &mut sources,
+        &[file],
+        Default::default(),
+        &mut fortran_front::NoIncludes,
+    );
     let text = compiled.janus.expect("it is valid");
     janus_ir::link(&[text], &sources, janus_lib::module).expect("it is whole")
 }

@@ -17,14 +17,35 @@ pub use cards::mutate_cards;
 pub use format::{format, mutate_format};
 pub use mutate::mutate;
 
+use fortran_front::{Includes, Standard};
 use janus_ir::program::Program;
 use janus_ir::syntax::Text;
-use janus_source::{Diagnostic, Sources};
+use janus_source::{Diagnostic, FileId, Sources};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 /// Small enough to be cleared quickly, and large enough for most inputs.
 const MEMORY: u32 = 1 << 20;
+
+/// Gives declarations for the name `A`, and for any other the including file itself.
+struct Included(Option<FileId>);
+
+impl Includes for Included {
+    fn find(
+        &mut self,
+        sources: &mut Sources,
+        includer: FileId,
+        name: &str,
+    ) -> Result<FileId, Box<dyn std::error::Error>> {
+        const TEXT: &[u8] =
+            b"      PARAMETER (N = 3)\n      CHARACTER*(N) S\n      COMMON /A/ S, A(N)\n";
+        match (name, self.0) {
+            ("A", Some(file)) => Ok(file),
+            ("A", None) => Ok(*self.0.insert(sources.add("a.inc", TEXT)?)),
+            _ => Ok(includer),
+        }
+    }
+}
 
 fn stubs(_: &str) -> Option<&'static str> {
     static STUBS: &str = include_str!("stubs.jan");
@@ -88,7 +109,9 @@ pub fn fortran(bytes: &[u8]) {
     options.long_reals = bytes.len().is_multiple_of(5);
     options.one_trip = bytes.len().is_multiple_of(3);
     options.ebcdic = bytes.len().is_multiple_of(11);
-    let compiled = fortran_front::compile(&sources, &[file], options);
+    options.standard =
+        [None, Some(Standard::Fortran66), None, Some(Standard::Fortran77)][bytes.len() % 4];
+    let compiled = fortran_front::compile(&mut sources, &[file], options, &mut Included(None));
     render(&compiled.diagnostics, &sources);
     let Some(text) = compiled.janus else {
         let has_reason = compiled.diagnostics.iter().any(Diagnostic::is_error);

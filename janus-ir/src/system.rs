@@ -16,7 +16,8 @@ words! {
         Write = "WRITE",
         /// → whether the output goes to a terminal, so that it should not be held back.
         Terminal = "TERMINAL",
-        /// (0) → milliseconds of running time; (1) → milliseconds since midnight.
+        /// (0) → milliseconds of running time; (1) → milliseconds since midnight; (2) → the date, as
+        /// [`Host::clock`] gives it.
         Clock = "CLOCK",
         /// (status), and does not return.
         Exit = "EXIT",
@@ -223,7 +224,8 @@ pub trait Host {
         false
     }
 
-    /// `Y CLOCK`: milliseconds of running time for 0, and since midnight for 1.
+    /// `Y CLOCK`: milliseconds of running time for 0, and since midnight for 1. For 2 it is the date,
+    /// as `-(10000 * year + 100 * month + day)`. An answer that is not negative says that there is none.
     fn clock(&self, which: i32) -> i32;
 
     /// Opens a file, and gives a handle that is not negative. For an empty name the host chooses

@@ -113,7 +113,9 @@ static int write_bytes(int stream, uint32_t buffer, uint32_t count) {
     return 0;
 }
 
-static int milliseconds(int since_midnight) {
+/* As janus_ir::Host::clock. */
+static int read_clock(int which) {
+    int since_midnight = which != 0;
     struct timespec now;
     struct tm local;
     clock_gettime(since_midnight ? CLOCK_REALTIME : CLOCK_MONOTONIC, &now);
@@ -121,6 +123,7 @@ static int milliseconds(int since_midnight) {
         return (int)(((now.tv_sec - started.tv_sec) * 1000000000LL + now.tv_nsec - started.tv_nsec)
                      / 1000000);
     localtime_r(&now.tv_sec, &local);
+    if (which == 2) return -((local.tm_year + 1900) * 10000 + (local.tm_mon + 1) * 100 + local.tm_mday);
     return ((local.tm_hour * 60 + local.tm_min) * 60 + local.tm_sec) * 1000
            + (int)(now.tv_nsec / 1000000);
 }
@@ -130,7 +133,7 @@ int janus_request(int request, int first, int second, int third, int fourth) {
     case READ: return read_bytes(first, second);
     case WRITE: return write_bytes(first, second, third);
     case TERMINAL: return is_terminal;
-    case CLOCK: return milliseconds(first != 0);
+    case CLOCK: return read_clock(first);
     case EXIT:
         if (fflush(stdout)) stream_has_failed();
         exit(first != 0);

@@ -3,10 +3,11 @@
 use clap::{Args, ValueEnum, value_parser};
 use std::collections::BTreeSet;
 use std::ffi::OsStr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// The identifiers of the flags for compiling.
-pub const IDS: [&str; 6] = ["columns", "real", "one_trip", "charset", "carriage", "blank_zero"];
+pub const IDS: [&str; 7] =
+    ["columns", "real", "one_trip", "charset", "carriage", "blank_zero", "std"];
 
 const HEADING: &str = "Programs in Fortran";
 
@@ -31,6 +32,14 @@ enum Charset {
     Ebcdic,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Standard {
+    #[value(name = "66")]
+    Of1966,
+    #[value(name = "77")]
+    Of1978,
+}
+
 #[derive(Args, Clone)]
 pub struct FortranFlags {
     /// The last column of a line that is read, such as 132
@@ -53,6 +62,12 @@ pub struct FortranFlags {
     /// Read blanks in a number as zeros
     #[arg(long, help_heading = HEADING)]
     blank_zero: bool,
+    /// Warn of what this standard lacks, and of calls and COMMON blocks that disagree
+    #[arg(long, value_enum, value_name = "YEAR", help_heading = HEADING)]
+    std: Option<Standard>,
+    /// Where the names of the sources start from, if not the current folder.
+    #[arg(skip)]
+    base_folder: PathBuf,
 }
 
 impl FortranFlags {
@@ -65,7 +80,19 @@ impl FortranFlags {
         options.ebcdic = self.charset == Charset::Ebcdic;
         options.carriage = self.carriage;
         options.blank_zero = self.blank_zero;
+        options.standard = self.std.map(|standard| match standard {
+            Standard::Of1966 => fortran_front::Standard::Fortran66,
+            Standard::Of1978 => fortran_front::Standard::Fortran77,
+        });
         options
+    }
+
+    pub fn base_folder(&self) -> &Path {
+        &self.base_folder
+    }
+
+    pub fn set_base_folder(&mut self, folder: PathBuf) {
+        self.base_folder = folder;
     }
 
     /// The flags that give another `janusc` the same program.

@@ -88,7 +88,13 @@ pub fn run_all(
         save_input(&input)?;
     }
     let has_files = program.routine(Routine::OpenFile).is_some();
-    let originals = if has_files { folders::originals(units)? } else { Contents::new() };
+    let mut originals = Contents::new();
+    if has_files {
+        originals = folders::originals(units, folders::mentioned(program, &input)?)?;
+        let here = std::env::current_dir().context("cannot find the current folder")?;
+        std::os::unix::fs::symlink(here, folder.path().join(BASE_FOLDER))
+            .context("cannot write a temporary file")?;
+    }
     let janusc = std::env::current_exe().context("cannot find janusc itself")?;
     let run = |target: Target| {
         let mut command = Command::new(&janusc);
@@ -132,6 +138,9 @@ pub fn run_all(
             .collect()
     })
 }
+
+/// A link to the folder of the command, for a run that has moved and still needs included files.
+const BASE_FOLDER: &str = "base";
 
 /// Nothing then leads a unit out of the folder, and the target's tool is still found.
 fn move_to(command: &mut Command, folder: &WorkFolder, target: Target) {
@@ -268,7 +277,10 @@ fn text(bytes: Vec<u8>) -> String {
 }
 
 /// The other side: `run`, but with the sources from the folder and no second word of the warnings.
-pub fn run_one(CompareOne { target, folder, settings, files }: CompareOne) -> Result<()> {
+pub fn run_one(CompareOne { target, folder, mut settings, files }: CompareOne) -> Result<()> {
+    if let Ok(base) = folder.join(BASE_FOLDER).read_link() {
+        settings.fortran.set_base_folder(base);
+    }
     let saved =
         files.files.into_iter().enumerate().map(|(index, path)| {
             Ok(File { path, bytes: std::fs::read(source_path(&folder, index))? })

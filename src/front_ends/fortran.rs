@@ -1,5 +1,6 @@
 //! The front end for Fortran.
 
+use super::includes::FileSystem;
 use super::{Compiled, Context, FrontEnd};
 use crate::cli::{Dump, FilterHelp, SourceLanguage};
 use fortran_front::Options;
@@ -14,6 +15,10 @@ pub struct Fortran;
 
 fn options(context: Context) -> Options {
     context.settings.fortran.options(context.is_mixed)
+}
+
+fn includes(context: Context<'_>) -> FileSystem<'_> {
+    FileSystem::new(context.settings.fortran.base_folder())
 }
 
 impl FrontEnd for Fortran {
@@ -38,7 +43,8 @@ impl FrontEnd for Fortran {
     }
 
     fn compile(&self, sources: &mut Sources, files: &[FileId], context: Context) -> Compiled {
-        let compiled = fortran_front::compile(sources, files, options(context));
+        let compiled =
+            fortran_front::compile(sources, files, options(context), &mut includes(context));
         Compiled { janus: compiled.janus, diagnostics: compiled.diagnostics }
     }
 
@@ -49,10 +55,11 @@ impl FrontEnd for Fortran {
         files: &[FileId],
         context: Context,
     ) -> Option<String> {
-        match stage {
-            Dump::Names => Some(fortran_front::dump_names(sources, files, options(context))),
-            Dump::Tree => Some(fortran_front::dump_tree(sources, files, options(context))),
-            _ => None,
-        }
+        let dump = match stage {
+            Dump::Names => fortran_front::dump_names,
+            Dump::Tree => fortran_front::dump_tree,
+            _ => return None,
+        };
+        Some(dump(sources, files, options(context), &mut includes(context)))
     }
 }

@@ -3,6 +3,7 @@
 
 mod algolw;
 mod fortran;
+mod includes;
 
 use crate::cli::{Dump, FilterHelp, Settings, SourceLanguage};
 use crate::input::has_extension;

@@ -1,7 +1,7 @@
 //! Calls of subroutines and of the three kinds of function, and their arguments.
 
 use super::conversions::Operand;
-use super::intrinsics::{self, library_routine};
+use super::intrinsics;
 use super::names::Role;
 use super::{Checked, Checker, counted};
 use crate::syntax::ast;
@@ -23,28 +23,34 @@ impl Checker<'_> {
                 _ => values.push(argument),
             }
         }
-        let callee = match self.role(name) {
+        let is_subroutine = match self.role(name) {
             Ok(Role::Variable(id)) if self.unit.variables[id].is_array() => {
                 self.error(name.span, format!("{} is an array, not a subroutine", name.text))
             }
             Ok(Role::Formula(_)) => {
                 self.error(name.span, format!("{} is a function, not a subroutine", name.text))
             }
-            outcome => outcome.and_then(|_| self.callee(name)),
+            outcome => outcome.map(drop),
         };
-        let arguments = self.each(values, Self::argument);
+        let arguments = self.each(values.iter().copied(), Self::argument);
         let labels = self.each(labels, Self::target_label);
-        Ok(Kind::Call(self.call(callee?, arguments?), labels?))
+        let (_, arguments, labels) = (is_subroutine?, arguments?, labels?);
+        self.note_call(name, &arguments, &values, None);
+        if let Some(assignment) = self.move_bits(name, &arguments) {
+            return Ok(assignment);
+        }
+        let callee = self.callee(name, &arguments)?;
+        Ok(Kind::Call(self.call(callee, arguments), labels))
     }
 
-    fn callee(&mut self, name: &ast::Name) -> Checked<Callee> {
+    pub fn callee(&mut self, name: &ast::Name, arguments: &[Argument]) -> Checked<Callee> {
         if self.entity(name).is_dummy {
             let bindings = std::mem::take(&mut self.bindings);
             let dummy = self.variable(name);
             self.bindings = bindings;
             return dummy.map(Callee::Dummy);
         }
-        Ok(Callee::External(external(name)))
+        Ok(Callee::External(self.external(name, arguments)))
     }
 
     pub fn call(&self, callee: Callee, arguments: Vec<Argument>) -> Box<Call> {
@@ -80,7 +86,13 @@ impl Checker<'_> {
             return self.no_array(name);
         }
         self.require_one_use(name)?;
-        let (of, callee) = (self.type_of(name)?, self.callee(name)?);
+        let of = match self.service_type(name) {
+            Some(of) => of,
+            None if self.entity(name).is_dummy => self.type_of(name)?,
+            None => self.fixed_type_of(name)?,
+        };
+        self.note_call(name, &arguments, &written.iter().collect::<Vec<_>>(), Some(of));
+        let callee = self.callee(name, &arguments)?;
         Ok(Expression { of, form: Form::Call(self.call(callee, arguments)) })
     }
 
@@ -132,41 +144,59 @@ impl Checker<'_> {
 
     /// The operations of an expression, once its statement functions are written out.
     pub fn size_of(&self, value: &Expression) -> u64 {
-        let sum = |values: &[Expression]| -> u64 {
-            crate::deeper(|| values.iter().map(|value| self.size_of(value)).sum())
-        };
+        let size = |value: &Expression| crate::deeper(|| self.size_of(value));
         let own = match &value.form {
             Form::Formula(formula, _) => self.formula_sizes[*formula],
             Form::Call(call) => (call.arguments.iter())
                 .map(|argument| match argument {
-                    Argument::Place(place) => 1 + sum(&place.subscripts),
-                    Argument::Value(value) => sum(std::slice::from_ref(value)),
+                    Argument::Place(place) => 1 + place.operands().map(size).sum::<u64>(),
+                    Argument::Value(value) => size(value),
                     _ => 1,
                 })
                 .sum(),
             _ => 0,
         };
-        1 + own + sum(value.operands())
+        1 + own + value.operands().map(size).sum::<u64>()
     }
 
     fn argument(&mut self, written: &ast::Expression) -> Checked<Argument> {
-        if let ast::Form::Reference(reference) = &written.form {
-            if reference.arguments.is_none() {
+        match &written.form {
+            ast::Form::Text { text, is_hollerith: true } => {
+                return Ok(Argument::Hollerith(text.clone()));
+            }
+            ast::Form::Reference(reference) if reference.is_bare() => {
                 return self.named_argument(&reference.name);
             }
-            if self.is_array(&reference.name)? {
+            ast::Form::Reference(reference) if self.is_place(reference)? => {
                 return self.place(reference).map(Argument::Place);
             }
+            _ => {}
         }
         let operand = self.operand(written)?;
         self.copied_argument(operand, written.span)
     }
 
+    /// Whether a reference is an element or a substring of a variable.
+    pub fn is_place(&mut self, reference: &ast::Reference) -> Checked<bool> {
+        if reference.substring.is_none() {
+            return self.is_array(&reference.name);
+        }
+        Ok(!matches!(self.bare_role(&reference.name)?, Role::Constant(_)))
+    }
+
     fn copied_argument(&mut self, operand: Operand, span: Span) -> Checked<Argument> {
         match operand {
-            Operand::Text(text) => Ok(Argument::Text(text)),
+            Operand::Text(text) => Ok(Argument::Value(Expression::text(text))),
             operand => self.typed(operand, Type::INTEGER, span).map(Argument::Value),
         }
+    }
+
+    /// The length of a subprogram's value, if it is declared to give characters.
+    fn value_length(&mut self, name: &ast::Name) -> Checked<Option<u32>> {
+        if !self.entity(name).declared.is_some_and(|(declared, _)| declared.of.is_character()) {
+            return Ok(None);
+        }
+        Ok(Some(self.fixed_type_of(name)?.size))
     }
 
     fn named_argument(&mut self, name: &ast::Name) -> Checked<Argument> {
@@ -181,7 +211,10 @@ impl Checker<'_> {
                 Some(function) if is_intrinsic || !self.program.defines(&name.text) => {
                     Ok(self.intrinsic_argument(name, function))
                 }
-                _ => Ok(Argument::Subprogram(external(name))),
+                _ => {
+                    let length = self.value_length(name)?;
+                    Ok(Argument::Subprogram(self.external(name, &[]), length))
+                }
             },
             _ => {
                 let variable = self.variable(name)?;
@@ -192,8 +225,4 @@ impl Checker<'_> {
             }
         }
     }
-}
-
-pub fn external(name: &ast::Name) -> External {
-    External { name: name.text.clone(), fallback: library_routine(&name.text) }
 }

@@ -1,6 +1,7 @@
 //! Mixed mode, the constants that have no type of their own, and the folding of integers.
 
-use super::{Checked, Checker};
+use super::{Checked, Checker, Reported};
+use crate::standard::Outside;
 use crate::typed::{Arithmetic, Class, Datum, Expression, Form, Type};
 use janus_ir::Decimal;
 use janus_source::{Diagnostic, Span};
@@ -125,26 +126,43 @@ impl Expression {
     }
 }
 
-/// The error for a constant that needs more than 32 bits.
-pub fn too_large(value: u64, span: Span) -> Diagnostic {
-    let error = Diagnostic::error(span, "this constant does not fit in a word of 32 bits");
-    if (32..36).contains(&value.max(1).ilog2()) {
-        return error.with_help("the program seems to need a 36-bit word, as the PDP-10 had");
-    }
-    error
-}
-
 impl Checker<'_> {
+    fn refuse_word_size(&mut self, evidence: &str, span: Span) -> Reported {
+        let message = format!("this program needs a 36-bit word, as the PDP-10 had: {evidence}");
+        let help = "a word has 32 bits on every target, and holds four characters";
+        self.refuse_program(Diagnostic::error(span, message).with_help(help))
+    }
+
+    /// Reports a constant that needs more than 32 bits.
+    pub fn too_large(&mut self, value: u64, span: Span) -> Reported {
+        if (32..36).contains(&value.max(1).ilog2()) {
+            return self.refuse_word_size("this constant has more than 32 bits", span);
+        }
+        self.report(Diagnostic::error(span, "this constant does not fit in a word of 32 bits"))
+    }
+
+    /// Refuses text that fills a PDP-10's word, and would lose its last character in ours.
+    pub fn require_room(&mut self, text: &str, of: Type, span: Span) -> Checked {
+        if of == Type::INTEGER && text.chars().count() == 5 && !text.ends_with(' ') {
+            return Err(self.refuse_word_size("it keeps five characters in an integer", span));
+        }
+        Ok(())
+    }
+
     /// An operand with its own type, or else with the one that the context offers.
     pub fn typed(&mut self, operand: Operand, offered: Type, span: Span) -> Checked<Expression> {
         let variable = match operand {
             Operand::Typed(value) => return Ok(value),
+            Operand::Text(text) if offered.is_character() => return Ok(Expression::text(text)),
+            Operand::Bits(bits) if offered.is_character() => {
+                return self.character_of_code(bits.try_into().unwrap_or(-1), span);
+            }
             Operand::Bits(bits) if offered.is_floating() => {
                 let value = self.floating_bits(bits, offered, span)?;
                 self.stored_constant("BITS", span, offered, value)
             }
             Operand::Bits(bits) => {
-                let word = u32::try_from(bits).map_err(|_| self.report(too_large(bits, span)))?;
+                let word = u32::try_from(bits).map_err(|_| self.too_large(bits, span))?;
                 // The bits of a short integer include its sign.
                 let unused = if offered.size * 8 < 32 - word.leading_zeros() {
                     0
@@ -157,6 +175,8 @@ impl Checker<'_> {
             Operand::Text(text) => match self.texts.get(&(text.clone(), offered)) {
                 Some(&variable) => variable,
                 None => {
+                    self.require_room(&text, offered, span)?;
+                    self.depart(Outside::Both, span, "text in place of a number");
                     let value = Datum::Text(text.clone());
                     let variable = self.stored_constant("HOLLERITH", span, offered, value);
                     self.texts.insert((text, offered), variable);
@@ -169,26 +189,32 @@ impl Checker<'_> {
 
     pub fn floating_bits(&mut self, bits: u64, of: Type, span: Span) -> Checked<Datum> {
         if of.size == 4 && u32::try_from(bits).is_err() {
-            return Err(self.report(too_large(bits, span)));
+            return Err(self.too_large(bits, span));
         }
         Ok(Datum::Bits(bits))
     }
 
     /// A value for a variable. Logical values and integers pass for each other, unchanged.
+    /// Characters keep their length.
     pub fn assigned(&mut self, operand: Operand, to: Type, span: Span) -> Checked<Expression> {
         let value = self.typed(operand, to, span)?;
         let is_logical = value.of.class == Class::Logical || to.class == Class::Logical;
-        if is_logical && (value.of.is_floating() || to.is_floating()) {
+        if is_logical && (value.of.is_floating() || to.is_floating())
+            || value.of.is_character() != to.is_character()
+        {
             return self.error(span, format!("this is {}, and {to} is needed", value.of));
         }
-        Ok(value.converted(to))
+        if is_logical && value.of.class != to.class {
+            self.depart(Outside::Both, span, "a conversion between LOGICAL and INTEGER");
+        }
+        Ok(if to.is_character() { value } else { value.converted(to) })
     }
 
     /// Requires a number. LOGICAL*1 was the only byte that many compilers had, and counts as one.
     pub fn numeric(&mut self, value: Expression, span: Span) -> Checked<Expression> {
         match value.of {
             Type { class: Class::Logical, size: 1 } => Ok(value.converted(Type::INTEGER)),
-            Type { class: Class::Logical, .. } => {
+            Type { class: Class::Logical | Class::Character, .. } => {
                 self.error(span, format!("this is {}, and a number is needed", value.of))
             }
             _ => Ok(value),

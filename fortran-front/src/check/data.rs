@@ -6,10 +6,12 @@
 use super::conversions::Operand;
 use super::names::Role;
 use super::{Checked, Checker, MOST_GROWTH};
+use crate::standard::Outside;
 use crate::syntax::ast;
 use crate::typed::{Class, Datum, Expression, Form, Initial, Storage, Type, VariableId};
 use janus_source::Span;
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// Elements that follow each other in storage.
@@ -18,6 +20,8 @@ struct Row {
     variable: VariableId,
     first: u32,
     count: u32,
+    /// The first byte of a substring, and the one after it.
+    substring: Option<[u32; 2]>,
 }
 
 struct Repeated {
@@ -58,7 +62,11 @@ fn constant_spelled_as(name: &str) -> Option<Operand> {
 
 fn add_row(rows: &mut VecDeque<Row>, row: Row) {
     match rows.back_mut() {
-        Some(last) if last.variable == row.variable && last.first + last.count == row.first => {
+        Some(last)
+            if last.variable == row.variable
+                && last.first + last.count == row.first
+                && last.substring.or(row.substring).is_none() =>
+        {
             last.count += row.count;
         }
         _ => rows.push_back(row),
@@ -92,7 +100,9 @@ impl Checker<'_> {
     fn whole_target(&mut self, name: &ast::Name) -> Checked<Row> {
         let variable = self.variable(name)?;
         self.require_no_dummy(variable, name.span, "have an initial value")?;
-        Ok(Row { variable, first: 0, count: self.unit.variables[variable].elements().unwrap_or(1) })
+        self.check_initial_storage(variable, name.span);
+        let count = self.unit.variables[variable].elements().unwrap_or(1);
+        Ok(Row { variable, first: 0, count, substring: None })
     }
 
     fn add_targets(&mut self, rows: &mut VecDeque<Row>, items: &[ast::Item]) -> Checked {
@@ -141,7 +151,9 @@ impl Checker<'_> {
     }
 
     fn target(&mut self, reference: &ast::Reference) -> Checked<Row> {
-        let whole = self.whole_target(&reference.name)?;
+        let mut whole = self.whole_target(&reference.name)?;
+        let substring = self.constant_substring(whole.variable, reference)?;
+        whole.substring = substring.map(|Range { start, end }| [start, end]);
         if reference.arguments.is_none() {
             return Ok(whole);
         }
@@ -169,11 +181,11 @@ impl Checker<'_> {
             };
             count = given;
         }
-        if let ast::Form::Reference(ast::Reference { name, arguments: None, .. }) =
-            &written.value.form
+        if let Some(name) = written.value.as_name()
             && self.entity(name).definition.is_none()
             && let Some(value) = constant_spelled_as(&name.text)
         {
+            self.depart(Outside::Both, span, &format!("{} as a constant", name.text));
             return Ok(Repeated { count, value, span });
         }
         match self.operand(&written.value)? {
@@ -192,6 +204,10 @@ impl Checker<'_> {
     ) -> Checked {
         let mut values = self.each(written, Self::repeated)?;
         let rows = rows?;
+        let elements: u64 = rows.iter().map(|row| u64::from(row.count)).sum();
+        if elements != values.iter().map(|value| u64::from(value.count)).sum() {
+            self.depart(Outside::Both, values[0].span, "DATA whose lists differ in length");
+        }
         if self.are_complex_parts(&rows, &values) {
             values = self.join_parts(&values)?;
         }
@@ -203,12 +219,16 @@ impl Checker<'_> {
         for Pairing { row, value: Repeated { value, span, .. }, is_spread } in pairings {
             let variable = &self.unit.variables[row.variable];
             let (of, elements) = (variable.of, variable.elements().unwrap_or(1));
-            if let Operand::Text(text) = value {
+            self.check_initial_type(value, of, *span);
+            if let Operand::Text(text) = value
+                && !of.is_character()
+            {
                 if is_spread {
                     self.grow(row.count.into(), *span)?;
                     self.unit.initials.extend(pieces(text, of, row, *span));
                     continue;
                 }
+                self.require_room(text, of, *span)?;
                 if long_text == LongText::Spills && text.len() > of.size as usize {
                     self.grow(text.len() as u64, *span)?;
                     let first = row.first + row.count - 1;
@@ -217,8 +237,16 @@ impl Checker<'_> {
                 }
             }
             let value = self.datum(value.clone(), of, *span)?;
-            let Row { variable, first, count } = row;
-            self.unit.initials.push(Initial { variable, first, count, value, span: *span });
+            let Row { variable, first, count, substring } = row;
+            let substring = substring.map(|[start, end]| start..end);
+            self.unit.initials.push(Initial {
+                variable,
+                first,
+                count,
+                substring,
+                value,
+                span: *span,
+            });
         }
         Ok(())
     }
@@ -271,7 +299,7 @@ impl Checker<'_> {
                 let Some(row) = rows.front_mut() else { return (pairings, false) };
                 let variable = &self.unit.variables[row.variable];
                 let needed = length.div_ceil(variable.of.size);
-                let is_spread = needed > 1 && variable.is_array();
+                let is_spread = needed > 1 && variable.is_array() && !variable.of.is_character();
                 let count = if is_spread { needed } else { left.min(row.count) };
                 if count > row.count {
                     return (pairings, false);
@@ -292,7 +320,18 @@ impl Checker<'_> {
         match value {
             Operand::Text(text) => Ok(Datum::Text(text)),
             Operand::Bits(bits) if of.is_floating() => self.floating_bits(bits, of, span),
-            value => self.assigned(value, of, span).map(Datum::Value),
+            value => {
+                // DEC let a character be given by its code.
+                let value = match value {
+                    Operand::Typed(Expression { form: Form::Integer(code), of: Type::INTEGER })
+                        if of == Type::characters(1) =>
+                    {
+                        self.character_of_code(code, span)?
+                    }
+                    value => self.assigned(value, of, span)?,
+                };
+                Ok(value.as_text().cloned().map_or(Datum::Value(value), Datum::Text))
+            }
         }
     }
 }
@@ -304,7 +343,14 @@ fn pieces(text: &str, of: Type, row: Row, span: Span) -> Vec<Initial> {
     for (piece, first) in characters.chunks(of.size as usize).zip(row.first..row.first + row.count)
     {
         let value = Datum::Text(Rc::from(piece.iter().collect::<String>()));
-        pieces.push(Initial { variable: row.variable, first, count: 1, value, span });
+        pieces.push(Initial {
+            variable: row.variable,
+            first,
+            count: 1,
+            substring: None,
+            value,
+            span,
+        });
     }
     pieces
 }

@@ -3,18 +3,10 @@
 use super::names::Role;
 use super::program::dummy_names;
 use super::{Checked, Checker};
-use crate::syntax::ast::{self, Base, Dummy, Heading};
-use crate::typed::{Class, Entry, Form, Group, Kind, Storage, Type, UnitKind, VariableId};
+use crate::syntax::ast::{self, Dummy, Heading};
+use crate::typed::{Entry, Form, Group, Kind, Storage, UnitKind, VariableId};
 use janus_source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
-
-/// The statement itself, or the one that a logical IF governs.
-pub fn governed(statement: &ast::Statement) -> &ast::Kind {
-    match &statement.kind {
-        ast::Kind::LogicalIf(_, inner) => &inner.kind,
-        kind => kind,
-    }
-}
 
 impl<'a> Checker<'a> {
     /// Notes what is said of each name, without working anything out.
@@ -46,7 +38,7 @@ impl<'a> Checker<'a> {
             self.note_entry(entry);
         }
         if let Some(Heading::Function { result: Some(written), entry }) = &self.source.heading {
-            self.note_type(&entry.name, written, None);
+            self.note_type(&entry.name, written.base, written.size.as_ref());
         }
     }
 
@@ -83,7 +75,7 @@ impl<'a> Checker<'a> {
     }
 
     fn note_statement(&mut self, statement: &'a ast::Statement) {
-        match governed(statement) {
+        match statement.governed() {
             ast::Kind::Implicit(rules) => {
                 for rule in rules {
                     self.note_implicit(rule);
@@ -92,7 +84,8 @@ impl<'a> Checker<'a> {
             ast::Kind::ImplicitNone => self.is_implicit_none = true,
             ast::Kind::Type(written, declarators) => {
                 for declarator in declarators {
-                    self.note_type(&declarator.name, written, declarator.size);
+                    let size = declarator.size.as_ref().or(written.size.as_ref());
+                    self.note_type(&declarator.name, written.base, size);
                     self.note_dimensions(declarator);
                 }
             }
@@ -134,56 +127,6 @@ impl<'a> Checker<'a> {
 
     pub fn is_subprogram(&self) -> bool {
         matches!(self.unit.kind, UnitKind::Subroutine | UnitKind::Function)
-    }
-
-    fn written_type(&mut self, written: &ast::Type, own_size: Option<ast::Size>) -> Checked<Type> {
-        let usual = match written.base {
-            Base::Integer => Type::INTEGER,
-            Base::Real => self.default_real(),
-            Base::DoublePrecision => Type::DOUBLE,
-            Base::Complex => self.default_real().complex(),
-            Base::DoubleComplex => Type::DOUBLE.complex(),
-            Base::Logical => Type::LOGICAL,
-            Base::Byte => Type { class: Class::Integer, size: 1 },
-        };
-        let Some(size) = own_size.or(written.size) else { return Ok(usual) };
-        let (sizes, rule): (&[u32], _) = match usual.class {
-            Class::Logical => (&[1, 2, 4], "a LOGICAL has 1, 2 or 4 bytes"),
-            Class::Integer => (&[1, 2, 4], "an INTEGER has 1, 2 or 4 bytes"),
-            Class::Real => (&[4, 8], "a REAL has 4 or 8 bytes"),
-            Class::Complex => (&[8, 16], "a COMPLEX has 8 or 16 bytes"),
-        };
-        if !sizes.contains(&size.bytes) {
-            return self.error(size.span, rule);
-        }
-        Ok(Type { class: usual.class, size: size.bytes })
-    }
-
-    fn note_implicit(&mut self, rule: &ast::Implicit) {
-        let Ok(of) = self.written_type(&rule.of, None) else { return };
-        for range in &rule.ranges {
-            for letter in range.first..=range.last {
-                if let Some(earlier) = self.implicit.insert(letter, of)
-                    && earlier != of
-                {
-                    self.complain(range.span, format!("the letter {letter} is already {earlier}"));
-                    break;
-                }
-            }
-        }
-    }
-
-    fn note_type(&mut self, name: &ast::Name, written: &ast::Type, size: Option<ast::Size>) {
-        let Ok(of) = self.written_type(written, size) else {
-            self.entity(name).role = Role::Faulty;
-            return;
-        };
-        let (earlier, place) = *self.entity(name).declared.get_or_insert((of, name.span));
-        if earlier != of {
-            let error = Diagnostic::error(name.span, format!("{} is already {earlier}", name.text));
-            self.report(error.with_note(place, "its first type"));
-            self.entity(name).role = Role::Faulty;
-        }
     }
 
     fn note_dimensions(&mut self, declarator: &'a ast::Declarator) {
@@ -262,7 +205,11 @@ impl<'a> Checker<'a> {
         let mut result = None;
         if self.unit.kind == UnitKind::Function {
             self.resolve(name);
-            result = self.variable(name).ok();
+            result = self.result_variable(name).ok();
+        }
+        if let Some(text) = result.take_if(|result| self.unit.variables[*result].of.is_character())
+        {
+            dummies.insert(0, text);
         }
         self.unit.entries.push(Entry {
             name: name.text.clone(),
@@ -272,6 +219,26 @@ impl<'a> Checker<'a> {
             prologue: Vec::new(),
             label: None,
         });
+    }
+
+    /// All entries of a CHARACTER function have one variable, which lies in the caller's storage.
+    fn result_variable(&mut self, name: &ast::Name) -> Checked<VariableId> {
+        let of = self.type_of(name)?;
+        let Some(first) = self.unit.entries.first() else { return self.variable(name) };
+        let Some(&earlier) = first.result.as_ref().or(first.dummies.first()) else {
+            return self.variable(name);
+        };
+        let first_type = self.unit.variables[earlier].of;
+        if !of.is_character() && !first_type.is_character() {
+            return self.variable(name);
+        }
+        if of != first_type {
+            self.entity(name).role = Role::Faulty;
+            let message = "if one entry of a function is CHARACTER, all must be, with one length";
+            return self.error(name.span, message);
+        }
+        self.entity(name).role = Role::Variable(earlier);
+        Ok(earlier)
     }
 
     fn add_group(&mut self, group: &ast::Group<ast::Name>) -> Checked {
@@ -307,6 +274,13 @@ impl<'a> Checker<'a> {
         }
         let has_entries = self.unit.entries.len() > 1;
         let variables = &mut self.unit.variables;
+        if has_entries {
+            for length in
+                variables.iter().filter_map(|each| each.assumed_length).collect::<Vec<_>>()
+            {
+                variables[length].storage = Storage::Own;
+            }
+        }
         for entry in &mut self.unit.entries {
             let given: FxHashSet<VariableId> = entry.dummies.iter().copied().collect();
             for adjustment in &adjustments {
@@ -345,7 +319,7 @@ fn same_bounds(first: &[ast::Dimension], second: &[ast::Dimension]) -> bool {
         (None, None) => true,
         (Some(ast::Form::Integer(one)), Some(ast::Form::Integer(other))) => one == other,
         (Some(ast::Form::Reference(one)), Some(ast::Form::Reference(other))) => {
-            one.name.text == other.name.text && one.arguments.is_none() && other.arguments.is_none()
+            one.name.text == other.name.text && one.is_bare() && other.is_bare()
         }
         _ => false,
     };

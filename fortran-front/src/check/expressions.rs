@@ -1,6 +1,6 @@
 //! Expressions and the places that they name.
 
-use super::conversions::{Operand, common_type, too_large};
+use super::conversions::{Operand, common_type};
 use super::names::Role;
 use super::{Checked, Checker, counted};
 use crate::syntax::ast::{self, Infix, Prefix};
@@ -21,7 +21,14 @@ fn not(value: Expression) -> Expression {
 
 impl Checker<'_> {
     pub fn operand(&mut self, written: &ast::Expression) -> Checked<Operand> {
-        crate::deeper(|| self.operand_here(written))
+        let operand = match crate::deeper(|| self.operand_here(written))? {
+            Operand::Typed(Expression { form: Form::Text(text), .. }) => Operand::Text(text),
+            operand => operand,
+        };
+        if let (Some(of), Some(_)) = (operand.own_type(), self.options.standard) {
+            self.found_types.insert(written.span, of);
+        }
+        Ok(operand)
     }
 
     fn operand_here(&mut self, written: &ast::Expression) -> Checked<Operand> {
@@ -35,7 +42,7 @@ impl Checker<'_> {
             }
             ast::Form::Integer(value) => match i32::try_from(*value) {
                 Ok(value) => Expression::integer(value),
-                Err(_) => return Err(self.report(too_large(*value, written.span))),
+                Err(_) => return Err(self.too_large(*value, written.span)),
             },
             ast::Form::Real(real) => {
                 let is_double = matches!(real.letter, Some('D' | 'Q'));
@@ -88,7 +95,7 @@ impl Checker<'_> {
     /// A logical value, or an integer that serves as one.
     pub fn logical(&mut self, written: &ast::Expression) -> Checked<Expression> {
         let value = self.value(written)?;
-        if value.of.is_floating() {
+        if value.of.is_floating() || value.of.is_character() {
             return self
                 .error(written.span, format!("this is {}, and LOGICAL is needed", value.of));
         }
@@ -98,7 +105,8 @@ impl Checker<'_> {
     /// An integer, for which a real is cut short.
     pub fn integer_value(&mut self, written: &ast::Expression, what: &str) -> Checked<Expression> {
         let value = self.value(written)?;
-        if value.of.class == Class::Complex || value.of == Type::LOGICAL {
+        if matches!(value.of.class, Class::Complex | Class::Character) || value.of == Type::LOGICAL
+        {
             return self.error(written.span, format!("{what} cannot be {}", value.of));
         }
         Ok(value.converted(Type::INTEGER))
@@ -123,6 +131,7 @@ impl Checker<'_> {
             Infix::Multiply => Some(Arithmetic::Multiply),
             Infix::Divide => Some(Arithmetic::Divide),
             Infix::Power => None,
+            Infix::Concatenate => return self.concatenation(both),
             Infix::Less => return self.comparison(Condition::Lt, span, both),
             Infix::LessOrEqual => return self.comparison(Condition::Le, span, both),
             Infix::Equal => return self.comparison(Condition::Eq, span, both),
@@ -134,7 +143,8 @@ impl Checker<'_> {
             Infix::NotEquivalent => return self.logic(Logic::Differ, both),
             Infix::Equivalent => return self.logic(Logic::Differ, both).map(not),
         };
-        let [left, right] = self.operand_pair(both)?;
+        let (left, right) = (self.operand(both[0]), self.operand(both[1]));
+        let [left, right] = self.typed_pair([left?, right?], both)?;
         let (left, right) = (self.numeric(left, both[0].span), self.numeric(right, both[1].span));
         Ok(match operation {
             Some(operation) => Expression::fold(operation, left?, right?),
@@ -143,9 +153,11 @@ impl Checker<'_> {
     }
 
     /// Two operands, of which text takes the other's type.
-    fn operand_pair(&mut self, both: [&ast::Expression; 2]) -> Checked<[Expression; 2]> {
-        let (left, right) = (self.operand(both[0]), self.operand(both[1]));
-        let (left, right) = (left?, right?);
+    fn typed_pair(
+        &mut self,
+        [left, right]: [Operand; 2],
+        both: [&ast::Expression; 2],
+    ) -> Checked<[Expression; 2]> {
         let offered = (left.own_type().or(right.own_type()))
             .unwrap_or_else(|| common_type(left.natural_type(), right.natural_type()));
         Ok([self.typed(left, offered, both[0].span)?, self.typed(right, offered, both[1].span)?])
@@ -157,7 +169,17 @@ impl Checker<'_> {
         span: Span,
         both: [&ast::Expression; 2],
     ) -> Checked<Expression> {
-        let [mut left, mut right] = self.operand_pair(both)?;
+        let (left, right) = (self.operand(both[0]), self.operand(both[1]));
+        let [mut left, mut right] = match [left?, right?] {
+            [Operand::Text(left), Operand::Text(right)] => [left, right].map(Expression::text),
+            operands => self.typed_pair(operands, both)?,
+        };
+        if left.of.is_character() != right.of.is_character() {
+            return self.error(span, format!("{} cannot be compared with {}", left.of, right.of));
+        }
+        if left.of.is_character() {
+            return Ok(self.compare_characters(condition, [left, right]));
+        }
         if left.of.is_floating() || right.of.is_floating() {
             left = self.numeric(left, both[0].span)?;
             right = self.numeric(right, both[1].span)?;
@@ -186,11 +208,16 @@ impl Checker<'_> {
     fn reference(&mut self, reference: &ast::Reference) -> Checked<Operand> {
         let name = &reference.name;
         match &reference.arguments {
+            Some(_) if reference.substring.is_some() => {}
             Some(arguments) if !self.is_array(name)? => {
                 return self.function_value(name, arguments).map(Operand::Typed);
             }
             Some(_) => {}
             None => match self.bare_role(name)? {
+                Role::Constant(Operand::Text(text)) if reference.substring.is_some() => {
+                    return self.part_of_constant(reference, text).map(Operand::Typed);
+                }
+                _ if reference.substring.is_some() => {}
                 Role::Constant(value) => return Ok(value),
                 // UFORT calls a function without arguments by its bare name.
                 _ if !self.bindings.contains_key(&name.text) && self.entity(name).is_external => {
@@ -200,8 +227,11 @@ impl Checker<'_> {
             },
         }
         let place = self.place(reference)?;
-        let of = self.unit.variables[place.variable].of;
-        Ok(Operand::Typed(Expression { of, form: Form::Load(place) }))
+        Ok(Operand::Typed(self.load_place(place)))
+    }
+
+    pub fn load_place(&self, place: Place) -> Expression {
+        Expression { of: self.unit.type_at(&place), form: Form::Load(place) }
     }
 
     pub fn is_array(&mut self, name: &ast::Name) -> Checked<bool> {
@@ -223,8 +253,7 @@ impl Checker<'_> {
     }
 
     pub fn scalar(&mut self, name: &ast::Name) -> Checked<VariableId> {
-        let reference = ast::Reference { name: name.clone(), arguments: None, span: name.span };
-        Ok(self.place(&reference)?.variable)
+        Ok(self.place(&name.clone().into())?.variable)
     }
 
     pub fn is_whole_array(&self, place: &Place) -> bool {
@@ -232,6 +261,14 @@ impl Checker<'_> {
     }
 
     pub fn place_or_array(&mut self, reference: &ast::Reference) -> Checked<Place> {
+        let place = self.element_or_array(reference)?;
+        match &reference.substring {
+            Some(written) => self.substring(place, written),
+            None => Ok(place),
+        }
+    }
+
+    fn element_or_array(&mut self, reference: &ast::Reference) -> Checked<Place> {
         let Some(written) = &reference.arguments else {
             return self.variable(&reference.name).map(Place::from);
         };
@@ -241,7 +278,7 @@ impl Checker<'_> {
         };
         self.require_rank(variable, written.len(), reference)?;
         let subscripts = self.each(written, |this, one| this.integer_value(one, "a subscript"))?;
-        Ok(Place { variable, subscripts })
+        Ok(Place { variable, subscripts, substring: None })
     }
 
     /// Reports a name that has subscripts but no bounds, once.

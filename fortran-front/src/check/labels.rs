@@ -1,9 +1,9 @@
 //! Labels, the ranges of DOs, and where a jump leads.
 
-use super::declarations::governed;
 use super::{Checked, Checker, Reported};
+use crate::standard::Outside;
 use crate::syntax::ast;
-use crate::typed::{Format, FormatId, Kind, Label, LabelId, Statement};
+use crate::typed::{Format, FormatId, Kind, Label, LabelId, LabelName, Statement};
 use janus_source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -43,6 +43,8 @@ struct Range {
     statement: Option<usize>,
     /// Stands for the terminal label in jumps from an outer range that shares it.
     bypass: Option<LabelId>,
+    /// Of a DO WHILE: the labels of its test, and of what follows it.
+    while_labels: Option<[LabelId; 2]>,
 }
 
 impl Range {
@@ -57,16 +59,17 @@ impl Checker<'_> {
             if let Some(label) = statement.label {
                 self.define_label(label, position, &statement.kind);
             }
-            if let ast::Kind::Assign(label, name) = governed(statement) {
+            if let ast::Kind::Assign(label, name) = statement.governed() {
                 self.labels.assigned.insert(label.number);
                 self.labels.assigned_to.entry(name.text.clone()).or_default().insert(label.number);
             }
         }
+        self.match_constructs();
         let mut open: Vec<usize> = Vec::new();
         for (position, statement) in self.source.statements.iter().enumerate() {
             while open.pop_if(|range| self.labels.ranges[*range].terminal < position).is_some() {}
             self.labels.innermost.push(open.last().copied());
-            if let ast::Kind::Do(label, _) = &statement.kind
+            if let ast::Kind::Do(label, _) | ast::Kind::DoWhile(label, _) = &statement.kind
                 && let Ok(range) = self.range(*label, position, &open)
             {
                 open.push(self.labels.ranges.len());
@@ -86,12 +89,39 @@ impl Checker<'_> {
             format =
                 Some(self.unit.formats.push(Format { label: label.number, text: text[..].into() }));
         }
-        let id = self.unit.labels.push(Label { number: label.number, is_used: false });
+        let id =
+            self.unit.labels.push(Label { name: LabelName::Number(label.number), is_used: false });
         let definition = Definition { id, position, span: label.span, format };
         self.labels.defined.insert(label.number, definition);
     }
 
-    fn range(&mut self, label: ast::Label, head: usize, open: &[usize]) -> Checked<Range> {
+    fn range(&mut self, label: Option<ast::Label>, head: usize, open: &[usize]) -> Checked<Range> {
+        let outer = open.last().copied();
+        let terminal = match label {
+            Some(label) => self.terminal_statement(label, head, outer)?,
+            None => self.constructs.end_do(head).ok_or(Reported)?,
+        };
+        if open.len() == MOST_NESTED_LOOPS {
+            let message = format!("DOs may be nested {MOST_NESTED_LOOPS} deep at most");
+            return self.error(self.source.statements[head].span, message);
+        }
+        Ok(Range {
+            head,
+            terminal,
+            outer,
+            is_entered: false,
+            statement: None,
+            bypass: None,
+            while_labels: None,
+        })
+    }
+
+    fn terminal_statement(
+        &mut self,
+        label: ast::Label,
+        head: usize,
+        outer: Option<usize>,
+    ) -> Checked<usize> {
         let number = label.number;
         let Some(&end) = self.labels.defined.get(&number) else {
             self.labels.missing.insert(number);
@@ -99,25 +129,15 @@ impl Checker<'_> {
                 format!("this DO is not closed: label {number} is not defined in this unit");
             return self.error(label.span, message);
         };
-        let outer = open.last().copied();
+        let kind = &self.source.statements[end.position].kind;
         let fault = if end.position <= head {
-            "this DO is not closed: its terminal statement must come after it".to_owned()
-        } else if matches!(self.source.statements[end.position].kind, ast::Kind::Do(..)) {
-            "the terminal statement of a DO cannot be another DO".to_owned()
+            "this DO is not closed: its terminal statement must come after it"
+        } else if matches!(kind, ast::Kind::Do(..) | ast::Kind::DoWhile(..)) {
+            "the terminal statement of a DO cannot be another DO"
         } else if outer.is_some_and(|outer| self.labels.ranges[outer].terminal < end.position) {
-            "this DO ends after the DO that holds it".to_owned()
-        } else if open.len() == MOST_NESTED_LOOPS {
-            format!("DOs may be nested {MOST_NESTED_LOOPS} deep at most")
+            "this DO ends after the DO that holds it"
         } else {
-            let terminal = end.position;
-            return Ok(Range {
-                head,
-                terminal,
-                outer,
-                is_entered: false,
-                statement: None,
-                bypass: None,
-            });
+            return Ok(end.position);
         };
         let error = Diagnostic::error(label.span, fault);
         Err(self.report(error.with_note(end.span, format!("label {number} is here"))))
@@ -163,16 +183,22 @@ impl Checker<'_> {
 
     fn jump_to(&mut self, target: Definition) -> LabelId {
         let entered = self.ranges_around(target.position, Some(self.position));
+        let span = self.source.statements[self.position].span;
+        if !entered.is_empty() {
+            self.depart(Outside::Of77, span, "a jump into the range of a DO");
+        } else if self.constructs.enters_block(self.position, target.position) {
+            self.depart(Outside::Of77, span, "a jump into a block of an IF");
+        }
         // The label of a shared terminal statement is the innermost DO's. A jump to it from an
         // outer one must not step a DO that has not begun.
         if let Some(&outermost) = entered.last()
             && let Some(outer) = self.labels.ranges[outermost].outer
             && self.labels.ranges[outer].terminal == target.position
         {
-            let number = self.unit.labels[target.id].number;
+            let name = self.unit.labels[target.id].name;
             let bypass = &mut self.labels.ranges[outermost].bypass;
             return *bypass
-                .get_or_insert_with(|| self.unit.labels.push(Label { number, is_used: true }));
+                .get_or_insert_with(|| self.unit.labels.push(Label { name, is_used: true }));
         }
         for range in entered {
             self.labels.ranges[range].is_entered = true;
@@ -194,7 +220,31 @@ impl Checker<'_> {
         for range in self.ranges_around(self.position, None) {
             self.labels.ranges[range].is_entered = true;
         }
-        self.unit.labels.push(Label { number: 0, is_used: true })
+        self.unnumbered_label("ENTRY_POINT")
+    }
+
+    pub fn unnumbered_label(&mut self, word: &'static str) -> LabelId {
+        self.unit.labels.push(Label { name: LabelName::Word(word), is_used: true })
+    }
+
+    pub fn position_of(&self, label: ast::Label) -> Option<usize> {
+        self.labels.defined.get(&label.number).map(|definition| definition.position)
+    }
+
+    pub fn do_while(&mut self, condition: &ast::Expression, span: Span) {
+        let again = self.unnumbered_label("WHILE");
+        self.add_statement(Kind::Label(again), span);
+        let done = self.jump_unless(condition, "END_WHILE", span);
+        let ranges = &mut self.labels.ranges;
+        if let Ok(range) = ranges.binary_search_by_key(&self.position, |range| range.head) {
+            ranges[range].while_labels = Some([again, done]);
+        }
+    }
+
+    /// The DO statements around a statement, from the innermost.
+    pub fn loops_around(&self, position: usize) -> Vec<usize> {
+        let ranges = self.ranges_around(position, None);
+        ranges.into_iter().map(|range| self.labels.ranges[range].head).collect()
     }
 
     /// Where an assigned GO TO may lead. Without a list, the label may have been copied from any
@@ -256,15 +306,21 @@ impl Checker<'_> {
         {
             let span = self.source.statements[range.head].span;
             let mut add = |kind: Kind| self.unit.body.push(Statement { kind, span });
-            add(Kind::EndDo);
+            match range.while_labels {
+                None => add(Kind::EndDo),
+                Some([again, done]) => {
+                    add(Kind::GoTo(again));
+                    add(Kind::Label(done));
+                }
+            }
             match (range.bypass, &terminal) {
                 (None, _) => {}
                 (Some(bypass), None | Some(Statement { kind: Kind::Continue, .. })) => {
                     add(Kind::Label(bypass));
                 }
                 (Some(bypass), Some(terminal)) => {
-                    let number = self.unit.labels[bypass].number;
-                    let past = self.unit.labels.push(Label { number, is_used: true });
+                    let name = self.unit.labels[bypass].name;
+                    let past = self.unit.labels.push(Label { name, is_used: true });
                     add(Kind::GoTo(past));
                     add(Kind::Label(bypass));
                     self.unit.body.push(terminal.clone());

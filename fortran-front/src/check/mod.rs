@@ -1,28 +1,36 @@
 //! Syntax to typed units, with every error that can be told apart from its consequences.
 //!
 //! A unit is read twice. First `declarations` notes what is said of each name, in whatever order,
-//! and `labels` finds the labels and the ranges of DOs. `names` works out what a name is when it is
+//! and `labels` and `constructs` find the labels, the ranges of DOs and the blocks of IFs. `names` works out what a name is when it is
 //! first needed. Then `storage` lays out COMMON and EQUIVALENCE, `data` gives initial values, and
-//! `statements` checks the rest, with `expressions`, `conversions`, `calls`, `intrinsics` and
-//! `transfers`. `program` holds what the units know of each other.
+//! `statements` checks the rest, with `expressions`, `characters`, `conversions`, `calls`,
+//! `intrinsics`, `services`, `transfers` and `files`. `program` holds what the units know of each
+//! other, and `conformance` holds them against a standard.
 
 mod calls;
+mod characters;
+mod conformance;
+mod constructs;
 mod conversions;
 mod data;
 mod declarations;
 mod dump;
 mod expressions;
+mod files;
 mod intrinsics;
 mod labels;
 mod names;
 mod program;
+mod services;
 mod statements;
 mod storage;
 mod transfers;
+mod types;
 
 pub use dump::storage_map;
 
 use crate::Options;
+use crate::standard::Departures;
 use crate::syntax::ast;
 use crate::typed::{FormulaId, Statement, Type, Unit, UnitKind, VariableId};
 use index_vec::IndexVec;
@@ -52,11 +60,14 @@ struct Checker<'a> {
     /// The dummies of the statement function in hand, or the variables of implied DOs in DATA.
     bindings: FxHashMap<Rc<str>, Role>,
     /// What IMPLICIT says of each first letter.
-    implicit: FxHashMap<char, Type>,
+    implicit: FxHashMap<char, types::Declared<'a>>,
     is_implicit_none: bool,
     /// Whether the parser has lost a statement, of which anything may be true.
     has_lost_statement: bool,
     labels: labels::Labels,
+    constructs: constructs::Constructs,
+    /// The types of the expressions so far, if a standard is asked for.
+    found_types: FxHashMap<Span, Type>,
     /// The index of the statement in hand.
     position: usize,
     /// The assignments that fix the bounds of adjustable arrays.
@@ -75,6 +86,7 @@ pub fn units(
 ) -> Vec<Unit> {
     let sources = program::without_stray_ends(sources);
     let mut program = Program::survey(&sources, diagnostics);
+    program.departures = options.standard.map(Departures::new);
     let mut units = Vec::new();
     for source in sources {
         let mut checker = Checker {
@@ -89,6 +101,8 @@ pub fn units(
             is_implicit_none: false,
             has_lost_statement: false,
             labels: labels::Labels::default(),
+            constructs: constructs::Constructs::default(),
+            found_types: FxHashMap::default(),
             position: 0,
             adjustments: Vec::new(),
             texts: FxHashMap::default(),
@@ -97,11 +111,18 @@ pub fn units(
         checker.check();
         units.push(checker.unit);
     }
+    if let Some(refusal) = program.refusal {
+        *diagnostics = vec![refusal];
+    } else if let Some(departures) = program.departures {
+        diagnostics.extend(departures.into_warnings());
+        program.interfaces.compare(diagnostics);
+    }
     units
 }
 
 impl Checker<'_> {
     fn check(&mut self) {
+        let messages_before = self.diagnostics.len();
         self.note_declarations();
         self.find_labels();
         self.resolve_declarations();
@@ -111,6 +132,16 @@ impl Checker<'_> {
         if self.unit.kind != UnitKind::Main {
             self.write_prologues();
         }
+        let is_sound = self.diagnostics.len() == messages_before && !self.has_lost_statement;
+        if is_sound && self.options.standard.is_some() {
+            self.check_conformance();
+        }
+    }
+
+    /// Reports that the program is for another machine or language, which explains all other errors.
+    fn refuse_program(&mut self, refusal: Diagnostic) -> Reported {
+        self.program.refusal.get_or_insert_with(|| refusal.clone());
+        self.report(refusal)
     }
 
     fn report(&mut self, diagnostic: Diagnostic) -> Reported {

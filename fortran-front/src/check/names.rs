@@ -1,6 +1,8 @@
 //! What a name stands for. It is worked out on first use, so declarations may come in any order.
 
+use super::characters::fitted;
 use super::conversions::Operand;
+use super::types::Declared;
 use super::{Checked, Checker, Reported};
 use crate::syntax::ast;
 use crate::typed::{
@@ -16,7 +18,8 @@ pub const MOST_BYTES: u32 = 500_000_000;
 /// What the declarations say of a name.
 #[derive(Default)]
 pub struct Entity<'a> {
-    pub declared: Option<(Type, Span)>,
+    pub declared: Option<(Declared<'a>, Span)>,
+    pub is_being_measured: bool,
     pub dimensions: &'a [ast::Dimension],
     /// Its value in a PARAMETER statement.
     pub definition: Option<&'a ast::Expression>,
@@ -52,31 +55,6 @@ pub enum Role {
 impl<'a> Checker<'a> {
     pub fn entity(&mut self, name: &ast::Name) -> &mut Entity<'a> {
         self.names.entry(name.text.clone()).or_default()
-    }
-
-    /// The type of a real number that is written without a size.
-    pub fn default_real(&self) -> Type {
-        if self.options.long_reals { Type::DOUBLE } else { Type::SINGLE }
-    }
-
-    pub fn type_of(&mut self, name: &ast::Name) -> Checked<Type> {
-        let entity = self.entity(name);
-        if matches!(entity.role, Role::Faulty) {
-            return Err(Reported);
-        }
-        if let Some((declared, _)) = entity.declared {
-            return Ok(declared);
-        }
-        let letter = name.text.chars().next().unwrap_or_default();
-        if let Some(&implied) = self.implicit.get(&letter) {
-            return Ok(implied);
-        }
-        if self.is_implicit_none {
-            self.entity(name).role = Role::Faulty;
-            return self
-                .error(name.span, format!("{} has no type, under IMPLICIT NONE", name.text));
-        }
-        Ok(if ('I'..='N').contains(&letter) { Type::INTEGER } else { self.default_real() })
     }
 
     /// What a name is in the unit: never pending or faulty, and open only if it is no array.
@@ -129,12 +107,20 @@ impl<'a> Checker<'a> {
 
     fn named_variable(&mut self, name: &ast::Name) -> Checked<VariableId> {
         let entity = self.entity(name);
-        let storage = if entity.is_dummy { Storage::Dummy } else { Storage::Own };
+        let (is_dummy, is_result) = (entity.is_dummy, entity.is_result);
         // A dummy subroutine has no type, even under IMPLICIT NONE.
         let is_typeless = entity.is_dummy
             && entity.declared.is_none()
             && (entity.is_external || entity.is_subroutine);
-        let of = if is_typeless { Type::INTEGER } else { self.type_of(name)? };
+        let of = if is_typeless {
+            Type::INTEGER
+        } else if is_dummy || is_result {
+            self.type_of(name)?
+        } else {
+            self.fixed_type_of(name)?
+        };
+        let is_callers = is_dummy || is_result && of.is_character();
+        let storage = if is_callers { Storage::Dummy } else { Storage::Own };
         Ok(self.add_variable(&name.text, name.span, of, storage))
     }
 
@@ -145,6 +131,9 @@ impl<'a> Checker<'a> {
         of: Type,
         storage: Storage,
     ) -> VariableId {
+        let assumed_length = (of.size == 0).then(|| {
+            self.add_variable(&format!("{name}_LENGTH"), span, Type::INTEGER, Storage::Scratch)
+        });
         let (name, dimensions) = (name.into(), Vec::new());
         self.unit.variables.push(Variable {
             name,
@@ -152,6 +141,7 @@ impl<'a> Checker<'a> {
             of,
             dimensions,
             storage,
+            assumed_length,
             is_constant: false,
         })
     }
@@ -166,7 +156,14 @@ impl<'a> Checker<'a> {
     ) -> VariableId {
         let variable = self.add_variable(name, span, of, Storage::Own);
         self.unit.variables[variable].is_constant = true;
-        self.unit.initials.push(Initial { variable, first: 0, count: 1, value, span });
+        self.unit.initials.push(Initial {
+            variable,
+            first: 0,
+            count: 1,
+            substring: None,
+            value,
+            span,
+        });
         variable
     }
 
@@ -184,8 +181,17 @@ impl<'a> Checker<'a> {
 
     fn named_constant(&mut self, name: &ast::Name, written: &ast::Expression) -> Checked<Operand> {
         let (of, value) = (self.type_of(name), self.operand(written));
-        let value = self.assigned(value?, of?, written.span)?;
-        if !self.is_constant(&value) {
+        let of = of?;
+        let value = self.assigned(value?, of, written.span)?;
+        if let Some(text) = value.as_text() {
+            self.grow(of.size.into(), name.span)?;
+            return Ok(Operand::Text(if of.size == 0 {
+                text.clone()
+            } else {
+                fitted(text, of.size)
+            }));
+        }
+        if of.is_character() || !self.is_constant(&value) {
             return self
                 .error(written.span, format!("the value of {} must be constant", name.text));
         }
@@ -213,7 +219,7 @@ impl<'a> Checker<'a> {
         }
         let array = &mut self.unit.variables[variable];
         array.dimensions = dimensions;
-        let most = if array.of.size < 4 { MOST_BYTES / 4 } else { MOST_BYTES };
+        let most = if array.of.alignment() < 4 { MOST_BYTES / 4 } else { MOST_BYTES };
         if array.storage != Storage::Dummy && array.bytes().is_none_or(|bytes| bytes > most) {
             array.dimensions.clear();
             let message = format!("{} is too large: it may take {most} bytes at most", name.text);

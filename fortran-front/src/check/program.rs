@@ -1,5 +1,7 @@
 //! What the units that are compiled together know of each other.
 
+use super::conformance::Interfaces;
+use crate::standard::Departures;
 use crate::syntax::ast::{self, Dummy, Heading, Kind};
 use janus_source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
@@ -13,10 +15,15 @@ pub struct Program {
     remembers_arguments: bool,
     /// See `MOST_GROWTH`.
     pub growth: u64,
+    /// The error that stands for all others.
+    pub refusal: Option<Diagnostic>,
+    /// These two are kept only if a standard is asked for.
+    pub departures: Option<Departures>,
+    pub interfaces: Interfaces,
 }
 
 /// The heading of a subprogram, and its ENTRY statements.
-fn entries(unit: &ast::Unit) -> Vec<&ast::Entry> {
+pub fn entries(unit: &ast::Unit) -> Vec<&ast::Entry> {
     let (Some(Heading::Subroutine(first)) | Some(Heading::Function { entry: first, .. })) =
         &unit.heading
     else {
@@ -74,8 +81,7 @@ impl Program {
             program.remembers_arguments |=
                 entries.windows(2).any(|pair| sorted_dummies(pair[0]) != sorted_dummies(pair[1]));
             for ast::Entry { name, .. } in entries {
-                let first = *program.defined.entry(name.text.clone()).or_insert(name.span);
-                if first != name.span {
+                if let Some(first) = program.defined.insert(name.text.clone(), name.span) {
                     let message = format!("there is already a subprogram named {}", name.text);
                     diagnostics
                         .push(Diagnostic::error(name.span, message).with_note(first, "the first"));

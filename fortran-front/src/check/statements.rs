@@ -8,41 +8,9 @@ use crate::typed::{
     VariableId,
 };
 
-fn is_executable(kind: &ast::Kind) -> bool {
-    use ast::Kind::*;
-    !matches!(
-        kind,
-        Implicit(_)
-            | ImplicitNone
-            | Type(..)
-            | Dimension(_)
-            | Common(_)
-            | Equivalence(_)
-            | External(_)
-            | Intrinsic(_)
-            | Save(_)
-            | Parameter(_)
-            | Data(_)
-            | Namelist(_)
-            | DefineFile(_)
-            | Format(_)
-            | Entry(_)
-            | End
-            | Lost(_)
-    )
-}
-
 /// The arguments, if they are all bare names.
 fn bare_names(arguments: &[ast::Expression]) -> Option<Vec<&ast::Name>> {
-    let mut names = Vec::new();
-    for argument in arguments {
-        let ast::Form::Reference(ast::Reference { name, arguments: None, .. }) = &argument.form
-        else {
-            return None;
-        };
-        names.push(name);
-    }
-    Some(names)
+    arguments.iter().map(ast::Expression::as_name).collect()
 }
 
 impl Checker<'_> {
@@ -75,13 +43,13 @@ impl Checker<'_> {
                 ast::Kind::DefineFile(definitions) => {
                     self.each(definitions, |this, one| this.define_file(one, span)).ok();
                 }
-                kind if !is_executable(kind) => {}
+                kind if !kind.is_executable() => {}
                 _ if self.unit.kind == UnitKind::BlockData => {
                     self.complain(span, "BLOCK DATA cannot have executable statements");
                 }
                 _ => {
                     has_begun = true;
-                    typed = self.statement(statement).ok();
+                    typed = self.construct_or_statement(statement);
                 }
             }
             let terminal = if self.is_terminal() { typed.clone() } else { None };
@@ -97,11 +65,27 @@ impl Checker<'_> {
         self.mark_entered_loops();
     }
 
+    /// A part of a construct adds its own jumps to the body, and gives nothing.
+    fn construct_or_statement(&mut self, statement: &ast::Statement) -> Option<Statement> {
+        let span = statement.span;
+        match &statement.kind {
+            ast::Kind::BlockIf(condition) => self.block_if(condition, span),
+            ast::Kind::ElseIf(condition) => self.else_block(Some(condition), span),
+            ast::Kind::Else => self.else_block(None, span),
+            ast::Kind::EndIf => self.end_if(span),
+            ast::Kind::DoWhile(_, condition) => self.do_while(condition, span),
+            _ => return self.statement(statement).ok(),
+        }
+        None
+    }
+
     fn may_be_formula(&mut self, target: &ast::Reference) -> bool {
         let entity = self.entity(&target.name);
         let is_faulty = matches!(entity.role, Role::Faulty);
         let is_free = matches!(entity.role, Role::Open | Role::Formula(_)) && !entity.is_external;
-        (is_free || is_faulty) && target.arguments.as_deref().and_then(bare_names).is_some()
+        (is_free || is_faulty)
+            && target.substring.is_none()
+            && target.arguments.as_deref().and_then(bare_names).is_some()
     }
 
     fn define_formula(&mut self, target: &ast::Reference, written: &ast::Expression) -> Checked {
@@ -111,7 +95,7 @@ impl Checker<'_> {
         }
         let names = target.arguments.as_deref().and_then(bare_names).ok_or(Reported)?;
         let dummies = self.each(names, |this, dummy| {
-            let of = this.type_of(dummy)?;
+            let of = this.fixed_type_of(dummy)?;
             let variable = this.add_variable(&dummy.text, dummy.span, of, Storage::Scratch);
             if this.bindings.insert(dummy.text.clone(), Role::Variable(variable)).is_some() {
                 return this.error(dummy.span, format!("{} is in this list twice", dummy.text));
@@ -126,8 +110,8 @@ impl Checker<'_> {
                 format!("the statement function {} is used before it is defined", name.text);
             return self.error(call, message);
         }
-        let of = self.type_of(name)?;
-        let value = self.assigned(value, of, written.span)?;
+        let of = self.fixed_type_of(name)?;
+        let value = self.assigned(value, of, written.span)?.converted(of);
         let formula = self.add_formula(Formula { dummies, value });
         self.entity(name).role = Role::Formula(formula);
         Ok(())
@@ -182,6 +166,7 @@ impl Checker<'_> {
             ast::Kind::Pause(text) => Kind::Pause(text.as_deref().unwrap_or_default().into()),
             ast::Kind::Transfer(transfer) => self.transfer(transfer, span)?,
             ast::Kind::Position(motion, control) => self.positioning(*motion, control, span)?,
+            ast::Kind::File(file) => self.file_statement(file, span)?,
             _ => Kind::Continue,
         };
         Ok(Statement { kind, span })
@@ -195,7 +180,7 @@ impl Checker<'_> {
     fn counter(&mut self, name: &ast::Name, task: &str) -> Checked<VariableId> {
         let variable = self.scalar(name)?;
         let of = self.unit.variables[variable].of;
-        if matches!(of.class, Class::Logical | Class::Complex) {
+        if matches!(of.class, Class::Character | Class::Logical | Class::Complex) {
             return self.error(name.span, format!("{} is {of}, and cannot {task}", name.text));
         }
         Ok(variable)

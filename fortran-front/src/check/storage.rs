@@ -5,6 +5,7 @@
 
 use super::names::MOST_BYTES;
 use super::{Checked, Checker, Reported};
+use crate::standard::Outside;
 use crate::syntax::ast;
 use crate::typed::{Block, BlockId, Bound, Storage, Variable, VariableId};
 use janus_source::Span;
@@ -142,7 +143,9 @@ impl Checker<'_> {
             if element.unsigned_abs() > u64::from(MOST_BYTES) {
                 return this.error(reference.span, "this element is far outside its array");
             }
-            Ok(Byte { variable, offset: element * size })
+            let first =
+                this.constant_substring(variable, reference)?.map_or(0, |bytes| bytes.start);
+            Ok(Byte { variable, offset: element * size + i64::from(first) })
         })?;
         for (member, reference) in members.iter().zip(list) {
             places.insert(member.variable, reference.span);
@@ -162,6 +165,9 @@ impl Checker<'_> {
         let Some(written) = &reference.arguments else { return Ok(0) };
         if written.len() != 1 || !self.unit.variables[variable].is_array() {
             self.require_rank(variable, written.len(), reference)?;
+        }
+        if written.len() != self.unit.variables[variable].dimensions.len() {
+            self.depart(Outside::Of77, reference.span, "one subscript in place of several");
         }
         let subscripts =
             self.each(written, |this, subscript| this.integer_constant(subscript, "a subscript"))?;
@@ -219,7 +225,9 @@ impl Checker<'_> {
         };
         let cost = |&shift: &i64| {
             let unloadable = misaligned(shift, |variable| variable.of.alignment());
-            (unloadable, misaligned(shift, |variable| variable.of.part().size))
+            let natural: fn(&Variable) -> u32 =
+                |variable| if variable.of.is_character() { 1 } else { variable.of.part().size };
+            (unloadable, misaligned(shift, natural))
         };
         (least..least + 8).min_by_key(cost).unwrap_or(least)
     }

@@ -4,7 +4,9 @@ use super::Emitter;
 use super::storage::{Cell, Home, Purpose, is_misaligned};
 use super::symbols::{self, Symbols};
 use super::values::primitive;
-use crate::typed::{Argument, Call, Callee, Class, Expression, External, Place, Type, VariableId};
+use crate::typed::{
+    Argument, Call, Callee, Class, Expression, External, Form, Place, Type, VariableId,
+};
 use janus_ir::syntax::{
     Area, Calling, Constant, Extern, Instruction, Location, Name, Operand, Reach,
 };
@@ -43,9 +45,11 @@ impl Emitter<'_> {
         result: Option<Primitive>,
         arguments: impl FnOnce(&mut Self),
     ) {
-        self.put(Instruction::Call(Calling::RCall, result.map(Into::into), target.clone()));
-        self.scoped(arguments);
-        self.put(Instruction::Call(Calling::RCEnd, result.map(Into::into), target));
+        self.scoped(|this| {
+            this.put(Instruction::Call(Calling::RCall, result.map(Into::into), target.clone()));
+            arguments(this);
+            this.put(Instruction::Call(Calling::RCEnd, result.map(Into::into), target));
+        });
     }
 
     pub fn library(
@@ -57,12 +61,12 @@ impl Emitter<'_> {
         self.invoke(Operand::Code(Reach::External, name.into()), result, arguments);
     }
 
-    /// A complex function is given the place for its result before its arguments.
+    /// A function of complex numbers or of characters is given the place for its value first.
     pub fn call(
         &mut self,
         call: &Call,
         result: Option<Primitive>,
-        complex_result: Option<Location>,
+        pass_destination: impl FnOnce(&mut Self),
     ) {
         let target = match &call.callee {
             Callee::External(external) => self.external(external),
@@ -70,9 +74,7 @@ impl Emitter<'_> {
         };
         let mut shadows = Shadows::new();
         self.invoke(target, result, |this| {
-            if let Some(place) = complex_result {
-                this.pass_location(place);
-            }
+            pass_destination(this);
             for argument in &call.arguments {
                 this.argument(argument, call.keeps_arguments, &mut shadows);
             }
@@ -92,7 +94,19 @@ impl Emitter<'_> {
     }
 
     fn argument(&mut self, argument: &Argument, must_last: bool, shadows: &mut Shadows) {
+        let purpose = if must_last { Purpose::LastingArgument } else { Purpose::Argument };
         match argument {
+            Argument::Place(place) if self.unit.type_at(place).is_character() => {
+                self.pass_place_and_size(place);
+            }
+            Argument::Value(Expression { form: Form::Text(text), of }) => {
+                self.pass_packed(text);
+                self.pass_count(of.size);
+            }
+            Argument::Value(value) if value.of.is_character() => {
+                let copy = self.own_characters(value, purpose);
+                self.pass_characters(&copy);
+            }
             Argument::Place(place) if is_misaligned(&self.unit.variables[place.variable]) => {
                 let shadow = self.filled_shadow(place.variable, shadows);
                 let site = self.locate_in(shadow, place);
@@ -100,14 +114,16 @@ impl Emitter<'_> {
             }
             Argument::Place(place) => self.pass_place(place),
             Argument::Value(value) => {
-                let purpose = if must_last { Purpose::LastingArgument } else { Purpose::Argument };
                 let copy = self.copy_of(value, purpose);
                 self.pass_location(copy);
             }
-            Argument::Text(text) => self.pass_packed(text),
-            Argument::Subprogram(external) => {
+            Argument::Hollerith(text) => self.pass_packed(text),
+            Argument::Subprogram(external, length) => {
                 let target = self.external(external);
                 self.pass_procedure(&external.name, target);
+                if let Some(length) = length {
+                    self.pass_count(*length);
+                }
             }
             Argument::Intrinsic(name, formula) => {
                 let known = self.wrappers.iter().position(|wrapper| wrapper.0 == *name);
@@ -169,13 +185,25 @@ impl Emitter<'_> {
 
     pub fn pass_place(&mut self, place: &Place) {
         let home = self.home(place.variable);
-        match (place.subscripts.is_empty(), home.is_indirect) {
+        match (place.subscripts.is_empty() && place.substring.is_none(), home.is_indirect) {
             (true, true) => self.operate_on(Operation::RArg, Primitive::Addr, home.location),
             (true, false) => self.pass_location(home.location),
             (false, _) => {
                 let site = self.locate_in(home, place);
                 self.pass_location(site.part(0));
             }
+        }
+    }
+
+    /// Passes a place, and the bytes of one value there.
+    pub fn pass_place_and_size(&mut self, place: &Place) {
+        let of = self.unit.type_at(place);
+        if of.size > 0 {
+            self.pass_place(place);
+            self.pass_count(of.size);
+        } else {
+            let text = self.characters_at(place);
+            self.pass_characters(&text);
         }
     }
 
@@ -189,9 +217,14 @@ impl Emitter<'_> {
         self.pass_count(text.chars().count() as u32);
     }
 
-    /// Passes a value itself, and a complex one as its two parts.
+    /// Passes a value itself, a complex one as its two parts, and characters by address and length.
     pub fn pass_value(&mut self, value: &Expression) {
-        if value.of.class == Class::Complex {
+        if let (Form::Load(place), Class::Character) = (&value.form, value.of.class) {
+            self.pass_place_and_size(place);
+        } else if value.of.is_character() {
+            let text = self.characters(value);
+            self.pass_characters(&text);
+        } else if value.of.class == Class::Complex {
             let parts = self.complex(value);
             for part in [parts.real, parts.imaginary] {
                 self.load(Cell::of(value.of), part);

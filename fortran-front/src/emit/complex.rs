@@ -79,7 +79,7 @@ impl Emitter<'_> {
             }
             Form::Call(call) => {
                 let result = self.temporary(value.of, Purpose::Argument);
-                self.call(call, None, Some(result.location.clone()));
+                self.call(call, None, |this| this.pass_location(result.location.clone()));
                 self.load_parts(&result.into(), of)
             }
             _ => unreachable!("no other form is complex"),

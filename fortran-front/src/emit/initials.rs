@@ -5,7 +5,7 @@ use super::Emitter;
 use super::storage::{Cell, declaration, location};
 use super::values::{constant, primitive};
 use crate::typed::{
-    Bound, Class, Datum, Expression, Form, Initial, Place, Storage, Unit, VariableId,
+    Bound, Class, Datum, Expression, Form, Initial, Place, Storage, Substring, Unit, VariableId,
 };
 use janus_ir::Operation;
 use janus_ir::syntax::{AreaWord, Constant, Declarer, Location, Mode, Name, Value};
@@ -50,7 +50,7 @@ fn constants(initial: &Initial) -> Option<Vec<Constant>> {
 /// Whether two single elements follow each other, and can be stored by one call.
 fn are_joined(one: &Initial, next: &Initial) -> bool {
     let are_alike = match (&one.value, &next.value) {
-        (Datum::Text(_), Datum::Text(_)) => true,
+        (Datum::Text(_), Datum::Text(_)) => one.substring.is_none() && next.substring.is_none(),
         _ => constants(one).is_some() && constants(next).is_some(),
     };
     one.variable == next.variable
@@ -117,7 +117,7 @@ impl<'a> Emitter<'a> {
             self.place(row[0].span);
             let size = self.unit.variables[row[0].variable].of.size as usize;
             if matches!(row[0].value, Datum::Text(_)) {
-                for piece in row.chunks(LONGEST_STRING / size) {
+                for piece in row.chunks((LONGEST_STRING / size).max(1)) {
                     self.store_texts(piece, size);
                 }
             } else if row.len() >= SHORTEST_TABLE {
@@ -140,7 +140,12 @@ impl<'a> Emitter<'a> {
             let Bound::Constant(lower) = dimension.lower else { unreachable!("it is no dummy") };
             subscripts.push(Expression::integer(lower.wrapping_add(std::mem::take(&mut distance))));
         }
-        Place { variable: initial.variable, subscripts }
+        let substring = initial.substring.as_ref().map(|bytes| {
+            let ends =
+                [bytes.start + 1, bytes.end].map(|end| Expression::integer(end.cast_signed()));
+            Box::new(Substring { ends, length: bytes.end - bytes.start })
+        });
+        Place { variable: initial.variable, subscripts, substring }
     }
 
     /// Passes the address of a row, and the size and the number of its elements.
@@ -151,10 +156,13 @@ impl<'a> Emitter<'a> {
     }
 
     fn store_texts(&mut self, row: &[&Initial], size: usize) {
-        let mut joined = String::new();
+        let size = row[0].substring.as_ref().map_or(size, |bytes| bytes.len());
+        // The library fills up the last element, which may be very long.
+        let (mut joined, mut blanks) = (String::new(), 0);
         for initial in row {
             if let Datum::Text(text) = &initial.value {
-                joined.extend(text.chars().chain(std::iter::repeat(' ')).take(size));
+                joined.extend(std::iter::repeat_n(' ', blanks).chain(text.chars().take(size)));
+                blanks = size.saturating_sub(text.chars().count());
             }
         }
         let first = self.first_element(row[0]);

@@ -13,6 +13,7 @@ const LARGEST_SHORT_POWER: u32 = 16;
 /// The library's function of a generic name, for a type of argument.
 pub fn library_name(generic: &str, of: Type) -> String {
     let suffix = match (of.class, of.part().size) {
+        (Class::Character, _) => "CHARACTER",
         (Class::Complex, 4) => "COMPLEX",
         (Class::Complex, _) => "DCOMPLEX",
         (Class::Real, 4) => "SINGLE",
@@ -100,7 +101,14 @@ impl Emitter<'_> {
                 self.load(Cell::of(of), parts.imaginary);
             }
             Intrinsic::Shift => self.shift(first, &arguments[1]),
-            Intrinsic::Conjugate => unreachable!("it is complex"),
+            Intrinsic::Code => self.first_code(first),
+            Intrinsic::Length => {
+                let length = self.characters(first).length;
+                self.push_length(&length);
+            }
+            Intrinsic::Conjugate | Intrinsic::Character | Intrinsic::Trim => {
+                unreachable!("it is complex, or characters")
+            }
         }
     }
 

@@ -1,11 +1,13 @@
 //! A typed unit to a Janus module.
 //!
 //! `procedures` writes the unit's procedures, `storage` its declarations and `initials` what fills
-//! them. `statements` writes the code, with `loops`, `transfers` and `calls`, and for expressions
-//! `values`, `complex`, `intrinsics` and `places`. `symbols` chooses the names.
+//! them. `statements` writes the code, with `loops`, `transfers`, `files` and `calls`, and for expressions
+//! `values`, `complex`, `characters`, `intrinsics` and `places`. `symbols` chooses the names.
 
 mod calls;
+mod characters;
 mod complex;
+mod files;
 mod initials;
 mod intrinsics;
 mod loops;
@@ -23,7 +25,7 @@ use index_vec::IndexVec;
 use janus_ir::syntax::{Constant, Instruction, Line, Marker, Mode, Name, Operand, Reach};
 use janus_ir::{Condition, Flags, Operation, Primitive};
 use janus_source::{Sources, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// Characters of a card that are quoted after its `LINE`.
@@ -39,8 +41,8 @@ struct Emitter<'a> {
     span: Span,
     /// The file and line that the code so far belongs to.
     position: Option<(&'a str, u32)>,
-    /// The offset up to which the source has been quoted.
-    quoted: u32,
+    /// The cards that have been quoted, by their first offsets.
+    quoted: FxHashSet<u32>,
     symbols: symbols::Symbols,
     names: IndexVec<VariableId, Name>,
     /// Of the variables that have been declared: only those that are used are.
@@ -48,6 +50,7 @@ struct Emitter<'a> {
     blocks: IndexVec<BlockId, Name>,
     labels: FxHashMap<LabelId, Name>,
     formats: FxHashMap<FormatId, Name>,
+    texts: characters::Texts,
     first_values: initials::FirstValues<'a>,
     externs: calls::Externs,
     /// The built-in functions that are passed as arguments, each with its procedure.
@@ -65,13 +68,14 @@ pub fn module(unit: &Unit, sources: &Sources, options: Options) -> Vec<Line> {
         code: Vec::new(),
         span: unit.span,
         position: None,
-        quoted: 0,
+        quoted: FxHashSet::default(),
         symbols: symbols::Symbols::default(),
         names: IndexVec::new(),
         homes: FxHashMap::default(),
         blocks: IndexVec::new(),
         labels: FxHashMap::default(),
         formats: FxHashMap::default(),
+        texts: characters::Texts::default(),
         first_values: initials::first_values(unit),
         externs: calls::Externs::default(),
         wrappers: Vec::new(),
@@ -166,8 +170,7 @@ impl Emitter<'_> {
             self.put(Instruction::Source(place.file.into()));
         }
         let mut line = self.line(Instruction::Line(place.line));
-        if span.start >= self.quoted {
-            self.quoted = span.start;
+        if self.quoted.insert(span.start - place.offset as u32) {
             let card = place.text.chars().take(self.options.columns.min(LONGEST_COMMENT));
             let card: String = card.map(|one| if one.is_control() { ' ' } else { one }).collect();
             line.comment = Some(card.trim()).filter(|card| !card.is_empty()).map(Into::into);

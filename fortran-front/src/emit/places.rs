@@ -2,8 +2,8 @@
 
 use super::Emitter;
 use super::storage::{Cell, Home, Purpose, is_misaligned};
-use crate::typed::{Arithmetic, Bound, Class, Expression, Form, Place, Type};
-use janus_ir::syntax::{self, Index, Indexing, Location};
+use crate::typed::{Bound, Class, Expression, Place, Type};
+use janus_ir::syntax::{self, Index, Indexing, Location, Operand};
 use janus_ir::{Operation, Primitive};
 
 /// Janus limits the constant of an index. A larger one goes through the index register.
@@ -43,24 +43,6 @@ struct Offset {
     constant: i32,
 }
 
-/// A subscript as a constant and the rest.
-fn split(subscript: &Expression) -> (i32, Option<&Expression>) {
-    match &subscript.form {
-        Form::Integer(constant) => (*constant, None),
-        Form::Arithmetic(operation, both) => {
-            match (operation, both[0].as_integer(), both[1].as_integer()) {
-                (Arithmetic::Add, Some(constant), _) => (constant, Some(&both[1])),
-                (Arithmetic::Add, _, Some(constant)) => (constant, Some(&both[0])),
-                (Arithmetic::Subtract, _, Some(constant)) => {
-                    (constant.wrapping_neg(), Some(&both[0]))
-                }
-                _ => (0, Some(subscript)),
-            }
-        }
-        _ => (0, Some(subscript)),
-    }
-}
-
 impl Emitter<'_> {
     /// Sets the registers for a place. That of a misaligned variable is only good for its address.
     pub fn locate(&mut self, place: &Place) -> Site {
@@ -69,10 +51,36 @@ impl Emitter<'_> {
     }
 
     pub fn locate_in(&mut self, home: Home, place: &Place) -> Site {
+        let mut offset = self.cell_offset(&home, place);
+        if let Some(substring) = &place.substring {
+            self.add_term(&mut offset, &substring.ends[0]);
+            offset.constant = offset.constant.wrapping_sub(1);
+        }
+        self.site(home, place, offset)
+    }
+
+    /// The same for a substring whose first position has been worked out.
+    pub fn locate_from(&mut self, place: &Place, first: Operand) -> Site {
+        let home = self.home(place.variable);
+        let mut offset = self.cell_offset(&home, place);
+        let operation = if offset.is_on_stack { Operation::Add } else { Operation::Load };
+        self.operate_on(operation, Primitive::Int, first);
+        offset = Offset { is_on_stack: true, constant: offset.constant.wrapping_sub(1) };
+        self.site(home, place, offset)
+    }
+
+    fn cell_offset(&mut self, home: &Home, place: &Place) -> Offset {
         let variable = &self.unit.variables[place.variable];
-        let width = variable.of.size / home.cell.bytes();
+        let width = Bound::Constant((variable.of.size / home.cell.bytes()).cast_signed());
         let mut offset = self.element_offset(place);
-        self.scale(&mut offset, Bound::Constant(width.cast_signed()));
+        self.scale(&mut offset, variable.assumed_length.map_or(width, Bound::Variable));
+        offset
+    }
+
+    fn site(&mut self, home: Home, place: &Place, mut offset: Offset) -> Site {
+        let variable = &self.unit.variables[place.variable];
+        let is_character = variable.of.is_character();
+        let width = if is_character { 1 } else { variable.of.size / home.cell.bytes() };
         let is_outside =
             |cells| u32::try_from(offset.constant).map_or(true, |first| first + width > cells);
         if offset.constant.unsigned_abs() > LARGEST_DISPLACEMENT
@@ -90,7 +98,8 @@ impl Emitter<'_> {
             self.operate_on(Operation::Base, Primitive::Addr, location);
             location = Location { variable: None, fields: Vec::new(), index: None };
         }
-        let index = (variable.is_array() || width > 1).then_some((offset.constant, indexing));
+        let index = (variable.is_array() || is_character || width > 1)
+            .then_some((offset.constant, indexing));
         Site { location, cell: home.cell, index }
     }
 
@@ -114,14 +123,7 @@ impl Emitter<'_> {
             if let Some(extent) = dimension.extent {
                 self.scale(&mut offset, extent);
             }
-            let (constant, rest) = split(subscript);
-            offset.constant = offset.constant.wrapping_add(constant);
-            match rest {
-                Some(rest) if offset.is_on_stack => self.apply(Operation::Add, rest),
-                Some(rest) => self.value(rest),
-                None => {}
-            }
-            offset.is_on_stack |= rest.is_some();
+            self.add_term(&mut offset, subscript);
             match dimension.lower {
                 Bound::Constant(lower) => offset.constant = offset.constant.wrapping_sub(lower),
                 Bound::Variable(_) => {
@@ -131,6 +133,17 @@ impl Emitter<'_> {
             }
         }
         offset
+    }
+
+    fn add_term(&mut self, offset: &mut Offset, term: &Expression) {
+        let (constant, rest) = term.split();
+        offset.constant = offset.constant.wrapping_add(constant);
+        match rest {
+            Some(rest) if offset.is_on_stack => self.apply(Operation::Add, rest),
+            Some(rest) => self.value(rest),
+            None => {}
+        }
+        offset.is_on_stack |= rest.is_some();
     }
 
     fn scale(&mut self, offset: &mut Offset, factor: Bound) {
@@ -235,7 +248,9 @@ impl Emitter<'_> {
     }
 
     pub fn assign(&mut self, place: &Place, value: &Expression) {
-        if value.of.class == Class::Complex {
+        if value.of.is_character() {
+            self.assign_characters(place, value);
+        } else if value.of.class == Class::Complex {
             let parts = self.complex(value);
             self.write_to(place, |this, site| this.store_parts(&parts, &site));
         } else {

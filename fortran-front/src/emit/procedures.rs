@@ -34,6 +34,8 @@ pub struct Frame {
     /// Temporaries that are in use, and those that can be used again.
     pub busy: Vec<(Temporary, Location)>,
     pub idle: FxHashMap<Temporary, Vec<Location>>,
+    /// The temporaries that point to storage from the stack, in the order in which it was taken.
+    pub grabs: Vec<Location>,
 }
 
 /// The mode in which a function of a type returns its value, unless it stores it.
@@ -68,7 +70,7 @@ impl Emitter<'_> {
     pub fn bracket(&mut self, bracket: Bracket) {
         let Frame { name, is_main, result, .. } = &self.frame;
         let class = if *is_main { AreaWord::Main.into() } else { Area::Display(0) };
-        let result = result.filter(|_| bracket != Bracket::Stop).map(Into::into);
+        let result = if bracket == Bracket::Stop { None } else { result.map(Into::into) };
         self.put(Instruction::Bracket(bracket, result, class, name.clone()));
     }
 
@@ -104,7 +106,22 @@ impl Emitter<'_> {
             let location = self.parameter(self.names[dummy].clone(), Primitive::Addr);
             let cell = Cell::unaligned(self.unit.variables[dummy].of);
             self.homes.insert(dummy, Home { location, is_indirect: true, cell, cells: None });
+            if let Some((length, location)) = self.length_parameter(dummy) {
+                let home = Home { location, is_indirect: false, cell: Cell::Int, cells: None };
+                self.homes.insert(length, home);
+            }
         }
+    }
+
+    /// Declares the parameter that follows characters, and gives it if the dummy assumes its length.
+    fn length_parameter(&mut self, dummy: VariableId) -> Option<(VariableId, Location)> {
+        let variable = &self.unit.variables[dummy];
+        if !variable.of.is_character() {
+            return None;
+        }
+        let name = self.symbols.fresh(&format!("{}_GIVEN", variable.name));
+        let parameter = self.parameter(name, Primitive::Int);
+        Some((variable.assumed_length?, parameter))
     }
 
     /// Ends the heading, and writes the code after the declarations that it turns out to need.
@@ -151,13 +168,15 @@ impl Emitter<'_> {
             let mut parameters = Vec::new();
             for &dummy in &entry.dummies {
                 let name = self.symbols.fresh(&unit.variables[dummy].name);
-                parameters.push(self.parameter(name, Primitive::Addr));
+                parameters.push((Primitive::Addr, (dummy, self.parameter(name, Primitive::Addr))));
+                parameters
+                    .extend(self.length_parameter(dummy).map(|length| (Primitive::Int, length)));
             }
             self.body(|this| {
-                for (&dummy, parameter) in entry.dummies.iter().zip(parameters) {
-                    let home = this.home(dummy);
-                    this.load(Primitive::Addr, parameter);
-                    this.store(Primitive::Addr, home.location);
+                for (mode, (variable, parameter)) in parameters {
+                    let home = this.home(variable);
+                    this.load(mode, parameter);
+                    this.store(mode, home.location);
                 }
                 this.statements(&entry.prologue);
                 let target = Operand::Code(Reach::Module, shared.clone());
@@ -208,20 +227,31 @@ impl Emitter<'_> {
             | bit(options.blank_zero, BLANK_ZERO)
             | bit(options.ebcdic, EBCDIC);
         let initials = self.stored_initials();
-        if bits == 0 && initials.is_empty() && unit.preparation.is_empty() {
+        if bits == 0
+            && initials.is_empty()
+            && unit.preparation.is_empty()
+            && self.texts.unpacked.is_empty()
+        {
             return;
         }
         let name = self.symbols.fresh(&format!("{}_DATA", unit.name));
         self.span = unit.span;
-        self.quoted = 0;
+        self.quoted.clear();
         self.declare(Instruction::OnStart(name.clone()));
         self.begin(Frame { name, ..Frame::default() });
         self.body(|this| {
             if bits != 0 {
                 this.library("F_OPTIONS_$", None, |this| this.pass_count(bits));
             }
+            // What follows may use texts of its own, which must be packed before it.
+            let start = this.code.len();
             this.store_initials(&initials);
             this.statements(&unit.preparation);
+            let rest = this.code.split_off(start);
+            for (text, place) in std::mem::take(&mut this.texts.unpacked) {
+                this.pack(&text, text.chars().count() as u32, |this| this.pass_location(place));
+            }
+            this.code.extend(rest);
         });
     }
 }

@@ -3,15 +3,15 @@
 use super::Emitter;
 use super::storage::Cell;
 use super::values::number;
-use crate::typed::{Expression, Kind, LabelId, Statement};
+use crate::typed::{Expression, Kind, LabelId, LabelName, Statement};
 use janus_ir::syntax::{Bracket, Constant, Instruction, Name, Reason};
 use janus_ir::{Condition, Operation, Primitive};
 
 impl Emitter<'_> {
     pub fn label(&mut self, id: LabelId) -> Name {
-        let stem = match self.unit.labels[id].number {
-            0 => "ENTRY_POINT".to_owned(),
-            number => format!("L{number}"),
+        let stem = match self.unit.labels[id].name {
+            LabelName::Word(word) => word.to_owned(),
+            LabelName::Number(number) => format!("L{number}"),
         };
         self.labels.entry(id).or_insert_with(|| self.symbols.fresh(&stem)).clone()
     }
@@ -53,13 +53,21 @@ impl Emitter<'_> {
             }
             Kind::AssignedGoTo(selector, labels) => {
                 self.use_up(Operation::BegCas, selector);
-                let cases = labels.iter().map(|&id| (self.unit.labels[id].number, self.label(id)));
-                let cases = cases.collect();
+                let mut cases = Vec::new();
+                for &id in labels {
+                    if let LabelName::Number(number) = self.unit.labels[id].name {
+                        cases.push((number, self.label(id)));
+                    }
+                }
                 self.cases(cases);
                 self.fault("the variable of this GO TO has not been assigned one of its labels");
             }
             Kind::ArithmeticIf(value, labels) => self.arithmetic_if(value, *labels),
             Kind::If(condition, inner) => self.logical_if(condition, &inner.kind),
+            Kind::Unless(condition, target) => {
+                let label = self.label(*target);
+                self.branch(condition, false, &label);
+            }
             Kind::Do(control) => {
                 let open = self.open_loop(control);
                 self.loops.push(open);
@@ -68,9 +76,9 @@ impl Emitter<'_> {
                 let open = self.loops.pop().expect("the checker has matched the DOs");
                 self.close_loop(open);
             }
-            Kind::Call(call, returns) if returns.is_empty() => self.call(call, None, None),
+            Kind::Call(call, returns) if returns.is_empty() => self.call(call, None, |_| {}),
             Kind::Call(call, returns) => {
-                self.call(call, Some(Primitive::Int), None);
+                self.call(call, Some(Primitive::Int), |_| {});
                 self.consume(Operation::BegCas, Primitive::Int, None);
                 self.numbered_cases(returns);
             }
@@ -84,6 +92,7 @@ impl Emitter<'_> {
             Kind::Pause(text) => self.library("F_PAUSE_$", None, |this| this.pass_text(text)),
             Kind::Transfer(transfer) => self.transfer(transfer),
             Kind::Position(motion, control) => self.position_file(*motion, control),
+            Kind::File(statement) => self.file_statement(statement),
             Kind::DefineFile(definition) => self.define_file(definition),
             Kind::Continue => {}
         }
@@ -134,7 +143,7 @@ impl Emitter<'_> {
         }
         let skip = self.symbols.fresh("END_IF");
         self.branch(condition, false, &skip);
-        self.statement(inner);
+        self.scoped(|this| this.statement(inner));
         self.mark(&skip);
     }
 }

@@ -25,6 +25,7 @@ impl Cell {
     /// For storage whose place Janus chooses.
     pub fn of(of: Type) -> Self {
         match (of.is_floating(), of.part().size) {
+            _ if of.is_character() => Self::Byte,
             (false, 1) => Self::Byte,
             (false, 2) => Self::Half,
             (false, _) => Self::Int,
@@ -93,7 +94,8 @@ pub enum Purpose {
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Temporary {
     purpose: Purpose,
-    cell: Cell,
+    /// `None` for an address.
+    cell: Option<Cell>,
     cells: Option<u32>,
 }
 
@@ -121,15 +123,15 @@ pub fn is_misaligned(variable: &Variable) -> bool {
 /// The cells of a variable, if there is more than one or it is an array.
 fn cells(variable: &Variable, cell: Cell) -> Option<u32> {
     let count = variable.bytes()? / cell.bytes();
-    (count > 1 || variable.is_array()).then_some(count)
+    (count > 1 || variable.is_array() || variable.of.is_character()).then_some(count)
 }
 
 impl Emitter<'_> {
     /// Declares every block, since the linker must learn its size, and names every variable.
     pub fn declare_blocks(&mut self) {
-        for (id, variable) in self.unit.variables.iter_enumerated() {
-            let is_result = self.unit.entries.first().is_some_and(|entry| entry.result == Some(id));
+        for variable in &self.unit.variables {
             let name = &variable.name;
+            let is_result = self.unit.entries.first().is_some_and(|entry| entry.name == *name);
             let stem = if is_result { format!("{name}_VALUE") } else { name.to_string() };
             self.names.push(self.symbols.fresh(&stem));
         }
@@ -228,28 +230,49 @@ impl Emitter<'_> {
 
     /// Storage for a value, which is free again when the innermost [`Self::scoped`] ends.
     pub fn temporary(&mut self, of: Type, purpose: Purpose) -> Home {
-        let (cell, cells) = (Cell::of(of), (of.class == Class::Complex).then_some(2));
-        let key = Temporary { purpose, cell, cells };
+        let cells = match of.class {
+            Class::Character => Some(of.size),
+            Class::Complex => Some(2),
+            _ => None,
+        };
+        let cell = Cell::of(of);
+        let location = self.take_temporary(Temporary { purpose, cell: Some(cell), cells });
+        Home { location, is_indirect: false, cell, cells }
+    }
+
+    /// Pops an address into such storage.
+    pub fn hold_address(&mut self) -> Location {
+        let work =
+            self.take_temporary(Temporary { purpose: Purpose::Work, cell: None, cells: None });
+        self.store(Primitive::Addr, work.clone());
+        work
+    }
+
+    fn take_temporary(&mut self, key: Temporary) -> Location {
+        let Temporary { purpose, cell, cells } = key;
+        let mode = cell.map_or(Primitive::Addr.into(), Mode::from);
         let location = match self.frame.idle.get_mut(&key).and_then(Vec::pop) {
             Some(location) => location,
             None => {
                 let name =
                     self.symbols.fresh(if purpose == Purpose::Work { "WORK" } else { "ARGUMENT" });
                 match purpose {
-                    Purpose::LastingArgument => self.declare_static(name, cell.into(), cells),
-                    _ => self.declare_local(name, cell.into(), cells),
+                    Purpose::LastingArgument => self.declare_static(name, mode, cells),
+                    _ => self.declare_local(name, mode, cells),
                 }
             }
         };
         if purpose != Purpose::LastingArgument {
             self.frame.busy.push((key, location.clone()));
         }
-        Home { location, is_indirect: false, cell, cells }
+        location
     }
 
+    /// Code that takes storage from the stack must not be left by a jump.
     pub fn scoped(&mut self, code: impl FnOnce(&mut Self)) {
-        let outer = self.frame.busy.len();
+        let (outer, outer_grabs) = (self.frame.busy.len(), self.frame.grabs.len());
         crate::deeper(|| code(self));
+        self.give_back(outer_grabs);
         for (key, location) in self.frame.busy.drain(outer..).rev() {
             self.frame.idle.entry(key).or_default().push(location);
         }

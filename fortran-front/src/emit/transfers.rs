@@ -2,10 +2,9 @@
 
 use super::Emitter;
 use super::storage::Purpose;
-use super::values::may_call;
 use crate::typed::{
-    Class, Control, Direction, Editing, Expression, FileDefinition, Form, FormatId, GroupId, Item,
-    Motion, Place, Storage, Transfer, Type,
+    Class, Control, Direction, Editing, Expression, Form, FormatId, GroupId, InternalFile, Item,
+    Place, Storage, Transfer, Type,
 };
 use janus_ir::syntax::{Constant, Name, Operand};
 use janus_ir::{Condition, Operation, Primitive};
@@ -14,8 +13,11 @@ use janus_ir::{Condition, Operation, Primitive};
 const CATCH_END: u32 = 1;
 const CATCH_ERROR: u32 = 2;
 
+/// How far a format in storage of no known size is searched for its end.
+const LONGEST_STORED_FORMAT: u32 = 1 << 16;
+
 /// A unit's number, which has been worked out already if that calls a function.
-enum UnitNumber<'a> {
+pub enum UnitNumber<'a> {
     Held(Operand),
     Pending(&'a Expression),
 }
@@ -49,13 +51,28 @@ fn library_type(of: Type) -> (&'static str, u32) {
         Class::Real => ("REAL", 2),
         Class::Complex => ("COMPLEX", 3),
         Class::Logical => ("LOGICAL", 4),
+        Class::Character => ("TEXT", 5),
     }
 }
 
 impl Emitter<'_> {
     pub fn transfer(&mut self, transfer: &Transfer) {
+        self.scoped(|this| this.transfer_items(transfer));
+        self.act_on_status(&transfer.control);
+    }
+
+    fn transfer_items(&mut self, transfer: &Transfer) {
         let Transfer { direction, control, editing, items } = transfer;
         let (verb, unit) = (verb(*direction), self.unit_number(control));
+        // A function in the format may make transfers of its own.
+        let computed = if let Editing::Computed(format) = editing {
+            Some(self.characters(format))
+        } else {
+            None
+        };
+        if let Some(file) = &control.internal {
+            self.library("F_INTERNAL_$", None, |this| this.pass_internal_file(file));
+        }
         if let Some(record) = &control.record {
             self.library("F_RECORD_$", None, |this| this.pass_value(record));
         }
@@ -68,21 +85,24 @@ impl Emitter<'_> {
             Editing::ListDirected => format!("{verb}_LIST"),
             _ => verb.to_owned(),
         };
-        let begin = format!("F_BEGIN_{kind}_$");
+        let (begin, begin_stored) =
+            (format!("F_BEGIN_{kind}_$"), format!("F_BEGIN_{kind}_ARRAY_$"));
         match editing {
             Editing::Unformatted | Editing::ListDirected => self.on_unit(&begin, &unit, |_| {}),
             Editing::Format(format) => self.begin_with_format(&begin, &unit, *format),
             Editing::Stored(place) => {
-                self.on_unit(&format!("F_BEGIN_{kind}_ARRAY_$"), &unit, |this| {
-                    this.pass_stored_format(place)
-                });
+                self.on_unit(&begin_stored, &unit, |this| this.pass_stored_format(place));
             }
+            Editing::Computed(_) => self.on_unit(&begin_stored, &unit, |this| {
+                if let Some(format) = &computed {
+                    this.pass_characters(format);
+                }
+            }),
             Editing::Assigned(selector, formats) => {
                 self.begin_with_assigned(&begin, &unit, selector, formats)
             }
             Editing::Namelist(_) => {
-                self.on_unit(&format!("F_{verb}_NAMELIST_$"), &unit, |_| {});
-                return self.act_on_status(control);
+                return self.on_unit(&format!("F_{verb}_NAMELIST_$"), &unit, |_| {});
             }
         }
         let can_be_left =
@@ -94,11 +114,21 @@ impl Emitter<'_> {
             self.mark(failure);
         }
         self.library(&format!("F_END_{}_$", list.kind), None, |_| {});
-        self.act_on_status(control);
     }
 
-    fn unit_number<'c>(&mut self, control: &'c Control) -> UnitNumber<'c> {
-        if may_call(&control.unit) {
+    fn pass_internal_file(&mut self, file: &InternalFile) {
+        match &file.record_length {
+            Some(length) => {
+                self.pass_place(&file.place);
+                self.pass_value(length);
+            }
+            None => self.pass_place_and_size(&file.place),
+        }
+        self.pass_value(&file.records);
+    }
+
+    pub fn unit_number<'c>(&mut self, control: &'c Control) -> UnitNumber<'c> {
+        if control.unit.may_call() {
             UnitNumber::Held(self.held(&control.unit))
         } else {
             UnitNumber::Pending(&control.unit)
@@ -106,7 +136,7 @@ impl Emitter<'_> {
     }
 
     /// Calls a routine whose first argument is the unit.
-    fn on_unit(&mut self, routine: &str, unit: &UnitNumber<'_>, rest: impl FnOnce(&mut Self)) {
+    pub fn on_unit(&mut self, routine: &str, unit: &UnitNumber<'_>, rest: impl FnOnce(&mut Self)) {
         self.library(routine, None, |this| {
             match unit {
                 UnitNumber::Held(number) => {
@@ -118,13 +148,13 @@ impl Emitter<'_> {
         });
     }
 
-    fn catch(&mut self, control: &Control) {
+    pub fn catch(&mut self, control: &Control) {
         if caught(control) != 0 {
             self.library("F_CATCH_$", None, |this| this.pass_count(caught(control)));
         }
     }
 
-    fn act_on_status(&mut self, control: &Control) {
+    pub fn act_on_status(&mut self, control: &Control) {
         if caught(control) == 0 {
             return;
         }
@@ -153,7 +183,11 @@ impl Emitter<'_> {
         let variable = &self.unit.variables[place.variable];
         let is_bounded = variable.storage == Storage::Own && place.subscripts.is_empty();
         self.pass_place(place);
-        self.pass_count(variable.bytes().filter(|_| is_bounded).unwrap_or(0));
+        if variable.of.is_character() && self.push_array_length(place) {
+            return self.operate(Operation::RArg, Primitive::Int);
+        }
+        let bytes = if is_bounded { variable.bytes() } else { None };
+        self.pass_count(bytes.unwrap_or(LONGEST_STORED_FORMAT));
     }
 
     fn begin_with_assigned(
@@ -194,19 +228,25 @@ impl Emitter<'_> {
             Item::Elements(place, count) => {
                 let of = self.unit.variables[place.variable].of;
                 self.library(&routine(library_type(of).0), None, |this| {
-                    this.pass_place(place);
-                    this.pass_count(of.size);
+                    this.pass_place_and_size(place);
                     this.pass_value(count);
                 });
             }
             Item::Value(Expression { form: Form::Load(place), of })
-                if of.class == Class::Complex =>
+                if matches!(of.class, Class::Complex | Class::Character) =>
             {
                 self.item(&Item::Elements(place.clone(), Expression::integer(1)), list);
             }
+            Item::Value(value) if value.of.is_character() => {
+                let text = self.aside(value, list, |this| this.characters(value));
+                self.library(&routine("TEXT"), None, |this| {
+                    this.pass_characters(&text);
+                    this.pass_count(1);
+                });
+            }
             // Even a variable is copied: once its address is known, it has to stay in storage.
             Item::Value(value) => {
-                let copy = self.copy_of(value, Purpose::Argument);
+                let copy = self.aside(value, list, |this| this.copy_of(value, Purpose::Argument));
                 self.library(&routine(library_type(value.of).0), None, |this| {
                     this.pass_location(copy);
                     this.pass_count(value.of.size);
@@ -232,6 +272,27 @@ impl Emitter<'_> {
         }
     }
 
+    /// Works out an item of a WRITE. A function in it may make transfers of its own meanwhile.
+    fn aside<T>(
+        &mut self,
+        value: &Expression,
+        list: &List,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let calls_subprogram = |part: &Expression| match &part.form {
+            Form::Call(_) => true,
+            Form::Formula(formula, _) => self.unit.formulas[*formula].value.may_call(),
+            _ => false,
+        };
+        if !value.contains(&calls_subprogram) {
+            return work(self);
+        }
+        self.library(&format!("F_SUSPEND_{}_$", list.kind), None, |_| {});
+        let result = work(self);
+        self.library(&format!("F_RESUME_{}_$", list.kind), None, |_| {});
+        result
+    }
+
     fn describe_group(&mut self, id: GroupId) {
         let group = &self.unit.groups[id];
         self.library("F_GROUP_$", None, |this| this.pass_text(&group.name));
@@ -239,9 +300,8 @@ impl Emitter<'_> {
             let variable = &self.unit.variables[member];
             self.library("F_MEMBER_$", None, |this| {
                 this.pass_text(&variable.name);
-                this.pass_place(&member.into());
+                this.pass_place_and_size(&member.into());
                 this.pass_count(library_type(variable.of).1);
-                this.pass_count(variable.of.size);
             });
             for dimension in &variable.dimensions {
                 let Some(extent) = dimension.extent else { continue };
@@ -254,29 +314,5 @@ impl Emitter<'_> {
                 });
             }
         }
-    }
-
-    pub fn position_file(&mut self, motion: Motion, control: &Control) {
-        let routine = match motion {
-            Motion::Rewind => "F_REWIND_$",
-            Motion::Backspace => "F_BACKSPACE_$",
-            Motion::EndFile => "F_END_FILE_$",
-            Motion::Find => "F_FIND_$",
-        };
-        let unit = self.unit_number(control);
-        self.catch(control);
-        self.on_unit(routine, &unit, |this| this.pass_values(control.record.as_slice()));
-        self.act_on_status(control);
-    }
-
-    pub fn define_file(&mut self, definition: &FileDefinition) {
-        let FileDefinition { unit, records, record_bytes, variable } = definition;
-        self.library("F_DEFINE_FILE_$", None, |this| {
-            for value in [unit, records, record_bytes] {
-                this.pass_value(value);
-            }
-            this.pass_place(variable);
-            this.pass_count(this.unit.variables[variable.variable].of.size);
-        });
     }
 }

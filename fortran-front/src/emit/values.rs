@@ -1,6 +1,8 @@
 //! Expressions that are not complex: as values on the stack, and as conditions.
 
 use super::Emitter;
+use super::characters::Characters;
+use super::complex::Parts;
 use super::storage::{Cell, Purpose};
 use crate::typed::{Arithmetic, Class, Expression, Form, FormulaId, Logic, Type};
 use janus_ir::syntax::{Constant, Location, Name, Operand};
@@ -17,11 +19,6 @@ pub fn constant(value: &Expression) -> Option<Constant> {
 /// An integer in the mode in which a type is computed.
 pub fn number(of: Type, value: i32) -> Constant {
     if of.is_floating() { Constant::Real(i64::from(value).into()) } else { Constant::Int(value) }
-}
-
-/// Whether working it out may do more than give a value.
-pub fn may_call(value: &Expression) -> bool {
-    value.contains(&|part| matches!(part.form, Form::Call(_) | Form::Formula(..)))
 }
 
 pub fn primitive(of: Type) -> Primitive {
@@ -91,8 +88,10 @@ impl Emitter<'_> {
                 self.bind_dummies(*formula, arguments);
                 self.value(&self.unit.formulas[*formula].value);
             }
-            Form::Call(call) => self.call(call, Some(primitive(value.of)), None),
-            Form::Compare(..) | Form::Pair(_) => unreachable!("it is logical, or complex"),
+            Form::Call(call) => self.call(call, Some(primitive(value.of)), |_| {}),
+            Form::Compare(..) | Form::Pair(_) | Form::Text(_) | Form::Concatenate(_) => {
+                unreachable!("it is logical, complex or characters")
+            }
         }
     }
 
@@ -200,20 +199,33 @@ impl Emitter<'_> {
 
     /// Gives a statement function's dummies their values, once all have been worked out.
     pub fn bind_dummies(&mut self, formula: FormulaId, arguments: &[Expression]) {
-        let mut complex = Vec::new();
-        for argument in arguments {
-            if argument.of.class == Class::Complex {
-                complex.push(self.complex(argument));
-            } else {
-                self.value(argument);
-            }
+        enum Worked {
+            OnStack,
+            Complex(Parts),
+            Characters(Characters),
         }
-        for (&dummy, argument) in self.unit.formulas[formula].dummies.iter().zip(arguments).rev() {
-            match complex.pop_if(|_| argument.of.class == Class::Complex) {
-                Some(parts) => {
-                    self.write_to(&dummy.into(), |this, site| this.store_parts(&parts, &site))
+        let mut worked = Vec::new();
+        for argument in arguments {
+            worked.push(match argument.of.class {
+                Class::Complex => Worked::Complex(self.complex(argument)),
+                Class::Character => Worked::Characters(self.characters(argument)),
+                _ => {
+                    self.value(argument);
+                    Worked::OnStack
                 }
-                None => self.store_place(&dummy.into()),
+            });
+        }
+        for (&dummy, value) in self.unit.formulas[formula].dummies.iter().zip(worked).rev() {
+            let dummy = dummy.into();
+            match value {
+                Worked::OnStack => self.store_place(&dummy),
+                Worked::Complex(parts) => {
+                    self.write_to(&dummy, |this, site| this.store_parts(&parts, &site));
+                }
+                Worked::Characters(text) => {
+                    let to = self.characters_at(&dummy);
+                    self.copy_characters(&to, &text);
+                }
             }
         }
     }
@@ -254,7 +266,7 @@ impl Emitter<'_> {
         crate::deeper(|| match &value.form {
             Form::Not(inner) if is_logical => self.branch(inner, !wanted, label),
             Form::Logic(operation @ (Logic::And | Logic::Or), both)
-                if is_logical && !may_call(&both[1]) =>
+                if is_logical && !both[1].may_call() =>
             {
                 let deciding = *operation == Logic::Or;
                 let past = (deciding != wanted).then(|| self.symbols.fresh("DECIDED"));

@@ -102,9 +102,16 @@ pub enum Kind {
     AssignedGoTo(Name, Vec<Label>),
     /// The labels for negative, zero and positive.
     ArithmeticIf(Expression, [Label; 3]),
-    /// The statement has no label, and is executable but no DO, END or logical IF.
+    /// The statement has no label, and is executable but no END, logical IF or part of a construct.
     LogicalIf(Expression, Box<Statement>),
-    Do(Label, Box<Loop>),
+    BlockIf(Expression),
+    ElseIf(Expression),
+    Else,
+    EndIf,
+    /// Without a label it lasts until its END DO.
+    Do(Option<Label>, Box<Loop>),
+    DoWhile(Option<Label>, Expression),
+    EndDo,
     Continue,
     Call(Name, Vec<Expression>),
     Return(Option<Expression>),
@@ -114,10 +121,47 @@ pub enum Kind {
     Transfer(Box<Transfer>),
     /// REWIND, BACKSPACE, END FILE or FIND.
     Position(Motion, Box<Control>),
+    File(Box<FileStatement>),
     End,
 
     /// A statement with an error, which has been reported.
     Lost(Lost),
+}
+
+impl Kind {
+    pub fn is_executable(&self) -> bool {
+        use Kind::*;
+        !matches!(
+            self,
+            Implicit(_)
+                | ImplicitNone
+                | Type(..)
+                | Dimension(_)
+                | Common(_)
+                | Equivalence(_)
+                | External(_)
+                | Intrinsic(_)
+                | Save(_)
+                | Parameter(_)
+                | Data(_)
+                | Namelist(_)
+                | DefineFile(_)
+                | Format(_)
+                | Entry(_)
+                | End
+                | Lost(_)
+        )
+    }
+}
+
+impl Statement {
+    /// The statement itself, or the one that a logical IF governs.
+    pub fn governed(&self) -> &Kind {
+        match &self.kind {
+            Kind::LogicalIf(_, inner) => &inner.kind,
+            kind => kind,
+        }
+    }
 }
 
 /// What can be told of a statement with an error. The checker should say nothing that the
@@ -139,18 +183,20 @@ pub enum Base {
     DoubleComplex,
     Logical,
     Byte,
+    Character,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Type {
     pub base: Base,
     pub size: Option<Size>,
 }
 
-/// The `*8` of a type or a name: any number.
-#[derive(Clone, Copy, Debug)]
+/// The `*8` or `*(N+1)` of a type or a name.
+#[derive(Clone, Debug)]
 pub struct Size {
-    pub bytes: u32,
+    /// `None` for `*(*)`.
+    pub bytes: Option<Expression>,
     pub span: Span,
 }
 
@@ -241,8 +287,9 @@ pub enum Item {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verb {
-    /// Or ACCEPT.
+    /// Or ACCEPT or DECODE.
     Read,
+    /// Or ENCODE.
     Write,
     /// Or TYPE.
     Print,
@@ -261,6 +308,8 @@ pub struct Transfer {
 pub struct Control {
     /// `None` for `*`, and for PRINT, PUNCH and `READ 10, X`.
     pub unit: Option<Expression>,
+    /// Of ENCODE and DECODE, whose unit is the storage: the characters in a record.
+    pub characters: Option<Expression>,
     /// The `N` of `3'N` or `REC=N`.
     pub record: Option<Expression>,
     /// `None` for an unformatted transfer.
@@ -288,11 +337,47 @@ pub enum Motion {
     Find,
 }
 
-/// `A`, `A(I, J)` or `F()`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileAction {
+    Open,
+    Close,
+    Inquire,
+}
+
+#[derive(Clone, Debug)]
+pub struct FileStatement {
+    pub action: FileAction,
+    /// Only INQUIRE may lack the unit.
+    pub control: Control,
+    /// The other specifiers. DEC's READONLY and its kin have no value.
+    pub properties: Vec<(Name, Option<Expression>)>,
+}
+
+/// `A`, `A(I, J)`, `F()`, `S(2:N)` or `A(I)(:3)`.
 #[derive(Clone, Debug)]
 pub struct Reference {
     pub name: Name,
     pub arguments: Option<Vec<Expression>>,
+    pub substring: Option<Box<Substring>>,
+    pub span: Span,
+}
+
+impl Reference {
+    pub fn is_bare(&self) -> bool {
+        self.arguments.is_none() && self.substring.is_none()
+    }
+}
+
+impl From<Name> for Reference {
+    fn from(name: Name) -> Self {
+        Self { span: name.span, name, arguments: None, substring: None }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Substring {
+    pub first: Option<Expression>,
+    pub last: Option<Expression>,
     pub span: Span,
 }
 
@@ -302,6 +387,24 @@ pub struct Expression {
     pub span: Span,
     /// The levels of the tree from here down.
     pub depth: u32,
+}
+
+impl Expression {
+    /// The name, if that is all there is to it.
+    pub fn as_name(&self) -> Option<&Name> {
+        match &self.form {
+            Form::Reference(reference) if reference.is_bare() => Some(&reference.name),
+            _ => None,
+        }
+    }
+
+    pub fn without_parentheses(&self) -> &Self {
+        let mut bare = self;
+        while let Form::Parenthesised(inner) = &bare.form {
+            bare = inner;
+        }
+        bare
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -351,6 +454,7 @@ pub enum Infix {
     Multiply,
     Divide,
     Power,
+    Concatenate,
     Less,
     LessOrEqual,
     Equal,

@@ -4,6 +4,7 @@
 use super::ast::*;
 use super::classify::base_named;
 use janus_source::{Diagnostic, Span};
+use std::rc::Rc;
 
 const LARGEST_LABEL: u64 = 99_999;
 
@@ -12,6 +13,8 @@ type Built<T> = Result<T, Diagnostic>;
 pub enum Parsed {
     Heading(Heading),
     Statement(Kind),
+    /// The file's name as it is written.
+    Include(Rc<str>),
 }
 
 pub fn label(number: u64, span: Span) -> Built<Label> {
@@ -30,8 +33,9 @@ pub fn node(form: Form, span: Span) -> Built<Expression> {
     let below = match &form {
         Form::Complex(left, right) | Form::Infix(_, _, left, right) => left.depth.max(right.depth),
         Form::Parenthesised(inner) | Form::Prefix(_, inner) => inner.depth,
-        Form::Reference(Reference { arguments: Some(arguments), .. }) => {
-            arguments.iter().map(|argument| argument.depth).max().unwrap_or(0)
+        Form::Reference(Reference { arguments, substring, .. }) => {
+            let ends = substring.iter().flat_map(|range| range.first.iter().chain(&range.last));
+            arguments.iter().flatten().chain(ends).map(|inner| inner.depth).max().unwrap_or(0)
         }
         _ => 0,
     };
@@ -47,16 +51,25 @@ pub fn reference(reference: Reference) -> Built<Expression> {
     node(Form::Reference(reference), span)
 }
 
+pub fn suffixed(
+    name: Name,
+    arguments: Option<Vec<Expression>>,
+    substring: Option<Box<Substring>>,
+    end: u32,
+) -> Reference {
+    Reference { span: Span::new(name.span.start, end), name, arguments, substring }
+}
+
 pub fn infix(left: Expression, operator: Infix, at: Span, right: Expression) -> Built<Expression> {
     let span = Span::new(left.span.start, right.span.end);
     node(Form::Infix(operator, at, Box::new(left), Box::new(right)), span)
 }
 
 pub fn function(result: Option<Type>, size: Option<Size>, entry: Entry) -> Built<Heading> {
-    if let (None, Some(size)) = (result, size) {
+    if let (None, Some(size)) = (&result, &size) {
         return Err(Diagnostic::error(size.span, "a size needs a type before FUNCTION"));
     }
-    let result = result.map(|result| Type { size: size.or(result.size), ..result });
+    let result = result.map(|result| Type { base: result.base, size: size.or(result.size) });
     Ok(Heading::Function { result, entry })
 }
 
@@ -133,15 +146,25 @@ pub fn logical_if(test: Expression, kind: Kind, span: Span) -> Built<Kind> {
         | Kind::Stop(_)
         | Kind::Pause(_)
         | Kind::Transfer(_)
-        | Kind::Position(..) => {
+        | Kind::Position(..)
+        | Kind::File(_) => {
             return Ok(Kind::LogicalIf(test, Box::new(Statement { label: None, kind, span })));
         }
         Kind::LogicalIf(..) => "another logical IF",
-        Kind::Do(..) => "a DO",
+        Kind::Do(..) | Kind::DoWhile(..) => "a DO",
+        Kind::EndDo => "END DO",
+        Kind::BlockIf(_) | Kind::ElseIf(_) | Kind::Else | Kind::EndIf => "a part of a block IF",
         Kind::End => "END",
         _ => "a declaration",
     };
     Err(Diagnostic::error(span, format!("{refused} cannot be the statement of a logical IF")))
+}
+
+pub fn include(constant: Expression) -> Built<Parsed> {
+    match constant.form {
+        Form::Text { text, .. } if !text.trim().is_empty() => Ok(Parsed::Include(text)),
+        _ => Err(Diagnostic::error(constant.span, "INCLUDE takes the name of a file, in quotes")),
+    }
 }
 
 pub fn remark(constant: Expression) -> Built<String> {

@@ -8,7 +8,8 @@ use janus_source::Span;
 /// The last column of a statement's text on a punched card.
 pub const LAST_COLUMN: usize = 72;
 const LABEL_COLUMNS: usize = 5;
-const MARGIN: usize = 6;
+/// The columns before the text.
+pub const MARGIN: usize = 6;
 const SEQUENCE_COLUMNS: usize = 8;
 /// How far a line is read to see whether its dropped text was meant.
 const MOST_WIDENED_COLUMNS: usize = 1000;

@@ -4,7 +4,7 @@
 //! before an `=` with no comma after it is an assignment, as `DO10I=1.5` is. Only then do the
 //! first letters count.
 
-use super::ast::{Base, Motion, Verb};
+use super::ast::{Base, FileAction, Motion, Verb};
 use super::later::{self, Feature};
 use super::squeeze::{Squeezed, is_in_name};
 use super::token::{self, Keyword, Placed, Token, leading_digits};
@@ -37,7 +37,7 @@ pub struct Classified {
     pub tokens: Result<Vec<Placed>, Diagnostic>,
 }
 
-const TYPES: [(&str, Base); 7] = [
+const TYPES: [(&str, Base); 8] = [
     ("INTEGER", Base::Integer),
     ("REAL", Base::Real),
     ("DOUBLEPRECISION", Base::DoublePrecision),
@@ -45,21 +45,28 @@ const TYPES: [(&str, Base); 7] = [
     ("DOUBLECOMPLEX", Base::DoubleComplex),
     ("LOGICAL", Base::Logical),
     ("BYTE", Base::Byte),
+    ("CHARACTER", Base::Character),
 ];
 
 /// A word stands before any that it begins with.
-const WORDS: [(&str, Token, Class); 39] = [
+const WORDS: [(&str, Token, Class); 48] = [
     ("ACCEPT", Token::Verb(Verb::Read), Class::Executable),
     ("ASSIGN", Token::Keyword(Keyword::Assign), Class::Executable),
     ("BACKSPACE", Token::Motion(Motion::Backspace), Class::Executable),
     ("BLOCKDATA", Token::Keyword(Keyword::BlockData), Class::Heading),
     ("CALL", Token::Keyword(Keyword::Call), Class::Executable),
+    ("CLOSE", Token::File(FileAction::Close), Class::Executable),
     ("COMMON", Token::Keyword(Keyword::Common), Class::Declaration),
     ("CONTINUE", Token::Keyword(Keyword::Continue), Class::Executable),
     ("DATA", Token::Keyword(Keyword::Data), Class::Declaration),
+    ("DECODE", Token::Coding(Verb::Read), Class::Executable),
     ("DEFINEFILE", Token::Keyword(Keyword::DefineFile), Class::Declaration),
     ("DIMENSION", Token::Keyword(Keyword::Dimension), Class::Declaration),
+    ("ELSE", Token::Keyword(Keyword::Else), Class::Executable),
+    ("ENCODE", Token::Coding(Verb::Write), Class::Executable),
+    ("ENDDO", Token::Keyword(Keyword::EndDo), Class::Executable),
     ("ENDFILE", Token::Motion(Motion::EndFile), Class::Executable),
+    ("ENDIF", Token::Keyword(Keyword::EndIf), Class::Executable),
     ("END", Token::Keyword(Keyword::End), Class::Executable),
     ("ENTRY", Token::Keyword(Keyword::Entry), Class::Declaration),
     ("EQUIVALENCE", Token::Keyword(Keyword::Equivalence), Class::Declaration),
@@ -69,8 +76,11 @@ const WORDS: [(&str, Token, Class); 39] = [
     ("GOTO", Token::Keyword(Keyword::GoTo), Class::Executable),
     ("IMPLICITNONE", Token::Keyword(Keyword::ImplicitNone), Class::Declaration),
     ("IMPLICIT", Token::Keyword(Keyword::Implicit), Class::Declaration),
+    ("INCLUDE", Token::Keyword(Keyword::Include), Class::Declaration),
+    ("INQUIRE", Token::File(FileAction::Inquire), Class::Executable),
     ("INTRINSIC", Token::Keyword(Keyword::Intrinsic), Class::Declaration),
     ("NAMELIST", Token::Keyword(Keyword::Namelist), Class::Declaration),
+    ("OPEN", Token::File(FileAction::Open), Class::Executable),
     ("PARAMETER", Token::Keyword(Keyword::Parameter), Class::Declaration),
     ("PAUSE", Token::Keyword(Keyword::Pause), Class::Executable),
     ("PRINT", Token::Verb(Verb::Print), Class::Executable),
@@ -159,15 +169,19 @@ impl<'a> Classifier<'a> {
 
     fn statement(&mut self) -> Class {
         let mut is_conditional = false;
+        if self.rest().starts_with("ELSEIF(") && assigned_value(self.rest()).is_none() {
+            self.take("ELSE".len(), Token::Keyword(Keyword::Else));
+        }
         while let Some(rest) = self.rest().strip_prefix("IF").filter(|rest| rest.starts_with('(')) {
             let after = after_parentheses(rest);
-            if after.starts_with('=') {
+            if assigned_value(self.rest()).is_some() {
                 break;
             }
             self.take("IF".len(), Token::Keyword(Keyword::If));
             self.scan(rest.len() - after.len());
             if after == "THEN" {
-                return Class::Later(Feature::BlockIf);
+                self.take(after.len(), Token::Keyword(Keyword::Then));
+                return Class::Executable;
             }
             if !after.starts_with(is_in_name) || leading_digits(after) > 0 {
                 return Class::Executable;
@@ -186,18 +200,17 @@ impl<'a> Classifier<'a> {
         let text = self.rest();
         // DEC's `PARAMETER N = 5` has the shape of an assignment.
         let is_parameter = self.stage != Stage::Body && self.stands_apart("PARAMETER");
-        let value = assigned_value(text).filter(|_| !is_parameter);
+        let value = if is_parameter { None } else { assigned_value(text) };
         if value.is_some_and(|value| !has_outer_comma(value)) {
             return Class::Assignment;
         }
-        if let Some((feature, length)) = later::recognise(text, |word| self.stands_apart(word)) {
-            self.at += length;
+        if let Some(feature) = later::recognise(text, |word| self.stands_apart(word)) {
             return Class::Later(feature);
         }
-        if text.strip_prefix("DO").is_some_and(|rest| leading_digits(rest) > 0) {
-            self.take("DO".len(), Token::Keyword(Keyword::Do));
-            self.take_digits();
-            return Class::Executable;
+        if let Some(rest) = text.strip_prefix("DO")
+            && (value.is_some() || leading_digits(rest) > 0 || is_while(rest))
+        {
+            return self.do_statement();
         }
         if value.is_some() {
             return Class::Assignment;
@@ -220,6 +233,16 @@ impl<'a> Classifier<'a> {
         if has_equals { Class::Assignment } else { Class::Unknown }
     }
 
+    fn do_statement(&mut self) -> Class {
+        self.take("DO".len(), Token::Keyword(Keyword::Do));
+        self.take_digits();
+        self.take_word(",", Token::Comma);
+        if is_while(self.rest()) {
+            self.take("WHILE".len(), Token::Keyword(Keyword::While));
+        }
+        Class::Executable
+    }
+
     fn after_word(&mut self, word: &str, token: Token, rest: &str) {
         let is_list = rest.starts_with('(') && after_parentheses(rest).is_empty();
         match token {
@@ -239,6 +262,9 @@ impl<'a> Classifier<'a> {
         }
         if self.take_word("*", Token::Star) {
             self.take_digits();
+            if self.rest().starts_with('(') {
+                self.scan(self.rest().len() - after_parentheses(self.rest()).len());
+            }
         }
         // `REAL FUNCTION A(N)` declares the array FUNCTIONA if it stands among declarations.
         let Some(rest) = self.rest().strip_prefix("FUNCTION") else { return Class::Declaration };
@@ -251,6 +277,10 @@ impl<'a> Classifier<'a> {
         self.take("FUNCTION".len(), Token::Keyword(Keyword::Function));
         Class::Heading
     }
+}
+
+fn is_while(text: &str) -> bool {
+    text.starts_with("WHILE(")
 }
 
 /// What follows the parentheses that a text begins with; nothing if they are not closed.

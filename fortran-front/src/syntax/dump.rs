@@ -94,7 +94,17 @@ fn kind(statement: &Kind) -> String {
             format!("if {}: {}", expression(test), list(targets, label))
         }
         Kind::LogicalIf(test, then) => format!("if {}: {}", expression(test), kind(&then.kind)),
-        Kind::Do(last, control) => format!("do {} {}", last.number, loop_control(control)),
+        Kind::BlockIf(test) => format!("if {} then", expression(test)),
+        Kind::ElseIf(test) => format!("else if {} then", expression(test)),
+        Kind::Else => "else".to_owned(),
+        Kind::EndIf => "end if".to_owned(),
+        Kind::Do(last, control) => {
+            format!("do{} {}", optional(" ", last, label), loop_control(control))
+        }
+        Kind::DoWhile(last, test) => {
+            format!("do{} while {}", optional(" ", last, label), expression(test))
+        }
+        Kind::EndDo => "end do".to_owned(),
         Kind::Continue => "continue".to_owned(),
         Kind::Call(called, arguments) => {
             format!("call {}({})", called.text, list(arguments, expression))
@@ -107,17 +117,24 @@ fn kind(statement: &Kind) -> String {
             format!("{verb} {} {}", control(&transfer.control), list(&transfer.items, item))
         }
         Kind::Position(motion, parts) => format!("{motion:?} ").to_lowercase() + &control(parts),
+        Kind::File(file) => {
+            let action = format!("{:?}", file.action).to_lowercase();
+            let properties = list(&file.properties, |(key, value)| {
+                name(key) + &optional("=", value, expression)
+            });
+            format!("{action} {} {properties}", control(&file.control))
+        }
         Kind::End => "end".to_owned(),
         Kind::Lost(lost) => format!("faulty statement with {}", list(&lost.names, name)),
     }
 }
 
 fn size(size: &Option<Size>) -> String {
-    optional("*", size, |size| size.bytes.to_string())
+    optional("*", size, |size| size.bytes.as_ref().map_or("(*)".to_owned(), expression))
 }
 
 fn type_name(of: &Type) -> String {
-    format!("{:?}{}", of.base, size(&of.size)).to_lowercase()
+    format!("{:?}", of.base).to_lowercase() + &size(&of.size)
 }
 
 fn implicit(rule: &Implicit) -> String {
@@ -187,6 +204,7 @@ fn control(control: &Control) -> String {
     let parts = [
         control.unit.as_ref().map_or("*".to_owned(), expression),
         optional(", ", &control.format, format),
+        optional(", characters=", &control.characters, expression),
         optional(", rec=", &control.record, expression),
         optional(", end=", &control.end, label),
         optional(", err=", &control.error, label),
@@ -197,7 +215,12 @@ fn control(control: &Control) -> String {
 
 fn reference(reference: &Reference) -> String {
     let arguments = |arguments: &Vec<Expression>| format!("({})", list(arguments, expression));
-    name(&reference.name) + &optional("", &reference.arguments, arguments)
+    let mut text = name(&reference.name) + &optional("", &reference.arguments, arguments);
+    if let Some(range) = &reference.substring {
+        let [first, last] = [&range.first, &range.last].map(|end| optional("", end, expression));
+        text += &format!("({first}:{last})");
+    }
+    text
 }
 
 fn expression(value: &Expression) -> String {
@@ -235,6 +258,7 @@ fn infix(operator: Infix) -> &'static str {
         Infix::Multiply => "*",
         Infix::Divide => "/",
         Infix::Power => "**",
+        Infix::Concatenate => "//",
         Infix::Less => ".lt.",
         Infix::LessOrEqual => ".le.",
         Infix::Equal => ".eq.",

@@ -23,7 +23,7 @@ pub fn free_form(cards: &[Card]) -> Option<Diagnostic> {
     };
     let message = "this file seems to be in the free form of Fortran 90, which is not supported";
     Some(Diagnostic::error(span, message).with_help(
-        "FORTRAN IV has labels in columns 1-5, a continuation mark in column 6, and statements in \
+        "FORTRAN 77 has labels in columns 1-5, a continuation mark in column 6, and statements in \
          columns 7-72",
     ))
 }

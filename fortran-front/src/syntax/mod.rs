@@ -6,8 +6,10 @@
 //! | Read a FORMAT, which stays text | `format` |
 //! | Drop blanks, and set Hollerith and quoted text aside | `squeeze`, `text` |
 //! | Find the kind of the statement and its keywords | `classify`, `later` |
-//! | Make tokens, and of them a tree | `token`, `grammar`, `build`, `transput` |
+//! | Make tokens, and of them a tree | `token`, `grammar`, `build`, `transput`, `files` |
 //! | Word an error, or find the slip behind it | `statement`, `layout` |
+//! | Note the spellings that a standard lacks | `spelling` |
+//! | Read the file that an INCLUDE names | `include` |
 //! | Gather statements into units | this one |
 
 pub mod ast;
@@ -15,9 +17,12 @@ mod build;
 mod cards;
 mod classify;
 mod dump;
+mod files;
 mod format;
+mod include;
 mod later;
 mod layout;
+mod spelling;
 mod squeeze;
 mod statement;
 mod text;
@@ -31,55 +36,64 @@ lalrpop_util::lalrpop_mod!(
 );
 
 pub use dump::dump;
+pub use later::Feature;
 
+use crate::standard::Departures;
+use crate::{Includes, Options};
 use ast::{Heading, Kind, Label, Statement, Unit};
 use build::Parsed;
 use cards::{Card, Role};
 use classify::{Class, Stage};
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources, Span};
-use later::Feature;
 use statement::Reading;
 
-/// The units of a file whose statements end in column `columns`. A statement with an error is
-/// [`Kind::Lost`]. A file in a later Fortran has one error and no units.
+/// The units of some files. A statement with an error is [`Kind::Lost`]. A program in a later
+/// Fortran has one error and no units.
 pub fn parse(
-    sources: &Sources,
-    file: FileId,
-    columns: usize,
+    sources: &mut Sources,
+    files: &[FileId],
+    options: Options,
+    includes: &mut dyn Includes,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Unit> {
-    let cards = cards::read(sources.text(file), sources.start(file), columns);
-    if let Some(error) = layout::free_form(&cards) {
-        diagnostics.push(error);
-        return Vec::new();
-    }
     let mut reader = Reader {
-        columns: columns.max(cards::LAST_COLUMN),
-        are_identified: layout::are_identified(&cards),
-        ..Reader::default()
+        sources,
+        includes,
+        columns: options.columns.max(cards::LAST_COLUMN),
+        departures: options.standard.map(Departures::new),
+        open_files: Vec::new(),
+        included_bytes: 0,
+        are_identified: false,
+        units: Vec::new(),
+        unit: None,
+        diagnostics: Vec::new(),
+        errors: 0,
+        refusal: None,
     };
-    for cards in cards::statements(&cards) {
-        reader.joined_cards(cards);
-        if let Some(span) = reader.fortran_90 {
-            diagnostics.push(Feature::Fortran90.refusal(span));
+    for &file in files {
+        reader.errors = 0;
+        if let Some(last) = reader.file(file) {
+            reader.end_early(last, "END is missing after this statement");
+        }
+        if let Some(refusal) = reader.refusal {
+            diagnostics.push(refusal);
             return Vec::new();
         }
-        if reader.errors >= MOST_ERRORS {
-            // The unit's labels would be missed.
-            reader.unit = None;
-            break;
-        }
-    }
-    if let Some(last) = cards.last() {
-        reader.end_early(last.text.span(), "END is missing after this statement");
     }
     diagnostics.append(&mut reader.diagnostics);
+    diagnostics.extend(reader.departures.into_iter().flat_map(Departures::into_warnings));
     reader.units
 }
 
-#[derive(Default)]
-struct Reader {
+struct Reader<'a> {
+    sources: &'a mut Sources,
+    includes: &'a mut dyn Includes,
     columns: usize,
+    /// `None` unless a standard is asked for.
+    departures: Option<Departures>,
+    /// The file in hand, after those that include it.
+    open_files: Vec<FileId>,
+    included_bytes: usize,
     /// Whether text past the last column is the rule in this file.
     are_identified: bool,
     units: Vec<Unit>,
@@ -87,9 +101,8 @@ struct Reader {
     unit: Option<OpenUnit>,
     diagnostics: Vec<Diagnostic>,
     errors: usize,
-    /// The later features that have had their message.
-    refused: Vec<Feature>,
-    fortran_90: Option<Span>,
+    /// The error that ends the reading, and stands for all others.
+    refusal: Option<Diagnostic>,
 }
 
 struct OpenUnit {
@@ -97,11 +110,35 @@ struct OpenUnit {
     stage: Stage,
     /// Whether its last statement was not understood, and so may have been meant as END.
     may_have_ended: bool,
-    /// Whether declarations are missing from it, so that it cannot be checked.
-    has_include: bool,
+    /// Whether a file that it includes is missing, so that it cannot be checked.
+    is_incomplete: bool,
 }
 
-impl Reader {
+impl Reader<'_> {
+    /// Takes the statements of a file, and gives the place of its last card.
+    fn file(&mut self, file: FileId) -> Option<Span> {
+        // A copy, since an INCLUDE adds to the sources.
+        let (text, start) = (self.sources.text(file).to_owned(), self.sources.start(file));
+        let cards = cards::read(&text, start, self.columns);
+        self.refusal = layout::free_form(&cards);
+        if let Some(departures) = &mut self.departures {
+            spelling::lines(&text, start, &cards, departures);
+        }
+        let outer = std::mem::replace(&mut self.are_identified, layout::are_identified(&cards));
+        self.open_files.push(file);
+        for cards in cards::statements(&cards) {
+            if self.refusal.is_some() || self.errors >= MOST_ERRORS {
+                // The unit's labels would be missed.
+                self.unit = None;
+                break;
+            }
+            self.joined_cards(cards);
+        }
+        self.open_files.pop();
+        self.are_identified = outer;
+        cards.last().map(|last| last.text.span())
+    }
+
     fn stage(&self) -> Stage {
         self.unit.as_ref().map_or(Stage::Start, |open| open.stage)
     }
@@ -151,11 +188,17 @@ impl Reader {
                 self.report(Diagnostic::error(span, "a FORMAT statement needs a label"));
                 return;
             }
-            Ok(parsed) => parsed,
+            Ok(parsed) => {
+                let stage = self.stage();
+                if let Some(departures) = &mut self.departures {
+                    spelling::statement(cards, stage, departures);
+                }
+                parsed
+            }
             Err(failure) => {
                 self.report_failure(class, failure.error, is_reported);
-                let is_unclear = matches!(class, Class::Unknown | Class::Later(Feature::Character));
-                let may_be_heading = is_unclear && self.unit.is_none() && label.is_none();
+                let may_be_heading =
+                    class == Class::Unknown && self.unit.is_none() && label.is_none();
                 if class == Class::Heading || may_be_heading {
                     Parsed::Heading(Heading::Lost(failure.lost))
                 } else {
@@ -169,6 +212,7 @@ impl Reader {
                 self.begin(Some(heading), span);
             }
             Parsed::Statement(kind) => self.add(Statement { label, kind, span }, class),
+            Parsed::Include(name) => self.include(&name, label, span),
         }
     }
 
@@ -197,18 +241,11 @@ impl Reader {
         reading
     }
 
-    /// A statement has one error at most, and a later feature one in a file.
+    /// A statement has one error at most.
     fn report_failure(&mut self, class: Class, error: Diagnostic, is_reported: bool) {
         match class {
-            Class::Later(Feature::Fortran90) if !is_reported || self.unit.is_none() => {
-                self.fortran_90 = Some(error.span);
-            }
+            Class::Later(_) if !is_reported || self.unit.is_none() => self.refusal = Some(error),
             _ if is_reported => {}
-            Class::Later(feature) if self.refused.contains(&feature) => {}
-            Class::Later(feature) => {
-                self.refused.push(feature);
-                self.report(error);
-            }
             _ => self.report(error),
         }
     }
@@ -218,7 +255,7 @@ impl Reader {
             may_have_ended: matches!(heading, Some(Heading::Lost(_))),
             unit: Unit { heading, statements: Vec::new(), span },
             stage: Stage::Declarations,
-            has_include: false,
+            is_incomplete: false,
         });
     }
 
@@ -234,11 +271,10 @@ impl Reader {
             open.stage = Stage::Body;
         }
         open.may_have_ended = class == Class::Unknown;
-        open.has_include |= class == Class::Later(Feature::Include);
         open.unit.statements.push(statement);
         if is_end
             && let Some(open) = self.unit.take()
-            && !open.has_include
+            && !open.is_incomplete
         {
             self.units.push(open.unit);
         }

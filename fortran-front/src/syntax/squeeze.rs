@@ -54,6 +54,20 @@ impl Squeezed {
         self.places.get(next).map(|place| place.start)
     }
 
+    /// The squeezed text of a token.
+    pub fn text_at(&self, span: Span) -> &str {
+        let offset = |at: u32| self.places.partition_point(|place| place.start < at);
+        &self.text[offset(span.start)..offset(span.end)]
+    }
+
+    /// The place of the constant that was set aside and holds a column.
+    pub fn constant_around(&self, column: Span) -> Option<Span> {
+        let offset =
+            self.places.partition_point(|place| place.start <= column.start).checked_sub(1)?;
+        let place = self.places[offset];
+        (self.text[offset..].starts_with(CONSTANT) && column.start < place.end).then_some(place)
+    }
+
     pub fn constant_at(&self, offset: usize) -> Option<Form> {
         let index = self.constants.binary_search_by_key(&offset, |(at, _)| *at).ok()?;
         Some(self.constants[index].1.clone())
@@ -92,8 +106,7 @@ impl Squeezed {
 
     fn digits(&mut self, cursor: &mut Cursor) -> Result<(), Diagnostic> {
         let digits = cursor.digits();
-        let is_size =
-            self.text.strip_suffix('*').and_then(base_named).is_some() || self.text == "CHARACTER*";
+        let is_size = self.text.strip_suffix('*').and_then(base_named).is_some();
         let may_count = !is_size && !self.text.ends_with(is_in_name);
         if may_count && cursor.take_if(|each| each == 'H').is_some() {
             let hollerith = Hollerith::read(&digits, cursor)?;
@@ -112,6 +125,7 @@ impl Squeezed {
     fn follows_unit(&self) -> bool {
         let [open] = self.open[..] else { return false };
         ["READ", "WRITE", "FIND"].iter().any(|verb| self.text[..open].ends_with(verb))
+            && !self.text[open..].contains('=')
             && self.text.ends_with(|last| is_in_name(last) || last == ')')
     }
 

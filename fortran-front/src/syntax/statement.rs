@@ -6,7 +6,7 @@ use super::cards::{self, Card};
 use super::classify::{Class, Classified, Stage, classify, first_words};
 use super::format;
 use super::grammar::StatementParser;
-use super::later::Feature;
+use super::later::{self, Feature};
 use super::squeeze::{Squeezed, is_in_name};
 use super::token::{Keyword, Placed, Token};
 use janus_source::{Diagnostic, Span};
@@ -62,9 +62,8 @@ pub fn read(cards: &[Card], stage: Stage) -> Reading {
     }
     let error = known_error.unwrap_or(error);
     let may_declare = match class {
-        Class::Executable | Class::Format => false,
+        Class::Executable | Class::Format | Class::Later(_) => false,
         Class::Assignment => stage != Stage::Body,
-        Class::Later(feature) => feature == Feature::Character,
         Class::Heading | Class::Declaration | Class::Unknown => true,
     };
     let lost = Lost { may_declare, names: names(&squeezed, rest) };
@@ -98,9 +97,11 @@ fn parse(
         Err(ParseError::UnrecognizedToken { token: (start, token, end), expected }) => {
             let index = tokens.partition_point(|&(each, ..)| each < start);
             let span = Span::new(start, end);
-            if has_character_operation(&tokens) {
-                *class = Class::Later(Feature::Character);
-                return Err(Feature::Character.refusal(span));
+            if matches!(class, Class::Assignment | Class::Executable)
+                && later::has_array_syntax(&tokens)
+            {
+                *class = Class::Later(Feature::Fortran90);
+                return Err(Feature::Fortran90.refusal(span));
             }
             Err(blame_count(squeezed, unexpected(&tokens[..index], &token, span, &expected)))
         }
@@ -113,22 +114,6 @@ fn parse(
             Err(Diagnostic::error(whole, "this statement cannot be read"))
         }
     }
-}
-
-/// Whether a statement has a `//` or a `:` that no declaration explains.
-fn has_character_operation(tokens: &[Placed]) -> bool {
-    let mut depth = 0;
-    for pair in tokens.windows(2) {
-        match (&pair[0].1, &pair[1].1) {
-            (Token::Keyword(Keyword::Common | Keyword::Dimension) | Token::Type(_), _) => break,
-            (Token::Open, _) => depth += 1,
-            (Token::Close, _) => depth -= 1,
-            (Token::Slash, Token::Slash) => return true,
-            (Token::Colon, _) if depth > 0 => return true,
-            _ => {}
-        }
-    }
-    false
 }
 
 fn check_parentheses(tokens: &[Placed]) -> Result<(), Diagnostic> {
@@ -177,7 +162,7 @@ fn unexpected(before: &[Placed], token: &Token, span: Span, expected: &[String])
 fn wanted(expected: &[String]) -> String {
     let has = |token: &str| expected.iter().any(|each| each.trim_matches('"') == token);
     if has("CONTINUE") {
-        return "a statement or three labels".to_owned();
+        return "THEN, a statement or three labels".to_owned();
     }
     if has("constant") && has("name") && has("(") {
         return if has(".NOT.") { "an expression" } else { "a value" }.to_owned();
@@ -191,7 +176,7 @@ fn wanted(expected: &[String]) -> String {
             "name" => "a name".to_owned(),
             "integer" => "a number".to_owned(),
             "constant" => "a constant".to_owned(),
-            "$" | "&" => continue,
+            "$" | "&" | "//" => continue,
             other => format!("`{}`", other.replace('\\', "")),
         });
     }

@@ -1,6 +1,6 @@
 //! The tokens of a squeezed statement. Keywords come from `classify`, since none is reserved.
 
-use super::ast::{Base, Form, Infix, Motion, Real, Verb};
+use super::ast::{Base, FileAction, Form, Infix, Motion, Real, Verb};
 use super::squeeze::{Squeezed, stray};
 use janus_source::Diagnostic;
 use logos::{Lexer, Logos};
@@ -49,6 +49,8 @@ pub enum Token {
     Star,
     #[token("/")]
     Slash,
+    #[token("//")]
+    Slashes,
     #[token("**")]
     Power,
     #[token("<", |_| Infix::Less)]
@@ -73,6 +75,9 @@ pub enum Token {
     FormattedTape(Verb),
     /// FORTRAN II's `READ TAPE` and `WRITE TAPE`.
     BinaryTape(Verb),
+    /// ENCODE and DECODE.
+    Coding(Verb),
+    File(FileAction),
     /// Before a control list in parentheses.
     Motion(Motion),
     /// Before a mere unit.
@@ -90,7 +95,10 @@ pub enum Keyword {
     DefineFile,
     Dimension,
     Do,
+    Else,
     End,
+    EndDo,
+    EndIf,
     Entry,
     Equivalence,
     External,
@@ -99,6 +107,7 @@ pub enum Keyword {
     If,
     Implicit,
     ImplicitNone,
+    Include,
     Intrinsic,
     Namelist,
     Parameter,
@@ -108,7 +117,9 @@ pub enum Keyword {
     Save,
     Stop,
     Subroutine,
+    Then,
     To,
+    While,
 }
 
 /// Adds the tokens of a stretch of a statement.

@@ -70,13 +70,40 @@ fn is_number(expression: &Expression) -> bool {
     matches!(unsigned, Form::Integer(_) | Form::Real(_))
 }
 
-pub fn transfer(verb: Verb, list: Vec<Specifier>, items: Vec<Item>) -> Built<Transfer> {
+pub fn transfer(verb: Verb, mut list: Vec<Specifier>, items: Vec<Item>) -> Built<Transfer> {
     if matches!(verb, Verb::Print | Verb::Punch) {
+        // A format that is text may stand in parentheses, like any expression.
+        if let [Specifier { key: None, value: Some(only), record: None, .. }] = &list[..]
+            && !matches!(only.form, Form::Integer(_))
+        {
+            return short_transfer(verb, list.remove(0).value, items);
+        }
         let message = "PRINT and PUNCH take a format without parentheses, as in `PRINT 10, X`";
         return Err(Diagnostic::error(list[0].span, message));
     }
     let control = control(list, &["UNIT", "FMT", "REC", "END", "ERR", "IOSTAT"])?;
     Ok(Transfer { verb, control, items })
+}
+
+/// `ENCODE (characters, format, storage)`, and DECODE.
+pub fn coding(verb: Verb, mut list: Vec<Specifier>, items: Vec<Item>) -> Built<Transfer> {
+    let is_plain = |part: &Specifier| part.key.is_none() && part.record.is_none();
+    let [count, format, storage, ..] = &list[..] else { return Err(coding_rule(&list)) };
+    if ![count, format, storage].into_iter().all(is_plain)
+        || count.value.is_none()
+        || storage.value.is_none()
+    {
+        return Err(coding_rule(&list));
+    }
+    list.swap(0, 2);
+    let characters = list.remove(2).value;
+    let control = control(list, &["UNIT", "FMT", "ERR", "IOSTAT"])?;
+    Ok(Transfer { verb, control: Control { characters, ..control }, items })
+}
+
+fn coding_rule(list: &[Specifier]) -> Diagnostic {
+    let message = "ENCODE and DECODE take a count of characters, a format and a variable";
+    Diagnostic::error(list[0].span, message)
 }
 
 /// `READ 10, X` and `PRINT *, X`.
@@ -130,7 +157,7 @@ pub fn position(motion: Motion, list: Vec<Specifier>) -> Built<Kind> {
     Ok(Kind::Position(motion, Box::new(control)))
 }
 
-fn control(list: Vec<Specifier>, allowed: &[&'static str]) -> Built<Control> {
+pub fn control(list: Vec<Specifier>, allowed: &[&'static str]) -> Built<Control> {
     let whole = Span::new(list[0].span.start, list[list.len() - 1].span.end);
     let mut control = Control::default();
     let mut seen = Vec::new();
@@ -177,7 +204,7 @@ fn control(list: Vec<Specifier>, allowed: &[&'static str]) -> Built<Control> {
             _ => return Err(Diagnostic::error(span, format!("{key}= needs an integer variable"))),
         }
     }
-    if !seen.contains(&"UNIT") {
+    if allowed.contains(&"UNIT") && !seen.contains(&"UNIT") {
         return Err(Diagnostic::error(whole, "this statement names no unit"));
     }
     Ok(control)

@@ -7,7 +7,7 @@
 #[path = "../../../janus-ir/tests/cases/mod.rs"]
 mod cases;
 
-use fortran_front::Options;
+use fortran_front::{NoIncludes, Options};
 use janus_source::{Diagnostic, Sources};
 
 fn card(text: &str) -> String {
@@ -33,7 +33,7 @@ fn deck(case: &str) -> String {
 fn tree(bytes: &[u8], options: Options) -> Vec<String> {
     let mut sources = Sources::new();
     let file = sources.add("p.f", bytes).unwrap();
-    let dump = fortran_front::dump_tree(&sources, &[file], options);
+    let dump = fortran_front::dump_tree(&mut sources, &[file], options, &mut NoIncludes);
     let statements = dump.lines().map(|line| line[5..].trim().to_owned());
     statements.filter(|statement| statement != "main program" && statement != "end").collect()
 }
@@ -41,7 +41,8 @@ fn tree(bytes: &[u8], options: Options) -> Vec<String> {
 fn diagnose(text: &str) -> (Sources, Vec<Diagnostic>) {
     let mut sources = Sources::new();
     let file = sources.add("p.f", text.as_bytes()).unwrap();
-    let compiled = fortran_front::compile(&sources, &[file], Options::default());
+    let compiled =
+        fortran_front::compile(&mut sources, &[file], Options::default(), &mut NoIncludes);
     assert_eq!(compiled.janus.is_none(), compiled.diagnostics.iter().any(Diagnostic::is_error));
     (sources, compiled.diagnostics)
 }

@@ -79,6 +79,19 @@ impl Passing<'_> {
         }
     }
 
+    /// Gives what pushes the address for a function's one character, and what then pushes that.
+    fn character_result(&mut self) -> (Op, Op) {
+        let result = self.local(Char);
+        self.adapter
+            .code
+            .extend([Op::Constant(Char, Constant::Int(0)), Op::Store(Char, result.into())]);
+        self.lengths.push(1);
+        (
+            self.convert(Op::Address(result.into()), int(1), CHARACTERS, true),
+            Op::Load(Char, result.into()),
+        )
+    }
+
     fn pointer(&mut self, parameter: VariableId, pointee: Mode, kind: Kind, count: Op) -> Op {
         let address = Op::Load(Addr, parameter.into());
         let (element, length) = self.tables.array_parts(pointee).unwrap_or((pointee, 1));
@@ -125,6 +138,12 @@ impl Tables {
         let parameters = adapter.parameters.clone();
         let mut passing = Passing { tables: self, adapter, after: Vec::new(), lengths: Vec::new() };
         let mut arguments = Vec::new();
+        let mut passed = heading.signature();
+        if passed.result.take_if(|mode| *mode == Char).is_some() {
+            let (address, value) = passing.character_result();
+            arguments.push(address);
+            passing.after.push(value);
+        }
         for (index, pointee) in pointees.into_iter().flatten().enumerate() {
             let ((mode, parameter), kind) = (parameters[index], heading.kind(index + 1));
             let count = match parameters.get(index + 1) {
@@ -141,7 +160,6 @@ impl Tables {
             }
         }
         let Passing { mut adapter, after, lengths, .. } = passing;
-        let mut passed = heading.signature();
         passed.parameters = [vec![Addr; arguments.len()], vec![Int; lengths.len()]].concat();
         adapter.code.extend(arguments);
         adapter.code.extend(lengths.into_iter().map(int));

@@ -134,7 +134,8 @@ C 1 if the output goes to a terminal, and otherwise K, which is 0.
       IF (KNOWN.LT.0) KNOWN=MERGE(1,0,ISATTY(6))
       JTERM=MAX(K,KNOWN)
       END
-C Milliseconds of running time (0), or since midnight (1).
+C Milliseconds of running time (0), or since midnight (1), or the
+C digits of the date as a negative number (2).
       FUNCTION JCLOCK(K)
       DOUBLE PRECISION USED
       DIMENSION NOW(8)
@@ -142,6 +143,7 @@ C Milliseconds of running time (0), or since midnight (1).
       CALL DATE_AND_TIME(VALUES=NOW)
       JCLOCK=((NOW(5)*60+NOW(6))*60+NOW(7))*1000+NOW(8)
       IF (K.EQ.0) JCLOCK=INT(1000*USED)
+      IF (K.EQ.2) JCLOCK=-((NOW(1)*100+NOW(2))*100+NOW(3))
       END
 C Any status but 0 is the program's failure.
       SUBROUTINE JEXIT(K)

@@ -1,31 +1,26 @@
-//! The built-in functions, and when a name means one.
-//!
-//! Every name takes any precision, as the generic names do. The result has the precision that the
-//! name promises, or that of the arguments if it is greater.
+//! The names of the built-in functions, and the arguments that each takes.
 
-use super::calls::external;
-use super::conversions::{Operand, common_type};
-use super::{Checked, Checker, counted};
-use crate::syntax::ast;
-use crate::typed::{
-    Argument, Arithmetic, Callee, Class, Expression, Form, Formula, Intrinsic, Logic, Storage, Type,
-};
-use std::rc::Rc;
+use crate::check::characters::{Collation, TextFunction};
+use crate::check::counted;
+use crate::typed::{Class, Intrinsic, Logic, Type};
+use janus_ir::Condition;
 
 /// The type of a name's arguments or result.
 #[derive(Clone, Copy, PartialEq)]
-enum Sort {
+pub enum Sort {
     Integer,
     Real,
     Double,
     Complex,
     DoubleComplex,
+    Logical,
+    Character,
     /// Of arguments: any that the operation takes. Of a result: what the operation gives.
     Generic,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Operation {
+pub enum Operation {
     Intrinsic(Intrinsic),
     /// Only the conversion to the result's type.
     Convert,
@@ -37,31 +32,20 @@ enum Operation {
     Product,
     Logic(Logic),
     Not,
+    Text(TextFunction),
 }
 
 #[derive(Clone, Copy)]
 pub struct Function {
-    operation: Operation,
-    takes: Sort,
-    gives: Sort,
+    pub operation: Operation,
+    pub takes: Sort,
+    pub gives: Sort,
     /// Whether the standard of 1966 or 1978 names it. A program's own function wins over any other.
-    is_standard: bool,
+    pub is_standard: bool,
 }
-
-/// The routines that the library has under these names, with Fortran's own way of calling. The
-/// linker takes one only if the program has none of the name.
-const LIBRARY_ROUTINES: &[&str] = &[
-    "ALGAMA", "ARCOS", "ARSIN", "COTAN", "DARCOS", "DARSIN", "DCOTAN", "DERF", "DERFC", "DGAMMA",
-    "DLGAMA", "DVCHK", "ERF", "ERFC", "ERRSET", "ERRTRA", "EXIT", "GAMMA", "OVERFL", "SLITE",
-    "SLITET", "SSWTCH", "TRAPS", "XUFLOW",
-];
 
 /// The functions of the library that take complex numbers too.
 const COMPLEX_FUNCTIONS: &[&str] = &["SQRT", "EXP", "LOG", "SIN", "COS"];
-
-pub fn library_routine(name: &str) -> Option<Rc<str>> {
-    LIBRARY_ROUTINES.contains(&name).then(|| format!("F_{name}_$").into())
-}
 
 pub fn find(name: &str) -> Option<Function> {
     let function =
@@ -69,7 +53,8 @@ pub fn find(name: &str) -> Option<Function> {
     if let Some(row) = standard(name) {
         return Some(function(row, true));
     }
-    let row = extension(name).or_else(|| standard(later_name(name)?))?;
+    let usual = later_name(name).or_else(|| sizeless_name(name)).unwrap_or(name);
+    let row = extension(usual).or_else(|| standard(usual))?;
     Some(function(row, false))
 }
 
@@ -77,6 +62,10 @@ type Row = (Operation, Sort, Sort);
 
 fn row(intrinsic: Intrinsic, takes: Sort) -> Row {
     (Operation::Intrinsic(intrinsic), takes, Sort::Generic)
+}
+
+fn text_row(function: TextFunction) -> Row {
+    (Operation::Text(function), Sort::Character, Sort::Generic)
 }
 
 /// ANSI X3.9-1978, table 5, which holds those of 1966.
@@ -123,6 +112,14 @@ fn standard(name: &str) -> Option<Row> {
         "MIN1" => (Operation::Intrinsic(Minimum), Real, Integer),
         "AIMAG" => row(Imaginary, Complex),
         "CONJG" => row(Conjugate, Complex),
+        "LEN" => text_row(TextFunction::Length),
+        "INDEX" => text_row(TextFunction::Index),
+        "ICHAR" => text_row(TextFunction::Code(Collation::Stored)),
+        "CHAR" => (Operation::Text(TextFunction::Character(Collation::Stored)), Integer, Generic),
+        "LLT" => text_row(TextFunction::Compare(Condition::Lt)),
+        "LLE" => text_row(TextFunction::Compare(Condition::Le)),
+        "LGE" => text_row(TextFunction::Compare(Condition::Ge)),
+        "LGT" => text_row(TextFunction::Compare(Condition::Gt)),
         "ALOG" => row(Library("LOG"), Real),
         "ALOG10" => row(Library("LOG10"), Real),
         _ => return analytic(name),
@@ -144,7 +141,7 @@ fn analytic(name: &str) -> Option<Row> {
         .or_else(|| among(REAL_FUNCTIONS, "D", Sort::Double))
 }
 
-/// IBM's further functions, and the usual ones for bits.
+/// IBM's further functions, MIL-STD-1753's for bits, and Unix's for characters.
 fn extension(name: &str) -> Option<Row> {
     use Intrinsic::*;
     use Sort::*;
@@ -180,8 +177,37 @@ fn extension(name: &str) -> Option<Row> {
         "IEOR" | "XOR" | "LXOR" => (Operation::Logic(Logic::Differ), Integer, Generic),
         "NOT" | "LCOMPL" => (Operation::Not, Integer, Generic),
         "ISHFT" => row(Shift, Integer),
+        "LSHIFT" => row(Library("LSHIFT"), Integer),
+        "RSHIFT" => row(Library("RSHIFT"), Integer),
+        "ISHFTC" => row(Library("ISHFTC"), Integer),
+        "IBITS" => row(Library("IBITS"), Integer),
+        "IBSET" => row(Library("IBSET"), Integer),
+        "IBCLR" => row(Library("IBCLR"), Integer),
+        "BTEST" => (Operation::Intrinsic(Library("BTEST")), Integer, Logical),
+        "LEN_TRIM" | "LNBLNK" => text_row(TextFunction::TrimmedLength),
+        "TRIM" => text_row(TextFunction::Trim),
+        "IACHAR" => text_row(TextFunction::Code(Collation::Ascii)),
+        "ACHAR" => (Operation::Text(TextFunction::Character(Collation::Ascii)), Integer, Generic),
         _ => return None,
     })
+}
+
+/// The usual name of one of DEC's functions for `INTEGER*2` and `INTEGER*4`, which I and J begin.
+fn sizeless_name(name: &str) -> Option<&str> {
+    match name {
+        "FLOATI" | "FLOATJ" => Some("FLOAT"),
+        "DFLOTI" | "DFLOTJ" => Some("DFLOAT"),
+        "AIMAX0" | "AJMAX0" => Some("AMAX0"),
+        "AIMIN0" | "AJMIN0" => Some("AMIN0"),
+        "BITEST" | "BJTEST" => Some("BTEST"),
+        _ => match name.strip_prefix(['I', 'J'])? {
+            rest @ ("IABS" | "IAND" | "IBCLR" | "IBITS" | "IBSET" | "IDIM" | "IDINT" | "IEOR"
+            | "IFIX" | "INT" | "IOR" | "ISHFT" | "ISHFTC" | "ISIGN" | "MAX0" | "MAX1"
+            | "MIN0" | "MIN1" | "MOD" | "NINT" | "NOT") => Some(rest),
+            "IDNNT" => Some("IDNINT"),
+            _ => None,
+        },
+    }
 }
 
 /// The standard name of a function of FORTRAN II, where X began those that give integers.
@@ -210,11 +236,16 @@ fn later_name(name: &str) -> Option<&str> {
 
 impl Function {
     /// The least and the most arguments.
-    fn arity(self) -> (usize, usize) {
+    pub fn arity(self) -> (usize, usize) {
         use Intrinsic::*;
         match self.operation {
             Operation::Intrinsic(Maximum | Minimum) => (2, usize::MAX),
-            Operation::Intrinsic(Remainder | Sign | Difference | Shift | Library("ATAN2"))
+            Operation::Intrinsic(Library("IBITS" | "ISHFTC")) => (3, 3),
+            Operation::Intrinsic(Remainder | Sign | Difference | Shift)
+            | Operation::Intrinsic(Library(
+                "ATAN2" | "BTEST" | "IBCLR" | "IBSET" | "LSHIFT" | "RSHIFT",
+            ))
+            | Operation::Text(TextFunction::Index | TextFunction::Compare(_))
             | Operation::Product
             | Operation::Logic(_) => (2, 2),
             Operation::Pair => (1, 2),
@@ -236,7 +267,7 @@ impl Function {
     }
 
     /// Why it cannot take arguments of these types.
-    fn objection(self, name: &str, types: &[Type]) -> Option<String> {
+    pub fn objection(self, name: &str, types: &[Type]) -> Option<String> {
         let (least, most) = self.arity();
         if !(least..=most).contains(&types.len()) {
             let more = if most == usize::MAX {
@@ -253,6 +284,8 @@ impl Function {
             ));
         }
         let unfit = types.iter().find(|of| match of.class {
+            Class::Character => self.takes != Sort::Character,
+            _ if self.takes == Sort::Character => true,
             Class::Logical => {
                 of.size > 1 && !matches!(self.operation, Operation::Logic(_) | Operation::Not)
             }
@@ -264,160 +297,18 @@ impl Function {
     }
 }
 
-impl Checker<'_> {
-    fn sort_type(&self, sort: Sort) -> Option<Type> {
-        match sort {
-            Sort::Integer => Some(Type::INTEGER),
-            Sort::Real => Some(self.default_real()),
-            Sort::Double => Some(Type::DOUBLE),
-            Sort::Complex => Some(self.default_real().complex()),
-            Sort::DoubleComplex => Some(Type::DOUBLE.complex()),
-            Sort::Generic => None,
-        }
-    }
+/// ANSI X3.9-1966, tables 3 and 4.
+pub fn is_of_1966(name: &str) -> bool {
+    const NAMES: &str = "ABS IABS DABS AINT INT IDINT AMOD MOD AMAX0 AMAX1 MAX0 MAX1 DMAX1 AMIN0 \
+        AMIN1 MIN0 MIN1 DMIN1 FLOAT IFIX SIGN ISIGN DSIGN DIM IDIM SNGL REAL AIMAG DBLE CMPLX CONJG \
+        EXP DEXP CEXP ALOG DLOG CLOG ALOG10 DLOG10 SIN DSIN CSIN COS DCOS CCOS TANH SQRT DSQRT CSQRT \
+        ATAN DATAN ATAN2 DATAN2 DMOD CABS";
+    NAMES.split(' ').any(|known| known == name)
+}
 
-    /// Makes the name of an INTRINSIC statement one that can be an argument.
-    pub fn note_intrinsic(&mut self, name: &ast::Name) {
-        let entity = self.entity(name);
-        entity.is_intrinsic = find(&name.text).is_some();
-        entity.is_external = true;
-    }
-
-    /// The value of a reference, if its name means a built-in function here.
-    pub fn intrinsic_value(
-        &mut self,
-        name: &ast::Name,
-        arguments: &[Argument],
-        written: &[ast::Expression],
-    ) -> Checked<Option<Expression>> {
-        let Some(function) = find(&name.text) else { return Ok(None) };
-        let is_defined = self.program.defines(&name.text);
-        let entity = self.entity(name);
-        let is_own = is_defined && !entity.is_intrinsic;
-        if entity.is_dummy || is_own && (entity.is_external || !function.is_standard) {
-            return Ok(None);
-        }
-        // Where the name may still be a function of the program's, here or in another file,
-        // arguments that do not fit say that it is.
-        let may_be_other = is_own || !function.is_standard || entity.is_external;
-        let declared = entity.declared.map(|(of, _)| of);
-        let mut values = Vec::new();
-        for (argument, written) in arguments.iter().zip(written) {
-            match self.argument_value(argument, written)? {
-                Some(value) => values.push(value),
-                None if may_be_other => return Ok(None),
-                None => {
-                    let message =
-                        format!("{} takes a value, not an array or a subprogram", name.text);
-                    return self.error(written.span, message);
-                }
-            }
-        }
-        let types: Vec<Type> = values.iter().map(|value| value.of).collect();
-        match function.objection(&name.text, &types) {
-            Some(_) if may_be_other => return Ok(None),
-            Some(objection) => return self.error(name.span, objection),
-            None => {}
-        }
-        let value = self.apply(function, values);
-        if is_own && declared.is_some_and(|declared| declared != value.of) {
-            return Ok(None);
-        }
-        if self.is_left_to_linker(name, function)
-            && self.sort_type(function.takes) == Some(types[0])
-        {
-            let call = self.call(Callee::External(external(name)), arguments.to_vec());
-            return Ok(Some(Expression { of: value.of, form: Form::Call(call) }));
-        }
-        Ok(Some(value))
-    }
-
-    /// Whether the library has the function under its name and with the right types, so that the
-    /// linker can prefer one from a file that is compiled apart.
-    fn is_left_to_linker(&mut self, name: &ast::Name, function: Function) -> bool {
-        let has_usual_types = function.takes == Sort::Double || !self.options.long_reals;
-        library_routine(&name.text).is_some() && has_usual_types && !self.entity(name).is_intrinsic
-    }
-
-    fn argument_value(
-        &mut self,
-        argument: &Argument,
-        written: &ast::Expression,
-    ) -> Checked<Option<Expression>> {
-        Ok(match argument {
-            Argument::Place(place) if !self.is_whole_array(place) => {
-                let of = self.unit.variables[place.variable].of;
-                Some(Expression { of, form: Form::Load(place.clone()) })
-            }
-            Argument::Value(value) => Some(value.clone()),
-            Argument::Text(text) => {
-                Some(self.typed(Operand::Text(text.clone()), Type::INTEGER, written.span)?)
-            }
-            _ => None,
-        })
-    }
-
-    fn apply(&self, function: Function, values: Vec<Expression>) -> Expression {
-        let widest =
-            values.iter().fold(values[0].of, |widest, value| common_type(widest, value.of));
-        let mut of = match self.sort_type(function.takes) {
-            Some(promised) => common_type(promised, widest),
-            None if widest.size == 1 => Type::INTEGER,
-            None => widest,
-        };
-        let result = self.sort_type(function.gives);
-        if let (Operation::Pair | Operation::Product, Some(result), 2) =
-            (function.operation, result, values.len())
-        {
-            of = result.part();
-        }
-        let mut values: Vec<Expression> =
-            values.into_iter().map(|value| value.converted(of)).collect();
-        let value = match (function.operation, values.len()) {
-            (Operation::Intrinsic(intrinsic), _) => {
-                let is_part = matches!(intrinsic, Intrinsic::Absolute | Intrinsic::Imaginary);
-                Expression {
-                    of: if is_part { of.part() } else { of },
-                    form: Form::Intrinsic(intrinsic, values),
-                }
-            }
-            (Operation::RealPart, _) if of.class == Class::Complex => {
-                return values.remove(0).converted(of.part());
-            }
-            (Operation::Not, _) => Expression { of, form: Form::Not(Box::new(values.remove(0))) },
-            (_, 1) => values.remove(0),
-            (operation, _) => {
-                let (left, right) = (values.remove(0), values.remove(0));
-                match operation {
-                    Operation::Logic(logic) => {
-                        Expression { of, form: Form::Logic(logic, Box::new([left, right])) }
-                    }
-                    Operation::Product => Expression::fold(Arithmetic::Multiply, left, right),
-                    _ => Expression { of: of.complex(), form: Form::Pair(Box::new([left, right])) },
-                }
-            }
-        };
-        let of = result.unwrap_or(value.of);
-        value.converted(of)
-    }
-
-    /// A built-in function as a subprogram of its own.
-    pub fn intrinsic_argument(&mut self, name: &ast::Name, function: Function) -> Argument {
-        if self.is_left_to_linker(name, function) {
-            return Argument::Subprogram(external(name));
-        }
-        let of = match (self.sort_type(function.takes), &*name.text) {
-            (Some(of), _) => of,
-            (None, "MOD" | "FLOAT" | "DFLOAT") => Type::INTEGER,
-            (None, "SNGL" | "IDINT" | "DCMPLX") => Type::DOUBLE,
-            (None, "REAL") => self.default_real().complex(),
-            (None, "DREAL") => Type::DOUBLE.complex(),
-            (None, _) => self.default_real(),
-        };
-        let dummies: Vec<_> = (0..function.arity().1.min(2))
-            .map(|_| self.add_variable("ARGUMENT", name.span, of, Storage::Dummy))
-            .collect();
-        let value = self.apply(function, dummies.iter().map(|&dummy| self.load(dummy)).collect());
-        Argument::Intrinsic(name.text.clone(), self.add_formula(Formula { dummies, value }))
-    }
+/// Whether the standard of 1978 lets a name take arguments of several types.
+pub fn is_generic(name: &str) -> bool {
+    const NAMES: &str = "INT REAL DBLE CMPLX AINT ANINT NINT ABS MOD SIGN DIM MAX MIN SQRT EXP LOG \
+        LOG10 SIN COS TAN ASIN ACOS ATAN ATAN2 SINH COSH TANH";
+    NAMES.split(' ').any(|known| known == name)
 }

@@ -1,0 +1,46 @@
+C     OPEN, CLOSE AND INQUIRE: NAMES, STATUSES, POSITIONS AND REUSE.
+      CHARACTER NAME*12, TEXT*12, ANSWER(4)*11
+      LOGICAL THERE, OPENED, NAMED
+      DO 10 I = 10, 300
+        WRITE (NAME, '(A, I3.3)') 'part', I
+        OPEN (I, FILE=NAME, STATUS='new')
+        WRITE (I, *) I
+        IF (I .GT. 12) CLOSE (I, STATUS='DELETE')
+   10 CONTINUE
+      CLOSE (11)
+      INQUIRE (12, NAME=NAME, NAMED=NAMED)
+      INQUIRE (FILE='part010', NUMBER=N, SEQUENTIAL=ANSWER(1),
+     +  DIRECT=ANSWER(2), FORMATTED=ANSWER(3), UNFORMATTED=ANSWER(4))
+      PRINT *, NAME, NAMED, N, ANSWER
+      INQUIRE (FILE='part011', EXIST=THERE, OPENED=OPENED, NUMBER=N,
+     +  ACCESS=ANSWER(1), FORM=ANSWER(2), BLANK=ANSWER(3))
+      PRINT *, THERE, OPENED, N, (ANSWER(I), I = 1, 3)
+      OPEN (20, FILE='part011', ACCESS='APPEND')
+      WRITE (20, '(A)') 'second', 'third'
+      OPEN (20, FILE='part011', BLANK='ZERO')
+      WRITE (20, '(A)') '4 4 '
+      CLOSE (20)
+      OPEN (20, FILE='part011', POSITION='APPEND', BLANK='ZERO')
+      BACKSPACE 20
+      READ (20, '(I4)') N
+      REWIND 20
+      READ (20, '(/A)') TEXT
+      PRINT *, N, TEXT
+      OPEN (20, FILE='part011', STATUS='SOME', IOSTAT=I)
+      OPEN (21, FILE='nowhere/file', IOSTAT=J)
+      OPEN (21, FILE='table', ACCESS='DIRECT', IOSTAT=K)
+      WRITE (20, IOSTAT=L) N
+      INQUIRE (21, OPENED=OPENED)
+      PRINT *, I .GT. 0, J .GT. 0, K .GT. 0, L .GT. 0, OPENED
+      CLOSE (12)
+      OPEN (5, FILE='part012', STATUS='OLD')
+      READ (5, *) N
+      PRINT *, N
+      CLOSE (5, STATUS='DELETE')
+      CLOSE (10, STATUS='DELETE')
+      CLOSE (20, STATUS='DELETE')
+      CLOSE (99)
+      INQUIRE (FILE='part012', EXIST=THERE)
+      INQUIRE (-3, EXIST=OPENED)
+      PRINT *, THERE, OPENED
+      END

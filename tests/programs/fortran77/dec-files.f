@@ -1,0 +1,23 @@
+C     DEC'S KEYWORDS FOR OPEN, AND THE STREAMS AS FILES.
+      BYTE NAME(8)
+      CHARACTER LINE*8
+      LOGICAL THERE
+      DATA NAME /'l', 'o', 'g', 0, 4*'x'/
+      OPEN (UNIT=6, NAME=NAME, TYPE='NEW', CARRIAGECONTROL='LIST')
+      PRINT '(A)', 'in a file'
+      CLOSE (6)
+      OPEN (1, FILE='log', TYPE='OLD', READONLY, SHARED)
+      READ (1, '(A)') LINE
+      WRITE (1, '(A)', IOSTAT=I) LINE
+      CLOSE (1, DISPOSE='DELETE')
+      INQUIRE (FILE='log', EXIST=THERE)
+      PRINT *, LINE, I .GT. 0, THERE
+      OPEN (2, NAME='table', ACCESS='DIRECT', RECORDSIZE=4, MAXREC=3,
+     +  ASSOCIATEVARIABLE=NEXT, DISP='DELETE')
+      WRITE (2'2) 22
+      WRITE (2'NEXT) 33
+      WRITE (2, REC=NEXT, IOSTAT=I) 44
+      READ (2'3) N
+      PRINT *, N, NEXT, I .GT. 0
+      OPEN (3, FILE='missing.dat', STATUS='OLD')
+      END

@@ -1,0 +1,25 @@
+C     FUNCTIONS IN AN OUTPUT LIST THAT MAKE TRANSFERS OF THEIR OWN.
+      CHARACTER NUMBER*4, OUTER*30, FORM*20
+      OPEN (1, STATUS='SCRATCH')
+      OPEN (2, STATUS='SCRATCH', FORM='UNFORMATTED')
+      WRITE (6, 1) 1, (NUMBER(I), I, I = 5, 15, 5), 2.5
+    1 FORMAT (1X, SP, I3, 3(1X, A, I4), 1P, E10.2)
+      FORM = '(2(A, ''-''), I3)'
+      WRITE (OUTER, FORM) NUMBER(7), NUMBER(8), LOGGED(3)
+      PRINT *, OUTER, NUMBER(9), 'z', LOGGED(4)
+      WRITE (2) 11, LOGGED(5), NUMBER(6)
+      REWIND 2
+      READ (2) I, J, OUTER(1:4)
+      REWIND 1
+      READ (1, *) K, L, M
+      PRINT *, I, J, OUTER(1:4), K, L, M
+      END
+      CHARACTER*4 FUNCTION NUMBER (N)
+      CHARACTER FORM*8
+      WRITE (FORM, '(A, I1, A)') '(I4.', MOD(N, 3) + 1, ')'
+      WRITE (NUMBER, FORM) N
+      END
+      FUNCTION LOGGED (N)
+      WRITE (1, *) N
+      LOGGED = 2*N
+      END
