@@ -162,6 +162,9 @@ impl<'a> Checker<'a> {
                 ast::Kind::Type(_, declarators) | ast::Kind::Dimension(declarators) => {
                     for declarator in declarators {
                         self.resolve(&declarator.name);
+                        if self.entity(&declarator.name).declared.is_some() {
+                            self.type_of(&declarator.name).ok();
+                        }
                     }
                 }
                 ast::Kind::Namelist(groups) => {
