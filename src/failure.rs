@@ -39,10 +39,12 @@ pub fn tell(line: impl fmt::Display) {
 }
 
 pub fn show(diagnostics: &[Diagnostic], sources: &Sources) {
-    for diagnostic in diagnostics.iter().take(MOST_ERRORS) {
+    for diagnostic in shown(diagnostics) {
         tell(format_args!("{}\n", diagnostic.render(sources, true)));
     }
-    if diagnostics.len() >= MOST_ERRORS {
+    // A stage may have stopped at that many messages of any kind.
+    let errors = diagnostics.iter().filter(|each| each.is_error()).count();
+    if errors >= MOST_ERRORS || diagnostics.len() == MOST_ERRORS {
         tell(format_args!("note: only the first {MOST_ERRORS} messages are shown"));
     }
 }
@@ -62,4 +64,10 @@ pub fn conclude(outcome: anyhow::Result<()>) -> ExitCode {
         tell(format_args!("error: {error:#}"));
     }
     ExitCode::from(if refused.is_some() { 1 } else { 2 })
+}
+
+/// The messages up to the last error that is shown. Warnings do not count, since `--std` asks for all.
+pub fn shown(diagnostics: &[Diagnostic]) -> &[Diagnostic] {
+    let mut errors = diagnostics.iter().enumerate().filter(|(_, each)| each.is_error());
+    errors.nth(MOST_ERRORS - 1).map_or(diagnostics, |(last, _)| &diagnostics[..=last])
 }

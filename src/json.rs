@@ -1,11 +1,11 @@
 //! `check --json`: diagnostics for editors.
 
 use crate::cli::Settings;
-use crate::failure::Refused;
+use crate::failure::{self, Refused};
 use crate::input::{File, Input, MixedFortran, Unreadable};
 use crate::output;
 use anyhow::Result;
-use janus_source::{Diagnostic, MOST_ERRORS, Sources, Span};
+use janus_source::{Diagnostic, Sources, Span};
 use serde_json::{Value, json};
 
 pub fn check(files: Vec<File>, settings: &Settings) -> Result<()> {
@@ -16,7 +16,7 @@ pub fn check(files: Vec<File>, settings: &Settings) -> Result<()> {
                 let faults = input.faults();
                 input.diagnostics.extend(faults);
             }
-            let shown = input.diagnostics.iter().take(MOST_ERRORS);
+            let shown = failure::shown(&input.diagnostics).iter();
             (shown.map(|each| diagnostic(each, &input.sources)).collect(), input.has_errors())
         }
         Err(file) => (vec![unreadable(&file)], true),

@@ -15,7 +15,7 @@ pub const NEXT_FILE: &str = "comment The next file begins here;\n";
 pub enum Kind {
     /// Algol W.
     Algolw,
-    /// FORTRAN IV.
+    /// Fortran.
     Fortran,
     /// Janus that no front end would emit.
     Janus,

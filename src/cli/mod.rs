@@ -87,7 +87,7 @@ pub enum Language {
 pub enum SourceLanguage {
     /// Algol W
     Algolw,
-    /// FORTRAN IV
+    /// FORTRAN IV, FORTRAN 77 and VAX FORTRAN
     Fortran,
 }
 

@@ -5,6 +5,7 @@ mod compare;
 mod diagnostics;
 mod files;
 mod fortran;
+mod fortran77;
 mod limits;
 mod page;
 mod passes;

@@ -10,6 +10,9 @@ use std::rc::Rc;
 /// Integers below this are exact in a 4-byte real of any target. The S/360's has 21 bits for sure.
 const EXACT_IN_SINGLE: u32 = 1 << 21;
 
+/// The characters in a word of 36 bits.
+pub const PDP_10_CHARACTERS: usize = 5;
+
 /// A value that may still be waiting for its context to give it a type.
 #[derive(Clone)]
 pub enum Operand {
@@ -143,7 +146,8 @@ impl Checker<'_> {
 
     /// Refuses text that fills a PDP-10's word, and would lose its last character in ours.
     pub fn require_room(&mut self, text: &str, of: Type, span: Span) -> Checked {
-        if of == Type::INTEGER && text.chars().count() == 5 && !text.ends_with(' ') {
+        if of == Type::INTEGER && text.chars().count() == PDP_10_CHARACTERS && !text.ends_with(' ')
+        {
             return Err(self.refuse_word_size("it keeps five characters in an integer", span));
         }
         Ok(())

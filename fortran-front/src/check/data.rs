@@ -3,7 +3,7 @@
 //! As in UFORT (section 2.5), the lists need not be of one length, and text that is too long for an
 //! element runs on into the next ones of its array.
 
-use super::conversions::Operand;
+use super::conversions::{Operand, PDP_10_CHARACTERS};
 use super::names::Role;
 use super::{Checked, Checker, MOST_GROWTH};
 use crate::standard::Outside;
@@ -216,6 +216,10 @@ impl Checker<'_> {
         if !has_room {
             pairings = self.pair(rows, &values, long_text).0;
         }
+        // Five characters say nothing of the machine where more are meant to run on.
+        let has_longer_text = values.iter().any(|each| {
+            matches!(&each.value, Operand::Text(text) if text.chars().count() > PDP_10_CHARACTERS)
+        });
         for Pairing { row, value: Repeated { value, span, .. }, is_spread } in pairings {
             let variable = &self.unit.variables[row.variable];
             let (of, elements) = (variable.of, variable.elements().unwrap_or(1));
@@ -228,7 +232,9 @@ impl Checker<'_> {
                     self.unit.initials.extend(pieces(text, of, row, *span));
                     continue;
                 }
-                self.require_room(text, of, *span)?;
+                if !has_longer_text {
+                    self.require_room(text, of, *span)?;
+                }
                 if long_text == LongText::Spills && text.len() > of.size as usize {
                     self.grow(text.len() as u64, *span)?;
                     let first = row.first + row.count - 1;

@@ -41,8 +41,8 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// The most that all files may grow by what is written once and spelled out many times: the
-/// operations of statement functions, the labels of assigned GO TOs, the members of NAMELISTs and
-/// the turns of implied DOs in DATA.
+/// operations of statement functions, the labels of assigned GO TOs, the members of NAMELISTs, the
+/// turns of implied DOs in DATA and the characters of PARAMETERs.
 const MOST_GROWTH: u64 = 2_000_000;
 
 /// An error that has been reported, here or by the parser.
@@ -179,7 +179,7 @@ impl Checker<'_> {
             return Ok(());
         }
         let message = format!(
-            "statement functions, assigned labels, NAMELISTs and implied DOs in DATA may come to \
+            "statement functions, assigned labels, NAMELISTs, implied DOs in DATA and texts may come to \
              {MOST_GROWTH} steps at most, when they are written out"
         );
         self.error(span, message)

@@ -118,7 +118,7 @@ impl Unit<'_> {
         let left = self.integer(depth - 1);
         let right = || self.operand(depth - 1);
         let small = |whole: &str| format!("MOD({whole},100)");
-        let text = match dice.below(16) {
+        let text = match dice.below(18) {
             0..=6 => format!("({left}{}{})", dice.pick(&["+", "+", "-", "*"]), right()),
             7 => format!("({left}/{})", self.divisor(depth - 1)),
             8 => format!("MOD({left},{})", self.divisor(depth - 1)),
@@ -131,9 +131,24 @@ impl Unit<'_> {
             12 => format!("(-{left})"),
             13 if self.has_statement_function => format!("KF({left},{})", right()),
             13 | 14 => format!("IFIX({})", self.exact_real(Type::Real, depth - 1)),
-            _ => format!("IDINT({})", self.exact_real(Type::Double, depth - 1)),
+            15 => format!("IDINT({})", self.exact_real(Type::Double, depth - 1)),
+            16 => self.integer_of_characters(),
+            _ => self.bits_of(&left),
         };
         part("K0", &text)
+    }
+
+    fn bits_of(&self, word: &str) -> String {
+        let (bit, count) = (self.dice.below(16), self.dice.between(1, 16));
+        match self.dice.below(5) {
+            0 => format!("IBITS({word},{bit},{count})"),
+            1 => format!("{}({word},{})", self.dice.pick(&["IBSET", "IBCLR"]), 2 * bit + 1),
+            2 => format!("ISHFTC({word},{},{})", self.dice.between(-count, count), 2 * count),
+            3 => format!("ISHFT({word},{})", self.dice.between(-31, 31)),
+            _ => {
+                format!("{}({word},{})", self.dice.pick(&["IAND", "IOR", "IEOR"]), self.operand(0))
+            }
+        }
     }
 
     fn integer_leaf(&self, depth: i32) -> String {
@@ -204,6 +219,7 @@ impl Unit<'_> {
         let dice = self.dice;
         let relation = dice.pick(&[".LT.", ".LE.", ".EQ.", ".NE.", ".GE.", ".GT."]);
         let text = match dice.below(if depth > 0 { 12 } else { 9 }) {
+            0 if dice.chance(60) => self.comparison_of_characters(relation),
             0..=3 => format!("{}{relation}{}", self.integer(depth - 1), self.operand(depth - 1)),
             4 | 5 => {
                 let [left, right] = [(); 2].map(|()| dice.pick(&[Type::Real, Type::Double]));

@@ -1,4 +1,4 @@
-//! FORTRAN IV programs that lean on storage: COMMON that each unit cuts up in its own way,
+//! Fortran programs that lean on storage: COMMON that each unit cuts up in its own way,
 //! EQUIVALENCE over every type, and arguments that are the same storage.
 //!
 //! They print the same on every target and under gfortran. `storage` gives each word one type of
@@ -7,6 +7,7 @@
 //! format. No program meets a run-time error.
 
 mod calls;
+mod characters;
 mod expressions;
 mod overlays;
 mod statements;
@@ -57,7 +58,7 @@ pub fn generate(seed: u64) -> Generated {
     let block = if is_blank { String::new() } else { format!("C{seed}") };
     let mut program =
         Program { seed, common: Pool::new(&dice), block, routines: Vec::new(), dice: &dice };
-    let mut units = String::new();
+    let mut units = characters::joining_function(seed);
     if !is_blank && dice.chance(90) {
         units += &optional(&Unit::new(&program).block_data());
     }
@@ -138,6 +139,7 @@ impl<'a> Unit<'a> {
         self.declarations += &card(&format!("COMMON /S{}/ KSUM", self.program.seed));
         self.declarations += &card("LOGICAL*1 FSPARE");
         self.declare_functions();
+        self.declare_characters();
         if self.dice.chance(40) {
             self.declare_equivalences();
         }
@@ -173,7 +175,7 @@ impl<'a> Unit<'a> {
     fn driver(mut self) -> String {
         self.declare_locals();
         self.define_statement_function();
-        let mut body = String::new();
+        let mut body = card(&format!("C4 = {}", self.quoted()));
         if self.program.block.is_empty() {
             // The program before this one has left its own values in blank common.
             body += &self.clear_common();
@@ -192,6 +194,7 @@ impl<'a> Unit<'a> {
                 body += &optional(&self.write_whole(&variable));
             }
         }
+        body += &optional(&card("PRINT *, C1, C2, C3, C4, '|'"));
         body += &self.write(Type::Integer, "KSUM");
         let heading = format!("SUBROUTINE P{}", self.program.seed);
         self.finish(&heading, &(body + &card("RETURN")))

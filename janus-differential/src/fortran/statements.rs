@@ -22,17 +22,20 @@ impl Unit<'_> {
 
     fn statement(&mut self) -> String {
         self.budget.count_statement();
-        let choices = if self.budget.has_room() { 24 } else { 14 };
+        let choices = if self.budget.has_room() { 30 } else { 17 };
         match self.dice.below(choices) {
             0..=5 => card(&self.assignment()),
             6 | 7 => card(&format!("KSUM = KSUM*31 + {}", self.integer(2))),
             8 => card(&format!("IF ({}) {}", self.condition(2), self.conditional())),
             9..=11 => self.overlay(),
             12 | 13 => self.any_call().unwrap_or_else(|| card(&self.assignment())),
-            14..=18 => self.do_loop(),
-            19 => self.skip(),
-            20 | 21 => self.branches(),
-            22 => self.backward_jump(),
+            14..=16 => self.character_statement(),
+            17..=21 => self.do_loop(),
+            22 => self.skip(),
+            23 | 24 => self.branches(),
+            25 => self.backward_jump(),
+            26 | 27 => self.block_if(),
+            28 => self.do_while(),
             _ => {
                 let variable = self.variable(Type::any(self.dice), |_| true);
                 self.write_whole(&variable)
@@ -83,11 +86,18 @@ impl Unit<'_> {
             _ => format!("1, {most}"),
         };
         let name = format!("I{}", self.counters.len() + 1);
-        let mut text = card(&format!("DO {last} {name} = {range}"));
+        let has_end_do = self.dice.chance(25);
+        let terminal = if has_end_do { String::new() } else { last.to_string() };
+        let mut text = card(&format!("DO {terminal} {name} = {range}"));
         self.counters.push(Counter { name: name.clone(), most, exit });
         text += &self.repeated(most);
-        text +=
-            &if self.dice.chance(50) { labelled(last, &self.assignment()) } else { landing(last) };
+        text += &if has_end_do {
+            card("END DO")
+        } else if self.dice.chance(50) {
+            labelled(last, &self.assignment())
+        } else {
+            landing(last)
+        };
         self.counters.pop();
         text + &landing(exit) + &optional(&card(&format!("KSUM = KSUM + {name}")))
     }
@@ -102,6 +112,31 @@ impl Unit<'_> {
             + &labelled(again, &format!("N{again} = N{again} - 1"))
             + &self.repeated(turns)
             + &card(&format!("IF (N{again} .GT. 0) GO TO {again}"))
+    }
+
+    fn do_while(&mut self) -> String {
+        let turns = self.dice.between(2, 4);
+        if !self.budget.may_loop(turns) {
+            return card(&self.assignment());
+        }
+        let count = format!("N{}", self.label());
+        card(&format!("{count} = {turns}"))
+            + &card(&format!("DO WHILE ({count} .GT. 0 .AND. ({}))", self.condition(1)))
+            + &self.repeated(turns)
+            + &card(&format!("{count} = {count} - 1"))
+            + &card("END DO")
+    }
+
+    fn block_if(&mut self) -> String {
+        let mut text = card(&format!("IF ({}) THEN", self.condition(2))) + &self.statements(0, 2);
+        for _ in 0..self.dice.below(3) {
+            let head = card(&format!("ELSE IF ({}) THEN", self.condition(1)));
+            text += &optional(&(head + &self.statements(0, 2)));
+        }
+        if self.dice.chance(50) {
+            text += &optional(&(card("ELSE") + &self.statements(1, 2)));
+        }
+        text + &card("END IF")
     }
 
     fn skip(&mut self) -> String {
