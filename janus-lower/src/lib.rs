@@ -11,7 +11,8 @@
 //! the loops that count, and [`registers`]. It writes a [`Text`].
 //!
 //! To find a fault of the optimiser, [`lower_with`] leaves a [`Pass`] out or verifies each one's
-//! work, and [`show_passes`] prints it. `observer` does both.
+//! work, and [`show_passes`] prints it. `observer` does both. `jobs` shares the work on
+//! functions among the processors.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
@@ -25,6 +26,7 @@
 
 pub mod accesses;
 mod finish;
+mod jobs;
 mod layout;
 mod observer;
 pub mod open;

@@ -21,21 +21,37 @@ impl Observer<'_> {
 
     /// After a step that may have changed one function.
     pub fn after(&mut self, step: &str, form: Form, module: &Module, id: FunctionId) {
+        let body = &module.bodies[id];
         if let Some(viewer) = &mut self.viewer {
-            viewer.after(step, module, id);
+            viewer.after(step, module, id, body);
         }
-        if let Some(verifier) = &self.verifier
-            && let Err(breach) = verifier.verify(module, id, form)
-        {
-            panic!("invalid SSA after {step}: {breach}\n{}", Printer::new(module).function(id));
+        if let Some(verifier) = &self.verifier {
+            verify(verifier, step, form, module, id, body);
         }
     }
 
     /// After a step that may have changed any function.
     pub fn after_all(&mut self, step: &str, form: Form, module: &Module) {
+        if self.verifier.is_none() && self.viewer.is_none() {
+            return;
+        }
         for id in module.live() {
             self.after(step, form, module, id);
         }
+    }
+}
+
+/// What it finds is a fault of the compiler, and so a panic.
+pub fn verify(
+    verifier: &Verifier,
+    step: &str,
+    form: Form,
+    module: &Module,
+    id: FunctionId,
+    body: &Body,
+) {
+    if let Err(breach) = verifier.verify(module, id, body, form) {
+        panic!("invalid SSA after {step}: {breach}\n{}", Printer::new(module).body(id, body));
     }
 }
 
@@ -51,11 +67,11 @@ impl<'a> Viewer<'a> {
         Self { view, show, last_texts: FxHashMap::default() }
     }
 
-    fn after(&mut self, step: &str, module: &Module, id: FunctionId) {
-        if !self.watches(&module.bodies[id]) {
+    pub fn after(&mut self, step: &str, module: &Module, id: FunctionId, body: &Body) {
+        if !self.watches(body) {
             return;
         }
-        let text = Printer::new(module).function(id);
+        let text = Printer::new(module).body(id, body);
         let passes = &self.view.after;
         let is_chosen = passes.is_empty() || passes.iter().any(|pass| pass.name() == step);
         let is_news = match self.last_texts.get(&id) {

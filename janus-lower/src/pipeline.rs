@@ -38,6 +38,16 @@ pub enum Pass {
     LoopVersioning,
     /// Strength reduction.
     StrengthReduce,
+    /// Points-to analysis.
+    PointsTo,
+    /// Argument promotion.
+    ArgumentPromotion,
+    /// Complete unrolling of loops.
+    FullUnroll,
+    /// Loop versioning on the overlap of a variable with arrays.
+    OverlapVersioning,
+    /// Elimination of loads across the turns of a loop.
+    LoopLoadElim,
 }
 
 impl Pass {
@@ -60,6 +70,11 @@ impl Pass {
         Self::Vrp,
         Self::LoopVersioning,
         Self::StrengthReduce,
+        Self::PointsTo,
+        Self::ArgumentPromotion,
+        Self::FullUnroll,
+        Self::OverlapVersioning,
+        Self::LoopLoadElim,
     ];
 
     /// Its name on a command line.
@@ -82,6 +97,11 @@ impl Pass {
             Self::Vrp => "vrp",
             Self::LoopVersioning => "loop-versioning",
             Self::StrengthReduce => "strength-reduce",
+            Self::PointsTo => "points-to",
+            Self::ArgumentPromotion => "argument-promotion",
+            Self::FullUnroll => "full-unroll",
+            Self::OverlapVersioning => "overlap-versioning",
+            Self::LoopLoadElim => "loop-load-elim",
         }
     }
 
@@ -105,6 +125,13 @@ impl Pass {
             Self::Vrp => "Proves subscript and overflow checks needless",
             Self::LoopVersioning => "Makes a loop's subscript checks once, before it",
             Self::StrengthReduce => "Replaces multiplications in subscripts by additions",
+            Self::PointsTo => "Finds the objects that each argument can point into",
+            Self::ArgumentPromotion => "Passes by value what is given by address and only read",
+            Self::FullUnroll => "Writes out every turn of a small loop that turns a few times",
+            Self::OverlapVersioning => {
+                "Tests once that a loop's arrays miss a variable, and keeps that in a value"
+            }
+            Self::LoopLoadElim => "Carries a stored value to the next turn's load of it",
         }
     }
 

@@ -13,10 +13,8 @@
 
 #![allow(clippy::disallowed_methods, reason = "the cases are files")]
 
-use super::inline::Inliner;
-use super::runner::Runner;
+use super::runner::{FunctionRunner, Runner};
 use crate::observer::Observer;
-use crate::open::tree::FunctionId;
 use crate::ssa::Module;
 use crate::ssa::parse::{numbered, parse, static_text};
 use crate::ssa::print::Printer;
@@ -81,8 +79,12 @@ impl Case {
         let (mut module, verifier) = parse(&self.ssa, self.target);
         let mut observer = Observer { verifier: Some(verifier), viewer: None };
         observer.after_all("parsing", Form::Loose, &module);
-        let before = items(&module);
         let mut runner = Runner::new(&mut module, Pipeline::default(), &mut observer);
+        // What this pass needs is not counted as its own work.
+        if self.passes[0] == Pass::ArgumentPromotion {
+            runner.points_to();
+        }
+        let before = items(runner.module);
         for &pass in &self.passes {
             run_pass(&mut runner, pass);
         }
@@ -105,37 +107,37 @@ impl Case {
 }
 
 fn run_pass(runner: &mut Runner, pass: Pass) {
-    let mut on_each = |work: fn(&mut Runner, FunctionId)| {
-        for id in runner.module.live() {
-            work(runner, id);
-        }
+    let mut on_each = |work: fn(&mut FunctionRunner)| {
+        runner.on_each(&runner.module.live(), work);
     };
     match pass {
-        Pass::SimplifyCfg => on_each(|run, id| run.simplify_cfg(id)),
-        Pass::Mem2Reg => on_each(|run, id| _ = run.mem2reg(id)),
-        Pass::Gvn => on_each(|run, id| run.gvn(id)),
-        Pass::Dce => on_each(|run, id| run.dce(id)),
-        Pass::JumpThreading => on_each(|run, id| _ = run.jump_threading(id)),
-        Pass::UnrollRecursion => on_each(|run, id| _ = run.unroll_recursion(id)),
-        Pass::FormGuards => on_each(|run, id| run.form_guards(id)),
-        Pass::ScalarPromotion => on_each(|run, id| run.scalar_promotion(id)),
-        Pass::LoopRotate => on_each(|run, id| run.loop_rotate(id)),
-        Pass::Licm => on_each(|run, id| run.licm(id)),
-        Pass::Vrp => on_each(|run, id| run.last_vrp(id)),
-        Pass::LoopVersioning => on_each(|run, id| {
-            let ranges = run.vrp(id).expect("no pass is left out");
-            run.loop_versioning(id, &ranges);
+        Pass::SimplifyCfg => on_each(|run| run.simplify_cfg()),
+        Pass::Mem2Reg => on_each(|run| _ = run.mem2reg()),
+        Pass::Gvn => on_each(|run| run.gvn()),
+        Pass::Dce => on_each(|run| run.dce()),
+        Pass::JumpThreading => on_each(|run| _ = run.jump_threading()),
+        Pass::UnrollRecursion => on_each(|run| _ = run.unroll_recursion()),
+        Pass::FormGuards => on_each(|run| run.form_guards()),
+        Pass::ScalarPromotion => on_each(|run| _ = run.scalar_promotion()),
+        Pass::LoopRotate => on_each(|run| run.loop_rotate()),
+        Pass::Licm => on_each(|run| run.licm()),
+        Pass::Vrp => on_each(|run| run.last_vrp()),
+        Pass::LoopVersioning => on_each(|run| {
+            let ranges = run.vrp().expect("no pass is left out");
+            run.loop_versioning(&ranges);
         }),
-        Pass::StrengthReduce => on_each(|run, id| run.strength_reduce(id)),
+        Pass::StrengthReduce => on_each(|run| run.strength_reduce()),
+        Pass::FullUnroll => on_each(|run| _ = run.full_unroll()),
+        Pass::OverlapVersioning => on_each(|run| _ = run.overlap_versioning()),
+        Pass::LoopLoadElim => on_each(|run| _ = run.loop_load_elim()),
         Pass::GlobalDce => runner.global_dce(),
         Pass::GlobalOpt => runner.global_opt(),
         Pass::DeadArguments => runner.dead_arguments(),
-        Pass::Inline => {
-            let mut inliner = Inliner::new(runner.module);
-            for id in std::mem::take(&mut inliner.order) {
-                runner.inline(&mut inliner, id);
-                inliner.measure(id, &runner.module.bodies[id]);
-            }
+        Pass::Inline => _ = super::inline(runner, |_| {}),
+        Pass::PointsTo => _ = runner.points_to(),
+        Pass::ArgumentPromotion => {
+            let points_to = runner.points_to().expect("no pass is left out");
+            runner.argument_promotion(&points_to);
         }
     }
     runner.update_effects();

@@ -15,13 +15,14 @@
 //! Comparisons are not reused: a machine has them in its condition code, and `vrp` decides the
 //! repeated ones.
 
-use crate::open::tree::{BlockId, Overflow};
+use crate::open::tree::{BlockId, Overflow, Unary};
 use crate::ssa::alias::Access;
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::flow::Flow;
-use crate::ssa::{Body, Op, Value, World};
+use crate::ssa::{Body, Exit, Op, Value, World};
 use index_vec::IndexVec;
+use janus_ir::Condition;
 use rustc_hash::FxHashMap;
 
 /// A value from more than so many instructions back is not worth a register.
@@ -115,10 +116,43 @@ pub fn run(body: &mut Body, world: &World, effects: &Effects) {
         scopes.enter(&flow, block, &mut numberer.known);
         numberer.forget_distant_computations();
         numberer.forget_on_the_way_to(body, block);
+        pass_guards_of_magnitude(body, &flow, block);
         numberer.number_block(body, block);
         scopes.leave(block, &numberer.known);
     }
     body.resolve_all();
+}
+
+/// Decides a block's guards that a real lies between two limits, if the branch to it has tested the
+/// real's magnitude. So begins every conversion to a word that must not fault.
+fn pass_guards_of_magnitude(body: &mut Body, flow: &Flow, block: BlockId) {
+    let &[from] = flow.predecessors[block].as_slice() else { return };
+    let Exit::Branch(test) = body.blocks[from].exit else { return };
+    let (Op::Compare(Condition::Lt), &[magnitude, limit]) = body.shape(test) else { return };
+    let (Op::Unary(Unary::RealAbsolute | Unary::SingleAbsolute), &[real]) = body.shape(magnitude)
+    else {
+        return;
+    };
+    let Some(limit) = body.as_number(limit).cloned() else { return };
+    if body.blocks[from].edges[0].target != block {
+        return;
+    }
+    for guard in body.blocks[block].code.clone() {
+        if let (Op::Guard { fails_if: false, .. }, &[test, ..]) = body.shape(guard)
+            && let (Op::Compare(condition), &[tested, bound]) = body.shape(test)
+            && let Some(bound) = body.as_number(bound).cloned()
+            && body.resolve(tested) == real
+        {
+            let bound = match condition {
+                Condition::Lt | Condition::Le => bound,
+                Condition::Gt | Condition::Ge => bound.negated(),
+                Condition::Eq | Condition::Ne => continue,
+            };
+            if bound == limit || bound.to_f64() > limit.to_f64() {
+                body.pass_guard(guard);
+            }
+        }
+    }
 }
 
 impl Numberer<'_> {

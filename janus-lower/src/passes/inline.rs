@@ -17,6 +17,7 @@
 //!                                   return v4
 //! ```
 
+use crate::jobs;
 use crate::open::tree::{BlockId, FunctionId};
 use crate::ssa::calls::groups;
 use crate::ssa::copier::import;
@@ -27,6 +28,7 @@ use crate::ssa::{Body, Callee, Edge, Exit, Module, Op, Value, World};
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 // The sizes of callees, in instructions.
 const TINY: usize = 5;
@@ -56,6 +58,7 @@ struct Summary {
     frame: u32,
     /// Whether it can call itself, not counting calls through PROCs.
     is_recursive: bool,
+    makes_calls: bool,
 }
 
 /// The function in hand, with the size and frame that the calls chosen so far will give it.
@@ -78,8 +81,8 @@ struct CallSite {
 /// For one round over the program.
 pub struct Inliner {
     summaries: IndexVec<FunctionId, Summary>,
-    /// The functions, callees first.
-    pub order: Vec<FunctionId>,
+    /// The functions, callees first. None takes in a copy of another of its own level.
+    pub levels: Vec<Vec<FunctionId>>,
 }
 
 impl Inliner {
@@ -94,16 +97,25 @@ impl Inliner {
         for &callee in successors.iter().flatten() {
             summaries[callee].call_count += 1;
         }
-        let mut order = Vec::new();
+        let mut levels: Vec<Vec<FunctionId>> = Vec::new();
+        // One more than the level of each function that has been given one.
+        let mut heights = vec![0; successors.len()];
         for group in groups(&successors) {
+            let callees = group.iter().flat_map(|&node| &successors[node]);
+            let level = callees.map(|&callee| heights[callee]).max().unwrap_or(0);
+            if level == levels.len() {
+                levels.push(Vec::new());
+            }
             for &node in &group {
+                heights[node] = level + 1;
                 summaries[node].is_recursive = group.len() > 1 || successors[node].contains(&node);
+                summaries[node].makes_calls = !successors[node].is_empty();
                 if module.bodies[node].is_live() {
-                    order.push(FunctionId::new(node));
+                    levels[level].push(FunctionId::new(node));
                 }
             }
         }
-        Self { summaries, order }
+        Self { summaries, levels }
     }
 
     /// Is told of each function once it is as small as it will get.
@@ -112,19 +124,25 @@ impl Inliner {
         self.summaries[id].frame = frame_size(body);
     }
 
-    /// Tells whether anything was inlined.
-    pub fn inline_into(&mut self, module: &mut Module, id: FunctionId) -> bool {
-        if returning_callees(&module.bodies[id], &module.world).next().is_none() {
-            return false;
+    /// The calls to inline, for each function of a level that has any.
+    pub fn choose_calls(
+        &mut self,
+        module: &Module,
+        level: &[FunctionId],
+    ) -> BTreeMap<FunctionId, FxHashSet<Value>> {
+        let mut callers = level.to_vec();
+        callers.retain(|&id| self.summaries[id].makes_calls);
+        let is_main = |id| id == module.world.main;
+        let sites =
+            jobs::read_each(module, &callers, |id| call_sites(&module.bodies[id], is_main(id)));
+        let mut all = BTreeMap::new();
+        for (id, sites) in callers.into_iter().zip(sites) {
+            let chosen = self.choose(module, id, &module.bodies[id], &sites);
+            if !chosen.is_empty() {
+                all.insert(id, chosen);
+            }
         }
-        let mut body = std::mem::take(&mut module.bodies[id]);
-        let sites = call_sites(&mut body, id == module.world.main);
-        let chosen = self.choose(module, id, &body, &sites);
-        expand(&mut body, &module.world, |call, callee| {
-            chosen.contains(&call).then(|| &module.bodies[callee])
-        });
-        module.bodies[id] = body;
-        !chosen.is_empty()
+        all
     }
 
     fn choose(
@@ -249,9 +267,9 @@ fn frame_size(body: &Body) -> u32 {
 }
 
 /// The calls by name. Those in the deepest loops come first, and so have the first claim on room.
-fn call_sites(body: &mut Body, is_main: bool) -> Vec<CallSite> {
+fn call_sites(body: &Body, is_main: bool) -> Vec<CallSite> {
     let flow = Flow::new(body);
-    flow.spread_cold(body);
+    let is_cold = cold_blocks(body, &flow);
     let loops = Loops::new(body, &flow);
     let is_return = |id: &BlockId| matches!(body.blocks[*id].exit, Exit::Return(_));
     let returns: Vec<BlockId> =
@@ -264,7 +282,7 @@ fn call_sites(body: &mut Body, is_main: bool) -> Vec<CallSite> {
         let block = &body.blocks[id];
         // The main program always ends so. In any other function it is the way to an error.
         let ends_in_error = block.exit == Exit::Unreachable && !is_main;
-        let is_cold = block.is_cold || ends_in_error;
+        let is_cold = is_cold[id] || ends_in_error;
         let is_in_loop = loops.depth(id) > 0;
         let is_conditional = !returns.iter().all(|&each| flow.dominates(id, each));
         for &call in &block.code {
@@ -274,6 +292,17 @@ fn call_sites(body: &mut Body, is_main: bool) -> Vec<CallSite> {
         }
     }
     sites
+}
+
+/// Those that are marked, and those that only cold ones lead to.
+fn cold_blocks(body: &Body, flow: &Flow) -> IndexVec<BlockId, bool> {
+    let mut is_cold: IndexVec<BlockId, bool> =
+        body.blocks.iter().map(|block| block.is_cold).collect();
+    for &block in &flow.order[1..] {
+        let is_cold_or_back = |&from: &BlockId| is_cold[from] || flow.dominates(block, from);
+        is_cold[block] = is_cold[block] || flow.predecessors[block].iter().all(is_cold_or_back);
+    }
+    is_cold
 }
 
 /// Replaces each call for which `chosen` gives a function by a copy of that.

@@ -13,7 +13,7 @@
 //!
 //! An instruction that the loop might never have reached is moved only if it cannot fault, whatever
 //! its operands. Any other is moved only from the start of the header, before anything else acts,
-//! so that it still faults at the same point.
+//! so that it still faults at the same point. A load may also pass stores that cannot change it.
 
 use crate::open::tree::{Binary, BlockId, Overflow, Type, Unary};
 use crate::ssa::alias::Access;
@@ -79,6 +79,8 @@ impl Hoister<'_> {
         // Whether the instruction in hand is sure to run, and before anything else in the loop
         // acts.
         let mut runs_first = block == self.nest.loops.all[subject.index].header;
+        // Whether it is sure to run. A store that faults has no defined result.
+        let mut is_reached = runs_first;
         let mut kept = Code::new();
         for value in std::mem::take(&mut body.blocks[block].code) {
             let op = body[value].op;
@@ -86,9 +88,12 @@ impl Hoister<'_> {
             let is_worth = subject.moves_left > 0 && (!subject.calls_each_turn || is_costly(op));
             let moves = is_worth
                 && self.is_invariant(body, subject, value, test)
-                && (runs_first || self.is_speculable(body, value));
+                && (runs_first
+                    || is_reached && matches!(op, Op::Load(..))
+                    || self.is_speculable(body, value));
             if !moves {
                 runs_first &= !op.acts(&self.world.target);
+                is_reached &= !op.may_end_program(&self.world.target);
                 kept.push(value);
                 continue;
             }

@@ -3,20 +3,25 @@
 //!
 //! No pass changes what a program writes, nor the line and the point at which it faults.
 
+mod argument_promotion;
 pub mod dce;
 mod dead_arguments;
 #[cfg(test)]
 mod file_tests;
 mod form_guards;
+mod full_unroll;
 pub mod global_dce;
 mod global_opt;
 mod gvn;
 mod inline;
 mod jump_threading;
 mod licm;
+mod loop_load_elim;
 mod loop_rotate;
 mod loop_versioning;
 mod mem2reg;
+mod overlap_versioning;
+mod points_to;
 mod runner;
 mod scalar_promotion;
 pub mod simplify_cfg;
@@ -24,12 +29,12 @@ mod strength_reduce;
 mod unroll_recursion;
 mod vrp;
 
-use crate::Pipeline;
 use crate::observer::Observer;
 use crate::open::tree::FunctionId;
 use crate::ssa::Module;
+use crate::{Pass, Pipeline};
 use inline::Inliner;
-use runner::Runner;
+use runner::{FunctionRunner, Runner};
 
 /// A round sees through one more level of procedures that are passed as arguments.
 const MOST_ROUNDS: usize = 10;
@@ -40,101 +45,145 @@ pub fn optimise(module: &mut Module, pipeline: Pipeline, observer: &mut Observer
     let mut run = Runner::new(module, pipeline, observer);
     // The main program's own variables then leave storage in the first round.
     run.global_opt();
-    run.update_effects();
+    let mut procs_before = None;
     for _ in 0..MOST_ROUNDS {
-        let has_inlined = inline_and_simplify(&mut run);
+        simplify_stale(&mut run);
+        let has_inlined = inline(&mut run, simplify);
         run.global_dce();
-        run.update_effects();
+        // A function that is no longer made into a PROC may now change its parameters.
+        let procs = Some(count_procs(run.module));
+        if procs != procs_before
+            && let Some(points_to) = run.points_to()
+        {
+            run.argument_promotion(&points_to);
+        }
+        procs_before = procs;
         run.global_opt();
         run.dead_arguments();
-        // Statics have just changed their regions, so the effects above no longer hold.
-        run.update_effects();
-        if !has_inlined && !run.is_stale.iter().any(|&is_stale| is_stale) {
+        if !has_inlined && stale_functions(&run).is_empty() {
             break;
         }
     }
-    for id in run.module.live() {
-        let has_unrolled = run.unroll_recursion(id);
-        if has_unrolled || run.is_stale[id] {
-            simplify(&mut run, id);
-        }
-        run.form_guards(id);
-        run.simplify_cfg(id);
-        optimise_last(&mut run, id);
-    }
+    simplify_stale(&mut run);
+    run.points_to();
+    run.on_each(&run.module.live(), optimise_last);
 }
 
-/// Goes up the call graph, so that a function is simplified before it is copied. Tells whether
-/// anything was inlined.
-fn inline_and_simplify(run: &mut Runner) -> bool {
-    let mut inliner = Inliner::new(run.module);
-    let mut has_inlined = false;
-    for id in std::mem::take(&mut inliner.order) {
-        if run.is_stale[id] {
-            simplify(run, id);
-        }
-        if run.inline(&mut inliner, id) {
-            simplify(run, id);
-            has_inlined = true;
-        }
+fn count_procs(module: &Module) -> usize {
+    module.world.declarations.iter().filter(|declared| declared.signature.is_some()).count()
+}
+
+fn stale_functions(run: &Runner) -> Vec<FunctionId> {
+    run.module.live().into_iter().filter(|&id| run.is_stale[id]).collect()
+}
+
+fn simplify_stale(run: &mut Runner) {
+    let stale = stale_functions(run);
+    run.update_effects();
+    run.on_each(&stale, simplify);
+    for id in stale {
         simplify_cfg::note_returning(run.module, id);
-        inliner.measure(id, &run.module.bodies[id]);
     }
     run.is_stale.raw.fill(false);
+}
+
+/// Goes up the call graph, so that a function is cleared up before it is copied. Tells whether
+/// anything was inlined.
+fn inline(run: &mut Runner, clear_up: fn(&mut FunctionRunner)) -> bool {
+    if run.skips(Pass::Inline) {
+        return false;
+    }
+    let mut inliner = Inliner::new(run.module);
+    let mut has_inlined = false;
+    for level in std::mem::take(&mut inliner.levels) {
+        let chosen = inliner.choose_calls(run.module, &level);
+        let callers: Vec<FunctionId> = chosen.keys().copied().collect();
+        run.on_each(&callers, |run| {
+            run.spread_cold();
+            run.inline(&chosen[&run.id()]);
+            clear_up(run);
+        });
+        for id in callers {
+            simplify_cfg::note_returning(run.module, id);
+            has_inlined = true;
+        }
+        for id in level {
+            inliner.measure(id, &run.module.bodies[id]);
+        }
+    }
     has_inlined
 }
 
 /// The passes that clear up after any other.
-fn simplify(run: &mut Runner, id: FunctionId) {
-    run.simplify_cfg(id);
+fn simplify(run: &mut FunctionRunner) {
+    run.simplify_cfg();
     for round in 0..MOST_PROMOTIONS {
-        let has_promoted = run.mem2reg(id);
+        let has_promoted = run.mem2reg();
         if !has_promoted && round > 0 {
             break;
         }
-        run.gvn(id);
-        run.simplify_cfg(id);
-        run.dce(id);
+        run.gvn();
+        run.simplify_cfg();
+        run.dce();
     }
-    if run.jump_threading(id) {
-        run.simplify_cfg(id);
-        run.dce(id);
+    if run.jump_threading() {
+        run.simplify_cfg();
+        run.dce();
     }
-    run.compact_if_sparse(id);
+    run.compact_if_sparse();
 }
 
 /// What is done to a function once nothing more will be inlined into it.
-fn optimise_last(run: &mut Runner, id: FunctionId) {
-    let has_loops = run.module.bodies[id].has_cycle();
-    if has_loops {
-        optimise_loops(run, id);
+fn optimise_last(run: &mut FunctionRunner) {
+    if run.unroll_recursion() {
+        simplify(run);
     }
-    run.last_vrp(id);
-    run.simplify_cfg(id);
-    run.dce(id);
-    run.strength_reduce(id);
-    run.gvn(id);
+    run.form_guards();
+    run.simplify_cfg();
+    let has_loops = run.body().has_cycle();
     if has_loops {
-        run.dce(id);
-        run.licm(id);
+        optimise_loops(run);
+    }
+    run.last_vrp();
+    run.simplify_cfg();
+    run.dce();
+    run.strength_reduce();
+    run.gvn();
+    if has_loops {
+        run.dce();
+        run.licm();
     }
 }
 
-fn optimise_loops(run: &mut Runner, id: FunctionId) {
-    run.spread_cold(id);
-    run.scalar_promotion(id);
-    run.loop_rotate(id);
-    simplify(run, id);
-    run.vrp(id);
-    simplify(run, id);
-    run.spread_cold(id);
-    run.licm(id);
-    run.gvn(id);
-    if let Some(ranges) = run.vrp(id)
-        && run.loop_versioning(id, &ranges)
-    {
-        simplify(run, id);
-        run.licm(id);
+fn optimise_loops(run: &mut FunctionRunner) {
+    run.spread_cold();
+    run.scalar_promotion();
+    run.loop_rotate();
+    simplify(run);
+    run.vrp();
+    run.simplify_cfg();
+    if run.full_unroll() {
+        run.simplify_cfg();
     }
-    run.simplify_cfg(id);
+    simplify(run);
+    run.spread_cold();
+    run.licm();
+    run.gvn();
+    if let Some(ranges) = run.vrp()
+        && run.loop_versioning(&ranges)
+    {
+        simplify(run);
+        run.licm();
+    }
+    run.simplify_cfg();
+    // The addresses of array elements that a loop does not change have now been moved out of it.
+    if run.scalar_promotion() {
+        simplify(run);
+    }
+    if run.overlap_versioning() {
+        simplify(run);
+        run.licm();
+    }
+    run.loop_load_elim();
+    run.simplify_cfg();
 }

@@ -1,6 +1,6 @@
 //! The call graph.
 
-use super::{Body, Callee, Instruction, Module, Op};
+use super::{Body, Callee, Instruction, Module, Op, World};
 use crate::open::tree::FunctionId;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
@@ -20,7 +20,28 @@ pub fn groups(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
     groups.into_iter().map(|group| group.into_iter().map(NodeIndex::index).collect()).collect()
 }
 
+/// What a function calls within the program, each once, by the calls that `counts` accepts.
+pub fn callees(body: &Body, counts: impl Fn(&Instruction) -> bool) -> Vec<Callee> {
+    let mut named = Vec::new();
+    let mut indirect = Vec::new();
+    for value in body.code() {
+        match body[value].op {
+            Op::Call(Callee::Function(callee)) if counts(&body[value]) => named.push(callee),
+            Op::Call(callee @ (Callee::Value(_) | Callee::Table { .. }))
+                if counts(&body[value]) && !indirect.contains(&callee) =>
+            {
+                indirect.push(callee)
+            }
+            _ => {}
+        }
+    }
+    named.sort_unstable();
+    named.dedup();
+    named.into_iter().map(Callee::Function).chain(indirect).collect()
+}
+
 /// The nodes are the functions, and then one for each kind of call through a PROC.
+#[derive(Default)]
 pub struct CallGraph {
     pub successors: Vec<Vec<usize>>,
     /// Its strongly connected components, callees first.
@@ -36,35 +57,61 @@ impl CallGraph {
         table: &[FunctionId],
         counts: impl Fn(&Instruction) -> bool,
     ) -> Self {
-        let mut successors = vec![Vec::new(); module.bodies.len()];
-        let mut indirect = FxHashMap::default();
-        for (caller, body) in module.bodies.iter().enumerate() {
-            for value in body.code() {
-                let node = match body[value].op {
-                    Op::Call(Callee::Function(callee)) => callee.index(),
-                    Op::Call(callee @ (Callee::Value(_) | Callee::Table { .. })) => {
-                        *indirect.entry(callee).or_insert_with(|| {
-                            successors.push(table_entries(table, callee));
-                            successors.len() - 1
-                        })
-                    }
-                    _ => continue,
-                };
-                if counts(&body[value]) {
-                    successors[caller].push(node);
-                }
-            }
-            successors[caller].sort_unstable();
-            successors[caller].dedup();
+        // A call that is not counted still has its node, so that it can be asked about.
+        let mut uncounted = Vec::new();
+        let mut all = Vec::new();
+        for body in &module.bodies {
+            all.push(callees(body, &counts));
+            uncounted.extend(callees(body, |call| {
+                !matches!(call.op, Op::Call(Callee::Function(_))) && !counts(call)
+            }));
         }
-        for (id, declared) in module.world.declarations.iter().enumerate() {
+        Self::build(&module.world, table, all.iter().map(Vec::as_slice), &uncounted)
+    }
+
+    /// From what [`callees`] gives for each function.
+    pub fn of_callees<'a>(
+        world: &World,
+        table: &[FunctionId],
+        callees: impl ExactSizeIterator<Item = &'a [Callee]>,
+    ) -> Self {
+        Self::build(world, table, callees, &[])
+    }
+
+    fn build<'a>(
+        world: &World,
+        table: &[FunctionId],
+        callees: impl ExactSizeIterator<Item = &'a [Callee]>,
+        uncounted: &[Callee],
+    ) -> Self {
+        let mut graph = Self { successors: vec![Vec::new(); callees.len()], ..Self::default() };
+        for (caller, callees) in callees.enumerate() {
+            graph.successors[caller] =
+                callees.iter().map(|&callee| graph.add_node(table, callee)).collect();
+        }
+        for &callee in uncounted {
+            graph.add_node(table, callee);
+        }
+        for (id, declared) in world.declarations.iter().enumerate() {
             if let Some(signature) = declared.signature
-                && let Some(&node) = indirect.get(&Callee::Value(signature))
+                && let Some(&node) = graph.indirect.get(&Callee::Value(signature))
             {
-                successors[node].push(id);
+                graph.successors[node].push(id);
             }
         }
-        Self { groups: groups(&successors), successors, indirect }
+        graph.groups = groups(&graph.successors);
+        graph
+    }
+
+    /// Gives the callee's node, which may be there already.
+    fn add_node(&mut self, table: &[FunctionId], callee: Callee) -> usize {
+        if let Callee::Function(id) = callee {
+            return id.index();
+        }
+        *self.indirect.entry(callee).or_insert_with(|| {
+            self.successors.push(table_entries(table, callee));
+            self.successors.len() - 1
+        })
     }
 
     /// The functions that have blocks, callees first.
@@ -87,22 +134,23 @@ impl CallGraph {
         own: impl Fn(&Body) -> T,
         merge: impl Fn(T, T) -> T,
     ) -> Gathered<T> {
-        self.propagate(module.bodies.iter().map(own).collect(), merge)
+        let values = module.bodies.iter().map(own).collect();
+        self.propagate(values, |merged, more| *merged = merge(*merged, *more))
     }
 
     /// As `gather`, from a value for each function.
     pub fn propagate<T: Copy + Default>(
         &self,
         mut values: Vec<T>,
-        merge: impl Fn(T, T) -> T,
+        include: impl Fn(&mut T, &T),
     ) -> Gathered<T> {
         values.resize(self.successors.len(), T::default());
         for group in &self.groups {
             let mut merged = T::default();
             for &node in group {
-                merged = merge(merged, values[node]);
+                include(&mut merged, &values[node]);
                 for &callee in &self.successors[node] {
-                    merged = merge(merged, values[callee]);
+                    include(&mut merged, &values[callee]);
                 }
             }
             for &node in group {
@@ -120,6 +168,7 @@ fn table_entries(table: &[FunctionId], callee: Callee) -> Vec<usize> {
 }
 
 /// A value for each thing that can be called.
+#[derive(Default)]
 pub struct Gathered<T> {
     values: Vec<T>,
     indirect: FxHashMap<Callee, usize>,
@@ -128,9 +177,20 @@ pub struct Gathered<T> {
 impl<T: Copy> Gathered<T> {
     /// `None` for what lies outside the program.
     pub fn get(&self, callee: Callee) -> Option<T> {
+        self.find(callee).copied()
+    }
+
+    /// The same, by reference.
+    pub fn find(&self, callee: Callee) -> Option<&T> {
         match callee {
-            Callee::Function(id) => self.values.get(id.index()).copied(),
-            _ => self.indirect.get(&callee).map(|&node| self.values[node]),
+            Callee::Function(id) => self.values.get(id.index()),
+            _ => self.indirect.get(&callee).map(|&node| &self.values[node]),
         }
+    }
+
+    /// An empty vector with room for as many values.
+    pub fn into_storage(mut self) -> Vec<T> {
+        self.values.clear();
+        self.values
     }
 }

@@ -4,7 +4,8 @@
 //! leaves an [`Op::Alias`], and calls [`Body::resolve_all`] before it ends.
 //!
 //! `body` and `op` define the form, and `emitter`, `fold` and `copier` make code in it. `flow`,
-//! `loops`, `liveness` and `alias` analyse one function, and `calls` and `effects` the program.
+//! `loops`, `streams`, `liveness` and `alias` analyse one function, and `calls` and `effects` the program.
+//! `targets` has the sets of objects that both speak of.
 
 pub mod alias;
 mod body;
@@ -22,6 +23,8 @@ mod op;
 pub mod parse;
 pub mod pointers;
 pub mod print;
+pub mod streams;
+pub mod targets;
 pub mod verify;
 
 pub use body::{Block, Body, Code, ENTRY, Edge, Exit, Instruction, Move, Value, Values};
@@ -34,6 +37,7 @@ use janus_ir::System;
 use janus_ir::program::{SignatureId, VariableId};
 use janus_ir::syntax::Name;
 use liberties::Liberties;
+use targets::{Targets, TargetsId};
 
 /// The whole program.
 pub struct Module {
@@ -58,6 +62,8 @@ pub struct World {
     /// Private regions are numbered by variables, then by procedures' links, and from here by
     /// statics.
     pub first_static_region: u32,
+    /// What the regions of known objects stand for.
+    pub targets: IndexVec<TargetsId, Targets>,
     pub liberties: Liberties,
     /// Whether the library's collector can follow a chain of roots.
     pub can_chain_roots: bool,

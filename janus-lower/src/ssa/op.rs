@@ -1,5 +1,6 @@
 //! The operations, and what each may do.
 
+use super::targets::TargetsId;
 use crate::Target;
 use crate::open::tree::{Binary, FunctionId, Overflow, SlotId, StaticId, Type, Unary, Width};
 use janus_ir::program::{ForeignId, SignatureId};
@@ -8,15 +9,31 @@ use janus_ir::{Condition, Routine, System};
 /// What an access is known to touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Region {
-    /// Anything that pointers can reach.
+    /// Anything that pointers of unknown origin can reach.
     Shared,
     /// The same, from a `TYPED` module: no other such access touches it with another width.
     Typed,
     /// The instances of one variable whose address is never passed on. Nothing else touches them.
     Private(u32),
+    /// One of the statics and slots that `points-to` has found.
+    Objects {
+        targets: TargetsId,
+        /// Whether it comes from a `TYPED` module.
+        is_typed: bool,
+        /// Whether the address is aligned and within its object, even where it is not used.
+        is_valid: bool,
+    },
 }
 
 impl Region {
+    pub fn shared(is_typed: bool) -> Self {
+        if is_typed { Self::Typed } else { Self::Shared }
+    }
+
+    pub fn is_typed(self) -> bool {
+        matches!(self, Self::Typed | Self::Objects { is_typed: true, .. })
+    }
+
     pub fn is_private(self) -> bool {
         matches!(self, Self::Private(_))
     }
@@ -133,6 +150,12 @@ impl Op {
             _ => self == Self::Unary(Unary::Narrow),
         };
         self.overflow() == Some(Overflow::Faults) || (is_real && !target.has_ieee_reals)
+    }
+
+    /// Whether what follows it may never be reached.
+    pub fn may_end_program(self, target: &Target) -> bool {
+        matches!(self, Self::Call(_) | Self::Guard { .. } | Self::Grab { .. })
+            || self.may_fault(target)
     }
 
     /// How many of its first operands are addresses that it accesses.

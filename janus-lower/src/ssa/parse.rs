@@ -17,6 +17,7 @@
 use super::liberties::Liberties;
 use super::pointers::Pointers;
 use super::print::{PLAIN_OPERATIONS, Printer, real_text, width_name};
+use super::targets::Targets;
 use super::verify::{Signature, Verifier};
 use super::{Body, Callee, Declaration, Edge, Exit, Module, Op, Region, Value, Values, World};
 use crate::Target;
@@ -49,6 +50,7 @@ pub fn parse(text: &str, target: Target) -> (Module, Verifier) {
         names: IndexVec::new(),
         first_static_region: FIRST_STATIC_REGION,
         is_indexed: IndexVec::new(),
+        targets: IndexVec::new(),
         liberties: Liberties::default(),
         can_chain_roots: false,
     };
@@ -405,11 +407,24 @@ impl<'a> Parser<'a> {
         (op, operands)
     }
 
-    fn region(&self, line: &mut Line) -> Region {
+    fn region(&mut self, line: &mut Line) -> Region {
         if !line.accept("in") {
             Region::Shared
         } else if line.accept("typed") {
             Region::Typed
+        } else if line.accept("objects") {
+            let mut targets = Targets::default();
+            line.expect("(");
+            while !line.accept(")") {
+                targets.objects.insert(line.number());
+                line.accept(",");
+            }
+            targets.is_exposed = line.accept("exposed");
+            Region::Objects {
+                targets: self.world.targets.push(targets),
+                is_typed: line.accept("typed"),
+                is_valid: line.accept("valid"),
+            }
         } else if line.peek().starts_with('@') {
             self.world.region_of(self.static_label(line))
         } else {

@@ -156,8 +156,13 @@ impl<'a> Printer<'a> {
         }
     }
 
+    #[cfg(test)]
     pub fn function(&self, id: FunctionId) -> String {
-        let body = &self.module.bodies[id];
+        self.body(id, &self.module.bodies[id])
+    }
+
+    /// The same for a function whose body has been taken out of the module.
+    pub fn body(&self, id: FunctionId, body: &Body) -> String {
         let slots = Labels::new('$', body.slots.iter().map(|slot| &slot.name));
         let printer = BodyPrinter { outer: self, body, slots };
         let mut text = line(&self.first_line(id), body.site);
@@ -199,6 +204,19 @@ impl<'a> Printer<'a> {
         match region {
             Region::Shared => String::new(),
             Region::Typed => " in typed".into(),
+            Region::Objects { targets, is_typed, is_valid } => {
+                let targets = &self.module.world.targets[targets];
+                let numbers = targets.objects.numbers().map(|number| number.to_string());
+                let mut text = format!(" in objects({})", joined(numbers));
+                let marks =
+                    [(targets.is_exposed, " exposed"), (is_typed, " typed"), (is_valid, " valid")];
+                for (holds, mark) in marks {
+                    if holds {
+                        text += mark;
+                    }
+                }
+                text
+            }
             Region::Private(number) => {
                 match number.checked_sub(self.module.world.first_static_region) {
                     Some(id) => format!(" in {}", self.statics.of(StaticId::from_raw(id))),

@@ -109,6 +109,7 @@ fn describe(program: &Program, target: &Target) -> World {
         names: program.variables.iter().map(|variable| variable.source_name.clone()).collect(),
         is_indexed: IndexVec::new(),
         first_static_region: (program.variables.len() + program.procedures.len()) as u32,
+        targets: IndexVec::new(),
         liberties: Liberties::taken_by(program),
         can_chain_roots: program.routine(Routine::MarkStack).is_some(),
     }

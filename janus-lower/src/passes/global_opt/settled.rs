@@ -3,8 +3,8 @@
 
 use super::survey::{Survey, Use};
 use crate::open::tree::{BlockId, StaticId};
-use crate::ssa::effects::{Effects, Regions};
-use crate::ssa::{Callee, Module, Op, Value};
+use crate::ssa::effects::Effects;
+use crate::ssa::{Module, Op, Value};
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -19,13 +19,14 @@ pub fn find(
     let last_stores = last_stores(module, survey);
     let mut settled = FxHashMap::default();
     // What other functions may have read so far.
-    let mut read = read_by_handlers(module, effects);
+    let mut read = *effects.read_at_faults();
     for (id, block) in main.blocks.iter_enumerated() {
         for &value in &block.code {
             match main.shape(value) {
-                (Op::Call(callee), _) => read = read.union(effects.of(callee).reads),
+                (Op::Call(callee), _) => read.include(&effects.of(callee).reads),
                 (Op::Store(width, region), &[_, stored]) if runs_once[id] => {
-                    let is_unread = region.is_private() && !read.holds(region, width);
+                    let is_unread =
+                        region.is_private() && !read.holds(&module.world, region, width);
                     // A slot's address means nothing in another function.
                     let is_constant =
                         main[stored].op.is_constant() && !matches!(main[stored].op, Op::Slot(_));
@@ -62,15 +63,4 @@ fn last_stores(module: &Module, survey: &Survey) -> FxHashMap<Value, StaticId> {
         }
     }
     last_stores
-}
-
-/// A fault can come at any time, and calls a function that does not return.
-fn read_by_handlers(module: &Module, effects: &Effects) -> Regions {
-    let mut read = Regions::default();
-    for id in module.live() {
-        if id != module.world.main && !module.world.declarations[id].returns {
-            read = read.union(effects.of(Callee::Function(id)).reads);
-        }
-    }
-    read
 }

@@ -3,7 +3,7 @@
 use super::{Breach, Checker, Form, Signature, require};
 use crate::open::tree::Type::Word;
 use crate::open::tree::{Binary, Type, Unary, Width};
-use crate::ssa::{Callee, Op, Region, Value};
+use crate::ssa::{Callee, Op, Value};
 
 impl Checker<'_> {
     /// Its operands are known to exist.
@@ -18,7 +18,9 @@ impl Checker<'_> {
     fn check_target_has(&self, value: Value) -> Result<(), Breach> {
         let target = &self.module.world.target;
         let op = self.body[value].op;
-        if let Op::Load(width, Region::Typed) | Op::Store(width, Region::Typed) = op {
+        if let Op::Load(width, region) | Op::Store(width, region) = op
+            && region.is_typed()
+        {
             let is_primitive = matches!(width, Width::Byte | Width::Word | Width::Real);
             require!(is_primitive, "no typed storage has its width");
         }

@@ -131,8 +131,13 @@ impl Verifier {
     }
 
     /// Gives the first breach that it finds.
-    pub fn verify(&self, module: &Module, id: FunctionId, form: Form) -> Result<(), Breach> {
-        let body = &module.bodies[id];
+    pub fn verify(
+        &self,
+        module: &Module,
+        id: FunctionId,
+        body: &Body,
+        form: Form,
+    ) -> Result<(), Breach> {
         require!(body.is_live(), "the function has no entry");
         // Nothing else can be looked at until the blocks and their definitions are sound.
         let mut definitions = body.table(None);

@@ -53,7 +53,7 @@ fn value(number: usize) -> Value {
 fn verdict(text: &str, form: Form, change: impl FnOnce(&mut Module, &mut Verifier)) -> String {
     let (mut module, mut verifier) = parse(text, Target::new(4));
     change(&mut module, &mut verifier);
-    verifier.verify(&module, SUBJECT, form).err().unwrap_or("sound".into())
+    verifier.verify(&module, SUBJECT, &module.bodies[SUBJECT], form).err().unwrap_or("sound".into())
 }
 
 #[track_caller]

@@ -1,0 +1,50 @@
+//! Sets of the statics and slots that an address may lie in, as `points-to` finds them.
+
+index_vec::define_index_type! {
+    /// An index into [`super::World::targets`].
+    pub struct TargetsId = u32;
+}
+
+/// A set of numbered objects that may hold too many: its size is fixed, so that large programs
+/// stay cheap.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Objects([u64; Self::WORDS]);
+
+impl Objects {
+    const WORDS: usize = 8;
+    const BITS: usize = 64 * Self::WORDS;
+
+    pub fn insert(&mut self, number: usize) {
+        self.0[number % Self::BITS / 64] |= 1 << (number % 64);
+    }
+
+    pub fn contains(&self, number: usize) -> bool {
+        self.0[number % Self::BITS / 64] & (1 << (number % 64)) != 0
+    }
+
+    pub fn include(&mut self, other: &Self) {
+        for (word, more) in self.0.iter_mut().zip(other.0) {
+            *word |= more;
+        }
+    }
+
+    pub fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).fold(0, |common, (one, other)| common | one & other) != 0
+    }
+
+    pub fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub fn numbers(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..Self::BITS).filter(|&number| self.contains(number))
+    }
+}
+
+/// What an access may touch.
+#[derive(Clone, Copy, Default)]
+pub struct Targets {
+    pub objects: Objects,
+    /// Whether any of them may also be reached by a pointer of which nothing is known.
+    pub is_exposed: bool,
+}
