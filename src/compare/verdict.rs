@@ -41,7 +41,7 @@ impl Verdict {
                 .filter_map(|each| diff(each.wanted, each.found, agree, each.name, target));
             diffs.collect()
         };
-        let tolerance = tolerance.filter(|_| has_own_formats(target));
+        let tolerance = if has_own_formats(target) { tolerance } else { None };
         serious += &diffs(&|wanted, found| match tolerance {
             Some(tolerance) => distance(wanted, found).is_some_and(|far| far <= tolerance),
             None => agree_but_for_last_digits(wanted, found),

@@ -86,13 +86,7 @@ C Reads up to N bytes at a position to the words at I. Gives how many.
       $MEMORY
       $FILES
       CHARACTER BYTES(4096)
-      INTERFACE
-        INTEGER(8) FUNCTION CREAD(IFILE,BYTES,N) BIND(C,NAME='read')
-        INTEGER(4), VALUE :: IFILE
-        CHARACTER BYTES(*)
-        INTEGER(8), VALUE :: N
-        END FUNCTION
-      END INTERFACE
+      $CREAD
       JFREAD=JFSEEK(IFILE,IPOS)
       DO WHILE (JFREAD.GE.0.AND.JFREAD.LT.N)
         M=INT(CREAD(IFILE,BYTES,INT(MIN(N-JFREAD,4096),8)))
@@ -113,13 +107,7 @@ C Writes the N words at I as bytes at a position. Gives how many.
       $MEMORY
       $FILES
       CHARACTER BYTES(4096)
-      INTERFACE
-        INTEGER(8) FUNCTION CWRITE(IFILE,BYTES,N) BIND(C,NAME='write')
-        INTEGER(4), VALUE :: IFILE
-        CHARACTER BYTES(*)
-        INTEGER(8), VALUE :: N
-        END FUNCTION
-      END INTERFACE
+      $CWRITE
       JFWRIT=JFSEEK(IFILE,IPOS)
       DO WHILE (JFWRIT.GE.0.AND.JFWRIT.LT.N)
         M=MIN(N-JFWRIT,4096)

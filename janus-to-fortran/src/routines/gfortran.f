@@ -86,13 +86,7 @@ C Reads up to N bytes to the words at I. Gives how many: 0 at the end.
       FUNCTION JREAD(I,N)
       $MEMORY
       CHARACTER BYTES(4096)
-      INTERFACE
-        INTEGER(8) FUNCTION CREAD(IFILE,BYTES,N) BIND(C,NAME='read')
-        INTEGER(4), VALUE :: IFILE
-        CHARACTER BYTES(*)
-        INTEGER(8), VALUE :: N
-        END FUNCTION
-      END INTERFACE
+      $CREAD
       JREAD=INT(CREAD(0,BYTES,INT(MAX(0,MIN(N,4096)),8)))
       IF (JREAD.LT.0) CALL JBROKE
       DO K=1,JREAD

@@ -118,6 +118,20 @@ const SEEK_DECLARATION: &str = "INTERFACE
         END FUNCTION
       END INTERFACE";
 
+/// The interface of C's `read` or `write`, as `CREAD` or `CWRITE`.
+fn transfer_declaration(function: &str) -> String {
+    let name = function.to_uppercase();
+    format!(
+        "INTERFACE
+        INTEGER(8) FUNCTION C{name}(IFILE,BYTES,N) BIND(C,NAME='{function}')
+        INTEGER(4), VALUE :: IFILE
+        CHARACTER BYTES(*)
+        INTEGER(8), VALUE :: N
+        END FUNCTION
+      END INTERFACE"
+    )
+}
+
 /// The block of the buffers in `standard.f`.
 const CARDS: Name = Name::new("JCARDS");
 /// The main program declares it too, so that it stays defined.
@@ -187,6 +201,8 @@ fn substitutions(assembly: &Assembly, values: &[(&str, i32)]) -> Vec<(String, St
         ("$SINGLES".into(), memory(Views { singles: true, ..Views::default() })),
         ("$FILES".into(), OPEN_FILES_DECLARATION.into()),
         ("$SEEK".into(), SEEK_DECLARATION.into()),
+        ("$CREAD".into(), transfer_declaration("read")),
+        ("$CWRITE".into(), transfer_declaration("write")),
         ("$STATE".into(), format!("COMMON/{}/LIMIT,LINE", assembly.state)),
         ("$CARDS".into(), CARDS_DECLARATION.into()),
         ("$RESERVE".into(), STACK_RESERVE.to_string()),
