@@ -46,6 +46,7 @@ pub use text::{Origin, Text};
 
 use janus_ir::program::Program;
 use observer::{Observer, Viewer};
+use std::borrow::Borrow;
 use tree::view::Close;
 
 /// Lowers a program for a target, with or without optimisation.
@@ -78,14 +79,16 @@ pub fn show_passes(
     lower_observed(program, target, optimises, pipeline, observer);
 }
 
+/// A program that is given by value is freed once it is translated.
 fn lower_observed(
-    program: &Program,
+    program: impl Borrow<Program>,
     target: &Target,
     optimises: bool,
     pipeline: Pipeline,
     mut observer: Observer,
 ) -> open::tree::Program {
-    let mut module = translate::translate(program, target, optimises);
+    let mut module = translate::translate(program.borrow(), target, optimises);
+    drop(program);
     observer.after_all("translation", ssa::verify::Form::Ordered, &module);
     if optimises {
         passes::optimise(&mut module, pipeline, &mut observer);

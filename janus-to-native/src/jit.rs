@@ -4,14 +4,16 @@ use crate::compile::{self, Compiled, Destination, Generator};
 use crate::machine::{self, Event, Machine, Memory, Reservation};
 use crate::map::{DEFAULT_MEMORY, Map, Sandbox};
 use crate::pieces::Partition;
-use crate::symbols::{Compilation, Request, Symbol, WILD};
+use crate::symbols::{Compilation, Outline, Request, Symbol, WILD};
 use crate::{Error, Options, Outcome};
 use corosensei::stack::DefaultStack;
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
 use index_vec::IndexVec;
+use janus_ir::program::Program as Checked;
 use janus_ir::{Fault, Host, Routine, serve_file};
 use janus_lower::open::tree::{FunctionId, Program};
+use std::borrow::Borrow;
 
 /// The address space that the program's memory must leave for the compiler.
 const COMPILER_ROOM: u64 = 96 << 20;
@@ -26,8 +28,21 @@ const ARENA_SLACK: u64 = 1 << 20;
 /// call installs handlers for SIGSEGV, SIGBUS, SIGILL and SIGFPE, which stay installed. They pass a
 /// signal that is not a program's trap on to the action that the host had for it. A host that sets
 /// a handler later must pass on such signals in its turn. Several threads may run programs at once.
-pub fn run(
-    checked: &janus_ir::program::Program,
+pub fn run(checked: &Checked, options: &Options, host: &mut dyn Host) -> Result<Outcome, Error> {
+    load_and_run(checked, options, host)
+}
+
+/// As [`run`], in less memory: the checked program is freed as early as it can be.
+pub fn run_owned(
+    checked: Checked,
+    options: &Options,
+    host: &mut dyn Host,
+) -> Result<Outcome, Error> {
+    load_and_run(checked, options, host)
+}
+
+fn load_and_run(
+    checked: impl Borrow<Checked>,
     options: &Options,
     host: &mut dyn Host,
 ) -> Result<Outcome, Error> {
@@ -44,16 +59,17 @@ struct Storage {
 }
 
 /// Gives the program, ready to run, and the size of its code.
-fn load(checked: &janus_ir::program::Program, options: &Options) -> Result<(Machine, u64), Error> {
-    if let Some(foreign) = checked.foreign.first() {
+fn load(checked: impl Borrow<Checked>, options: &Options) -> Result<(Machine, u64), Error> {
+    if let Some(foreign) = checked.borrow().foreign.first() {
         return Err(Error::Foreign(foreign.name.to_string()));
     }
     let generator = Generator::new(Destination::ThisProcess)?;
+    let outline = Outline::of(checked.borrow());
     let program = options.lower(checked);
     let partitions = program.functions.iter().map(Partition::new).collect();
     let Storage { map, sandbox, memory, stack } = reserve(&program, &partitions, options.memory)?;
     let compilation =
-        Compilation::new(checked, &program, &partitions, &map, memory.base(), sandbox);
+        Compilation::new(outline, &program, &partitions, &map, memory.base(), sandbox);
     let code = generator.compile(&compilation)?;
     let code_bytes = code.iter().map(Compiled::size).sum();
 

@@ -45,10 +45,12 @@ mod pieces;
 mod symbols;
 mod translate;
 
-pub use jit::run;
+pub use jit::{run, run_owned};
 pub use object::{Object, RUNTIME, object};
 
+use janus_ir::program::Program;
 use janus_lower::Pipeline;
+use std::borrow::Borrow;
 
 /// The machine that programs are lowered for.
 pub const TARGET: janus_lower::Target = {
@@ -83,7 +85,7 @@ impl Default for Options {
 }
 
 impl Options {
-    fn lower(&self, checked: &janus_ir::program::Program) -> janus_lower::open::tree::Program {
+    fn lower(&self, checked: impl Borrow<Program>) -> janus_lower::open::tree::Program {
         let mut target = TARGET;
         target.memory = Some(self.memory.unwrap_or(map::DEFAULT_MEMORY));
         janus_lower::open::lower_with(checked, &target, self.optimises, self.pipeline)

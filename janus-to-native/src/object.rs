@@ -3,7 +3,7 @@
 use crate::compile::{self, Compiled, Destination, Generator};
 use crate::map::{BELOW, DEFAULT_MEMORY, GAP, Map, PREFERRED_BASE, Sandbox};
 use crate::pieces::Partition;
-use crate::symbols::Compilation;
+use crate::symbols::{Compilation, Outline};
 use crate::{Error, Options};
 use cranelift_module::{DataDescription, Linkage, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
@@ -34,8 +34,14 @@ pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
     let program = options.lower(checked);
     let partitions = program.functions.iter().map(Partition::new).collect();
     let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;
-    let compilation =
-        Compilation::new(checked, &program, &partitions, &map, PREFERRED_BASE, Sandbox::GuardPages);
+    let compilation = Compilation::new(
+        Outline::of(checked),
+        &program,
+        &partitions,
+        &map,
+        PREFERRED_BASE,
+        Sandbox::GuardPages,
+    );
 
     let builder = ObjectBuilder::new(generator.machine(), "janus", default_libcall_names());
     let mut module = ObjectModule::new(builder.map_err(Error::generation)?);

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self, AbiParam, Signature};
 use cranelift_codegen::isa::CallConv;
 use cranelift_module::{FuncId, Linkage};
 use index_vec::IndexVec;
-use janus_ir::program::{Callee, ForeignId, Op};
+use janus_ir::program::{self as checked, Callee, ForeignId, Op};
 use janus_ir::{Primitive, Routine};
 use janus_lower::open::tree::{FunctionId, Program, Type};
 use rustc_hash::FxHashMap;
@@ -90,9 +90,30 @@ pub enum Symbol {
     Foreign(ForeignId),
 }
 
+/// What is needed of the checked program, which may be freed before the code is made.
+pub struct Outline {
+    foreign: IndexVec<ForeignId, checked::Signature>,
+    /// At least the number of the user's hooks at exit: the library calls little else of the user's.
+    users_hooks: usize,
+}
+
+impl Outline {
+    pub fn of(program: &checked::Program) -> Self {
+        let procedures = &program.procedures;
+        let library = procedures.iter().filter(|procedure| procedure.is_library);
+        let calls_user = |op: &Op| matches!(*op, Op::Call(Callee::Procedure(callee)) if !procedures[callee].is_library);
+        let steps = library.flat_map(|procedure| &procedure.code);
+        let signatures = program.foreign.iter().map(|each| &program.signatures[each.signature]);
+        Self {
+            foreign: signatures.cloned().collect(),
+            users_hooks: steps.filter(|step| calls_user(&step.op)).count(),
+        }
+    }
+}
+
 /// A program, with all that its functions' code depends on.
 pub struct Compilation<'a> {
-    pub checked: &'a janus_ir::program::Program,
+    pub outline: Outline,
     pub program: &'a Program,
     pub partitions: &'a IndexVec<FunctionId, Partition<'a>>,
     pub map: &'a Map,
@@ -139,7 +160,7 @@ impl Symbol {
 
 impl<'a> Compilation<'a> {
     pub fn new(
-        checked: &'a janus_ir::program::Program,
+        outline: Outline,
         program: &'a Program,
         partitions: &'a IndexVec<FunctionId, Partition<'a>>,
         map: &'a Map,
@@ -148,7 +169,7 @@ impl<'a> Compilation<'a> {
     ) -> Self {
         use Symbol::{Compare, Fault, Fill, Move, Request, Scale, Start};
         let mut symbols = vec![Start, Fault, Request, Move, Fill, Compare, Scale];
-        symbols.extend(checked.foreign.indices().map(Symbol::Foreign));
+        symbols.extend(outline.foreign.indices().map(Symbol::Foreign));
         for (id, partition) in partitions.iter_enumerated() {
             symbols.push(Symbol::Function(id));
             if !partition.is_whole() {
@@ -159,19 +180,15 @@ impl<'a> Compilation<'a> {
         for (number, &symbol) in symbols.iter().enumerate() {
             ids.insert(symbol, FuncId::from_u32(number as u32));
         }
-        Self { checked, program, partitions, map, base, sandbox, symbols, ids }
+        Self { outline, program, partitions, map, base, sandbox, symbols, ids }
     }
 
     pub fn id(&self, symbol: Symbol) -> FuncId {
         self.ids[&symbol]
     }
 
-    /// At least the number of the user's hooks at exit: the library calls little else of the user's.
     pub fn users_hooks(&self) -> usize {
-        let procedures = &self.checked.procedures;
-        let library = procedures.iter().filter(|procedure| procedure.is_library);
-        let calls_user = |op: &Op| matches!(*op, Op::Call(Callee::Procedure(callee)) if !procedures[callee].is_library);
-        library.flat_map(|procedure| &procedure.code).filter(|step| calls_user(&step.op)).count()
+        self.outline.users_hooks
     }
 
     /// What a debugger or a profiler shows.
@@ -207,7 +224,7 @@ impl<'a> Compilation<'a> {
             Symbol::Compare => (vec![I64; 3], Some(I32)),
             Symbol::Scale => (vec![F64, I32], Some(F64)),
             Symbol::Foreign(id) => {
-                let declared = &self.checked.signatures[self.checked.foreign[id].signature];
+                let declared = &self.outline.foreign[id];
                 let parameters = declared.parameters.iter().flat_map(|&mode| c_types(mode));
                 (parameters.copied().collect(), declared.result.map(|mode| c_types(mode)[0]))
             }

@@ -35,11 +35,16 @@ pub fn make_table(module: &mut Module) -> Vec<FunctionId> {
         table.iter().map(|entry| entry.function).zip(1..).collect();
 
     for body in &mut module.bodies {
+        let mut may_call_procs = false;
         for instruction in &mut body.values {
+            may_call_procs |= matches!(instruction.op, Op::Call(Callee::Value(_)));
             // A constant that is no longer used may name a function that has no code.
             if let Op::Code(function) = instruction.op {
                 instruction.op = Op::Word(codes.get(&function).copied().unwrap_or(0));
             }
+        }
+        if !may_call_procs {
+            continue;
         }
         for block in body.blocks.indices() {
             let (mut out, code) = Emitter::reopen(body, &module.world, block);

@@ -19,7 +19,7 @@ use crate::open::tree::{
     Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function, Guard,
     Index, Overflow, Slot, SlotId, Statement, Temp, TempId, Test, Type, Unary, Width,
 };
-use crate::ssa::flow::Flow;
+use crate::ssa::flow::{Blocks, Flow};
 use crate::ssa::loops::Loops;
 use crate::ssa::{self, Body, Edge, Op, Value, World};
 use index_vec::IndexVec;
@@ -67,7 +67,7 @@ pub fn build(
         new_slots: FxHashMap::default(),
     };
     let parameters = body.parameters().iter().map(|&parameter| builder.temp(parameter)).collect();
-    let mut blocks = IndexVec::new();
+    let mut blocks = IndexVec::with_capacity(placement.order.len());
     for id in placement.order {
         blocks.push(builder.block(&body.blocks[id], placement.depths[id]));
     }
@@ -124,7 +124,9 @@ fn binary(operation: Binary, mut left: Expression, mut right: Expression) -> Exp
 
 impl Builder<'_> {
     fn block(&mut self, block: &ssa::Block, depth: u32) -> Block {
-        let mut statements = Vec::new();
+        // A statement is large, so no room is taken to spare.
+        let roots = block.code.iter().filter(|&&value| !self.is_inner[value]).count();
+        let mut statements = Vec::with_capacity(roots);
         for &value in &block.code {
             if !self.is_inner[value] {
                 let action = self.action(value);
@@ -132,7 +134,9 @@ impl Builder<'_> {
             }
         }
         if block.exit == ssa::Exit::Jump {
-            for action in self.moves(&block.edges[0]) {
+            let moves = self.moves(&block.edges[0]);
+            statements.reserve_exact(moves.len());
+            for action in moves {
                 statements.push(Statement { action, site: block.site });
             }
         }
@@ -146,14 +150,18 @@ impl Builder<'_> {
     }
 
     fn exit(&mut self, block: &ssa::Block) -> Exit {
-        let mut targets: Vec<BlockId> =
+        let mut targets: Blocks =
             block.edges.iter().map(|edge| self.new_blocks[edge.target]).collect();
         match block.exit {
             ssa::Exit::Jump => Exit::Jump(targets[0]),
             ssa::Exit::Branch(test) => Exit::Branch(self.condition(test), targets[0], targets[1]),
             ssa::Exit::Switch { selector, has_default } => {
                 let otherwise = if has_default { targets.pop() } else { None };
-                Exit::Switch { selector: self.operand(selector), arms: targets, otherwise }
+                Exit::Switch {
+                    selector: self.operand(selector),
+                    arms: targets.into_vec(),
+                    otherwise,
+                }
             }
             ssa::Exit::Return(result) => Exit::Return(result.map(|result| self.operand(result))),
             ssa::Exit::Unreachable => Exit::Unreachable,

@@ -21,6 +21,7 @@ use crate::open::tree::BlockId;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::{Block, Body, Exit, Op, Value, Values, World};
 use index_vec::IndexVec;
+use std::cell::LazyCell;
 
 /// Of a junction. Each edge into it searches them.
 const MOST_PARAMETERS: usize = 8;
@@ -46,7 +47,7 @@ fn find_junctions(body: &Body) -> IndexVec<BlockId, bool> {
             is_loop_header[edge.target] |= edge.target <= id;
         }
     }
-    let use_counts = body.use_counts();
+    let use_counts = LazyCell::new(|| body.use_counts());
     let mut is_junction = body.block_table(false);
     for (id, block) in body.blocks.iter_enumerated() {
         // Once it is bypassed, a junction no longer dominates what follows it.

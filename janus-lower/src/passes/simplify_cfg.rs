@@ -49,6 +49,17 @@ pub fn note_returning(module: &mut Module, id: FunctionId) {
 
 /// Drops the guards that are sure to pass, and all that follows a call that does not return.
 fn fold_code(body: &mut Body, world: &World, id: BlockId) {
+    let may_fold = |&value: &Value| match body[value].op {
+        Op::Guard { .. } => {
+            let test = body[value].operands[0];
+            body.as_word(test).is_some() || Test::innermost(body, test).value != test
+        }
+        op @ Op::Call(_) => world.never_returns(op),
+        _ => false,
+    };
+    if !body.blocks[id].code.iter().any(may_fold) {
+        return;
+    }
     let mut code = std::mem::take(&mut body.blocks[id].code);
     let mut has_ended = false;
     code.retain(|&mut value| {
@@ -92,6 +103,9 @@ fn fold_exit(body: &mut Body, id: BlockId) {
         }
     }
     let block = &body.blocks[id];
+    if matches!(block.exit, Exit::Jump) {
+        return;
+    }
     let goes_one_way = matches!(block.exit, Exit::Branch(_)) && block.edges[0] == block.edges[1];
     let taken = if goes_one_way { Some(0) } else { body.known_edge(block) };
     if let Some(taken) = taken {
@@ -129,9 +143,12 @@ impl Test {
 /// Leads each edge past the blocks that do nothing but jump.
 fn skip_empty_blocks(body: &mut Body) {
     let only_jumps = |block: &Block| {
-        block.exit == Exit::Jump && block.code.is_empty() && block.parameters.is_empty()
+        matches!(block.exit, Exit::Jump) && block.code.is_empty() && block.parameters.is_empty()
     };
     let is_empty: IndexVec<BlockId, bool> = body.blocks.iter().map(only_jumps).collect();
+    if !is_empty.raw.contains(&true) {
+        return;
+    }
     for id in body.blocks.indices().rev() {
         for index in 0..body.blocks[id].edges.len() {
             for _ in 0..LONGEST_SKIP {
@@ -165,9 +182,12 @@ fn keep_blocks(body: &mut Body, order: &[BlockId]) {
 
 /// Replaces each block parameter that is given only one value, apart from itself, by that value.
 pub fn drop_trivial_parameters(body: &mut Body) {
-    let incoming = Incoming::new(body);
     let is_join = |&id: &BlockId| id != ENTRY && !body.blocks[id].parameters.is_empty();
     let joins: Vec<BlockId> = body.blocks.indices().filter(is_join).collect();
+    if joins.is_empty() {
+        return;
+    }
+    let incoming = Incoming::new(body);
     let mut has_dropped = false;
     // To drop one may leave another with only one value.
     loop {
@@ -175,7 +195,7 @@ pub fn drop_trivial_parameters(body: &mut Body) {
         for &id in &joins {
             for position in 0..body.blocks[id].parameters.len() {
                 let parameter = body.blocks[id].parameters[position];
-                if body[parameter].op != Op::Alias
+                if !body.is_alias(parameter)
                     && let Some(only) =
                         only_argument(body, parameter, incoming.arguments(id, position))
                 {
@@ -190,7 +210,7 @@ pub fn drop_trivial_parameters(body: &mut Body) {
         has_dropped = true;
     }
     if has_dropped {
-        body.retain_parameters(|body, parameter| body[parameter].op != Op::Alias);
+        body.retain_parameters(|body, parameter| !body.is_alias(parameter));
         body.resolve_all();
     }
 }
@@ -217,11 +237,10 @@ fn only_argument(
 /// Appends a block to its only predecessor, where that goes nowhere else.
 fn merge_chains(body: &mut Body) {
     let mut predecessor_counts = body.block_table(0);
-    for edge in body.edges() {
-        predecessor_counts[edge.target] += 1;
-    }
+    body.edges().for_each(|edge| predecessor_counts[edge.target] += 1);
+    let mut has_merged = false;
     for id in body.blocks.indices() {
-        while body.blocks[id].exit == Exit::Jump {
+        while matches!(body.blocks[id].exit, Exit::Jump) {
             let target = body.blocks[id].edges[0].target;
             if predecessor_counts[target] != 1 {
                 break;
@@ -231,7 +250,11 @@ fn merge_chains(body: &mut Body) {
             let next = std::mem::take(&mut body.blocks[target]);
             body.blocks[id].code.extend_from_slice(&next.code);
             body.blocks[id].take_exit_of(next);
+            has_merged = true;
         }
+    }
+    if !has_merged {
+        return;
     }
     let left: Vec<BlockId> =
         body.blocks.indices().filter(|&id| id == ENTRY || predecessor_counts[id] > 0).collect();

@@ -166,17 +166,38 @@ impl std::ops::IndexMut<Value> for Body {
     }
 }
 
+/// The bodies are most of a compilation's memory, so they grow by a quarter and do not double.
+fn reserve_sparingly<T>(vector: &mut Vec<T>, more: usize) {
+    const LEAST_GROWTH_IN_BYTES: usize = 800;
+    if vector.capacity() - vector.len() < more {
+        let usual = (vector.len() / 4).max(LEAST_GROWTH_IN_BYTES / size_of::<T>());
+        vector.reserve_exact(more.max(usual));
+    }
+}
+
 impl Body {
     /// One without blocks.
     pub fn new(name: Name, result: Option<Type>, site: Site, is_library: bool) -> Self {
         Self { name, result, site, is_library, ..Self::default() }
     }
 
+    /// Makes room for so many more values and blocks.
+    pub fn reserve(&mut self, values: usize, blocks: usize) {
+        reserve_sparingly(&mut self.values.raw, values);
+        reserve_sparingly(&mut self.blocks.raw, blocks);
+    }
+
+    /// The constants that it has ever had.
+    pub fn constant_count(&self) -> usize {
+        self.constants.len()
+    }
+
     /// Makes an instruction, and leaves it to the caller to place.
     pub fn add(&mut self, op: Op, operands: &[Value], of: Type, site: Site) -> Value {
+        self.reserve(1, 0);
         self.values.push(Instruction {
             op,
-            operands: operands.into(),
+            operands: Values::from_slice(operands),
             of,
             site,
             is_pointer: false,
@@ -243,6 +264,7 @@ impl Body {
     }
 
     pub fn add_block(&mut self) -> BlockId {
+        self.reserve(0, 1);
         self.blocks.push(Block::default())
     }
 
@@ -293,10 +315,15 @@ impl Body {
         self[guard].operands[0] = self.word(passes_if.into());
     }
 
+    #[inline]
+    pub fn is_alias(&self, value: Value) -> bool {
+        matches!(self[value].op, Op::Alias)
+    }
+
     /// The value that an alias stands for. The chain of aliases is shortened on the way.
     pub fn resolve(&mut self, mut value: Value) -> Value {
         let mut end = value;
-        while self[end].op == Op::Alias {
+        while self.is_alias(end) {
             end = self[end].operands[0];
         }
         while value != end {
@@ -306,6 +333,9 @@ impl Body {
     }
 
     pub fn resolve_operands(&mut self, value: Value) {
+        if self[value].operands.iter().all(|&operand| !self.is_alias(operand)) {
+            return;
+        }
         for index in 0..self[value].operands.len() {
             self[value].operands[index] = self.resolve(self[value].operands[index]);
         }
@@ -409,9 +439,8 @@ impl Body {
 
     pub fn use_counts(&self) -> IndexVec<Value, u32> {
         let mut counts = self.table(0);
-        for used in self.uses() {
-            counts[used] += 1;
-        }
+        // A `for` loop over such nested iterators is several times slower.
+        self.uses().for_each(|used| counts[used] += 1);
         counts
     }
 
@@ -451,21 +480,28 @@ impl Body {
     /// Keeps, of each block's parameters and of the arguments for them, those that are wanted.
     /// The function's own parameters all stay.
     pub fn retain_parameters(&mut self, is_wanted: impl Fn(&Self, Value) -> bool) {
-        // A flag for each parameter of each block, and where each block's flags start.
+        // A flag for each parameter of the blocks that lose any, and where their flags start.
         let mut wanted = Vec::new();
-        let mut starts = self.block_table(0);
-        for (id, block) in self.blocks.iter_enumerated() {
-            starts[id] = wanted.len();
-            for &parameter in &block.parameters {
-                wanted.push(id == ENTRY || is_wanted(self, parameter));
+        let mut starts = self.block_table(None);
+        for (id, block) in self.blocks.iter_enumerated().skip(1) {
+            let start = wanted.len();
+            wanted.extend(block.parameters.iter().map(|&parameter| is_wanted(self, parameter)));
+            if wanted[start..].contains(&false) {
+                starts[id] = Some(start);
+            } else {
+                wanted.truncate(start);
             }
         }
+        let retain = |values: &mut Values, block: BlockId| {
+            if let Some(start) = starts[block] {
+                let mut flags = wanted[start..].iter();
+                values.retain(|_| flags.next() == Some(&true));
+            }
+        };
         for (id, block) in self.blocks.iter_mut_enumerated() {
-            let mut flags = wanted[starts[id]..].iter();
-            block.parameters.retain(|_| flags.next() == Some(&true));
+            retain(&mut block.parameters, id);
             for edge in &mut block.edges {
-                let mut flags = wanted[starts[edge.target]..].iter();
-                edge.arguments.retain(|_| flags.next() == Some(&true));
+                retain(&mut edge.arguments, edge.target);
             }
         }
     }

@@ -13,6 +13,9 @@ pub fn import(into: &mut Body, from: &Body, site: Site) -> BlockId {
     let entry = into.blocks.next_idx();
     let or_site = |own: Site| if own == Site::NONE { site } else { own };
     let mut copies: IndexVec<Value, Option<Value>> = from.table(None);
+    let definitions: usize =
+        from.blocks.iter().map(|block| block.parameters.len() + block.code.len()).sum();
+    into.reserve(definitions + from.constant_count(), from.blocks.len());
     for value in from.blocks.iter().flat_map(Block::definitions) {
         let copy = Instruction { site: or_site(from[value].site), ..from[value].clone() };
         copies[value] = Some(into.values.push(copy));
@@ -27,9 +30,11 @@ pub fn import(into: &mut Body, from: &Body, site: Site) -> BlockId {
             *used = copy_of(into, *used);
         }
         for value in block.parameters.iter_mut().chain(&mut block.code) {
-            let operands = from[*value].operands.iter().map(|&each| copy_of(into, each)).collect();
+            let operands = &from[*value].operands;
             *value = copy_of(into, *value);
-            into[*value].operands = operands;
+            for (index, &operand) in operands.iter().enumerate() {
+                into[*value].operands[index] = copy_of(into, operand);
+            }
         }
         for edge in &mut block.edges {
             edge.target += entry.index();
@@ -78,6 +83,8 @@ pub fn duplicate_region(body: &mut Body, blocks: &[BlockId]) -> BlockId {
 fn duplicate(body: &mut Body, blocks: &[BlockId]) -> BlockId {
     let first = body.blocks.next_idx();
     let mut copies: FxHashMap<Value, Value> = FxHashMap::default();
+    let definitions = blocks.iter().flat_map(|&block| body.blocks[block].definitions());
+    body.reserve(definitions.count(), blocks.len());
     for value in blocks.iter().flat_map(|&block| body.blocks[block].definitions()) {
         copies.insert(value, body.values.push(body.values[value].clone()));
     }

@@ -16,20 +16,22 @@ pub fn reverse_postorder(body: &Body, rank: impl Fn(BlockId) -> u32) -> Vec<Bloc
     let mut is_seen = body.block_table(false);
     // The blocks on the way from the entry, each with the count of its edges that have been
     // followed.
-    let mut path = vec![(ENTRY, 0)];
-    while let Some((block, followed)) = path.pop() {
-        let edges = &body.blocks[block].edges;
-        if followed == edges.len() {
-            postorder.push(block);
+    let mut path = Vec::with_capacity(body.blocks.len());
+    path.push((ENTRY, 0));
+    while let Some((block, followed)) = path.last_mut() {
+        let edges = body.blocks[*block].edges.as_slice();
+        if *followed == edges.len() {
+            postorder.push(*block);
+            path.pop();
             continue;
         }
-        path.push((block, followed + 1));
         // The edge that is followed last comes first in the result.
-        let goes_backwards = match edges.as_slice() {
+        let goes_backwards = match edges {
             [first, second] => rank(first.target) > rank(second.target),
             _ => true,
         };
-        let index = if goes_backwards { edges.len() - 1 - followed } else { followed };
+        let index = if goes_backwards { edges.len() - 1 - *followed } else { *followed };
+        *followed += 1;
         let target = edges[index].target;
         if !is_seen[target] {
             is_seen[target] = true;
@@ -52,13 +54,15 @@ pub struct Incoming {
 impl Incoming {
     /// A counting sort of the edges by their target.
     pub fn new(body: &Body) -> Self {
-        let mut arguments = Vec::new();
-        let mut edges = Vec::new();
+        let mut arguments = Vec::with_capacity(2 * body.blocks.len());
+        let mut edges = Vec::with_capacity(2 * body.blocks.len());
         let mut groups = vec![0; body.blocks.len() + 1];
-        for edge in body.edges().filter(|edge| !edge.arguments.is_empty()) {
-            edges.push((edge.target.index(), arguments.len() as u32));
-            arguments.extend_from_slice(&edge.arguments);
-            groups[edge.target.index()] += 1;
+        for block in &body.blocks {
+            for edge in block.edges.iter().filter(|edge| !edge.arguments.is_empty()) {
+                edges.push((edge.target.index(), arguments.len() as u32));
+                arguments.extend_from_slice(&edge.arguments);
+                groups[edge.target.index()] += 1;
+            }
         }
         // The counts become each group's end, and then, as it is filled, its start.
         for index in 1..groups.len() {
@@ -104,7 +108,8 @@ impl Flow {
     pub fn new(body: &Body) -> Self {
         let order = reverse_postorder(body, |_| 0);
         let mut positions = body.block_table(0);
-        let mut predecessors = body.block_table(Blocks::new());
+        let mut predecessors: IndexVec<BlockId, Blocks> =
+            body.blocks.iter().map(|_| Blocks::new()).collect();
         for (&block, position) in order.iter().zip(0..) {
             positions[block] = position;
             for edge in &body.blocks[block].edges {
@@ -199,7 +204,7 @@ impl Flow {
     /// Each block's dominance frontier: the joins where its dominance ends.
     pub fn frontiers(&self) -> IndexVec<BlockId, Blocks> {
         let mut frontiers: IndexVec<BlockId, Blocks> =
-            index_vec![Blocks::new(); self.positions.len()];
+            self.positions.iter().map(|_| Blocks::new()).collect();
         for &join in &self.order {
             for &predecessor in &self.predecessors[join] {
                 let mut block = predecessor;

@@ -25,7 +25,7 @@ impl Driver for Native {
     fn run(&self, mut job: Job) -> Result<Ran> {
         let (status, code_bytes) = if job.input.foreign.is_empty() {
             let program = link(&mut job)?;
-            let outcome = janus_to_native::run(&program, &options(&job), &mut job.host());
+            let outcome = janus_to_native::run_owned(program, &options(&job), &mut job.host());
             outcome.map(|outcome| (outcome.status, outcome.code_bytes)).map_err(explain)?
         } else {
             let executable = Executable::new(&mut job)?;
