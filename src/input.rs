@@ -4,8 +4,9 @@ use crate::cli::{Settings, SourceLanguage};
 use crate::failure::{self, Refused};
 use crate::front_ends::{self, FrontEnd};
 use anyhow::{Context, Result};
+use janus_ir::Linker;
 use janus_ir::program::Program;
-use janus_ir::syntax::{Instruction, Text};
+use janus_ir::syntax::{Instruction, Line, PackedText, Text};
 use janus_source::{Diagnostic, FileId, MOST_SOURCE_BYTES, SourceError, Sources};
 use std::borrow::Cow;
 use std::io::Read;
@@ -13,6 +14,9 @@ use std::path::{Path, PathBuf};
 
 /// Files that go to the target's own compiler.
 const FOREIGN_EXTENSIONS: &[&str] = &["f90", "c", "o"];
+
+/// The steps in a piece of a huge procedure. So much fits in the cache while it is optimised.
+const PIECE_LENGTH: usize = 3_000;
 
 /// Who compiles the Fortran files that stand beside Algol W or Janus.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +30,8 @@ pub enum MixedFortran {
 #[derive(Default)]
 pub struct Input {
     pub sources: Sources,
-    pub texts: Vec<Text>,
+    /// The files that are Janus already.
+    stored: Vec<Text>,
     /// Routines in the target's own language.
     pub foreign: Vec<PathBuf>,
     pub diagnostics: Vec<Diagnostic>,
@@ -43,6 +48,8 @@ pub struct Group {
     pub files: Vec<FileId>,
     /// The Janus files that were named before the first of them.
     texts_before: usize,
+    /// What they have been compiled to, unless they have errors.
+    janus: Option<PackedText>,
 }
 
 /// A file that a command names. It is read once, since it may be a pipe.
@@ -140,6 +147,19 @@ fn stems_from_fortran(text: &Text) -> bool {
     text.lines.iter().any(|line| matches!(line.instruction, Some(Instruction::Loose)))
 }
 
+/// Puts each language's modules among the stored ones, in the place of its first file. They come
+/// with the number of stored texts before that.
+fn in_order<T>(
+    stored: impl Iterator<Item = T>,
+    compiled: impl Iterator<Item = (usize, T)>,
+) -> Vec<T> {
+    let mut all: Vec<T> = stored.collect();
+    for (inserted, (texts_before, modules)) in compiled.enumerate() {
+        all.insert(texts_before + inserted, modules);
+    }
+    all
+}
+
 impl Input {
     /// Reports nothing: the faults of the program are left in `diagnostics`.
     pub fn gather(files: Vec<File>, settings: &Settings) -> Result<Self, Unreadable> {
@@ -188,10 +208,10 @@ impl Input {
         let front_end = front_ends::of(&file.path, settings);
         let file = file.add_to(&mut self.sources)?;
         if is_named_janus || !is_named_fortran && looks_like_janus(self.sources.text(file)) {
-            let parsed = janus_ir::parse_after(&self.sources, file, &self.texts);
+            let parsed = janus_ir::parse_after(&self.sources, file, &self.stored);
             self.is_mixed |= !parsed.as_ref().is_ok_and(stems_from_fortran);
             match parsed {
-                Ok(text) => self.texts.push(text),
+                Ok(text) => self.stored.push(text),
                 Err(errors) => self.diagnostics.extend(errors),
             }
         } else {
@@ -205,24 +225,30 @@ impl Input {
         match self.groups.iter_mut().find(|group| group.front_end.title() == front_end.title()) {
             Some(group) => group.files.push(file),
             None => {
-                let texts_before = self.texts.len();
-                self.groups.push(Group { front_end, files: vec![file], texts_before });
+                let texts_before = self.stored.len();
+                self.groups.push(Group { front_end, files: vec![file], texts_before, janus: None });
             }
         }
     }
 
-    /// A language's modules take the place of its first file.
     fn compile(&mut self, settings: &Settings) {
         let context = front_ends::Context { settings, is_mixed: self.is_mixed };
-        let mut inserted = 0;
-        for Group { front_end, files, texts_before } in &self.groups {
-            let compiled = front_end.compile(&mut self.sources, files, context);
-            if let Some(text) = compiled.janus {
-                self.texts.insert(texts_before + inserted, text);
-                inserted += 1;
-            }
+        for group in &mut self.groups {
+            let compiled = group.front_end.compile(&mut self.sources, &group.files, context);
+            group.janus = compiled.janus;
             self.diagnostics.extend(compiled.diagnostics);
         }
+    }
+
+    /// All the Janus, as it was read or compiled.
+    pub fn lines(&self) -> impl Iterator<Item = Line> {
+        type Lines<'a> = Box<dyn Iterator<Item = Line> + 'a>;
+        let stored = self.stored.iter().map(|text| Box::new(text.lines.iter().cloned()) as Lines);
+        let compiled = self.groups.iter().map(|group| {
+            let lines = group.janus.iter().flat_map(PackedText::lines);
+            (group.texts_before, Box::new(lines) as Lines)
+        });
+        in_order(stored, compiled).into_iter().flatten()
     }
 
     fn dump(&mut self, settings: &Settings) {
@@ -261,28 +287,36 @@ impl Input {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    /// Gives up the texts, which are the larger part of a compilation's memory.
-    fn take_texts(&mut self) -> Vec<Text> {
-        let mut texts = std::mem::take(&mut self.texts);
-        for text in &mut texts {
+    /// Gives up the texts, which are a large part of a compilation's memory.
+    fn take_texts(&mut self) -> Vec<PackedText> {
+        let stored = std::mem::take(&mut self.stored).into_iter().map(|mut text| {
             for front_end in front_ends::ALL {
-                front_end.upgrade(text);
+                front_end.upgrade(&mut text);
             }
-        }
-        texts
+            PackedText::from(&text)
+        });
+        let groups = self.groups.iter_mut();
+        in_order(
+            stored,
+            groups.map(|group| (group.texts_before, group.janus.take().unwrap_or_default())),
+        )
+    }
+
+    fn linker(&self) -> Linker<'_> {
+        Linker::new(&self.sources, janus_lib::packed_module)
     }
 
     /// Gives up the texts, and gives their errors, or the linker's warnings about a whole program.
     pub fn faults(&mut self) -> Vec<Diagnostic> {
         let texts = self.take_texts();
-        if let Err(errors) = janus_ir::check(&texts, &self.sources, janus_lib::module) {
+        if let Err(errors) = self.linker().check(&texts) {
             return errors;
         }
         // Only loose calls are warned of.
-        if !texts.iter().any(stems_from_fortran) {
+        if !texts.iter().any(PackedText::has_loose_module) {
             return Vec::new();
         }
-        let linked = janus_ir::link(&texts, &self.sources, janus_lib::module);
+        let linked = self.linker().link(texts);
         linked.map(|program| program.warnings).unwrap_or_default()
     }
 
@@ -295,15 +329,18 @@ impl Input {
 
     /// As [`Self::check`], for a part of a program: what it lacks may be linked with it later.
     pub fn check_part(&mut self) -> Result<()> {
-        janus_ir::check(&self.take_texts(), &self.sources, janus_lib::module)
-            .map_err(|errors| Refused::for_errors(&errors, &self.sources))
+        let texts = self.take_texts();
+        self.linker().check(&texts).map_err(|errors| Refused::for_errors(&errors, &self.sources))
     }
 
     /// Gives up the texts, and makes a program of them.
-    pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
-        let link = if is_for_listing { janus_ir::link_for_listing } else { janus_ir::link };
-        let program = link(&self.take_texts(), &self.sources, janus_lib::module)
-            .map_err(|errors| Refused::for_errors(&errors, &self.sources))?;
+    pub fn link(&mut self, is_for_listing: bool, is_for_optimiser: bool) -> Result<Program> {
+        let texts = self.take_texts();
+        let mut linker = self.linker();
+        linker.is_for_listing = is_for_listing;
+        linker.piece_length = is_for_optimiser.then_some(PIECE_LENGTH);
+        let program =
+            linker.link(texts).map_err(|errors| Refused::for_errors(&errors, &self.sources))?;
         if self.shows_warnings {
             failure::show(&program.warnings, &self.sources);
         }

@@ -21,24 +21,35 @@ mod upgrade;
 
 pub use upgrade::upgrade;
 
-use janus_ir::syntax::Text;
+use janus_ir::syntax::{PackedText, Text};
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
 use syntax::Suspects;
 
 /// What became of some Algol W.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Compiled {
+pub struct Compiled<Janus = Text> {
     /// The Janus, unless there are errors.
-    pub janus: Option<Text>,
+    pub janus: Option<Janus>,
     /// Errors and warnings in the order of the text, [`MOST_ERRORS`] at most. Warnings give way to
     /// errors.
     pub diagnostics: Vec<Diagnostic>,
 }
 
+impl Compiled<PackedText> {
+    fn unpack(self) -> Compiled {
+        Compiled { janus: self.janus.as_ref().map(Text::from), diagnostics: self.diagnostics }
+    }
+}
+
 /// Compiles files that are one text until a program's final period; the next file then begins a
 /// new unit. Line markers in them are entered in `sources`.
 pub fn compile(sources: &mut Sources, files: &[FileId]) -> Compiled {
+    compile_packed(sources, files).unpack()
+}
+
+/// As [`compile`], in less time and memory.
+pub fn compile_packed(sources: &mut Sources, files: &[FileId]) -> Compiled<PackedText> {
     compile_as(sources, files, false)
 }
 
@@ -47,7 +58,7 @@ pub fn compile(sources: &mut Sources, files: &[FileId]) -> Compiled {
 /// takes the low eight bits.
 #[doc(hidden)]
 pub fn compile_library(sources: &mut Sources, file: FileId) -> Compiled {
-    compile_as(sources, &[file], true)
+    compile_as(sources, &[file], true).unpack()
 }
 
 /// The syntax tree of each unit that can be parsed, as text for people: its form may change.
@@ -62,7 +73,7 @@ pub fn dump_names(sources: &mut Sources, files: &[FileId]) -> String {
     parsed.units.iter().map(|unit| check::name_table(&parsed.tree, unit, sources)).collect()
 }
 
-fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Compiled {
+fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Compiled<PackedText> {
     let mut suspects = Suspects::default();
     let (units, mut diagnostics) = analyse(sources, files, is_library, &mut suspects);
     if diagnostics.iter().any(Diagnostic::is_error) && !suspects.percent_cards.is_empty() {
@@ -75,8 +86,12 @@ fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Comp
         }
     }
     suspects.blame_semicolons(&mut diagnostics);
-    let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Text {
-        lines: units.iter().flat_map(|unit| emit::module(unit, sources)).collect(),
+    let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| {
+        let mut text = PackedText::default();
+        for unit in units {
+            emit::module(&unit, sources, &mut text);
+        }
+        text
     });
     diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
     diagnostics.truncate(MOST_ERRORS);

@@ -2,7 +2,8 @@
 //!
 //! [`parse`] reads text into a [`syntax::Text`], whose `Display` is the canonical spelling.
 //! [`link()`] checks modules (`check`), joins them with a library and keeps what the main program
-//! reaches (`link`). The result, a [`program::Program`], is all that a back end needs.
+//! reaches (`link`). The result, a [`program::Program`], is all that a back end needs. A
+//! [`Linker`] does the same for a [`syntax::PackedText`], in less time and memory.
 //! `operation` is the one table of modes and stack effects, `system` says what a target and the
 //! library supply, `files` joins the library's files to a host's, and `decimal` holds real constants.
 //!
@@ -31,7 +32,7 @@ mod system;
 
 pub use decimal::Decimal;
 pub use files::{FileAccess, FileError, serve_file};
-pub use link::{Library, check, link, link_for_listing};
+pub use link::{Library, Linker, PackedLibrary, check, link, link_for_listing};
 pub use operation::{Condition, Flags, Operation, Primitive};
 pub use syntax::parser::{parse, parse_after};
 pub use system::{Fault, Host, Routine, STACK_RESERVE, System};

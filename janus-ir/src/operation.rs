@@ -67,7 +67,7 @@ impl Condition {
 
 /// The letters in parentheses after an operation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Flags(u8);
+pub struct Flags(pub(crate) u8);
 
 impl Flags {
     /// No flag.

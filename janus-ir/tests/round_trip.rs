@@ -4,7 +4,7 @@ use fastrand::Rng;
 use janus_ir::syntax::{
     Area, AreaWord, Bracket, Calling, Constant, Declaration, Declarer, Expression, Extern, Index,
     Indexing, Instruction, KindWord, Line, Location, Marker, Mode, Name, Operand, Operator,
-    Overlay, Packing, Pool, Reach, Reason, StorageMode, Text, Value,
+    Overlay, PackedText, Packing, Pool, Reach, Reason, StorageMode, Text, Value,
 };
 use janus_ir::{Condition, Decimal, Flags, Operation, Primitive};
 use janus_source::{Sources, Span};
@@ -225,5 +225,20 @@ fn printing_and_parsing_lose_nothing() {
             assert_eq!(read.instruction, written.instruction, "seed {seed}: {written}");
             assert_eq!(read.comment, written.comment, "seed {seed}: {written}");
         }
+    }
+}
+
+#[test]
+fn packing_and_unpacking_lose_nothing() {
+    for seed in 0..2000 {
+        let mut generator = Generator(Rng::with_seed(seed));
+        let mut text = Text { lines: (0..10).map(|_| generator.line()).collect() };
+        for line in &mut text.lines {
+            line.span = Span::new(generator.number(), generator.number());
+        }
+        let mut packed = PackedText::from(&text);
+        packed.move_back(7, 2);
+        text.lines[2..].rotate_right(3);
+        assert_eq!(format!("{:?}", Text::from(&packed)), format!("{text:?}"), "seed {seed}");
     }
 }

@@ -1,4 +1,4 @@
-//! Compiles `runtime/` to Janus text, with an index of the names that each module defines. It fails
+//! Compiles `runtime/` to Janus, as text and packed, with an index of the names that each module defines. It fails
 //! if Janus's part of the library leans on a language's part. `generated` adds the modules whose
 //! facts are defined in Rust.
 
@@ -7,7 +7,7 @@
 mod generated;
 
 use janus_ir::Routine;
-use janus_ir::syntax::{Area, AreaWord, Instruction, Operand, Text};
+use janus_ir::syntax::{Area, AreaWord, Instruction, Line, Operand, PackedText, Text};
 use janus_source::{Diagnostic, Sources};
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -26,6 +26,7 @@ struct Module {
     part: String,
     file: String,
     text: String,
+    packed: PackedText,
     exports: Vec<String>,
     /// The names that it calls or views, some of which may be its own.
     uses: Vec<String>,
@@ -54,9 +55,12 @@ fn main() -> Result<()> {
 
     let texts: Vec<&str> = modules.iter().map(|module| module.text.as_str()).collect();
     let names: Vec<(&str, usize)> = index.into_iter().collect();
-    let code = format!(
-        "static MODULES: &[&str] = &{texts:?};\nstatic NAMES: &[(&str, usize)] = &{names:?};\n"
-    );
+    let mut code = format!("static MODULES: &[&str] = &{texts:?};\n");
+    code += "static PACKED_MODULES: &[&[u8]] = &[\n";
+    for module in &modules {
+        writeln!(code, "b\"{}\",", module.packed.to_library_module().escape_ascii())?;
+    }
+    writeln!(code, "];\nstatic NAMES: &[(&str, usize)] = &{names:?};")?;
     Ok(std::fs::write(PathBuf::from(std::env::var("OUT_DIR")?).join("modules.rs"), code)?)
 }
 
@@ -91,6 +95,11 @@ fn compile(part: &str, file: &str, bytes: &[u8]) -> Result<Module> {
             _ => {}
         }
         writeln!(module.text, "{instruction}")?;
+        module.packed.push(&Line {
+            instruction: Some(instruction),
+            comment: None,
+            span: line.span,
+        });
     }
     Ok(module)
 }

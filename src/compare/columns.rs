@@ -5,7 +5,7 @@ use crate::input::{File, Group, Input};
 use crate::targets::Job;
 use anyhow::Result;
 use janus_ir::program::SourceLines;
-use janus_ir::syntax::Instruction;
+use janus_ir::syntax::{Instruction, Line};
 use janus_lower::Origin;
 use janus_source::Sources;
 use std::collections::HashMap;
@@ -104,20 +104,21 @@ impl Columns {
     }
 
     /// A line of Janus stems from itself, until its module's `SOURCE` and `LINE` say otherwise.
-    fn add_janus(&mut self, Input { sources, texts, .. }: &Input) {
+    fn add_janus(&mut self, input: &Input) {
         self.all.push(Column {
             title: "Janus",
             comments: Some(&["#", "LINE "]),
             pieces: Vec::new(),
         });
+        let lines: Vec<Line> = input.lines().collect();
         let mut declared: Option<(&str, u32)> = None;
-        for line in texts.iter().flat_map(|text| &text.lines) {
+        for line in &lines {
             match (&line.instruction, &mut declared) {
                 (Some(Instruction::Source(file)), _) => declared = Some((file, 0)),
                 (Some(Instruction::Line(number)), Some(place)) => place.1 = *number,
                 _ => {}
             }
-            let own = sources.place(line.span.start);
+            let own = input.sources.place(line.span.start);
             let stem = match declared {
                 Some((_, 0)) => Stem::Program,
                 Some((file, number)) => self.stem(file, number),

@@ -30,7 +30,7 @@ impl FrontEnd for AlgolW {
     }
 
     fn compile(&self, sources: &mut Sources, files: &[FileId], _: Context) -> Compiled {
-        let compiled = algolw_front::compile(sources, files);
+        let compiled = algolw_front::compile_packed(sources, files);
         Compiled { janus: compiled.janus, diagnostics: compiled.diagnostics }
     }
 

@@ -4,6 +4,7 @@ use super::includes::FileSystem;
 use super::{Compiled, Context, FrontEnd};
 use crate::cli::{Dump, FilterHelp, SourceLanguage};
 use fortran_front::Options;
+use janus_ir::syntax::PackedText;
 use janus_source::{FileId, Sources};
 
 const EXAMPLES: &str = "\
@@ -45,7 +46,8 @@ impl FrontEnd for Fortran {
     fn compile(&self, sources: &mut Sources, files: &[FileId], context: Context) -> Compiled {
         let compiled =
             fortran_front::compile(sources, files, options(context), &mut includes(context));
-        Compiled { janus: compiled.janus, diagnostics: compiled.diagnostics }
+        let janus = compiled.janus.as_ref().map(PackedText::from);
+        Compiled { janus, diagnostics: compiled.diagnostics }
     }
 
     fn dump(

@@ -7,7 +7,7 @@ mod includes;
 
 use crate::cli::{Dump, FilterHelp, Settings, SourceLanguage};
 use crate::input::has_extension;
-use janus_ir::syntax::Text;
+use janus_ir::syntax::{PackedText, Text};
 use janus_source::{Diagnostic, FileId, Sources};
 use std::path::Path;
 
@@ -29,7 +29,7 @@ pub struct Context<'a> {
 /// What a front end makes of its files.
 pub struct Compiled {
     /// The modules, unless there are errors.
-    pub janus: Option<Text>,
+    pub janus: Option<PackedText>,
     pub diagnostics: Vec<Diagnostic>,
 }
 

@@ -11,6 +11,7 @@ pub struct Interp;
 
 impl Driver for Interp {
     fn run(&self, mut job: Job) -> Result<Ran> {
+        job.is_interpreted = true;
         let program = job.link_alone(job.wants_trace)?;
         job.dump_for_no_machine(&program);
         match janus_interp::run(&program, job.settings.memory.unwrap_or(MEMORY), &mut job.host()) {

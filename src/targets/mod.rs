@@ -15,6 +15,7 @@ use crate::tools::Tool;
 use anyhow::{Result, bail};
 use clap::ValueEnum;
 use janus_ir::program::Program;
+use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 /// The target of `run`, which needs no outside program.
@@ -28,6 +29,8 @@ pub struct Job {
     pub wants_stats: bool,
     pub wants_trace: bool,
     pub wants_listing: bool,
+    /// The interpreter judges the optimiser, and so gets the program as it is written.
+    pub is_interpreted: bool,
 }
 
 /// How a run ended.
@@ -83,7 +86,10 @@ impl Target {
 pub type Printer = fn(Job) -> Result<String>;
 
 pub fn janus_text(mut job: Job) -> Result<String> {
-    let text = job.input.texts.iter().map(ToString::to_string).collect();
+    let mut text = String::new();
+    for line in job.input.lines() {
+        writeln!(text, "{line}")?;
+    }
     job.input.check_part()?;
     Ok(text)
 }
@@ -109,6 +115,7 @@ impl Job {
             wants_stats: false,
             wants_trace: false,
             wants_listing: false,
+            is_interpreted: false,
         }
     }
 
@@ -118,7 +125,7 @@ impl Job {
     }
 
     pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
-        self.input.link(is_for_listing)
+        self.input.link(is_for_listing, self.settings.optimises() && !self.is_interpreted)
     }
 
     /// Links for a target that can call no other language.

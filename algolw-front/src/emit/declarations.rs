@@ -90,7 +90,7 @@ impl Emitter<'_> {
     /// What the code has turned out to need.
     pub fn module_head(&mut self) {
         let unit = self.unit;
-        let start = self.lines.len();
+        let start = self.text.line_count();
         for class in unit.classes.indices() {
             if class != EXCEPTION || self.uses_exceptions {
                 self.declare_class(class);
@@ -122,8 +122,8 @@ impl Emitter<'_> {
             self.put(Instruction::EndSection(AreaWord::DSect.into(), "STANDARD".into()));
         }
         let modes = std::mem::take(&mut self.modes).into_values().flatten();
-        self.lines.splice(
-            start..start,
+        self.insert(
+            start,
             modes.map(|mode| Line { instruction: Some(mode), comment: None, span: unit.span }),
         );
     }

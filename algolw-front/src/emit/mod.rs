@@ -16,6 +16,7 @@ use crate::typed::{
 use index_vec::IndexVec;
 use janus_ir::syntax::{
     Area, AreaWord, Bracket, Constant, Instruction, Line, Location, Marker, Mode, Name, Operand,
+    PackedText,
 };
 use janus_ir::{Flags, Operation, Primitive};
 use janus_source::{Sources, Span};
@@ -42,7 +43,7 @@ struct Frame {
 struct Emitter<'a> {
     unit: &'a Unit,
     sources: &'a Sources,
-    lines: Vec<Line>,
+    text: &'a mut PackedText,
     frame: Frame,
     span: Span,
     /// The file and line that the code so far belongs to.
@@ -67,11 +68,13 @@ struct Emitter<'a> {
     uses_exceptions: bool,
 }
 
-pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
+/// Adds a module to the text.
+pub fn module(unit: &Unit, sources: &Sources, text: &mut PackedText) {
+    let start = text.line_count();
     let mut emitter = Emitter {
         unit,
         sources,
-        lines: Vec::new(),
+        text,
         frame: Frame::default(),
         span: unit.span,
         position: None,
@@ -96,20 +99,15 @@ pub fn module(unit: &Unit, sources: &Sources) -> Vec<Line> {
     if let Some(main) = unit.main {
         emitter.main_program(main);
     }
-    let code = std::mem::take(&mut emitter.lines);
+    let head = emitter.text.line_count();
     let name = emitter.symbol(&unit.name);
     emitter.put(Instruction::Marker(Marker::Start, name));
     emitter.put(Instruction::Typed);
     emitter.put(Instruction::Numbered);
     emitter.module_head();
-    let mut lines = code;
-    lines.splice(0..0, emitter.lines);
-    lines.push(Line {
-        instruction: Some(Instruction::Finish(None)),
-        comment: None,
-        span: unit.span,
-    });
-    lines
+    emitter.text.move_back(head, start);
+    emitter.span = unit.span;
+    emitter.put(Instruction::Finish(None));
 }
 
 impl<'a> Emitter<'a> {
@@ -129,15 +127,24 @@ impl<'a> Emitter<'a> {
     fn with_frame(&mut self, level: u32, code: impl FnOnce(&mut Self)) {
         let (outer, start) = (
             std::mem::replace(&mut self.frame, Frame { level, ..Frame::default() }),
-            self.lines.len(),
+            self.text.line_count(),
         );
         code(self);
         let inner = std::mem::replace(&mut self.frame, outer);
-        self.lines.splice(start..start, inner.temporaries);
+        self.insert(start, inner.temporaries);
+    }
+
+    /// Puts lines before the one with this index.
+    fn insert(&mut self, index: usize, lines: impl IntoIterator<Item = Line>) {
+        let end = self.text.line_count();
+        for line in lines {
+            self.text.push(&line);
+        }
+        self.text.move_back(end, index);
     }
 
     fn put(&mut self, instruction: Instruction) {
-        self.lines.push(Line { instruction: Some(instruction), comment: None, span: self.span });
+        self.text.push(&Line { instruction: Some(instruction), comment: None, span: self.span });
     }
 
     fn operate(
@@ -167,16 +174,9 @@ impl<'a> Emitter<'a> {
             self.put(Instruction::Source(place.file.into()));
         }
         if earlier != Some(position) {
-            let text = place.text[..place.text.floor_char_boundary(2 * LONGEST_COMMENT)].trim();
-            let text =
-                text[..text.floor_char_boundary(LONGEST_COMMENT)].replace(char::is_control, " ");
-            let comment = (self.quoted.insert(position) && !text.trim().is_empty())
-                .then(|| text.trim().into());
-            self.lines.push(Line {
-                instruction: Some(Instruction::Line(place.line)),
-                comment,
-                span,
-            });
+            let comment = if self.quoted.insert(position) { quotation(place.text) } else { None };
+            let instruction = Some(Instruction::Line(place.line));
+            self.text.push(&Line { instruction, comment, span });
         }
     }
 
@@ -202,6 +202,14 @@ impl<'a> Emitter<'a> {
         declared.variables.iter().for_each(|&variable| self.declare_static(variable));
         self.declare_procedures(&declared.procedures, 0);
     }
+}
+
+/// A source line as a comment, unless it is blank.
+fn quotation(line: &str) -> Option<Box<str>> {
+    let text = line[..line.floor_char_boundary(2 * LONGEST_COMMENT)].trim();
+    let text = text[..text.floor_char_boundary(LONGEST_COMMENT)].replace(char::is_control, " ");
+    let text = text.trim();
+    if text.is_empty() { None } else { Some(text.into()) }
 }
 
 /// The mode of a value on the stack.

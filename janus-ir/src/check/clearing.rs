@@ -83,8 +83,8 @@ impl Checker<'_> {
     }
 
     pub fn clear_at_block_end(&mut self) {
-        let mut following = self.lines[self.line + 1..].iter();
-        let next = following.find_map(|line| line.instruction.as_ref());
+        let mut following = self.text.lines[self.line + 1..].iter();
+        let next = following.find_map(|line| self.text.instruction(line));
         // The whole frame is about to go, and a last call should stay the last.
         let ends_procedure = matches!(next, Some(Instruction::Bracket(Bracket::End, ..)));
         if !ends_procedure && let Some(block) = self.outline.block() {

@@ -10,7 +10,11 @@ use crate::syntax::{AreaWord, Bracket, Declarer, Instruction, Marker};
 
 impl Checker<'_> {
     pub fn code(&mut self, instruction: &Instruction) -> Checked {
-        if let Some(&scope) = self.outline.opened_at.get(&self.line) {
+        let may_open = matches!(
+            instruction,
+            Instruction::Bracket(..) | Instruction::Block(..) | Instruction::Marker(..)
+        );
+        if may_open && let Some(&scope) = self.outline.opened_at.get(&self.line) {
             self.outline.open.push(scope);
             if let Instruction::Bracket(..) = instruction {
                 self.bodies.push(Body::new(self.outline.owner(scope)));
@@ -30,7 +34,9 @@ impl Checker<'_> {
         }
         match instruction {
             Instruction::Bracket(Bracket::End, ..) => {
-                self.bodies.pop();
+                if let Some(body) = self.bodies.pop() {
+                    self.tables.procedures[body.procedure].code.shrink_to_fit();
+                }
                 self.outline.open.pop();
             }
             Instruction::BlockEnd(..) | Instruction::Marker(Marker::Thaw, _) => {

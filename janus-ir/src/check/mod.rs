@@ -37,7 +37,8 @@ mod symbols;
 use crate::Primitive;
 use crate::link::tables::Tables;
 use crate::program::{ProcedureId, Site, VariableId};
-use crate::syntax::{Instruction, Line, Marker, Name};
+use crate::syntax::packed::{Passage, Role};
+use crate::syntax::{Instruction, Marker, Name};
 use clearing::Departures;
 use janus_source::{Diagnostic, Span};
 use outline::Outline;
@@ -60,7 +61,7 @@ struct Checker<'a> {
     is_loose: bool,
     /// The first procedure that the module has added to the tables.
     first_procedure: ProcedureId,
-    lines: &'a [Line],
+    text: Passage<'a>,
     /// The line in hand.
     line: usize,
     span: Span,
@@ -79,13 +80,15 @@ struct Checker<'a> {
 }
 
 /// Splits a text at its `START` and `FINISH` lines.
-pub(crate) fn modules<'a>(lines: &'a [Line], errors: &mut Vec<Diagnostic>) -> Vec<&'a [Line]> {
+pub(crate) fn modules<'a>(text: Passage<'a>, errors: &mut Vec<Diagnostic>) -> Vec<Passage<'a>> {
     let (mut modules, mut open) = (Vec::new(), None);
     let mut is_lost = false;
-    for (index, line) in lines.iter().enumerate() {
+    for (index, line) in text.lines.iter().enumerate() {
+        if line.role == Role::Blank || line.role != Role::Module && open.is_some() {
+            continue;
+        }
         let mut refuse = |message: String| errors.push(Diagnostic::error(line.span, message));
-        match (&line.instruction, open) {
-            (None, _) => {}
+        match (text.instruction(line), &open) {
             (Some(Instruction::Marker(Marker::Start, name)), earlier) => {
                 if let Some((_, earlier)) = earlier {
                     refuse(format!("module {earlier} has no FINISH before this START"));
@@ -93,13 +96,13 @@ pub(crate) fn modules<'a>(lines: &'a [Line], errors: &mut Vec<Diagnostic>) -> Ve
                 open = Some((index, name));
             }
             (Some(Instruction::Finish(name)), Some((start, started))) => {
-                if name.as_ref().is_some_and(|name| name != started) {
+                if name.is_some_and(|name| name != *started) {
                     refuse(format!("this FINISH should name the module {started}"));
                 }
-                modules.push(&lines[start..=index]);
+                modules.push(text.part(*start..index + 1));
                 open = None;
             }
-            (Some(_), None) if !is_lost => {
+            (_, None) if !is_lost => {
                 refuse("this instruction is outside a module: a module begins with START".into());
                 is_lost = true;
             }
@@ -107,23 +110,22 @@ pub(crate) fn modules<'a>(lines: &'a [Line], errors: &mut Vec<Diagnostic>) -> Ve
         }
     }
     if let Some((start, name)) = open {
-        errors.push(Diagnostic::error(lines[start].span, format!("module {name} has no FINISH")));
+        let span = text.lines[start].span;
+        errors.push(Diagnostic::error(span, format!("module {name} has no FINISH")));
     }
     modules
 }
 
 /// Checks one module, whose lines have the given sites.
-pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_library: bool) {
-    let says =
-        |fact: Instruction| lines.iter().any(|line| line.instruction.as_ref() == Some(&fact));
-    tables.is_numbered = says(Instruction::Numbered);
+pub(crate) fn module(tables: &mut Tables, text: Passage, sites: &[Site], is_library: bool) {
+    tables.is_numbered = text.says(&Instruction::Numbered);
     let mut checker = Checker {
         first_procedure: tables.procedures.next_idx(),
         tables,
         is_library,
-        is_typed: says(Instruction::Typed),
-        is_loose: says(Instruction::Loose) && !is_library,
-        lines,
+        is_typed: text.says(&Instruction::Typed),
+        is_loose: !is_library && text.says(&Instruction::Loose),
+        text,
         line: 0,
         span: Span::default(),
         site: Site::NONE,
@@ -132,31 +134,53 @@ pub(crate) fn module(tables: &mut Tables, lines: &[Line], sites: &[Site], is_lib
         stored_variables: FxHashMap::default(),
         externs: FxHashMap::default(),
         outline: Outline::default(),
-        departures: Departures::new(lines.len()),
+        departures: Departures::new(text.lines.len()),
         record: None,
         section: None,
         values: Vec::new(),
         bodies: Vec::new(),
     };
-    checker.pass(sites, Checker::declaration);
+    checker.pass(sites, Checker::concerns_declarations, Checker::declaration);
     if checker.close_outline() {
-        checker.pass(sites, Checker::code);
+        checker.pass(sites, |_, _| true, Checker::code);
     } else {
         checker.tables.is_incomplete = true;
     }
 }
 
 impl Checker<'_> {
-    fn pass(&mut self, sites: &[Site], step: fn(&mut Self, &Instruction) -> Checked) {
-        for (index, line) in self.lines.iter().enumerate() {
-            let Some(instruction) = &line.instruction else { continue };
+    fn pass(
+        &mut self,
+        sites: &[Site],
+        is_wanted: impl Fn(&Self, Role) -> bool,
+        step: fn(&mut Self, &Instruction) -> Checked,
+    ) {
+        for (index, line) in self.text.lines.iter().enumerate() {
+            if !is_wanted(self, line.role) {
+                continue;
+            }
+            let Some(instruction) = self.text.instruction(line) else { continue };
             if self.tables.has_enough_errors() || self.outline.is_broken {
                 return;
             }
             (self.line, self.span) = (index, line.span);
             self.site = sites.get(index).copied().unwrap_or(Site::NONE);
-            let outcome = step(self, instruction);
+            let outcome = step(self, &instruction);
             self.report(outcome);
+        }
+    }
+
+    /// A computation matters to the first pass only where it interrupts a declaration.
+    fn concerns_declarations(&self, role: Role) -> bool {
+        match role {
+            Role::Blank | Role::Place => false,
+            Role::Computation => {
+                self.outline.is_in_heading
+                    || self.record.is_some()
+                    || self.section.is_some()
+                    || !self.values.is_empty()
+            }
+            Role::Module | Role::Other => true,
         }
     }
 

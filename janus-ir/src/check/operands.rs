@@ -152,13 +152,14 @@ impl Checker<'_> {
     }
 
     fn room_after(&self, array: Option<Mode>, index: Index) -> Checked<u32> {
-        let Some(mut mode) = array else { return Ok(u32::MAX) };
-        let mut length = 1;
-        let whole = self.tables.describe(mode);
+        let Some(array) = array else { return Ok(u32::MAX) };
+        let (mut mode, mut length) = (array, 1);
+        let whole = || self.tables.describe(array);
         loop {
             let no_array = || {
                 self.problem(format!(
-                    "{whole} cannot be indexed by {}",
+                    "{} cannot be indexed by {}",
+                    whole(),
                     self.tables.describe(index.mode)
                 ))
             };
@@ -172,9 +173,9 @@ impl Checker<'_> {
             return Ok(length);
         }
         let count = u32::try_from(index.count).ok().filter(|&count| count < length);
-        count
-            .map(|count| length - count)
-            .ok_or_else(|| self.problem(format!("the index {} is outside {whole}", index.count)))
+        count.map(|count| length - count).ok_or_else(|| {
+            self.problem(format!("the index {} is outside {}", index.count, whole()))
+        })
     }
 
     pub fn index(&mut self, index: &syntax::Index) -> Checked<Index> {

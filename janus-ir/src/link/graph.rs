@@ -5,7 +5,6 @@ use crate::program::{Callee, Op, ProcedureId, Program, SignatureId};
 use petgraph::Direction;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
-use std::collections::BTreeSet;
 
 /// The procedures are its first nodes. A call through a PROC passes a further node for its
 /// signature, which leads to every PROC with that signature.
@@ -14,7 +13,7 @@ pub struct CallGraph(DiGraph<(), ()>);
 impl CallGraph {
     pub fn new(program: &Program) -> Self {
         let signature_node = |signature: SignatureId| program.procedures.len() + signature.index();
-        let mut edges = BTreeSet::new();
+        let mut edges = FxHashSet::default();
         for (caller, procedure) in program.procedures.iter().enumerate() {
             if procedure.is_value {
                 edges.insert((signature_node(procedure.signature), caller));
@@ -33,6 +32,8 @@ impl CallGraph {
                 edges.insert((caller, callee));
             }
         }
+        let mut edges: Vec<(usize, usize)> = edges.into_iter().collect();
+        edges.sort_unstable();
         let edges = edges.into_iter().map(|(from, to)| (NodeIndex::new(from), NodeIndex::new(to)));
         Self(DiGraph::from_edges(edges))
     }

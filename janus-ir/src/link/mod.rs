@@ -2,36 +2,38 @@
 //! and headings across modules, and `classes` unites the classes that they share. `loose` finds the
 //! calls that need not match, and `adapters` and `strict` write what goes between. `reach` keeps what the main
 //! program reaches, `graph` says what its calls may lead to, and `hooks` writes the calls that begin
-//! and end it. `shapes` compares modes, and `sites` numbers the source lines.
+//! and end it. `shapes` compares modes, `sites` numbers the source lines, and `library` reads
+//! the library's modules. `split` cuts huge procedures into pieces.
 
 mod adapters;
 pub(crate) mod classes;
 mod graph;
 pub(crate) mod hooks;
+mod library;
 mod loose;
 mod reach;
 mod resolve;
 mod shapes;
 mod sites;
+mod split;
 mod strict;
 pub(crate) mod tables;
 
+pub use library::{Library, PackedLibrary};
+
 use crate::check::{module, modules};
 use crate::program::Program;
-use crate::syntax::Text;
+use crate::syntax::packed::Role;
+use crate::syntax::{PackedText, Text};
 use janus_source::{Diagnostic, MOST_ERRORS, Sources};
+use library::Archive;
 use resolve::Resolver;
 use sites::Sites;
 use tables::Tables;
 
-/// A run-time library: gives the text of the module that defines an external name.
-pub type Library = fn(&str) -> Option<&'static str>;
-
 /// Checks modules and their agreement, without asking that they make a whole program.
 pub fn check(texts: &[Text], sources: &Sources, library: Library) -> Result<(), Vec<Diagnostic>> {
-    let (mut resolver, _) = gather(texts, sources, library, false)?;
-    resolver.resolve_user_names(false);
-    finish(&mut resolver.tables)
+    Linker::with(sources, Archive::Text(library)).check(&pack(texts))
 }
 
 /// Checks modules and links them with what they reach of the library.
@@ -40,7 +42,7 @@ pub fn link(
     sources: &Sources,
     library: Library,
 ) -> Result<Program, Vec<Diagnostic>> {
-    link_with(texts, sources, library, false)
+    Linker::with(sources, Archive::Text(library)).link(pack(texts))
 }
 
 /// As [`link()`], with each line's text as a [`crate::program::Op::Comment`] before its code.
@@ -49,57 +51,85 @@ pub fn link_for_listing(
     sources: &Sources,
     library: Library,
 ) -> Result<Program, Vec<Diagnostic>> {
-    link_with(texts, sources, library, true)
+    let linker = Linker { is_for_listing: true, ..Linker::with(sources, Archive::Text(library)) };
+    linker.link(pack(texts))
 }
 
-fn link_with(
-    texts: &[Text],
-    sources: &Sources,
-    library: Library,
-    is_for_listing: bool,
-) -> Result<Program, Vec<Diagnostic>> {
-    let (mut resolver, sites) = gather(texts, sources, library, is_for_listing)?;
-    resolver.resolve_user_names(true);
-    finish(&mut resolver.tables)?;
-    let Some(main) = resolver.tables.main else {
-        let first =
-            texts.iter().flat_map(|text| &text.lines).find(|line| line.instruction.is_some());
-        let error = Diagnostic::error(
-            first.map(|line| line.span).unwrap_or_default(),
-            "there is no main program to run",
-        );
-        return Err(vec![error.with_help("name the file with the main program as well")]);
-    };
-    let reached = reach::reach(&mut resolver, main);
-    finish(&mut resolver.tables)?;
-    reached.into_program(resolver, sites.lines).map_err(|error| vec![error])
+fn pack(texts: &[Text]) -> Vec<PackedText> {
+    texts.iter().map(PackedText::from).collect()
 }
 
-fn gather(
-    texts: &[Text],
-    sources: &Sources,
-    library: Library,
-    is_for_listing: bool,
-) -> Result<(Resolver, Sites), Vec<Diagnostic>> {
-    let (mut tables, mut sites) = (Tables::default(), Sites::default());
-    tables.is_for_listing = is_for_listing;
-    for text in texts {
-        for lines in modules(&text.lines, &mut tables.errors) {
-            tables.modules += 1;
-            match sites.number(lines, sources) {
-                Ok(sites) => module(&mut tables, lines, &sites, false),
-                Err(error) => tables.errors.push(error),
+/// Does the work of [`check`] and [`link()`] for packed texts and a packed library.
+#[derive(Clone, Copy)]
+pub struct Linker<'a> {
+    /// Whether it links as [`link_for_listing`] does.
+    pub is_for_listing: bool,
+    /// If given, stretches of about so many steps are moved out of each procedure that is many times
+    /// as long, into inner ones. The program does the same, and is optimised in less time.
+    pub piece_length: Option<usize>,
+    sources: &'a Sources,
+    library: Archive,
+}
+
+impl<'a> Linker<'a> {
+    /// One that links as [`link()`] does.
+    pub fn new(sources: &'a Sources, library: PackedLibrary) -> Self {
+        Self::with(sources, Archive::Packed(library))
+    }
+
+    fn with(sources: &'a Sources, library: Archive) -> Self {
+        Self { is_for_listing: false, piece_length: None, sources, library }
+    }
+
+    /// As [`check`].
+    pub fn check(self, texts: &[PackedText]) -> Result<(), Vec<Diagnostic>> {
+        let (mut resolver, _) = self.gather(texts)?;
+        resolver.resolve_user_names(false);
+        finish(&mut resolver.tables)
+    }
+
+    /// As [`link()`]. It frees the texts as soon as it has read them.
+    pub fn link(self, texts: Vec<PackedText>) -> Result<Program, Vec<Diagnostic>> {
+        let (mut resolver, sites) = self.gather(&texts)?;
+        let mut lines = texts.iter().flat_map(|text| text.whole().lines);
+        let first = lines.find(|line| line.role != Role::Blank).map(|line| line.span);
+        drop(texts);
+        resolver.resolve_user_names(true);
+        finish(&mut resolver.tables)?;
+        let Some(main) = resolver.tables.main else {
+            let error =
+                Diagnostic::error(first.unwrap_or_default(), "there is no main program to run");
+            return Err(vec![error.with_help("name the file with the main program as well")]);
+        };
+        let mut reached = reach::reach(&mut resolver, main);
+        finish(&mut resolver.tables)?;
+        if let Some(length) = self.piece_length {
+            reached.split_huge_procedures(&mut resolver.tables, length);
+        }
+        reached.into_program(resolver, sites.lines).map_err(|error| vec![error])
+    }
+
+    fn gather(self, texts: &[PackedText]) -> Result<(Resolver, Sites), Vec<Diagnostic>> {
+        let (mut tables, mut sites) = (Tables::default(), Sites::default());
+        tables.is_for_listing = self.is_for_listing;
+        for text in texts {
+            for lines in modules(text.whole(), &mut tables.errors) {
+                tables.modules += 1;
+                match sites.number(lines, self.sources) {
+                    Ok(sites) => module(&mut tables, lines, &sites, false),
+                    Err(error) => tables.errors.push(error),
+                }
             }
         }
+        if let Err(error) = sites.define_table(&mut tables) {
+            tables.errors.push(error);
+        }
+        // A module that was given up has left procedures without their headings or entries.
+        if tables.is_incomplete {
+            finish(&mut tables)?;
+        }
+        Ok((Resolver::new(tables, self.library), sites))
     }
-    if let Err(error) = sites.define_table(&mut tables) {
-        tables.errors.push(error);
-    }
-    // A module that was given up has left procedures without their headings or entries.
-    if tables.is_incomplete {
-        finish(&mut tables)?;
-    }
-    Ok((Resolver::new(tables, library), sites))
 }
 
 fn finish(tables: &mut Tables) -> Result<(), Vec<Diagnostic>> {

@@ -3,6 +3,8 @@
 use super::graph::CallGraph;
 use super::hooks::{Hook, Moment};
 use super::resolve::Resolver;
+use super::split;
+use super::tables::Tables;
 use crate::program::{
     Binary, Callee, Foreign, ForeignId, Home, Op, Procedure, ProcedureId, Program, SourceLines,
     Step, VariableId,
@@ -152,11 +154,11 @@ impl Reached {
 
     fn visit(&mut self, resolver: &mut Resolver, op: &mut Op) {
         routines_of(op).iter().for_each(|&routine| self.add_routine(resolver, routine));
-        if let Some(variable) = variable_of(op) {
+        if let Some(variable) = variable_of(op)
+            && !matches!(resolver.tables.variables[*variable].home, Home::Frame(_))
+        {
             *variable = resolver.aliases.get(variable).copied().unwrap_or(*variable);
-            if !matches!(resolver.tables.variables[*variable].home, Home::Frame(_)) {
-                self.statics.insert(*variable);
-            }
+            self.statics.insert(*variable);
         }
         match op {
             Op::Call(Callee::Procedure(callee)) => *op = Op::Call(self.callee(resolver, *callee)),
@@ -200,6 +202,10 @@ impl Reached {
                 span: heading.span,
             })
         }))
+    }
+
+    pub fn split_huge_procedures(&mut self, tables: &mut Tables, length: usize) {
+        split::split_huge_procedures(tables, &self.foreign, &mut self.procedures, length);
     }
 
     pub fn into_program(

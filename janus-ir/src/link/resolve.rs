@@ -1,19 +1,19 @@
 //! Finds what stand-in procedures and DSECTs stand for, reading library modules as needed.
 
-use super::Library;
 use super::classes::Pair;
+use super::library::Archive;
 use super::tables::{Key, Section, Tables, Use};
 use crate::Routine;
 use crate::check::{module, modules};
 use crate::program::{ProcedureId, VariableId};
-use crate::syntax::{Name, parser};
+use crate::syntax::Name;
 use janus_source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Resolver {
     pub tables: Tables,
     pub at_exit: ProcedureId,
-    library: Library,
+    library: Archive,
     loaded: FxHashSet<*const u8>,
     /// `None` for a stand-in that no module defines.
     definitions: FxHashMap<ProcedureId, Option<ProcedureId>>,
@@ -25,7 +25,7 @@ pub struct Resolver {
 }
 
 impl Resolver {
-    pub fn new(mut tables: Tables, library: Library) -> Self {
+    pub fn new(mut tables: Tables, library: Archive) -> Self {
         Self {
             at_exit: tables.declare_at_exit(),
             tables,
@@ -226,14 +226,14 @@ impl Resolver {
     }
 
     fn load(&mut self, name: &str) {
-        let Some(text) = (self.library)(name).filter(|text| self.loaded.insert(text.as_ptr()))
-        else {
+        let Some(member) = self.library.member(name) else { return };
+        if !self.loaded.insert(member.address()) {
             return;
-        };
+        }
         let earlier = self.tables.errors.len();
-        match parser::parse_at(text, 0) {
+        match member.read() {
             Ok(text) => {
-                for lines in modules(&text.lines, &mut self.tables.errors) {
+                for lines in modules(text.whole(), &mut self.tables.errors) {
                     self.tables.modules += 1;
                     module(&mut self.tables, lines, &[], true);
                 }
@@ -242,8 +242,7 @@ impl Resolver {
         }
         // The library's text is not among the user's sources, so the line goes into the message.
         for error in &mut self.tables.errors[earlier..] {
-            let line =
-                text.get(error.span.start as usize..error.span.end as usize).unwrap_or_default();
+            let line = member.quote(error.span);
             *error =
                 Diagnostic::error(Span::default(), format!("in the library, at `{line}`: {error}"));
         }

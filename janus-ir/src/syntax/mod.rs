@@ -5,8 +5,11 @@
 //! [`Name`] can be read back, and that an [`Expression`] is shallow enough to recurse over.
 
 mod lexer;
+pub(crate) mod packed;
 pub(crate) mod parser;
 mod printer;
+
+pub use packed::PackedText;
 
 use crate::{Condition, Decimal, Flags, Operation, Primitive, words};
 use janus_source::Span;
