@@ -11,8 +11,9 @@
 //! programs through `tools`, or lends the program this process's streams and `files` through `host`.
 //! `compare`
 //! runs the targets side by side, `json` gives diagnostics to editors, and `manual` makes the
-//! manual pages.
+//! manual pages. `allocator` supplies the memory for all of it.
 
+mod allocator;
 mod cli;
 mod commands;
 mod compare;

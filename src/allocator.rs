@@ -1,0 +1,79 @@
+//! The executables' allocator. A compiler makes millions of small objects, for which mimalloc is
+//! several times faster than the C library. That keeps the large ones, which it can resize without
+//! a copy and gives back to the system at once.
+//!
+//! mimalloc reserves a gigabyte of address space. Under a cap the program's memory needs that more,
+//! so the C library then does everything.
+
+#![allow(unsafe_code)]
+
+use mimalloc::MiMalloc;
+use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::LazyLock;
+
+/// The bytes of the smallest object that counts as large.
+const LARGE: usize = 1 << 20;
+
+/// Objects of fewer bytes than this come from mimalloc. To find it allocates nothing.
+static BOUNDARY: LazyLock<usize> = LazyLock::new(|| match getrlimit(Resource::RLIMIT_AS) {
+    Ok((RLIM_INFINITY, _)) => LARGE,
+    _ => 0,
+});
+
+#[global_allocator]
+static ALLOCATOR: BySize = BySize;
+
+struct BySize;
+
+fn is_small(size: usize) -> bool {
+    size < *BOUNDARY
+}
+
+// SAFETY: an object's size alone chooses its allocator, so each is given only its own objects. The
+// callers' promises are passed on as they are.
+unsafe impl GlobalAlloc for BySize {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        unsafe {
+            if is_small(layout.size()) { MiMalloc.alloc(layout) } else { System.alloc(layout) }
+        }
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        unsafe {
+            if is_small(layout.size()) {
+                MiMalloc.alloc_zeroed(layout)
+            } else {
+                System.alloc_zeroed(layout)
+            }
+        }
+    }
+
+    unsafe fn dealloc(&self, object: *mut u8, layout: Layout) {
+        unsafe {
+            if is_small(layout.size()) {
+                MiMalloc.dealloc(object, layout)
+            } else {
+                System.dealloc(object, layout)
+            }
+        }
+    }
+
+    unsafe fn realloc(&self, object: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        unsafe {
+            match (is_small(layout.size()), is_small(size)) {
+                // To shrink an object by less than half, mimalloc would leave it as it is.
+                (true, true) if size > layout.size() => MiMalloc.realloc(object, layout, size),
+                (false, false) => System.realloc(object, layout, size),
+                _ => {
+                    let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                    if !moved.is_null() {
+                        moved.copy_from_nonoverlapping(object, size.min(layout.size()));
+                        self.dealloc(object, layout);
+                    }
+                    moved
+                }
+            }
+        }
+    }
+}
