@@ -113,7 +113,8 @@ impl Checker<'_> {
     }
 
     pub fn integer_constant(&mut self, written: &ast::Expression, what: &str) -> Checked<i32> {
-        match self.integer_value(written, what)?.as_integer() {
+        let value = self.integer_value(written, what)?;
+        match self.folded(value).as_integer() {
             Some(constant) => Ok(constant),
             None => self.error(written.span, format!("{what} must be an integer constant here")),
         }

@@ -10,6 +10,7 @@
 mod calls;
 mod characters;
 mod conformance;
+mod constants;
 mod constructs;
 mod conversions;
 mod data;
@@ -32,7 +33,7 @@ pub use dump::storage_map;
 use crate::Options;
 use crate::standard::Departures;
 use crate::syntax::ast;
-use crate::typed::{FormulaId, Statement, Type, Unit, UnitKind, VariableId};
+use crate::typed::{Expression, FormulaId, Statement, Type, Unit, UnitKind, VariableId};
 use index_vec::IndexVec;
 use janus_source::{Diagnostic, Span};
 use names::{Entity, Role};
@@ -74,6 +75,8 @@ struct Checker<'a> {
     adjustments: Vec<Statement>,
     /// The variables that hold Hollerith constants.
     texts: FxHashMap<(Rc<str>, Type), VariableId>,
+    /// The values of the PARAMETERs that are kept in storage.
+    constant_values: FxHashMap<VariableId, Expression>,
     /// The operations of each statement function, with those of the ones that it uses.
     formula_sizes: IndexVec<FormulaId, u64>,
 }
@@ -106,6 +109,7 @@ pub fn units(
             position: 0,
             adjustments: Vec::new(),
             texts: FxHashMap::default(),
+            constant_values: FxHashMap::default(),
             formula_sizes: IndexVec::new(),
         };
         checker.check();

@@ -195,10 +195,13 @@ impl<'a> Checker<'a> {
             return self
                 .error(written.span, format!("the value of {} must be constant", name.text));
         }
+        let value = self.folded(value);
         if matches!(value.form, Form::Integer(_) | Form::Real(_)) {
             return Ok(Operand::Typed(value));
         }
-        let variable = self.stored_constant(&name.text, name.span, value.of, Datum::Value(value));
+        let variable =
+            self.stored_constant(&name.text, name.span, value.of, Datum::Value(value.clone()));
+        self.constant_values.insert(variable, value);
         Ok(Operand::Typed(self.load(variable)))
     }
 
@@ -230,10 +233,10 @@ impl<'a> Checker<'a> {
 
     fn dimension(&mut self, array: VariableId, written: &ast::Dimension) -> Checked<Dimension> {
         let lower = match &written.lower {
-            Some(lower) => self.integer_value(lower, "a bound")?,
+            Some(lower) => self.bound_value(lower)?,
             None => Expression::integer(1),
         };
-        let upper = written.upper.as_ref().map(|upper| self.integer_value(upper, "a bound"));
+        let upper = written.upper.as_ref().map(|upper| self.bound_value(upper));
         let extent = upper.transpose()?.map(|upper| {
             let before =
                 Expression::fold(Arithmetic::Subtract, lower.clone(), Expression::integer(1));
@@ -260,6 +263,11 @@ impl<'a> Checker<'a> {
             lower: self.bound(array, "LOWER", lower, written.span),
             extent: extent.map(|extent| self.bound(array, "EXTENT", extent, written.span)),
         })
+    }
+
+    fn bound_value(&mut self, written: &ast::Expression) -> Checked<Expression> {
+        let value = self.integer_value(written, "a bound")?;
+        Ok(self.folded(value))
     }
 
     /// An adjustable bound is fixed on entry, whatever then becomes of its variables.

@@ -18,7 +18,7 @@ const ROUTINES: &[&str] = &[
 ];
 
 /// Those whose first argument is a real, and which have a routine for each of its sizes.
-const TIMERS: &[&str] = &["DTIME", "ETIME", "SECNDS", "SECOND"];
+const TIMERS: &[&str] = &["CPU_TIME", "DTIME", "ETIME", "SECNDS", "SECOND"];
 
 pub fn is_service(name: &str) -> bool {
     [FUNCTIONS, ROUTINES, TIMERS].iter().any(|names| names.contains(&name))
@@ -39,6 +39,7 @@ impl Checker<'_> {
 
     fn fallback(&self, name: &str, arguments: &[Argument]) -> Option<Rc<str>> {
         let first = arguments.first().and_then(|first| self.argument_type(first));
+        let name = if name == "CPU_TIME" { "SECOND" } else { name };
         let variant = match name {
             _ if TIMERS.contains(&name) => {
                 if first.unwrap_or(self.default_real()).size == 8 {

@@ -81,7 +81,7 @@ impl Reader<'_> {
             }
             'S' => drop(self.copy_any("PS")),
             'B' if self.copy_any("NZ") => {}
-            'X' | 'P' | 'Q' | ':' | '$' => {}
+            'X' | 'P' | 'Q' | ':' | '$' | '\\' => {}
             other => {
                 let message = format!("`{}` is not an item of a format", other.escape_debug());
                 return Err(Diagnostic::error(letter.span, message));

@@ -98,13 +98,7 @@ C What other routines have written to unit 6 goes first.
       SUBROUTINE JWRITE(IOUT,I,N)
       $MEMORY
       CHARACTER BYTES(4096)
-      INTERFACE
-        INTEGER(8) FUNCTION CWRITE(IFILE,BYTES,N) BIND(C,NAME='write')
-        INTEGER(4), VALUE :: IFILE
-        CHARACTER BYTES(*)
-        INTEGER(8), VALUE :: N
-        END FUNCTION
-      END INTERFACE
+      $CWRITE
       FLUSH(6)
       J=0
       DO WHILE (J.LT.N)
@@ -153,12 +147,8 @@ C Avoids Fortran's own library, which may be damaged or in use.
       SUBROUTINE JWILD
       CHARACTER(*), PARAMETER :: TEXT=
      +'error: an address is outside the program''s storage'//CHAR(10)
+      $CWRITE
       INTERFACE
-        INTEGER(8) FUNCTION CWRITE(IFILE,BYTES,N) BIND(C,NAME='write')
-        INTEGER(4), VALUE :: IFILE
-        CHARACTER BYTES(*)
-        INTEGER(8), VALUE :: N
-        END FUNCTION
         SUBROUTINE CEXIT(K) BIND(C,NAME='_exit')
         INTEGER(4), VALUE :: K
         END SUBROUTINE

@@ -84,7 +84,7 @@ impl Scanner<'_> {
                 }
                 self.depart(Of66, letter);
             }
-            'Q' | '$' => self.depart(Both, letter),
+            'Q' | '$' | '\\' => self.depart(Both, letter),
             'I' | 'F' | 'E' | 'D' | 'G' | 'A' | 'L' | 'O' | 'Z' => self.field(letter),
             _ => {}
         }

@@ -12,7 +12,7 @@ use super::{Checked, Checker, services};
 use crate::standard::Outside;
 use crate::syntax::ast;
 use crate::typed::{
-    Argument, Arithmetic, Callee, Class, Expression, Form, Formula, Intrinsic, Storage, Type,
+    Argument, Arithmetic, Callee, Class, Expression, Form, Formula, Intrinsic, Logic, Storage, Type,
 };
 use table::{Function, Operation, Sort};
 
@@ -123,6 +123,11 @@ impl Checker<'_> {
         if let Operation::Text(function) = function.operation {
             return self.apply_to_text(function, values);
         }
+        let first = values[0].of;
+        if function.moves_bits() && first.class == Class::Integer && first.size < Type::INTEGER.size
+        {
+            return self.apply_to_short(function, values);
+        }
         let widest =
             values.iter().fold(values[0].of, |widest, value| common_type(widest, value.of));
         let mut of = match self.sort_type(function.takes) {
@@ -164,6 +169,20 @@ impl Checker<'_> {
         };
         let of = result.unwrap_or(value.of);
         value.converted(of)
+    }
+
+    /// A function of bits on the 8 or 16 that a short integer has.
+    fn apply_to_short(&self, function: Function, mut values: Vec<Expression>) -> Expression {
+        let of = values[0].of;
+        let sign = 1 << (8 * of.size - 1);
+        let with = |logic: Logic, value: Expression, bits: i32| {
+            let both = [value.converted(Type::INTEGER), Expression::integer(bits)];
+            Expression { of: Type::INTEGER, form: Form::Logic(logic, Box::new(both)) }
+        };
+        values[0] = with(Logic::And, values[0].clone(), 2 * sign - 1);
+        let unsigned = with(Logic::And, self.apply(function, values), 2 * sign - 1);
+        let biased = with(Logic::Differ, unsigned, sign);
+        Expression::fold(Arithmetic::Subtract, biased, Expression::integer(sign)).converted(of)
     }
 
     /// A built-in function as a subprogram of its own.

@@ -253,6 +253,17 @@ impl Function {
         }
     }
 
+    /// Whether its result depends on where its first argument's sign is.
+    pub fn moves_bits(self) -> bool {
+        use Intrinsic::*;
+        matches!(
+            self.operation,
+            Operation::Intrinsic(
+                Shift | Library("IBCLR" | "IBITS" | "IBSET" | "ISHFTC" | "LSHIFT")
+            )
+        )
+    }
+
     fn takes_complex(self, arguments: usize) -> bool {
         use Intrinsic::*;
         match self.operation {
