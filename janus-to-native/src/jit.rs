@@ -22,6 +22,9 @@ const LEAST_MEMORY: u32 = 4 << 20;
 /// What the code's arena has for starting its parts on new pages.
 const ARENA_SLACK: u64 = 1 << 20;
 
+/// The bytes of code whose trees take longer to free than a thread takes to start.
+const SLOW_TO_FREE: u64 = 64 << 10;
+
 /// Compiles a program and runs it to its end.
 ///
 /// No program can read or change the host's memory. To turn a wild address into a fault, the first
@@ -92,6 +95,12 @@ fn load(checked: impl Borrow<Checked>, options: &Options) -> Result<(Machine, u6
     compile::link(&compilation, code, &mut module)?;
     module.finalize_definitions().map_err(Error::generation)?;
     let start = compilation.id(Symbol::Start);
+    drop(compilation);
+    drop(partitions);
+    if code_bytes >= SLOW_TO_FREE {
+        // The run need not wait for this. If no thread can be started, it is done here.
+        let _ = std::thread::Builder::new().spawn(move || drop(program));
+    }
     Ok((Machine::new(module, start, memory, stack), code_bytes))
 }
 

@@ -23,14 +23,19 @@ mod stack;
 mod table;
 mod trees;
 
+use crate::jobs::{self, Job};
 use crate::observer::Observer;
 use crate::open::tree::{FunctionId, Program};
 use crate::passes::{dce, global_dce, simplify_cfg};
+use crate::ssa::Module;
 use crate::ssa::effects::Effects;
 use crate::ssa::verify::Form;
-use crate::ssa::{Module, Value};
 use index_vec::IndexVec;
 use roots::Roots;
+
+/// So many values are prepared at a time. They are still in the cache when their trees are written,
+/// and the memory that they then give back serves the next.
+const BATCH: usize = 40_000;
 
 pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
     global_dce::run(&mut module);
@@ -46,14 +51,18 @@ pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
     let roots = Roots::new(&mut module, &effects);
     let graph = stack::call_graph(&module, &table);
     let live = module.live();
-    let schedules: Vec<_> =
-        live.iter().map(|&id| prepare(&mut module, id, &effects, &roots, observer)).collect();
-
     let mut numbering = numbering::Numbering::new(&live);
-    let mut functions = IndexVec::new();
-    for (&id, is_inner) in live.iter().zip(schedules) {
-        let body = std::mem::take(&mut module.bodies[id]);
-        functions.push(trees::build(body, is_inner, &module.world, &mut numbering));
+    let mut functions = IndexVec::with_capacity(live.len());
+    // An observer looks at a function's callees, which must not have been taken apart yet.
+    let is_observed = observer.verifier.is_some() || observer.viewer.is_some();
+    let batches = if is_observed { vec![live.as_slice()] } else { batches(&module, &live) };
+    for batch in batches {
+        let plans =
+            jobs::change_each(&mut module, observer, batch, |job| prepare(job, &effects, &roots));
+        for (&id, plan) in batch.iter().zip(plans) {
+            let body = std::mem::take(&mut module.bodies[id]);
+            functions.push(trees::build(&body, plan, &module.world, &mut numbering));
+        }
     }
     stack::choose_checks(&mut functions, &graph, &numbering, module.world.target.word);
     let renumber = |id| numbering.function(id);
@@ -66,26 +75,35 @@ pub fn finish(mut module: Module, observer: &mut Observer) -> Program {
     }
 }
 
-/// A function's last steps in SSA form. Tells which values become inner nodes of trees.
-fn prepare(
-    module: &mut Module,
-    id: FunctionId,
-    effects: &Effects,
-    roots: &Roots,
-    observer: &mut Observer,
-) -> IndexVec<Value, bool> {
-    simplify_cfg::run(&mut module.bodies[id], &module.world);
-    dce::run(&mut module.bodies[id], &module.world);
-    observer.after("clean-up", Form::Ordered, module, id);
+/// Consecutive functions, each time with about [`BATCH`] values.
+fn batches<'a>(module: &Module, ids: &'a [FunctionId]) -> Vec<&'a [FunctionId]> {
+    let mut values = 0;
+    let ends_batch = |&id: &FunctionId| {
+        values += module.bodies[id].values.len();
+        let is_full = values >= BATCH;
+        if is_full {
+            values = 0;
+        }
+        is_full
+    };
+    ids.split_inclusive(ends_batch).collect()
+}
 
-    roots.keep(&mut module.bodies[id], &module.world, effects);
-    observer.after("roots", Form::Reachable, module, id);
+/// A function's last steps in SSA form.
+fn prepare(mut job: Job, effects: &Effects, roots: &Roots) -> trees::Plan {
+    let world = &job.module.world;
+    simplify_cfg::run(job.body, world);
+    dce::run(job.body, world);
+    job.observe("clean-up", Form::Ordered);
 
-    modes::choose_addresses(&mut module.bodies[id], &module.world);
-    dce::run(&mut module.bodies[id], &module.world);
-    observer.after("addressing-modes", Form::Addressed, module, id);
+    roots.keep(job.body, world, effects);
+    job.observe("roots", Form::Reachable);
 
-    let is_inner = schedule::schedule(&mut module.bodies[id], &module.world);
-    observer.after("scheduling", Form::Addressed, module, id);
-    is_inner
+    modes::choose_addresses(job.body, world);
+    dce::run(job.body, world);
+    job.observe("addressing-modes", Form::Addressed);
+
+    let is_inner = schedule::schedule(job.body, world);
+    job.observe("scheduling", Form::Addressed);
+    trees::Plan::new(job.body, is_inner)
 }

@@ -11,6 +11,7 @@
 //! guard if v2 call %TRAP(v3)  ; line 8       guard if v2 call %AT_TRAP(v3, 8)
 //! ```
 
+use crate::jobs;
 use crate::open::tree::{Binary, FunctionId, StaticId, Type, Unary};
 use crate::ssa::calls::{CallGraph, Gathered};
 use crate::ssa::emitter::Emitter;
@@ -32,8 +33,15 @@ pub fn keep_sites(module: &mut Module, table: &[FunctionId]) {
         add_reporters(module, cell);
     }
     store_last_parameter(&mut module.bodies[module.world.fail], &module.world, cell);
-    for body in &mut module.bodies {
-        replace_where(body, &module.world, cell);
+    let live = module.live();
+    let asks = jobs::read_each(module, &live, |id| {
+        let body = &module.bodies[id];
+        body.code().any(|value| body[value].op == WHERE)
+    });
+    for (id, asks) in live.into_iter().zip(asks) {
+        if asks {
+            replace_where(&mut module.bodies[id], &module.world, cell);
+        }
     }
 }
 
@@ -63,9 +71,6 @@ fn store_last_parameter(body: &mut Body, world: &World, cell: StaticId) {
 }
 
 fn replace_where(body: &mut Body, world: &World, cell: StaticId) {
-    if body.code().all(|value| body[value].op != WHERE) {
-        return;
-    }
     for block in body.blocks.indices() {
         let (mut out, code) = Emitter::reopen(body, world, block);
         for value in code {
@@ -176,9 +181,13 @@ fn reads_cell(body: &Body, world: &World) -> bool {
 fn add_reporters(module: &mut Module, cell: StaticId) {
     // By handler.
     let mut reporters = FxHashMap::from_iter([(module.world.fault, module.world.fail)]);
-    for id in module.live() {
-        let code: Vec<Value> = module.bodies[id].code().collect();
-        for value in code {
+    let live = module.live();
+    let guards = jobs::read_each(module, &live, |id| {
+        let body = &module.bodies[id];
+        Vec::from_iter(body.code().filter(|&value| matches!(body[value].op, Op::Guard { .. })))
+    });
+    for (id, guards) in live.into_iter().zip(guards) {
+        for value in guards {
             let Instruction { op, site, .. } = module.bodies[id][value];
             if let Op::Guard { fails_if, handler } = op
                 && site != Site::NONE
@@ -189,6 +198,7 @@ fn add_reporters(module: &mut Module, cell: StaticId) {
                 let body = &mut module.bodies[id];
                 let site = body.word(site.0 as i32);
                 body[value].op = Op::Guard { fails_if, handler: reporter };
+                body[value].operands.reserve_exact(1);
                 body[value].operands.push(site);
             }
         }

@@ -14,7 +14,7 @@
 use super::coalesce::coalesce;
 use super::numbering::Numbering;
 use super::parallel_move::ParallelMove;
-use super::placement::place_blocks;
+use super::placement::{Placement, place_blocks};
 use crate::open::tree::{
     Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function, Guard,
     Index, Overflow, Slot, SlotId, Statement, Temp, TempId, Test, Type, Unary, Width,
@@ -42,23 +42,34 @@ struct Builder<'a> {
     new_slots: FxHashMap<SlotId, SlotId>,
 }
 
-pub fn build(
-    mut body: Body,
+/// What is settled of a function before its trees are written.
+pub struct Plan {
     is_inner: IndexVec<Value, bool>,
-    world: &World,
-    numbering: &mut Numbering,
-) -> Function {
-    let flow = Flow::new(&body);
-    let loops = Loops::new(&body, &flow);
-    flow.spread_cold(&mut body);
-    let classes = coalesce(&body, &flow, &loops);
-    let placement = place_blocks(&mut body, &classes, &loops);
+    use_counts: IndexVec<Value, u32>,
+    classes: IndexVec<Value, Value>,
+    placement: Placement,
+}
+
+impl Plan {
+    /// It splits the edges that need moves.
+    pub fn new(body: &mut Body, is_inner: IndexVec<Value, bool>) -> Self {
+        let flow = Flow::new(body);
+        let loops = Loops::new(body, &flow);
+        flow.spread_cold(body);
+        let classes = coalesce(body, &flow, &loops);
+        let placement = place_blocks(body, &classes, &loops);
+        Self { is_inner, use_counts: body.use_counts(), classes, placement }
+    }
+}
+
+pub fn build(body: &Body, plan: Plan, world: &World, numbering: &mut Numbering) -> Function {
+    let Plan { is_inner, use_counts, classes, placement } = plan;
     let mut builder = Builder {
-        body: &body,
+        body,
         world,
         numbering,
         is_inner,
-        use_counts: body.use_counts(),
+        use_counts,
         classes,
         new_blocks: body.block_numbers(&placement.order),
         temps: IndexVec::new(),

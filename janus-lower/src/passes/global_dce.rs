@@ -12,11 +12,45 @@
 //!   call %circular()
 //! ```
 
+use crate::jobs;
 use crate::open::tree::FunctionId;
 use crate::ssa::{Body, Callee, Module, Op};
 use index_vec::IndexVec;
 
+/// The functions that one function names.
+#[derive(Default)]
+struct Mentions {
+    called: Vec<FunctionId>,
+    made_procs: Vec<FunctionId>,
+}
+
+impl Mentions {
+    fn of(body: &Body) -> Self {
+        let mut mentions = Self::default();
+        for block in &body.blocks {
+            for &value in &block.code {
+                if let Op::Call(Callee::Function(callee)) | Op::Guard { handler: callee, .. } =
+                    body[value].op
+                {
+                    mentions.called.push(callee);
+                }
+            }
+        }
+        // The constants include those that are no longer used.
+        if body.constants().any(|op| matches!(op, Op::Code(_))) {
+            for used in body.uses() {
+                if let Op::Code(callee) = body[used].op {
+                    mentions.made_procs.push(callee);
+                }
+            }
+        }
+        mentions
+    }
+}
+
 pub fn run(module: &mut Module) {
+    let all: Vec<FunctionId> = module.bodies.indices().collect();
+    let mentions = jobs::read_each(module, &all, |id| Mentions::of(&module.bodies[id]));
     let mut is_reached: IndexVec<FunctionId, bool> = module.bodies.iter().map(|_| false).collect();
     let mut is_made_proc = is_reached.clone();
     let mut pending = vec![module.world.main, module.world.fail];
@@ -25,18 +59,10 @@ pub fn run(module: &mut Module) {
             continue;
         }
         is_reached[id] = true;
-        let body = &module.bodies[id];
-        for value in body.code().chain(body.uses()) {
-            match body[value].op {
-                Op::Call(Callee::Function(callee)) | Op::Guard { handler: callee, .. } => {
-                    pending.push(callee)
-                }
-                Op::Code(callee) => {
-                    is_made_proc[callee] = true;
-                    pending.push(callee);
-                }
-                _ => {}
-            }
+        let Mentions { called, made_procs } = &mentions[id.index()];
+        pending.extend(called.iter().chain(made_procs));
+        for &callee in made_procs {
+            is_made_proc[callee] = true;
         }
     }
     for id in module.bodies.indices() {

@@ -187,9 +187,9 @@ impl Body {
         reserve_sparingly(&mut self.blocks.raw, blocks);
     }
 
-    /// The constants that it has ever had.
-    pub fn constant_count(&self) -> usize {
-        self.constants.len()
+    /// The constants that it has ever had, in no order.
+    pub fn constants(&self) -> impl ExactSizeIterator<Item = Op> {
+        self.constants.keys().copied()
     }
 
     /// Makes an instruction, and leaves it to the caller to place.

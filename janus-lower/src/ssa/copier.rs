@@ -15,7 +15,7 @@ pub fn import(into: &mut Body, from: &Body, site: Site) -> BlockId {
     let mut copies: IndexVec<Value, Option<Value>> = from.table(None);
     let definitions: usize =
         from.blocks.iter().map(|block| block.parameters.len() + block.code.len()).sum();
-    into.reserve(definitions + from.constant_count(), from.blocks.len());
+    into.reserve(definitions + from.constants().len(), from.blocks.len());
     for value in from.blocks.iter().flat_map(Block::definitions) {
         let copy = Instruction { site: or_site(from[value].site), ..from[value].clone() };
         copies[value] = Some(into.values.push(copy));
