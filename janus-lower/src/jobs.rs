@@ -8,12 +8,23 @@ use crate::open::tree::FunctionId;
 use crate::ssa::verify::{Form, Verifier};
 use crate::ssa::{Body, Module};
 use rayon::prelude::*;
+use std::error::Error;
+use std::sync::LazyLock;
 
 /// Fewer values than this, in all the functions, are not worth waking another thread for.
 const FEWEST_VALUES: usize = 1500;
 
 /// Functions differ much in size, so a thread takes only so many at a time.
 const LONGEST_RUN: usize = 8;
+
+/// Left to itself, rayon would panic where the system refuses it threads. An error without a cause
+/// only says that the host has started them already.
+static HAS_THREADS: LazyLock<bool> = LazyLock::new(|| {
+    rayon::ThreadPoolBuilder::new()
+        .build_global()
+        .err()
+        .is_none_or(|error| error.source().is_none())
+});
 
 /// The work on one function.
 pub struct Job<'a, 'b> {
@@ -46,7 +57,8 @@ pub fn change_each<T: Send>(
 ) -> Vec<T> {
     let verifier = observer.verifier.as_ref();
     let is_observed = verifier.is_some() || observer.viewer.is_some();
-    let is_shared = observer.viewer.is_none() && is_worth_sharing(module, ids);
+    let is_shared =
+        observer.viewer.is_none() && is_worth_sharing(ids.len(), count_values(module, ids));
     let mut bodies = Vec::with_capacity(ids.len());
     for &id in ids {
         let stand_in =
@@ -82,16 +94,24 @@ pub fn read_each<T: Send>(
     ids: &[FunctionId],
     work: impl Fn(FunctionId) -> T + Sync,
 ) -> Vec<T> {
-    if is_worth_sharing(module, ids) {
-        ids.par_iter().map(|&id| work(id)).collect()
+    map(ids, count_values(module, ids), |&id| work(id))
+}
+
+/// Gives a result for each item. `size` is about the number of values that they have in all.
+pub fn map<I: Sync, T: Send>(items: &[I], size: usize, work: impl Fn(&I) -> T + Sync) -> Vec<T> {
+    if is_worth_sharing(items.len(), size) {
+        items.par_iter().map(&work).collect()
     } else {
-        ids.iter().map(|&id| work(id)).collect()
+        items.iter().map(work).collect()
     }
 }
 
-fn is_worth_sharing(module: &Module, ids: &[FunctionId]) -> bool {
-    let values: usize = ids.iter().map(|&id| module.bodies[id].values.len()).sum();
-    ids.len() > 1 && values >= FEWEST_VALUES
+fn count_values(module: &Module, ids: &[FunctionId]) -> usize {
+    ids.iter().map(|&id| module.bodies[id].values.len()).sum()
+}
+
+fn is_worth_sharing(jobs: usize, size: usize) -> bool {
+    jobs > 1 && size >= FEWEST_VALUES && *HAS_THREADS
 }
 
 /// As much of a function as is needed to verify and to print a call of it.

@@ -48,6 +48,12 @@ pub enum Pass {
     OverlapVersioning,
     /// Elimination of loads across the turns of a loop.
     LoopLoadElim,
+    /// Node splitting, for cycles with several entries.
+    NodeSplitting,
+    /// Loop interchange.
+    LoopInterchange,
+    /// Unrolling of an outer loop, and fusion of the inner ones.
+    UnrollAndJam,
 }
 
 impl Pass {
@@ -75,6 +81,9 @@ impl Pass {
         Self::FullUnroll,
         Self::OverlapVersioning,
         Self::LoopLoadElim,
+        Self::NodeSplitting,
+        Self::LoopInterchange,
+        Self::UnrollAndJam,
     ];
 
     /// Its name on a command line.
@@ -102,6 +111,9 @@ impl Pass {
             Self::FullUnroll => "full-unroll",
             Self::OverlapVersioning => "overlap-versioning",
             Self::LoopLoadElim => "loop-load-elim",
+            Self::NodeSplitting => "node-splitting",
+            Self::LoopInterchange => "loop-interchange",
+            Self::UnrollAndJam => "unroll-and-jam",
         }
     }
 
@@ -132,6 +144,11 @@ impl Pass {
                 "Tests once that a loop's arrays miss a variable, and keeps that in a value"
             }
             Self::LoopLoadElim => "Carries a stored value to the next turn's load of it",
+            Self::NodeSplitting => "Makes a loop of a cycle that has several entries",
+            Self::LoopInterchange => {
+                "Exchanges two loops, so that the inner one runs along its arrays"
+            }
+            Self::UnrollAndJam => "Works out the sums of four outer turns side by side",
         }
     }
 

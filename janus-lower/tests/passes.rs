@@ -95,8 +95,8 @@ fn assert_work(source: &str, expected: Work, thanks_to: &[Pass]) {
 fn a_loop_within_its_arrays_bounds_has_no_checks() {
     let source = "begin integer n; read(n);
         begin real array a (1 :: n); for i := 2 until n do a(i) := a(i - 1) + 1; write(a(n)) end end.";
-    let expected = Work { loads: 1, stores: 1, ..Work::default() };
-    assert_work(source, expected, &[Pass::Mem2Reg, Pass::Vrp, Pass::StrengthReduce]);
+    let thanks_to = [Pass::Mem2Reg, Pass::Vrp, Pass::StrengthReduce, Pass::LoopLoadElim];
+    assert_work(source, Work { stores: 1, ..Work::default() }, &thanks_to);
 }
 
 #[test]
@@ -132,16 +132,21 @@ fn name_parameters_dissolve() {
         begin integer total; i := 0; while i < n do begin i := i + 1; total := total + term end; total end;
         integer k, n; read(n); write(sum(k, n, k)) end.";
     let expected = Work { overflow_checks: 1, ..Work::default() };
-    assert_work(source, expected, &[Pass::Inline, Pass::Gvn, Pass::GlobalOpt]);
+    assert_work(source, expected, &[Pass::Inline, Pass::Gvn]);
+    // Either of two passes takes `k` out of storage.
+    let mut pipeline = without(Pass::ScalarPromotion);
+    assert_eq!(Work::of(source, pipeline).stores, 0);
+    pipeline.skip(Pass::GlobalOpt);
+    assert_eq!(Work::of(source, pipeline).stores, 1);
 }
 
 #[test]
-fn an_outer_blocks_counter_is_not_loaded_on_each_turn() {
+fn an_outer_blocks_counter_stays_out_of_storage_through_a_loop() {
     let source = "begin integer count, n;
         procedure tally; begin for i := 1 until n do if n rem i = 0 then count := count + 1;
             write(count); n := n - 1; if n > 0 then tally end;
         read(n); tally end.";
-    let expected = Work { stores: 1, overflow_checks: 1, ..Work::default() };
+    let expected = Work { overflow_checks: 1, ..Work::default() };
     assert_work(source, expected, &[Pass::ScalarPromotion]);
 }
 

@@ -40,71 +40,92 @@ impl Fate {
 /// For each parameter of each function.
 type Fates = IndexVec<FunctionId, Vec<Fate>>;
 
-/// Marks each function that it changes as stale.
-pub fn run(module: &mut Module, is_stale: &mut IndexVec<FunctionId, bool>) {
-    let fates = decide_fates(module);
-    for id in module.live() {
-        let body = &mut module.bodies[id];
-        is_stale[id] |= drop_arguments(body, &fates);
-        is_stale[id] |= drop_own_parameters(body, &fates[id]);
+/// What can be told of a function without looking at any other.
+#[derive(Default)]
+pub struct Arguments {
+    /// Each callee and position, with the operation of the value that a call gives there.
+    given: Vec<(FunctionId, usize, Op)>,
+    /// The positions of its own parameters that it does not use.
+    unused: Vec<usize>,
+}
+
+impl Arguments {
+    pub fn of(id: FunctionId, body: &Body) -> Self {
+        let mut found = Self::default();
+        let parameters = body.parameters();
+        let mut use_counts =
+            if parameters.is_empty() { IndexVec::new() } else { body.use_counts() };
+        for call in body.code() {
+            let Op::Call(Callee::Function(callee)) = body[call].op else { continue };
+            for (position, &argument) in body[call].operands.iter().enumerate() {
+                // To pass a parameter on to itself neither uses it nor gives it a new value.
+                if callee == id && parameters[position] == argument {
+                    use_counts[argument] -= 1;
+                } else {
+                    found.given.push((callee, position, body[argument].op));
+                }
+            }
+        }
+        found.unused.extend(
+            (0..parameters.len()).filter(|&position| use_counts[parameters[position]] == 0),
+        );
+        found
     }
 }
 
-fn decide_fates(module: &Module) -> Fates {
+/// Marks each function that it changes as stale.
+pub fn run(
+    module: &mut Module,
+    arguments: &IndexVec<FunctionId, Arguments>,
+    is_stale: &mut IndexVec<FunctionId, bool>,
+) {
+    let fates = decide_fates(module, arguments);
+    for id in module.live() {
+        let mut given = arguments[id].given.iter();
+        let keeps_all = given.all(|&(callee, position, _)| fates[callee][position] == Fate::Kept)
+            && fates[id].iter().all(|&fate| fate == Fate::Kept);
+        if !keeps_all {
+            drop_arguments(&mut module.bodies[id], &fates);
+            drop_own_parameters(&mut module.bodies[id], &fates[id]);
+            is_stale[id] = true;
+        }
+    }
+}
+
+fn decide_fates(module: &Module, arguments: &IndexVec<FunctionId, Arguments>) -> Fates {
     let live = module.live();
     let mut fates: Fates = module.bodies.iter().map(|_| Vec::new()).collect();
     for &id in &live {
         fates[id] = vec![Fate::Dead; module.bodies[id].parameters().len()];
     }
-    let mut unused = Vec::new();
-    for &id in &live {
-        let body = &module.bodies[id];
-        let mut use_counts = body.use_counts();
-        for call in body.code() {
-            let Op::Call(Callee::Function(callee)) = body[call].op else { continue };
-            for (position, &argument) in body[call].operands.iter().enumerate() {
-                // To pass a parameter on to itself neither uses it nor gives it a new value.
-                if callee == id && body.parameters()[position] == argument {
-                    use_counts[argument] -= 1;
-                } else {
-                    fates[callee][position] = fates[callee][position].given(body[argument].op);
-                }
-            }
-        }
+    for &(callee, position, op) in arguments.iter().flat_map(|each| &each.given) {
+        fates[callee][position] = fates[callee][position].given(op);
+    }
+    for id in live {
         // The handlers of guards, `main` and `fail` are among those that do not return.
         let declared = module.world.declarations[id];
         if declared.signature.is_some() || !declared.returns {
             fates[id].fill(Fate::Kept);
             continue;
         }
-        for (position, &parameter) in body.parameters().iter().enumerate() {
-            if use_counts[parameter] == 0 {
-                unused.push((id, position));
-            }
+        for &position in &arguments[id].unused {
+            fates[id][position] = Fate::Dead;
         }
-    }
-    for (id, position) in unused {
-        fates[id][position] = Fate::Dead;
     }
     fates
 }
 
-/// Tells whether any was dropped.
-fn drop_arguments(body: &mut Body, fates: &Fates) -> bool {
-    let mut has_dropped = false;
+fn drop_arguments(body: &mut Body, fates: &Fates) {
     for &value in body.blocks.iter().flat_map(|block| &block.code) {
         let call = &mut body.values[value];
         if let Op::Call(Callee::Function(callee)) = call.op {
             let mut fates_left = fates[callee].iter();
             call.operands.retain(|_| fates_left.next() == Some(&Fate::Kept));
-            has_dropped |= call.operands.len() < fates[callee].len();
         }
     }
-    has_dropped
 }
 
-/// Tells whether any was dropped.
-fn drop_own_parameters(body: &mut Body, fates: &[Fate]) -> bool {
+fn drop_own_parameters(body: &mut Body, fates: &[Fate]) {
     let parameters = std::mem::take(&mut body.blocks[ENTRY].parameters);
     for (parameter, &fate) in parameters.into_iter().zip(fates) {
         let constant = match fate {
@@ -118,5 +139,4 @@ fn drop_own_parameters(body: &mut Body, fates: &[Fate]) -> bool {
         body.replace(parameter, constant);
     }
     body.resolve_all();
-    body.parameters().len() < fates.len()
 }

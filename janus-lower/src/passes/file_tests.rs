@@ -119,7 +119,7 @@ fn run_pass(runner: &mut Runner, pass: Pass) {
         Pass::UnrollRecursion => on_each(|run| _ = run.unroll_recursion()),
         Pass::FormGuards => on_each(|run| run.form_guards()),
         Pass::ScalarPromotion => on_each(|run| _ = run.scalar_promotion()),
-        Pass::LoopRotate => on_each(|run| run.loop_rotate()),
+        Pass::LoopRotate => on_each(|run| _ = run.loop_rotate()),
         Pass::Licm => on_each(|run| run.licm()),
         Pass::Vrp => on_each(|run| run.last_vrp()),
         Pass::LoopVersioning => on_each(|run| {
@@ -130,6 +130,9 @@ fn run_pass(runner: &mut Runner, pass: Pass) {
         Pass::FullUnroll => on_each(|run| _ = run.full_unroll()),
         Pass::OverlapVersioning => on_each(|run| _ = run.overlap_versioning()),
         Pass::LoopLoadElim => on_each(|run| _ = run.loop_load_elim()),
+        Pass::NodeSplitting => on_each(|run| _ = run.node_splitting()),
+        Pass::LoopInterchange => on_each(|run| _ = run.loop_interchange()),
+        Pass::UnrollAndJam => on_each(|run| _ = run.unroll_and_jam()),
         Pass::GlobalDce => runner.global_dce(),
         Pass::GlobalOpt => runner.global_opt(),
         Pass::DeadArguments => runner.dead_arguments(),

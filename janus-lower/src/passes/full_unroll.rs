@@ -23,11 +23,10 @@ const MOST_TURNS: u32 = 8;
 const LARGEST: usize = 160;
 
 /// Tells whether any loop has gone.
-pub fn run(body: &mut Body, world: &World) -> bool {
+pub fn run(body: &mut Body, world: &World, nest: &Nest) -> bool {
     if world.target.saves_space {
         return false;
     }
-    let nest = Nest::new(body);
     let defined_in = body.defining_blocks();
     let mut has_unrolled = false;
     for (index, each) in nest.loops.all.iter().enumerate() {
@@ -35,7 +34,7 @@ pub fn run(body: &mut Body, world: &World) -> bool {
         if nest.latch(index) != header || body.blocks[header].is_cold || nest.calls(body, index) {
             continue;
         }
-        let counter = Turning::new(body, &nest, index, &defined_in).counter(body);
+        let counter = Turning::new(body, nest, index, &defined_in).counter(body);
         let Some(turns @ ..=MOST_TURNS) = counter.and_then(|counter| counter.constant_turns(body))
         else {
             continue;

@@ -1,5 +1,5 @@
 //! `gvn`: global value numbering. Folds constants, and reuses what a dominating instruction has
-//! computed, loaded or stored.
+//! computed, loaded or stored. Drops a store that its own block overwrites unread.
 //!
 //! Needs every block to be reachable. Keeps the flow of control; the tests that it decides are left
 //! for `simplify-cfg`, and the instructions that it leaves unused for `dce`.
@@ -28,6 +28,7 @@ use rustc_hash::FxHashMap;
 /// A value from more than so many instructions back is not worth a register.
 const FARTHEST: u32 = 300;
 const MOST_CONTENTS: usize = 24;
+const MOST_UNREAD: usize = 8;
 /// The instructions that are searched for stores, between a join and its dominator.
 const LONGEST_SEARCH: usize = 400;
 
@@ -94,29 +95,31 @@ struct Numberer<'a> {
     computed: FxHashMap<Expression, Computation>,
     /// What storage holds at the instruction in hand, the latest last.
     known: Vec<Content>,
+    /// The block's latest stores that nothing may have read.
+    unread: Vec<(Value, Access)>,
     /// Counts the instructions seen.
     clock: u32,
     /// For each block, the join for which it was last searched for stores.
     searched_for: IndexVec<BlockId, Option<BlockId>>,
 }
 
-pub fn run(body: &mut Body, world: &World, effects: &Effects) {
-    let flow = Flow::new(body);
+pub fn run(body: &mut Body, world: &World, effects: &Effects, flow: &Flow) {
     let mut numberer = Numberer {
         world,
         effects,
-        flow: &flow,
+        flow,
         computed: FxHashMap::default(),
         known: Vec::new(),
+        unread: Vec::new(),
         clock: 0,
         searched_for: body.block_table(None),
     };
     let mut scopes = Scopes::default();
     for &block in &flow.preorder {
-        scopes.enter(&flow, block, &mut numberer.known);
+        scopes.enter(flow, block, &mut numberer.known);
         numberer.forget_distant_computations();
         numberer.forget_on_the_way_to(body, block);
-        pass_guards_of_magnitude(body, &flow, block);
+        pass_guards_of_magnitude(body, flow, block);
         numberer.number_block(body, block);
         scopes.leave(block, &numberer.known);
     }
@@ -158,6 +161,8 @@ fn pass_guards_of_magnitude(body: &mut Body, flow: &Flow, block: BlockId) {
 impl Numberer<'_> {
     fn number_block(&mut self, body: &mut Body, block: BlockId) {
         let (mut out, code) = Emitter::reopen(body, self.world, block);
+        let mut overwritten = Vec::new();
+        self.unread.clear();
         for value in code {
             out.body.resolve_operands(value);
             out.site = out.body[value].site;
@@ -167,12 +172,39 @@ impl Numberer<'_> {
             // A call through a PROC may have become a direct one.
             for &new in &out.body.blocks[block].code[first_new..] {
                 self.forget_changed_by(out.body, new);
+                overwritten.extend(self.overwrites(out.body, new));
             }
             match folded.or_else(|| self.reuse(out.body, block, value)) {
                 Some(equal) => out.body.replace(value, equal),
-                None => out.place(value),
+                None => {
+                    out.place(value);
+                    overwritten.extend(self.overwrites(out.body, value));
+                }
             }
         }
+        if !overwritten.is_empty() {
+            overwritten.sort_unstable();
+            body.blocks[block].code.retain(|value| overwritten.binary_search(value).is_err());
+        }
+    }
+
+    /// Gives the block's earlier store that the instruction makes needless, if there is one.
+    fn overwrites(&mut self, body: &Body, value: Value) -> Option<Value> {
+        let op = body[value].op;
+        if let (Op::Store(..), Some(access)) = (op, Access::of(body, value)) {
+            let same = self.unread.iter().position(|(_, earlier)| earlier.is_same_as(access));
+            let needless = same.map(|index| self.unread.remove(index).0);
+            if self.unread.len() == MOST_UNREAD {
+                self.unread.remove(0);
+            }
+            self.unread.push((value, access));
+            return needless;
+        }
+        if op.address_count() > 0 || op.may_end_program(&self.world.target) {
+            self.unread
+                .retain(|(_, store)| !store.is_read_by(body, self.world, self.effects, value));
+        }
+        None
     }
 
     /// Gives an earlier value that equals the instruction's, or else remembers what it does.

@@ -2,9 +2,10 @@
 //!
 //! It takes tiny functions anywhere; small ones, and in a loop larger ones; those that are called
 //! only once; and those that are passed a known procedure, whose call then becomes a direct one.
-//! The last is how name parameters dissolve.
+//! The last is how name parameters dissolve. The library's input and output stay out of the user's
+//! code.
 //!
-//! Needs every block reachable, and each callee measured before its callers. Keeps the lines of
+//! Needs every block reachable, and each callee's turn before its callers'. Keeps the lines of
 //! faults: code without a line gets the call's. Each copy has slots of its own, and gives back
 //! the stack that it takes. May leave blocks unreachable, so the simplifying passes follow.
 //!
@@ -17,7 +18,6 @@
 //!                                   return v4
 //! ```
 
-use crate::jobs;
 use crate::open::tree::{BlockId, FunctionId};
 use crate::ssa::calls::groups;
 use crate::ssa::copier::import;
@@ -26,9 +26,9 @@ use crate::ssa::flow::Flow;
 use crate::ssa::loops::Loops;
 use crate::ssa::{Body, Callee, Edge, Exit, Module, Op, Value, World};
 use index_vec::IndexVec;
+use janus_ir::System;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
 // The sizes of callees, in instructions.
 const TINY: usize = 5;
@@ -52,13 +52,17 @@ const MOST_RETURNS: usize = 8;
 #[derive(Clone, Copy, Default)]
 struct Summary {
     call_count: u32,
-    /// In instructions; 0 until it is measured.
+    /// In instructions.
     size: usize,
     /// In address units.
     frame: u32,
     /// Whether it can call itself, not counting calls through PROCs.
     is_recursive: bool,
-    makes_calls: bool,
+    /// Whether it may read or write a stream or a file, on a path that is not cold.
+    transfers: bool,
+    /// Whether it is a step of the library's input or output, and not a function that may only
+    /// report an error. A copy of such a step saves nothing beside the work that follows.
+    is_transfer_step: bool,
 }
 
 /// The function in hand, with the size and frame that the calls chosen so far will give it.
@@ -78,21 +82,58 @@ struct CallSite {
     is_conditional: bool,
 }
 
+/// What can be told of a function without looking at any other.
+#[derive(Default)]
+pub struct Calls {
+    size: usize,
+    frame: u32,
+    sites: Vec<CallSite>,
+    /// Whether its own code reads or writes a stream or a file.
+    transfers: bool,
+    /// Whether its warm code has a part in the library's state.
+    uses_library_state: bool,
+}
+
+impl Calls {
+    pub fn of(body: &Body, world: &World, is_main: bool) -> Self {
+        let calls_by_name = |value| matches!(body[value].op, Op::Call(Callee::Function(_)));
+        let sites =
+            if body.code().any(calls_by_name) { call_sites(body, is_main) } else { Vec::new() };
+        let is_transfer = |value: Value| {
+            matches!(
+                body[value].op,
+                Op::Call(Callee::System(System::Read | System::Write) | Callee::File(_))
+            )
+        };
+        let is_state =
+            |used: Value| matches!(body[used].op, Op::Static(id) if !world.statics[id].is_constant);
+        let mut warm = body.blocks.iter().filter(|block| !block.is_cold);
+        Self {
+            size: body.size(),
+            frame: frame_size(body),
+            sites,
+            transfers: body.code().any(is_transfer),
+            uses_library_state: body.is_library
+                && warm.any(|block| body.uses_in(block).any(is_state)),
+        }
+    }
+}
+
 /// For one round over the program.
 pub struct Inliner {
     summaries: IndexVec<FunctionId, Summary>,
-    /// The functions, callees first. None takes in a copy of another of its own level.
+    /// The functions that make calls, callees first. None takes in a copy of another of its own level.
     pub levels: Vec<Vec<FunctionId>>,
 }
 
 impl Inliner {
-    pub fn new(module: &Module) -> Self {
-        let mut summaries: IndexVec<FunctionId, Summary> =
-            module.bodies.iter().map(|_| Summary::default()).collect();
+    pub fn new(world: &World, calls: &IndexVec<FunctionId, Calls>) -> Self {
+        let mut summaries: IndexVec<FunctionId, Summary> = IndexVec::new();
         let mut successors: Vec<Vec<usize>> = Vec::new();
-        for body in &module.bodies {
-            successors
-                .push(returning_callees(body, &module.world).map(FunctionId::index).collect());
+        for Calls { size, frame, sites, .. } in calls {
+            summaries.push(Summary { size: *size, frame: *frame, ..Summary::default() });
+            let returning = sites.iter().filter(|site| world.declarations[site.callee].returns);
+            successors.push(returning.map(|site| site.callee.index()).collect());
         }
         for &callee in successors.iter().flatten() {
             summaries[callee].call_count += 1;
@@ -108,9 +149,9 @@ impl Inliner {
             }
             for &node in &group {
                 heights[node] = level + 1;
+                note_transfers(world, &mut summaries, FunctionId::new(node), &calls[node]);
                 summaries[node].is_recursive = group.len() > 1 || successors[node].contains(&node);
-                summaries[node].makes_calls = !successors[node].is_empty();
-                if module.bodies[node].is_live() {
+                if !successors[node].is_empty() {
                     levels[level].push(FunctionId::new(node));
                 }
             }
@@ -118,43 +159,18 @@ impl Inliner {
         Self { summaries, levels }
     }
 
-    /// Is told of each function once it is as small as it will get.
+    /// Is told of each function that has taken in copies, once it has been simplified.
     pub fn measure(&mut self, id: FunctionId, body: &Body) {
         self.summaries[id].size = body.size();
         self.summaries[id].frame = frame_size(body);
     }
 
-    /// The calls to inline, for each function of a level that has any.
-    pub fn choose_calls(
-        &mut self,
-        module: &Module,
-        level: &[FunctionId],
-    ) -> BTreeMap<FunctionId, FxHashSet<Value>> {
-        let mut callers = level.to_vec();
-        callers.retain(|&id| self.summaries[id].makes_calls);
-        let is_main = |id| id == module.world.main;
-        let sites =
-            jobs::read_each(module, &callers, |id| call_sites(&module.bodies[id], is_main(id)));
-        let mut all = BTreeMap::new();
-        for (id, sites) in callers.into_iter().zip(sites) {
-            let chosen = self.choose(module, id, &module.bodies[id], &sites);
-            if !chosen.is_empty() {
-                all.insert(id, chosen);
-            }
-        }
-        all
-    }
-
-    fn choose(
-        &mut self,
-        module: &Module,
-        id: FunctionId,
-        body: &Body,
-        sites: &[CallSite],
-    ) -> FxHashSet<Value> {
-        let mut caller = Caller { id, body, size: body.size(), frame: frame_size(body) };
+    /// The calls to inline. The functions of lower levels must have had their turn.
+    pub fn choose(&mut self, module: &Module, id: FunctionId, calls: &Calls) -> FxHashSet<Value> {
+        let mut caller =
+            Caller { id, body: &module.bodies[id], size: calls.size, frame: calls.frame };
         let mut chosen = FxHashSet::default();
-        for site in sites {
+        for site in &calls.sites {
             let summary = self.summaries[site.callee];
             if !self.is_allowed(module, &caller, site.callee)
                 || !self.is_worthwhile(module, &caller, site)
@@ -177,7 +193,6 @@ impl Inliner {
     fn is_allowed(&self, module: &Module, caller: &Caller, callee: FunctionId) -> bool {
         let summary = self.summaries[callee];
         let world = &module.world;
-        let is_measured = summary.size > 0;
         let is_recursive = summary.is_recursive || callee == caller.id;
         // The library does not check the stack, and so must not take in the user's recursion.
         let brings_users_code = caller.body.is_library && !module.bodies[callee].is_library;
@@ -185,8 +200,7 @@ impl Inliner {
             || caller.id == world.main
             || caller.frame.saturating_add(summary.frame)
                 <= LARGEST_CALLER_FRAME * world.target.word;
-        is_measured
-            && world.declarations[callee].returns
+        world.declarations[callee].returns
             && !is_recursive
             && !brings_users_code
             && summary.frame <= LARGEST_CALLEE_FRAME * world.target.word
@@ -196,10 +210,15 @@ impl Inliner {
     fn is_worthwhile(&self, module: &Module, caller: &Caller, site: &CallSite) -> bool {
         let size = self.summaries[site.callee].size;
         let enters_library = module.bodies[site.callee].is_library && !caller.body.is_library;
-        let tiny = if module.world.target.saves_space && enters_library { TINY / 2 } else { TINY };
+        let begins_transfer = enters_library && self.summaries[site.callee].is_transfer_step;
+        let is_sparing = begins_transfer || enters_library && module.world.target.saves_space;
+        let tiny = if is_sparing { TINY / 2 } else { TINY };
         let cost_of_arguments = caller.body[site.call].operands.len() / 2;
         if size <= tiny + cost_of_arguments {
             return true;
+        }
+        if begins_transfer {
+            return false;
         }
         let full = if site.is_in_loop { 2 * FULL } else { FULL };
         !site.is_cold && caller.size <= full && size <= self.largest_callee(module, caller, site)
@@ -230,7 +249,13 @@ impl Inliner {
         let saves_space = module.world.target.saves_space;
         if !site.is_in_loop {
             let runs_once = caller.id == module.world.main;
-            if saves_space || runs_once { 0 } else { SMALL }
+            if saves_space || runs_once {
+                0
+            } else if is_library && self.summaries[site.callee].is_transfer_step {
+                SMALL / 2
+            } else {
+                SMALL
+            }
         } else if saves_space {
             if is_library { 2 * TINY } else { SMALL }
         } else if is_library {
@@ -239,6 +264,22 @@ impl Inliner {
             WORTH_A_LOOP
         }
     }
+}
+
+/// The function's callees have had their turn, but for those that call it back.
+fn note_transfers(
+    world: &World,
+    summaries: &mut IndexVec<FunctionId, Summary>,
+    id: FunctionId,
+    calls: &Calls,
+) {
+    let transfers = |site: &CallSite| {
+        !site.is_cold && world.declarations[site.callee].returns && summaries[site.callee].transfers
+    };
+    let may_transfer = calls.transfers || calls.sites.iter().any(transfers);
+    let must_transfer = calls.sites.iter().any(|site| !site.is_conditional && transfers(site));
+    summaries[id].transfers = may_transfer;
+    summaries[id].is_transfer_step = must_transfer || may_transfer && calls.uses_library_state;
 }
 
 /// One for each call. A function that does not return is never inlined, and so does not count.
@@ -254,6 +295,9 @@ fn returning_callees<'a>(
 
 /// The address units of the slots that are still used.
 fn frame_size(body: &Body) -> u32 {
+    if body.slots.is_empty() {
+        return 0;
+    }
     let mut seen = FxHashSet::default();
     let mut size: u32 = 0;
     for used in body.uses() {

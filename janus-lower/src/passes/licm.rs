@@ -44,9 +44,8 @@ struct Subject<'a> {
     moves_left: u32,
 }
 
-pub fn run(body: &mut Body, world: &World, effects: &Effects) {
-    let nest = Nest::new(body);
-    let mut hoister = Hoister { world, effects, nest: &nest, defined_in: body.defining_blocks() };
+pub fn run(body: &mut Body, world: &World, effects: &Effects, nest: &Nest) {
+    let mut hoister = Hoister { world, effects, nest, defined_in: body.defining_blocks() };
     let mut inner_writers: Vec<Vec<Value>> = vec![Vec::new(); nest.loops.all.len()];
     for (index, each) in nest.loops.all.iter().enumerate() {
         let mut writers = std::mem::take(&mut inner_writers[index]);

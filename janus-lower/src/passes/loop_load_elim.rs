@@ -33,8 +33,7 @@ const MOST_CARRIED: usize = 3;
 const DEEPEST_ADDRESS: u32 = 8;
 
 /// Tells whether any load has gone.
-pub fn run(body: &mut Body, world: &World) -> bool {
-    let nest = Nest::new(body);
+pub fn run(body: &mut Body, world: &World, nest: &Nest) -> bool {
     let defined_in = body.defining_blocks();
     let mut has_changed = false;
     for (index, each) in nest.loops.all.iter().enumerate() {
@@ -42,7 +41,7 @@ pub fn run(body: &mut Body, world: &World) -> bool {
         if nest.latch(index) != each.header || block.is_cold || block.code.len() > LARGEST_LOOP {
             continue;
         }
-        let turning = Turning::new(body, &nest, index, &defined_in);
+        let turning = Turning::new(body, nest, index, &defined_in);
         for (load, store) in recurrences(body, world, &turning, each.header) {
             has_changed |= carry(body, world, &turning, load, store).is_some();
         }

@@ -24,8 +24,8 @@ use crate::ssa::{Body, Exit, World};
 /// In instructions.
 const LONGEST_HEADER: usize = 20;
 
-pub fn run(body: &mut Body, world: &World) {
-    let nest = Nest::new(body);
+/// Tells whether any loop has changed.
+pub fn run(body: &mut Body, world: &World, nest: &Nest) -> bool {
     let longest = if world.target.saves_space { LONGEST_HEADER / 2 } else { LONGEST_HEADER };
     let mut chosen = Vec::new();
     let mut groups = body.block_table(None);
@@ -42,11 +42,12 @@ pub fn run(body: &mut Body, world: &World) {
         }
     }
     if chosen.is_empty() {
-        return;
+        return false;
     }
     isolate(body, world, &groups);
     for index in chosen {
         let copy = duplicate_block(body, nest.loops.all[index].header);
         body.blocks[nest.preheader(index)].edges[0].target = copy;
     }
+    true
 }

@@ -17,9 +17,12 @@ mod inline;
 mod jump_threading;
 mod licm;
 mod loop_load_elim;
+mod loop_nests;
 mod loop_rotate;
 mod loop_versioning;
 mod mem2reg;
+mod memo;
+mod node_splitting;
 mod overlap_versioning;
 mod points_to;
 mod runner;
@@ -31,15 +34,16 @@ mod vrp;
 
 use crate::observer::Observer;
 use crate::open::tree::FunctionId;
-use crate::ssa::Module;
+use crate::ssa::{Body, Exit, Module, Op};
 use crate::{Pass, Pipeline};
-use inline::Inliner;
 use runner::{FunctionRunner, Runner};
 
 /// A round sees through one more level of procedures that are passed as arguments.
 const MOST_ROUNDS: usize = 10;
 /// A slot can be split only when the one that held its address has been.
 const MOST_PROMOTIONS: usize = 4;
+/// The depth of the nests that can be written out.
+const MOST_UNROLLINGS: usize = 2;
 
 pub fn optimise(module: &mut Module, pipeline: Pipeline, observer: &mut Observer) {
     let mut run = Runner::new(module, pipeline, observer);
@@ -93,10 +97,10 @@ fn inline(run: &mut Runner, clear_up: fn(&mut FunctionRunner)) -> bool {
     if run.skips(Pass::Inline) {
         return false;
     }
-    let mut inliner = Inliner::new(run.module);
+    let mut inliner = run.inliner();
     let mut has_inlined = false;
     for level in std::mem::take(&mut inliner.levels) {
-        let chosen = inliner.choose_calls(run.module, &level);
+        let chosen = run.choose_calls(&mut inliner, &level);
         let callers: Vec<FunctionId> = chosen.keys().copied().collect();
         run.on_each(&callers, |run| {
             run.spread_cold();
@@ -105,10 +109,8 @@ fn inline(run: &mut Runner, clear_up: fn(&mut FunctionRunner)) -> bool {
         });
         for id in callers {
             simplify_cfg::note_returning(run.module, id);
-            has_inlined = true;
-        }
-        for id in level {
             inliner.measure(id, &run.module.bodies[id]);
+            has_inlined = true;
         }
     }
     has_inlined
@@ -140,7 +142,7 @@ fn optimise_last(run: &mut FunctionRunner) {
     }
     run.form_guards();
     run.simplify_cfg();
-    let has_loops = run.body().has_cycle();
+    let has_loops = run.body().has_cycle() && !run.is_ending();
     if has_loops {
         optimise_loops(run);
     }
@@ -156,27 +158,57 @@ fn optimise_last(run: &mut FunctionRunner) {
 }
 
 fn optimise_loops(run: &mut FunctionRunner) {
-    run.spread_cold();
-    run.scalar_promotion();
-    run.loop_rotate();
-    simplify(run);
-    run.vrp();
-    run.simplify_cfg();
-    if run.full_unroll() {
-        run.simplify_cfg();
-    }
-    simplify(run);
+    shape_loops(run);
+    run.find_loops();
     run.spread_cold();
     run.licm();
     run.gvn();
-    if let Some(ranges) = run.vrp()
-        && run.loop_versioning(&ranges)
-    {
+    if has_guards(run.body()) {
+        remove_checks(run);
+    }
+    run.dce();
+    move_accesses(run);
+}
+
+/// Leaves loops that have one entry, test at their foot, and count in values.
+fn shape_loops(run: &mut FunctionRunner) {
+    run.find_loops();
+    run.spread_cold();
+    if run.node_splitting() {
+        simplify(run);
+    }
+    let has_promoted = run.scalar_promotion();
+    if run.loop_rotate() || has_promoted {
+        simplify(run);
+    }
+    let ranges = run.vrp();
+    run.keep_loops(ranges);
+    if has_decided_tests(run.body()) {
+        simplify(run);
+    }
+    // An outer loop may have become an inner one.
+    for _ in 0..MOST_UNROLLINGS {
+        if !run.full_unroll() {
+            break;
+        }
+        simplify(run);
+    }
+}
+
+fn remove_checks(run: &mut FunctionRunner) {
+    let ranges = run.vrp();
+    if ranges.as_ref().is_some_and(|ranges| run.loop_versioning(ranges)) {
         simplify(run);
         run.licm();
+    } else if has_decided_tests(run.body()) {
+        run.simplify_cfg();
+    } else {
+        run.keep_loops(ranges);
     }
-    run.simplify_cfg();
-    // The addresses of array elements that a loop does not change have now been moved out of it.
+}
+
+/// For loops from which the addresses of unchanging elements have been moved out.
+fn move_accesses(run: &mut FunctionRunner) {
     if run.scalar_promotion() {
         simplify(run);
     }
@@ -184,6 +216,26 @@ fn optimise_loops(run: &mut FunctionRunner) {
         simplify(run);
         run.licm();
     }
+    if run.loop_interchange() {
+        simplify(run);
+        run.licm();
+    }
+    if run.unroll_and_jam() {
+        simplify(run);
+    }
     run.loop_load_elim();
-    run.simplify_cfg();
+}
+
+fn has_guards(body: &Body) -> bool {
+    body.code().any(|value| matches!(body[value].op, Op::Guard { .. }))
+}
+
+/// Whether a branch or a guard has a constant test.
+fn has_decided_tests(body: &Body) -> bool {
+    let is_decided_guard = |value| match body.shape(value) {
+        (Op::Guard { .. }, &[test, ..]) => body.as_word(test).is_some(),
+        _ => false,
+    };
+    body.blocks.iter().any(|block| block.exit != Exit::Jump && body.known_edge(block).is_some())
+        || body.code().any(is_decided_guard)
 }

@@ -25,8 +25,7 @@ use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
 use crate::ssa::streams::{Counter, Linear};
-use crate::ssa::{Body, Exit, Op, Value, World};
-use janus_ir::Condition;
+use crate::ssa::{Body, Op, Value, World};
 
 /// In instructions.
 const LARGEST_LOOP: usize = 150;
@@ -57,14 +56,13 @@ struct Plan {
 }
 
 /// Tells whether any loop has got a copy of a variable.
-pub fn run(body: &mut Body, world: &World, effects: &Effects) -> bool {
-    let nest = Nest::new(body);
+pub fn run(body: &mut Body, world: &World, effects: &Effects, nest: &Nest) -> bool {
     let defined_in = body.defining_blocks();
     let mut plans = Vec::new();
-    for index in (0..nest.loops.all.len()).filter(|&index| is_worth_a_look(body, &nest, index)) {
-        let traffic = Traffic::of_loop(body, world, &nest, index);
+    for index in (0..nest.loops.all.len()).filter(|&index| is_worth_a_look(body, nest, index)) {
+        let traffic = Traffic::of_loop(body, world, nest, index);
         if traffic.accesses.iter().any(|&value| is_store(body, value)) {
-            let subject = Subject::new(body, world, effects, &nest, index, &defined_in, &traffic);
+            let subject = Subject::new(body, world, effects, nest, index, &defined_in, &traffic);
             plans.extend(plan(body, &subject));
         }
     }
@@ -77,7 +75,7 @@ pub fn run(body: &mut Body, world: &World, effects: &Effects) -> bool {
     // One loop's tests may use what another has computed, so they come before the isolation.
     let mut replicas = Replicas::default();
     let prepared: Vec<_> =
-        plans.iter().map(|plan| prepare(body, world, &nest, plan, &mut replicas)).collect();
+        plans.iter().map(|plan| prepare(body, world, nest, plan, &mut replicas)).collect();
     if groups.iter().any(Option::is_some) {
         groups.resize(body.blocks.len(), None);
         isolate(body, world, &groups);
@@ -257,7 +255,7 @@ fn add_tests(out: &mut Emitter, plan: &Plan, fallback: BlockId) {
     let fastest = plan.tests.iter().map(|test| test.pace).max().unwrap_or(0);
     let travel = match plan.counter {
         Some(counter) if fastest > 0 => {
-            bounded_travel(out, counter, LONGEST_RANGE / fastest, fallback)
+            counter.travel(out, LONGEST_RANGE / fastest, &fallback.into())
         }
         _ => out.word(0),
     };
@@ -266,25 +264,6 @@ fn add_tests(out: &mut Emitter, plan: &Plan, fallback: BlockId) {
         let length = out.times(travel, test.pace);
         let bounds = [distance, out.word(0), out.offset(length, test.reach)];
         let is_apart = out.act(Op::Outside, &bounds);
-        let next = out.body.add_block();
-        out.end(Exit::Branch(is_apart), [next.into(), fallback.into()]);
-        out.block = next;
+        out.leave_unless(is_apart, true, fallback);
     }
-}
-
-/// How far the counter can move. Goes to the fallback if that may be more than `most`.
-fn bounded_travel(out: &mut Emitter, counter: Counter, most: i32, fallback: BlockId) -> Value {
-    let Counter { induction, limit, may_wrap } = counter;
-    let rises = induction.step > 0;
-    if may_wrap {
-        let (beyond, end) =
-            if rises { (Condition::Gt, i32::MAX) } else { (Condition::Lt, i32::MIN) };
-        let wraps = out.compare_with(beyond, limit, end - induction.step);
-        out.leave_if(wraps, fallback);
-    }
-    let (low, high) = if rises { (induction.first, limit) } else { (limit, induction.first) };
-    let travel = out.subtract(high, low);
-    let is_far = out.outside(travel, 0, most);
-    out.leave_if(is_far, fallback);
-    travel
 }

@@ -4,12 +4,15 @@
 //!
 //! A method that gives a `bool` tells whether there may be work for the simplifying passes.
 
+use super::inline::Inliner;
+use super::loop_nests::{interchange, jam};
+use super::memo::{Memo, Versions, take_changes};
 use super::points_to::PointsTo;
 use super::vrp::{Ranges, Run};
 use super::{
     argument_promotion, dce, dead_arguments, form_guards, full_unroll, global_dce, global_opt, gvn,
     inline, jump_threading, licm, loop_load_elim, loop_rotate, loop_versioning, mem2reg,
-    overlap_versioning, points_to, scalar_promotion, simplify_cfg, strength_reduce,
+    node_splitting, overlap_versioning, points_to, scalar_promotion, simplify_cfg, strength_reduce,
     unroll_recursion, vrp,
 };
 use crate::jobs::{self, Job};
@@ -18,11 +21,13 @@ use crate::open::tree::FunctionId;
 use crate::ssa::copier::compact;
 use crate::ssa::effects::Effects;
 use crate::ssa::flow::Flow;
+use crate::ssa::loops::Nest;
 use crate::ssa::verify::Form;
 use crate::ssa::{Body, Module, Value, World};
 use crate::{Pass, Pipeline};
 use index_vec::IndexVec;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
 
 type Marks = IndexVec<FunctionId, bool>;
 
@@ -30,8 +35,12 @@ pub struct Runner<'a, 'b> {
     pub module: &'a mut Module,
     /// Whether a pass over the whole program has changed each function since it was simplified.
     pub is_stale: Marks,
-    /// Whether anything has changed it since the effects were found.
-    has_changed: Marks,
+    versions: Versions,
+    /// Those from which the effects were found.
+    versions_of_effects: Versions,
+    calls: Memo<inline::Calls>,
+    mentions: Memo<global_opt::Mentions>,
+    arguments: Memo<dead_arguments::Arguments>,
     is_library: Marks,
     effects: Effects,
     pipeline: Pipeline,
@@ -40,9 +49,14 @@ pub struct Runner<'a, 'b> {
 
 impl<'a, 'b> Runner<'a, 'b> {
     pub fn new(module: &'a mut Module, pipeline: Pipeline, observer: &'a mut Observer<'b>) -> Self {
+        let versions: Versions = module.bodies.iter().map(|_| 1).collect();
         Self {
             is_stale: module.bodies.iter().map(|_| true).collect(),
-            has_changed: module.bodies.iter().map(|_| false).collect(),
+            versions_of_effects: versions.clone(),
+            versions,
+            calls: Memo::default(),
+            mentions: Memo::default(),
+            arguments: Memo::default(),
             is_library: module.bodies.iter().map(|body| body.is_library).collect(),
             effects: Effects::new(module, &[]),
             module,
@@ -62,70 +76,100 @@ impl<'a, 'b> Runner<'a, 'b> {
         work: impl Fn(&mut FunctionRunner) -> T + Sync,
     ) -> Vec<T> {
         for &id in ids {
-            self.has_changed[id] = true;
+            self.versions[id] += 1;
         }
         let Self { effects, pipeline, is_library, .. } = self;
         jobs::change_each(self.module, self.observer, ids, |job| {
-            work(&mut FunctionRunner { job, effects, pipeline: *pipeline, is_library })
+            work(&mut FunctionRunner { job, effects, pipeline: *pipeline, is_library, nest: None })
         })
     }
 
     /// `work` marks the functions that it changes.
-    fn on_module(&mut self, pass: Pass, work: impl FnOnce(&mut Module, &Effects, &mut Marks)) {
+    fn on_module(&mut self, pass: Pass, work: impl FnOnce(&mut Self, &mut Marks)) {
         if self.pipeline.skips(pass) {
             return;
         }
         let mut marks: Marks = self.module.bodies.iter().map(|_| false).collect();
-        work(self.module, &self.effects, &mut marks);
+        work(self, &mut marks);
         for id in marks.indices().filter(|&id| marks[id]) {
             self.is_stale[id] = true;
-            self.has_changed[id] = true;
+            self.versions[id] += 1;
         }
         self.observer.after_all(pass.name(), Form::Ordered, self.module);
     }
 
+    /// For one round.
+    pub fn inliner(&mut self) -> Inliner {
+        let world = &self.module.world;
+        self.calls.refresh(self.module, &self.versions, |id, body| {
+            inline::Calls::of(body, world, id == world.main)
+        });
+        Inliner::new(&self.module.world, &self.calls.of)
+    }
+
+    /// The calls to inline, for each function of a level that has any.
+    pub fn choose_calls(
+        &self,
+        inliner: &mut Inliner,
+        level: &[FunctionId],
+    ) -> BTreeMap<FunctionId, FxHashSet<Value>> {
+        let mut all = BTreeMap::new();
+        for &id in level {
+            let chosen = inliner.choose(self.module, id, &self.calls.of[id]);
+            if !chosen.is_empty() {
+                all.insert(id, chosen);
+            }
+        }
+        all
+    }
+
     pub fn global_dce(&mut self) {
-        self.on_module(Pass::GlobalDce, |module, _, marks| {
-            let were_live = module.live();
-            global_dce::run(module);
+        self.on_module(Pass::GlobalDce, |this, marks| {
+            let were_live = this.module.live();
+            global_dce::run(this.module);
             for id in were_live {
-                marks[id] = !module.bodies[id].is_live();
+                marks[id] = !this.module.bodies[id].is_live();
             }
         });
     }
 
     pub fn global_opt(&mut self) {
         self.update_effects();
-        self.on_module(Pass::GlobalOpt, global_opt::run);
+        self.on_module(Pass::GlobalOpt, |this, marks| {
+            let Self { module, effects, mentions, versions, .. } = this;
+            global_opt::run(module, effects, mentions, versions, marks)
+        });
     }
 
     pub fn dead_arguments(&mut self) {
-        self.on_module(Pass::DeadArguments, |module, _, marks| dead_arguments::run(module, marks));
+        self.on_module(Pass::DeadArguments, |this, marks| {
+            this.arguments.refresh(this.module, &this.versions, dead_arguments::Arguments::of);
+            dead_arguments::run(this.module, &this.arguments.of, marks)
+        });
     }
 
     /// Gives what `argument_promotion` needs.
     pub fn points_to(&mut self) -> Option<PointsTo> {
         let mut found = None;
-        self.on_module(Pass::PointsTo, |module, _, _| found = points_to::run(module));
-        self.has_changed.raw.fill(true);
+        self.on_module(Pass::PointsTo, |this, _| found = points_to::run(this.module));
+        // No function needs to be simplified for this, but the sets of objects are all new.
+        self.versions_of_effects.clear();
         self.update_effects();
         found
     }
 
     pub fn argument_promotion(&mut self, points_to: &PointsTo) {
-        self.on_module(Pass::ArgumentPromotion, |module, effects, marks| {
-            argument_promotion::run(module, effects, points_to, marks)
+        self.on_module(Pass::ArgumentPromotion, |this, marks| {
+            argument_promotion::run(this.module, &this.effects, points_to, marks)
         });
     }
 
     /// The effects that were found before a function was simplified still hold. They do not once
     /// an access has been given another region.
     pub fn update_effects(&mut self) {
-        let changed: Vec<FunctionId> =
-            self.has_changed.indices().filter(|&id| self.has_changed[id]).collect();
+        let changed = take_changes(&mut self.versions_of_effects, &self.versions);
         if !changed.is_empty() {
             self.effects.update(self.module, &changed);
-            self.has_changed.raw.fill(false);
         }
     }
 }
@@ -135,6 +179,8 @@ pub struct FunctionRunner<'a, 'b, 'c> {
     effects: &'c Effects,
     pipeline: Pipeline,
     is_library: &'c Marks,
+    /// The function's loops, for as long as no pass changes the flow of control.
+    nest: Option<Nest>,
 }
 
 impl FunctionRunner<'_, '_, '_> {
@@ -142,8 +188,13 @@ impl FunctionRunner<'_, '_, '_> {
         self.job.id
     }
 
-    pub fn body(&mut self) -> &mut Body {
+    pub fn body(&self) -> &Body {
         self.job.body
+    }
+
+    /// Whether it is a part of the library that only ends the program, and so runs once at most.
+    pub fn is_ending(&self) -> bool {
+        self.job.body.is_library && !self.job.module.world.declarations[self.job.id].returns
     }
 
     /// Gives the default result if the pass is left out.
@@ -153,12 +204,31 @@ impl FunctionRunner<'_, '_, '_> {
         form: Form,
         work: impl FnOnce(&mut Body, &World, &Effects) -> T,
     ) -> T {
+        self.nest = None;
         if self.pipeline.skips(pass) {
             return T::default();
         }
         let result = work(self.job.body, &self.job.module.world, self.effects);
         self.job.observe(pass.name(), form);
         result
+    }
+
+    /// `work` tells whether it has changed the flow of control, or left work for the simplifying
+    /// passes.
+    fn run_on_loops(
+        &mut self,
+        pass: Pass,
+        work: impl FnOnce(&mut Body, &World, &Effects, &Nest) -> bool,
+    ) -> bool {
+        let mut nest = self.nest.take();
+        let has_changed = self.run(pass, Form::Reachable, |body, world, effects| {
+            let nest = nest.get_or_insert_with(|| Nest::new(body));
+            work(body, world, effects, nest)
+        });
+        if !has_changed {
+            self.nest = nest;
+        }
+        has_changed
     }
 
     pub fn simplify_cfg(&mut self) {
@@ -180,11 +250,18 @@ impl FunctionRunner<'_, '_, '_> {
     }
 
     pub fn gvn(&mut self) {
-        self.run(Pass::Gvn, Form::Reachable, gvn::run);
+        let nest = self.nest.take();
+        self.run(Pass::Gvn, Form::Reachable, |body, world, effects| match &nest {
+            Some(nest) => gvn::run(body, world, effects, &nest.flow),
+            None => gvn::run(body, world, effects, &Flow::new(body)),
+        });
+        self.nest = nest;
     }
 
     pub fn dce(&mut self) {
+        let nest = self.nest.take();
         self.run(Pass::Dce, Form::Reachable, |body, world, _| dce::run(body, world));
+        self.nest = nest;
     }
 
     pub fn jump_threading(&mut self) -> bool {
@@ -217,16 +294,27 @@ impl FunctionRunner<'_, '_, '_> {
         });
     }
 
-    pub fn scalar_promotion(&mut self) -> bool {
-        self.run(Pass::ScalarPromotion, Form::Reachable, scalar_promotion::run)
+    pub fn node_splitting(&mut self) -> bool {
+        self.run_on_loops(Pass::NodeSplitting, |body, world, _, nest| {
+            node_splitting::run(body, world, &nest.flow)
+        })
     }
 
-    pub fn loop_rotate(&mut self) {
-        self.run(Pass::LoopRotate, Form::Reachable, |body, world, _| loop_rotate::run(body, world));
+    pub fn scalar_promotion(&mut self) -> bool {
+        self.run_on_loops(Pass::ScalarPromotion, scalar_promotion::run)
+    }
+
+    pub fn loop_rotate(&mut self) -> bool {
+        self.run_on_loops(Pass::LoopRotate, |body, world, _, nest| {
+            loop_rotate::run(body, world, nest)
+        })
     }
 
     pub fn licm(&mut self) {
-        self.run(Pass::Licm, Form::Reachable, licm::run);
+        self.run_on_loops(Pass::Licm, |body, world, effects, nest| {
+            licm::run(body, world, effects, nest);
+            false
+        });
     }
 
     /// Gives what `loop_versioning` needs.
@@ -250,17 +338,29 @@ impl FunctionRunner<'_, '_, '_> {
     }
 
     pub fn full_unroll(&mut self) -> bool {
-        self.run(Pass::FullUnroll, Form::Reachable, |body, world, _| full_unroll::run(body, world))
+        self.run_on_loops(Pass::FullUnroll, |body, world, _, nest| {
+            full_unroll::run(body, world, nest)
+        })
     }
 
     pub fn overlap_versioning(&mut self) -> bool {
-        self.run(Pass::OverlapVersioning, Form::Reachable, overlap_versioning::run)
+        self.run_on_loops(Pass::OverlapVersioning, overlap_versioning::run)
     }
 
     pub fn loop_load_elim(&mut self) -> bool {
-        self.run(Pass::LoopLoadElim, Form::Reachable, |body, world, _| {
-            loop_load_elim::run(body, world)
+        self.run_on_loops(Pass::LoopLoadElim, |body, world, _, nest| {
+            loop_load_elim::run(body, world, nest)
         })
+    }
+
+    pub fn loop_interchange(&mut self) -> bool {
+        self.run_on_loops(Pass::LoopInterchange, |body, world, _, nest| {
+            interchange::run(body, world, nest)
+        })
+    }
+
+    pub fn unroll_and_jam(&mut self) -> bool {
+        self.run_on_loops(Pass::UnrollAndJam, |body, world, _, nest| jam::run(body, world, nest))
     }
 
     pub fn strength_reduce(&mut self) {
@@ -270,14 +370,31 @@ impl FunctionRunner<'_, '_, '_> {
     // What follows is housekeeping, which cannot be left out.
 
     pub fn spread_cold(&mut self) {
-        Flow::new(self.job.body).spread_cold(self.job.body);
+        let body = &mut *self.job.body;
+        match &self.nest {
+            Some(nest) => nest.flow.spread_cold(body),
+            None => Flow::new(body).spread_cold(body),
+        }
         self.job.observe("cold-blocks", Form::Reachable);
+    }
+
+    /// Puts the loops in canonical form, and keeps them for the passes that follow.
+    pub fn find_loops(&mut self) {
+        if self.nest.is_none() {
+            self.nest = Some(Nest::new(self.job.body));
+        }
+    }
+
+    /// Takes over the loops that `vrp` has just found.
+    pub fn keep_loops(&mut self, ranges: Option<Ranges>) {
+        self.nest = ranges.map(|ranges| ranges.nest);
     }
 
     /// The passes are faster on instructions that lie together and in order.
     pub fn compact_if_sparse(&mut self) {
         let body = &mut *self.job.body;
         if 2 * body.values.len() > 3 * body.size() + 128 {
+            self.nest = None;
             compact(body);
             self.job.observe("renumbering", Form::Ordered);
         }

@@ -1,6 +1,7 @@
 //! The call graph.
 
 use super::{Body, Callee, Instruction, Module, Op, World};
+use crate::jobs;
 use crate::open::tree::FunctionId;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
@@ -67,6 +68,13 @@ impl CallGraph {
             }));
         }
         Self::build(&module.world, table, all.iter().map(Vec::as_slice), &uncounted)
+    }
+
+    /// With every call but those of guards, before the table of PROCs is made.
+    pub fn of_module(module: &Module) -> Self {
+        let ids: Vec<FunctionId> = module.bodies.indices().collect();
+        let all = jobs::read_each(module, &ids, |id| callees(&module.bodies[id], |_| true));
+        Self::of_callees(&module.world, &[], all.iter().map(Vec::as_slice))
     }
 
     /// From what [`callees`] gives for each function.

@@ -149,4 +149,13 @@ impl<'a> Emitter<'a> {
         self.end(Exit::Branch(test), [edge.into(), next.into()]);
         self.block = next;
     }
+
+    /// Goes on in a new block if the test has this outcome, and otherwise leaves by the edge.
+    pub fn leave_unless(&mut self, test: Value, outcome: bool, edge: impl Into<Edge>) {
+        let block = self.block;
+        self.leave_if(test, edge);
+        if outcome {
+            self.body.blocks[block].edges.swap(0, 1);
+        }
+    }
 }

@@ -121,6 +121,9 @@ impl Nest {
     /// Adds the blocks that the form needs.
     pub fn new(body: &mut Body) -> Self {
         let mut flow = Flow::new(body);
+        if separate_shared_headers(body, &flow) {
+            flow = Flow::new(body);
+        }
         let block_count = body.blocks.len();
         for &header in &flow.order {
             let latches = latches(&flow, header);
@@ -196,6 +199,35 @@ pub struct Carried {
 
 fn is_warm_and_calls(body: &Body, block: &Block) -> bool {
     !block.is_cold && block.code.iter().any(|&value| matches!(body[value].op, Op::Call(_)))
+}
+
+/// Where a loop begins with an inner loop, the two may have come to share a header. This gives the
+/// outer one its own again, and tells whether there was any.
+fn separate_shared_headers(body: &mut Body, flow: &Flow) -> bool {
+    let mut has_separated = false;
+    for &header in flow.order.iter().filter(|&&block| flow.predecessors[block].len() > 2) {
+        let latches = latches(flow, header);
+        let Some((&inner, outer @ [_, ..])) = latches.split_first() else { continue };
+        let argument = |latch: BlockId, position: usize| {
+            let mut edges = body.blocks[latch].edges.iter();
+            edges.find(|edge| edge.target == header).map(|edge| edge.arguments[position])
+        };
+        let starts_anew = |position: usize| {
+            let is_constant = |latch: BlockId| {
+                argument(latch, position).is_some_and(|value| body[value].op.is_constant())
+            };
+            !is_constant(inner) && outer.iter().all(|&latch| is_constant(latch))
+        };
+        if outer.iter().all(|&latch| latch != inner && flow.dominates(inner, latch))
+            && (0..body.blocks[header].parameters.len()).any(starts_anew)
+        {
+            let mut others = flow.predecessors[header].clone();
+            others.retain(|&mut from| from != inner);
+            merge_edges(body, &others, header);
+            has_separated = true;
+        }
+    }
+    has_separated
 }
 
 /// Leads the edges to `target` through one new block. `sources` has a block for each such edge.

@@ -420,8 +420,9 @@ impl<'a> Parser<'a> {
                 line.accept(",");
             }
             targets.is_exposed = line.accept("exposed");
+            let known = self.world.targets.position(|each| *each == targets);
             Region::Objects {
-                targets: self.world.targets.push(targets),
+                targets: known.unwrap_or_else(|| self.world.targets.push(targets)),
                 is_typed: line.accept("typed"),
                 is_valid: line.accept("valid"),
             }

@@ -5,7 +5,7 @@
 use super::alias::displaced;
 use super::emitter::Emitter;
 use super::loops::{Carried, Nest};
-use super::{Body, Exit, Op, Value};
+use super::{Body, Edge, Exit, Op, Value};
 use crate::open::tree::{Binary, BlockId, Overflow, Type};
 use index_vec::IndexVec;
 use janus_ir::Condition;
@@ -13,6 +13,9 @@ use smallvec::SmallVec;
 
 /// The operations of one word that are looked through.
 const MOST_OPERATIONS: u32 = 40;
+
+/// Small multiples of an induction variable's step are sure to be words.
+const LONGEST_STEP: u32 = 1 << 24;
 
 /// A constant, plus multiples of values.
 #[derive(Clone, Default, PartialEq)]
@@ -106,6 +109,25 @@ impl Counter {
         i32::try_from(first + turns * step).ok()?;
         turns.try_into().ok()
     }
+
+    /// The distance from the first count to the limit. Leaves by the edge if the first count is
+    /// already beyond the limit, if the distance is over `most`, or if the count may wrap round.
+    pub fn travel(&self, out: &mut Emitter, most: i32, fallback: &Edge) -> Value {
+        let Induction { first, step, .. } = self.induction;
+        let (beyond, end) =
+            if step > 0 { (Condition::Gt, i32::MAX) } else { (Condition::Lt, i32::MIN) };
+        if self.may_wrap {
+            let wraps = out.compare_with(beyond, self.limit, end - step);
+            out.leave_if(wraps, fallback.clone());
+        }
+        let is_empty = out.compare(beyond, first, self.limit);
+        out.leave_if(is_empty, fallback.clone());
+        let (low, high) = if step > 0 { (first, self.limit) } else { (self.limit, first) };
+        let travel = out.subtract(high, low);
+        let is_far = out.outside(travel, 0, most);
+        out.leave_if(is_far, fallback.clone());
+        travel
+    }
 }
 
 /// One loop of a nest.
@@ -126,7 +148,7 @@ impl<'a> Turning<'a> {
         let mut inductions = Vec::new();
         for Carried { parameter, first, next } in nest.carried(body, index) {
             let (base, step) = displaced(body, next);
-            if base == parameter && step != 0 {
+            if base == parameter && (1..=LONGEST_STEP).contains(&step.unsigned_abs()) {
                 inductions.push(Induction { parameter, first, next, step });
             }
         }

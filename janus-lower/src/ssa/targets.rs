@@ -42,7 +42,7 @@ impl Objects {
 }
 
 /// What an access may touch.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Targets {
     pub objects: Objects,
     /// Whether any of them may also be reached by a pointer of which nothing is known.

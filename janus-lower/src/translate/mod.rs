@@ -21,7 +21,7 @@ use crate::ssa::calls::CallGraph;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::liberties::Liberties;
 use crate::ssa::{Body, Declaration, Exit, Module, World};
-use crate::{Layout, Target};
+use crate::{Layout, Target, jobs};
 use index_vec::IndexVec;
 use intrinsics::Intrinsic;
 use janus_ir::program::{ProcedureId, Program, Site};
@@ -77,19 +77,44 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
     module.add_function(reporter(&module.world, "FAIL", module.world.fault, &[Type::Word]), false);
     // The library goes first, so that it is known whether its handlers return.
     for is_library in [true, false] {
-        for (id, procedure) in program.procedures.iter_enumerated() {
-            if procedure.is_library == is_library {
-                module.bodies[function_of(id)] = procedure::translate(&context, &module.world, id);
-            }
+        let mut ids: Vec<ProcedureId> = program.procedures.indices().collect();
+        ids.retain(|&id| program.procedures[id].is_library == is_library);
+        let size = ids.iter().map(|&id| program.procedures[id].code.len()).sum();
+        let bodies = jobs::map(&ids, size, |&id| translate_procedure(&context, &module.world, id));
+        for (id, body) in ids.into_iter().zip(bodies) {
+            module.bodies[function_of(id)] = body;
         }
-        for id in CallGraph::new(&module, &[], |_| true).upwards(&module) {
-            if module.bodies[id].is_library == is_library {
-                simplify_cfg::run(&mut module.bodies[id], &module.world);
-                simplify_cfg::note_returning(&mut module, id);
-            }
-        }
+        find_endings(&mut module, is_library);
     }
     module
+}
+
+fn translate_procedure(context: &Context, world: &World, id: ProcedureId) -> Body {
+    let mut body = procedure::translate(context, world, id);
+    simplify_cfg::run(&mut body, world);
+    // The program is never larger than when all of it has just been translated.
+    body.values.raw.shrink_to_fit();
+    body.blocks.raw.shrink_to_fit();
+    body
+}
+
+/// Finds the functions that do not return, in the library or else in the rest.
+fn find_endings(module: &mut Module, is_library: bool) {
+    let graph = CallGraph::of_module(module);
+    for id in graph.upwards(module) {
+        if module.bodies[id].is_library != is_library {
+            continue;
+        }
+        let is_new_ending = |&node: &usize| {
+            module.world.declarations.get(node).is_some_and(|declared| !declared.returns)
+                && module.bodies[node].is_library == is_library
+        };
+        // A guard that is sure to fail has become a call, and so is in the graph.
+        if graph.successors[id.index()].iter().any(is_new_ending) {
+            simplify_cfg::run(&mut module.bodies[id], &module.world);
+        }
+        simplify_cfg::note_returning(module, id);
+    }
 }
 
 /// What is known before anything is translated. It has no statics yet.

@@ -12,6 +12,7 @@
 //! | set by the main program before anything else loads it (`settled`) | that constant, to the others |
 //! | small, and used only by the main program | a slot, for `mem2reg` |
 //! | small, and stored by its one function before that loads it (`transient`) | the same |
+//! | accessed only at fixed offsets (`members`) | a static for each part |
 //! | none of these | a region of its own |
 //!
 //! ```text
@@ -23,10 +24,14 @@
 //! First, `arrays` makes statics of the main program's arrays.
 
 mod arrays;
+mod members;
 mod settled;
 mod survey;
 mod transient;
 
+pub use survey::Mentions;
+
+use super::memo::{Memo, Versions};
 use crate::open::tree::{BlockId, FunctionId, StaticId, Width};
 use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
@@ -48,11 +53,21 @@ struct Initialiser {
 }
 
 /// Tells `changed` of each function that may now be simplified.
-pub fn run(module: &mut Module, effects: &Effects, changed: &mut IndexVec<FunctionId, bool>) {
+pub fn run(
+    module: &mut Module,
+    effects: &Effects,
+    mentions: &mut Memo<Mentions>,
+    versions: &mut Versions,
+    changed: &mut IndexVec<FunctionId, bool>,
+) {
     let main = module.world.main;
     let runs_once = blocks_that_run_once(&module.bodies[main]);
-    changed[main] |= arrays::make_static(module, effects, &runs_once);
-    let survey = survey::survey(module);
+    if arrays::make_static(module, effects, &runs_once) {
+        changed[main] = true;
+        versions[main] += 1;
+    }
+    mentions.refresh(module, versions, Mentions::of);
+    let survey = survey::survey(module, &mentions.of);
     let settled = settled::find(module, effects, &survey, &runs_once);
     let transient = transient::find(module, effects, &survey);
     let mut needless: Vec<&Use> = Vec::new();
@@ -80,7 +95,7 @@ pub fn run(module: &mut Module, effects: &Effects, changed: &mut IndexVec<Functi
             move_to_frame(module, uses[0].function, id);
             true
         } else {
-            make_private(module, id, uses)
+            members::split(module, id, uses) || make_private(module, id, uses)
         };
         for each in uses {
             changed[each.function] |= has_changed;

@@ -2,7 +2,7 @@
 
 use crate::open::tree::{Binary, BlockId, FunctionId, StaticId, Width};
 use crate::ssa::alias::add_offset;
-use crate::ssa::{Body, Module, Op, Region, Value};
+use crate::ssa::{Block, Body, Instruction, Module, Op, Region, Value};
 use index_vec::IndexVec;
 
 /// A load or a store of a static.
@@ -28,56 +28,68 @@ struct Place {
     offset: Option<i32>,
 }
 
-pub fn survey(module: &Module) -> Survey {
+/// What one function does with statics.
+#[derive(Default)]
+pub struct Mentions {
+    uses: Vec<(StaticId, Use)>,
+    /// Those whose addresses it passes on.
+    escapes: Vec<StaticId>,
+}
+
+pub fn survey(module: &Module, mentions: &IndexVec<FunctionId, Mentions>) -> Survey {
     let mut survey: Survey = module.world.statics.iter().map(|_| Some(Vec::new())).collect();
-    for function in module.live() {
-        survey_function(&module.bodies[function], function, &mut survey);
+    for &id in mentions.iter().flat_map(|each| &each.escapes) {
+        survey[id] = None;
+    }
+    for &(id, each) in mentions.iter().flat_map(|each| &each.uses) {
+        if let Some(uses) = &mut survey[id] {
+            // `points-to` may have changed these since.
+            let (Op::Load(width, region) | Op::Store(width, region)) =
+                module.bodies[each.function][each.value].op
+            else {
+                unreachable!("the function has not changed otherwise")
+            };
+            uses.push(Use { width, region, ..each });
+        }
     }
     survey
 }
 
-fn survey_function(body: &Body, function: FunctionId, survey: &mut Survey) {
-    let mut places = body.table(None);
-    for (value, instruction) in body.values.iter_enumerated() {
-        if let Op::Static(id) = instruction.op {
-            places[value] = Some(Place { id, offset: Some(0) });
-        }
-    }
-    for (block_id, block) in body.blocks.iter_enumerated() {
-        for &value in &block.code {
-            let (op, mut escaping) = body.shape(value);
-            match (op, escaping.first().and_then(|&first| places[first])) {
-                (Op::Binary(Binary::Add(_)), Some(Place { id, offset })) => {
-                    let offset = add_offset(body, offset, escaping[1]);
-                    places[value] = Some(Place { id, offset });
-                    escaping = &escaping[1..];
-                }
-                (
-                    Op::Load(width, region) | Op::Store(width, region),
-                    Some(Place { id, offset }),
-                ) => {
-                    if let Some(uses) = &mut survey[id] {
-                        let is_store = matches!(op, Op::Store(..));
-                        uses.push(Use {
-                            function,
-                            block: block_id,
-                            value,
-                            width,
-                            region,
-                            offset,
-                            is_store,
-                        });
+impl Mentions {
+    pub fn of(function: FunctionId, body: &Body) -> Self {
+        let mut found = Self::default();
+        let place_of = |instruction: &Instruction| match instruction.op {
+            Op::Static(id) => Some(Place { id, offset: Some(0) }),
+            _ => None,
+        };
+        let mut places: IndexVec<Value, Option<Place>> = body.values.iter().map(place_of).collect();
+        for (block, Block { code, .. }) in body.blocks.iter_enumerated() {
+            for &value in code {
+                let (op, mut escaping) = body.shape(value);
+                match (op, escaping.first().and_then(|&first| places[first])) {
+                    (Op::Binary(Binary::Add(_)), Some(Place { id, offset })) => {
+                        let offset = add_offset(body, offset, escaping[1]);
+                        places[value] = Some(Place { id, offset });
+                        escaping = &escaping[1..];
                     }
-                    escaping = &escaping[1..];
+                    (
+                        Op::Load(width, region) | Op::Store(width, region),
+                        Some(Place { id, offset }),
+                    ) => {
+                        let is_store = matches!(op, Op::Store(..));
+                        found.uses.push((
+                            id,
+                            Use { function, block, value, width, region, offset, is_store },
+                        ));
+                        escaping = &escaping[1..];
+                    }
+                    _ => {}
                 }
-                _ => {}
+                found.escapes.extend(escaping.iter().filter_map(|&used| Some(places[used]?.id)));
             }
-            for place in escaping.iter().filter_map(|&used| places[used]) {
-                survey[place.id] = None;
-            }
+            let last_uses = body.blocks[block].last_uses();
+            found.escapes.extend(last_uses.filter_map(|used| Some(places[used]?.id)));
         }
-        for place in block.last_uses().filter_map(|used| places[used]) {
-            survey[place.id] = None;
-        }
+        found
     }
 }

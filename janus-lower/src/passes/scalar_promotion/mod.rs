@@ -112,14 +112,13 @@ pub struct Variable {
 }
 
 /// Tells whether any loop has got a copy.
-pub fn run(body: &mut Body, world: &World, effects: &Effects) -> bool {
-    let nest = Nest::new(body);
+pub fn run(body: &mut Body, world: &World, effects: &Effects, nest: &Nest) -> bool {
     let defined_in = body.defining_blocks();
     let mut replicas = Replicas::default();
     // Outer loops first, so that one copy serves a whole nest.
-    for (index, traffic) in survey(body, world, &nest).iter().enumerate().rev() {
+    for (index, traffic) in survey(body, world, nest).iter().enumerate().rev() {
         if traffic.is_worth_a_look() && traffic.accesses.iter().any(|&each| is_store(body, each)) {
-            let subject = Subject::new(body, world, effects, &nest, index, &defined_in, traffic);
+            let subject = Subject::new(body, world, effects, nest, index, &defined_in, traffic);
             subject.promote(body, &mut replicas);
         }
     }

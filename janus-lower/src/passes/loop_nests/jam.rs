@@ -1,0 +1,158 @@
+//! `unroll-and-jam`: does the inner loops of four outer turns side by side, where each works out a
+//! sum or another chain of reals. Every sum keeps its order, and so its bits, but the machine need
+//! no longer wait for one addition before it begins the next.
+//!
+//! Needs loops that test at their foot, with their invariants moved out. The simplifying passes
+//! follow, and share the loads that the four have in common.
+//!
+//! ```text
+//! for i                             for i by 4, while over 4 turns are left
+//!   s = 0                             s0 = s1 = s2 = s3 = 0
+//!   for k                             for k
+//!     s = s + a(k, i) * b(k)    =>      s0 = s0 + a(k, i) * b(k)   and so on
+//!   c(i) = s                          c(i) = s0   and so on
+//!                                   the old nest, from where that has ended
+//! ```
+
+use super::{Pair, Step, Turn, begin_loop, code_of, each_pair, end_loop};
+use crate::open::tree::Type;
+use crate::passes::scalar_promotion::is_store;
+use crate::ssa::alias::Access;
+use crate::ssa::emitter::Emitter;
+use crate::ssa::loops::Nest;
+use crate::ssa::{Body, Edge, Exit, Value, Values, World};
+
+const COPIES: i32 = 4;
+
+/// The chains of one inner loop. With more, the machine has enough to do already.
+const MOST_CHAINS: usize = 2;
+
+/// The inner loop's instructions, likewise.
+const LONGEST_CORE: usize = 30;
+
+/// Tells whether any nest has changed.
+pub fn run(body: &mut Body, world: &World, nest: &Nest) -> bool {
+    each_pair(body, world, nest, |body, world, pair| {
+        let is_chosen = is_worthwhile(body, pair) && keeps_dependences(body, world, pair);
+        if is_chosen {
+            jam(body, world, pair);
+        }
+        is_chosen
+    })
+}
+
+fn is_worthwhile(body: &Body, pair: &Pair) -> bool {
+    let core = &body.blocks[pair.core.block];
+    let chains = core.parameters.iter().filter(|&&each| body[each].of != Type::Word).count();
+    (1..=MOST_CHAINS).contains(&chains)
+        && core.code.len() <= LONGEST_CORE
+        && !core.code.iter().any(|&value| is_store(body, value))
+        && pair.counter.constant_turns(body).is_none_or(|turns| turns > 2 * COPIES as u32)
+}
+
+/// The code before the inner loop keeps its order among the turns, and so does that after it. But
+/// a turn's three parts now pass those of the others.
+fn keeps_dependences(body: &Body, world: &World, pair: &Pair) -> bool {
+    let parts = [pair.before.as_slice(), std::slice::from_ref(&pair.core), &pair.after];
+    let mut accesses = Vec::new();
+    for (part, path) in parts.into_iter().enumerate() {
+        for value in code_of(body, path) {
+            accesses.extend(Access::of(body, value).map(|access| (part, value, access)));
+        }
+    }
+    let is_own_element = |access: Access| {
+        let size = access.width.size(world.target.word);
+        let stream = pair.outer.stream(body, access.address);
+        stream.is_some_and(|stream| (size..1 << 28).contains(&stream.stride.unsigned_abs()))
+    };
+    accesses.iter().filter(|&&(_, value, _)| is_store(body, value)).all(|&(part, _, store)| {
+        accesses.iter().all(|&(other_part, _, other)| {
+            part == other_part
+                || !store.may_share_object(body, world, other)
+                || store.is_same_as(other) && is_own_element(store)
+        })
+    })
+}
+
+fn jam(body: &mut Body, world: &World, pair: &Pair) {
+    let outer_parameters = body.blocks[pair.header()].parameters.clone();
+    let mut out = Emitter::new(body, world, pair.outer.nest.preheader(pair.outer.index));
+    let (entering, _) = pair.add_tests(&mut out, COPIES);
+    let limit = pair.lowered_limit(&mut out, COPIES);
+    let mut carried = begin_loop(&mut out, &outer_parameters, entering.arguments);
+    let header = out.block;
+
+    let mut turns: Vec<Turn> = Vec::new();
+    let mut firsts = Vec::new();
+    for number in 0..COPIES {
+        let mut turn = Turn::default();
+        turn.bind(&outer_parameters, &carried);
+        for induction in &pair.outer.inductions {
+            let count =
+                out.offset(turn.of(induction.parameter), induction.step.wrapping_mul(number));
+            turn.bind(&[induction.parameter], &[count]);
+        }
+        firsts.push(turn.copy_path(&mut out, &pair.before));
+        turns.push(turn);
+    }
+    add_core(&mut out, pair, &mut turns, &firsts);
+    for turn in &mut turns {
+        turn.bind(&outer_parameters, &carried);
+        turn.follow(out.body, pair.core);
+        carried = turn.copy_path(&mut out, &pair.after);
+    }
+    let goes_on = pair.goes_on(&mut out, &turns[turns.len() - 1], limit);
+    end_loop(&mut out, goes_on, true, header, carried.clone());
+    out.jump(Edge { target: pair.header(), arguments: carried });
+}
+
+/// `firsts` are each turn's arguments for the inner loop.
+fn add_core(out: &mut Emitter, pair: &Pair, turns: &mut [Turn], firsts: &[Values]) {
+    let originals = out.body.blocks[pair.core.block].parameters.clone();
+    let is_shared = |original: Value| {
+        let mut inductions = pair.inner.inductions.iter();
+        inductions
+            .any(|each| each.parameter == original && pair.outer.is_invariant(out.body, each.first))
+    };
+    // The turn and the position of each new parameter. The first turn's counters serve them all.
+    let mut places = Vec::new();
+    for number in 0..turns.len() {
+        for (position, &original) in originals.iter().enumerate() {
+            if number == 0 || !is_shared(original) {
+                places.push((number, position));
+            }
+        }
+    }
+    let models: Values = places.iter().map(|&(_, position)| originals[position]).collect();
+    let arguments = places.iter().map(|&(number, position)| firsts[number][position]).collect();
+    let parameters = begin_loop(out, &models, arguments);
+    let header = out.block;
+    for turn in turns.iter_mut() {
+        turn.bind(&originals, &parameters[..originals.len()]);
+    }
+    for (&(number, position), &parameter) in places.iter().zip(&parameters) {
+        turns[number].bind(&[originals[position]], &[parameter]);
+    }
+
+    let Exit::Branch(test) = out.body.blocks[pair.core.block].exit else {
+        unreachable!("a loop with a counter ends with a branch")
+    };
+    // The counts are stepped last, so that the old and the new need only one register.
+    let code = out.body.blocks[pair.core.block].code.clone();
+    let is_last_step =
+        |value: Value| value == test || pair.inner.inductions.iter().any(|each| each.next == value);
+    let steps = code.iter().rev().take_while(|&&value| is_last_step(value)).count();
+    let (early, late) = code.split_at(code.len() - steps);
+    for part in [early, late] {
+        for turn in turns.iter_mut() {
+            for &value in part {
+                turn.copy(out, value);
+            }
+        }
+    }
+    let going_round = Step { edge: 1 - pair.core.edge, ..pair.core };
+    let nexts: Vec<Values> =
+        turns.iter().map(|turn| turn.arguments(out.body, going_round)).collect();
+    let arguments = places.iter().map(|&(number, position)| nexts[number][position]).collect();
+    end_loop(out, turns[0].of(test), going_round.edge == 0, header, arguments);
+}
