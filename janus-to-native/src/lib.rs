@@ -8,6 +8,7 @@
 //! | `map` | places the program's storage |
 //! | `pieces` | divides a function that is too large to compile whole |
 //! | `symbols` | names the functions of the machine code, and gives their signatures |
+//! | `vectorise` | finds the loops that can do several turns at once |
 //! | `translate` | turns the lowered trees into Cranelift's instructions |
 //! | `compile` | makes code of them on all processors, and links it |
 //! | `jit` | runs that code, and serves its requests |
@@ -44,6 +45,7 @@ mod object;
 mod pieces;
 mod symbols;
 mod translate;
+mod vectorise;
 
 pub use jit::{run, run_owned};
 pub use object::{Object, RUNTIME, object};

@@ -22,7 +22,7 @@ impl Sense {
     }
 }
 
-fn of_words(condition: Condition) -> IntCC {
+pub fn of_words(condition: Condition) -> IntCC {
     match condition {
         Condition::Lt => IntCC::SignedLessThan,
         Condition::Le => IntCC::SignedLessThanOrEqual,
@@ -33,7 +33,7 @@ fn of_words(condition: Condition) -> IntCC {
     }
 }
 
-fn of_reals(condition: Condition) -> FloatCC {
+pub fn of_reals(condition: Condition) -> FloatCC {
     match condition {
         Condition::Lt => FloatCC::LessThan,
         Condition::Le => FloatCC::LessThanOrEqual,

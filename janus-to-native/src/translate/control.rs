@@ -3,17 +3,20 @@
 //! Cranelift lays out the second target of a branch next, and the first one last.
 
 use super::conditions::Sense;
-use super::fill::Fill;
 use super::if_conversion::Diamond;
 use super::{ACCESS, Translator};
 use crate::pieces::{Piece, Segment};
 use crate::symbols::{Symbol, machine_type};
+use crate::vectorise::graph::Node;
+use crate::vectorise::plan::Plan;
+use crate::vectorise::region::{Readers, Region};
+use crate::vectorise::turn::Turn;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
     Block, InstBuilder, JumpTableData, StackSlotData, StackSlotKind, Value,
 };
 use janus_ir::Fault;
-use janus_lower::open::tree::{BlockId, Exit, FunctionId};
+use janus_lower::open::tree::{self, Action, BlockId, Exit, FunctionId};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -21,6 +24,8 @@ use std::ops::Range;
 const RETURN: i32 = -1;
 /// The spill area is aligned to 2 to this power.
 const SPILL_ALIGNMENT: u8 = 3;
+/// In nodes of expressions. A longer loop gains nothing by being unrolled.
+const SHORT_LOOP_NODES: usize = 12;
 
 /// Cranelift's blocks for the segments that a piece goes to.
 struct Targets {
@@ -41,6 +46,21 @@ impl Targets {
     fn own(&mut self, segment: usize) -> &mut Target {
         &mut self.own[segment - self.segments.start]
     }
+}
+
+/// Whether a warm block only assigns and stores, and so little that a jump is much of its time.
+fn is_very_short(block: &tree::Block) -> bool {
+    if block.is_cold || block.statements.len() > SHORT_LOOP_NODES {
+        return false;
+    }
+    let mut nodes = 0;
+    for statement in &block.statements {
+        if !matches!(statement.action, Action::Assign(..) | Action::Store(..)) {
+            return false;
+        }
+        statement.action.walk(&mut |_| nodes += 1);
+    }
+    nodes <= SHORT_LOOP_NODES
 }
 
 impl<'a> Translator<'a> {
@@ -168,19 +188,9 @@ impl<'a> Translator<'a> {
 
     fn segment(&mut self, segment: usize, targets: &mut Targets) {
         let Segment { block, has_exit, .. } = self.partition.segments[segment];
-        let entrance = targets.own(segment).block;
-        self.enter_join(entrance);
-        if let Some(fill) = Fill::of(self.function, block) {
-            let scalar_loop = self.builder.create_block();
-            self.vector_loop(&fill, scalar_loop);
-            self.enter_join(scalar_loop);
-            // The loop's own back edge passes over the vector loop.
-            targets.own(segment).block = scalar_loop;
-        }
-        for statement in self.partition.statements(segment) {
-            self.site = statement.site;
-            self.action(&statement.action);
-        }
+        self.enter_join(targets.own(segment).block);
+        self.statements(segment);
+        self.unroll(segment, targets);
         if !has_exit {
             let next = self.target(segment + 1, targets);
             self.ins().jump(next, &[]);
@@ -191,10 +201,80 @@ impl<'a> Translator<'a> {
             // The blocks of its sides are still to come, so the join has not been sealed.
             let join = self.target(self.partition.starts[diamond.join], targets);
             self.ins().jump(join, &[]);
+        } else if let Some(plan) = self.plan_vector_loop(block, targets) {
+            self.exit_through_vector_loop(segment, &plan, targets);
         } else {
             self.exit(segment, targets);
         }
-        targets.own(segment).block = entrance;
+    }
+
+    fn statements(&mut self, segment: usize) {
+        for statement in self.partition.statements(segment) {
+            self.site = statement.site;
+            self.action(&statement.action);
+        }
+    }
+
+    /// Adds a second turn to a very short loop, which halves the jumps that it takes.
+    fn unroll(&mut self, segment: usize, targets: &mut Targets) {
+        let id = self.partition.segments[segment].block;
+        let block = &self.function.blocks[id];
+        let (test, sense, exit) = match &block.exit {
+            Exit::Branch(test, back, exit) if *back == id => (test, Sense::Fails, *exit),
+            Exit::Branch(test, exit, back) if *back == id => (test, Sense::Holds, *exit),
+            _ => return,
+        };
+        let is_left_few_turns = self.last_vectorised.is_some_and(|region| region.contains(id));
+        if exit == id || is_left_few_turns || self.function.is_library || !is_very_short(block) {
+            return;
+        }
+        let exit = self.target(self.partition.starts[exit], targets);
+        let [way_out, second_turn] = [(); 2].map(|()| self.builder.create_block());
+        self.site = block.site;
+        self.branch(test, sense, way_out, second_turn);
+        self.enter(way_out);
+        self.ins().jump(exit, &[]);
+        self.enter(second_turn);
+        self.statements(segment);
+    }
+
+    /// For the loop that this block leads into, if all of it lies in the piece.
+    fn plan_vector_loop(&mut self, preheader: BlockId, targets: &Targets) -> Option<Plan> {
+        // The library's loops are mostly short, and every program would pay for compiling them.
+        if self.function.is_library {
+            return None;
+        }
+        let region = Region::after(self.function, preheader)?;
+        let after_loop = self.partition.starts.get(region.latch + 1);
+        if *after_loop.unwrap_or(&self.partition.segments.len()) > targets.segments.end {
+            return None;
+        }
+        let turn = Turn::read(self.function, self.compilation.map, region)?;
+        let has_no_address =
+            |node| matches!(node, Node::Slot(slot) if self.frame.is_in_register[slot]);
+        if turn.graph.ids().any(|id| has_no_address(turn.graph[id])) {
+            return None;
+        }
+        Plan::new(region, turn, self.readers.get_or_insert_with(|| Readers::new(self.function)))
+    }
+
+    /// The loop's own edges are still to come, so neither its header nor its exit has been sealed.
+    fn exit_through_vector_loop(&mut self, segment: usize, plan: &Plan, targets: &mut Targets) {
+        let header = self.partition.starts[plan.region.header];
+        self.last_vectorised = Some(plan.region);
+        let vector_loop = self.builder.create_block();
+        let scalar_loop = std::mem::replace(&mut targets.own(header).block, vector_loop);
+        self.exit(segment, targets);
+        targets.own(header).block = scalar_loop;
+
+        // One way into the scalar loop spares each failed test its own moves.
+        let fallback = self.builder.create_block();
+        let exit = self.target(self.partition.starts[plan.region.exit], targets);
+        self.builder.seal_block(vector_loop);
+        self.enter_join(vector_loop);
+        self.vector_loop(plan, fallback, exit);
+        self.enter(fallback);
+        self.ins().jump(scalar_loop, &[]);
     }
 
     fn target(&mut self, segment: usize, targets: &mut Targets) -> Block {

@@ -8,19 +8,23 @@
 //! | `values` | expressions |
 //! | `storage` | addresses, copies and comparisons of text |
 //! | `stack` | frames, and the primitives of the system |
-//! | `if_conversion`, `fill` | one shape of code each, in a quicker way |
+//! | `if_conversion` | branches that only choose between values |
+//! | `vector` | the loops that do several turns at once |
+//! | `slot_registers` | the slots that need no storage |
 
 mod conditions;
 mod control;
-mod fill;
 mod if_conversion;
+mod slot_registers;
 mod stack;
 mod statements;
 mod storage;
 mod values;
+mod vector;
 
 use crate::pieces::Partition;
 use crate::symbols::{Compilation, Symbol, machine_type};
+use crate::vectorise::region::{Readers, Region};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, Block, FuncRef, InstBuilder, MemFlagsData, TrapCode, Value};
 use cranelift_codegen::isa::TargetIsa;
@@ -66,6 +70,10 @@ struct Translator<'a> {
     base: Option<Value>,
     /// Whether this code follows a guard that has failed, so that the rest cannot use its values.
     is_on_failure_path: bool,
+    /// Found when the first loop needs them.
+    readers: Option<Readers>,
+    /// The latest loop that has been given a vector loop.
+    last_vectorised: Option<Region>,
 }
 
 /// Fills an empty function.
@@ -91,13 +99,15 @@ pub fn translate(
         callees: FxHashMap::default(),
         faults: FxHashMap::default(),
         site: Site::NONE,
-        frame: stack::Frame::new(partition.function),
+        frame: stack::Frame::new(partition),
         spill_area: None,
         variables: FxHashMap::default(),
         known: FxHashMap::default(),
         sums: FxHashMap::default(),
         base: None,
         is_on_failure_path: false,
+        readers: None,
+        last_vectorised: None,
     };
     let entry = translator.builder.create_block();
     translator.builder.append_block_params_for_function_params(entry);
@@ -123,19 +133,28 @@ impl<'a> Translator<'a> {
         self.ins().iconst(I32, i64::from(word as u32))
     }
 
-    /// A copy of a word, for a place where it must be in a certain register. Cranelift would
-    /// otherwise keep moving the word itself there, all through the function.
+    /// A copy of a word that arrives or leaves in a certain register. Cranelift would otherwise
+    /// keep moving the word itself there, all through the function.
     fn fresh_copy(&mut self, value: Value) -> Value {
+        self.copy_by(value, |this, value| this.ins().uextend(I64, value))
+    }
+
+    /// The same for a word that is used again. Extending the result of an instruction with zeros
+    /// may not copy it.
+    fn argument_copy(&mut self, value: Value) -> Value {
+        if self.builder.func.dfg.value_def(value).inst().is_none() {
+            return self.fresh_copy(value);
+        }
+        self.copy_by(value, |this, value| this.ins().sextend(I64, value))
+    }
+
+    fn copy_by(&mut self, value: Value, extend: fn(&mut Self, Value) -> Value) -> Value {
         let graph = &self.builder.func.dfg;
         let source = graph.value_def(value).inst().map(|source| graph.insts[source].opcode());
         if graph.value_type(value) != I32 || source == Some(ir::Opcode::Iconst) {
             return value;
         }
-        // Extending the result of an instruction with zeros may not copy it.
-        let wide = match source {
-            Some(_) if self.is_on_failure_path => self.ins().sextend(I64, value),
-            _ => self.ins().uextend(I64, value),
-        };
+        let wide = extend(self, value);
         self.ins().ireduce(I32, wide)
     }
 

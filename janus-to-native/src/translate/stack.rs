@@ -4,15 +4,19 @@
 //! first or the heap takes is added to the limit of the second. So there is room for as long as
 //! the machine's stack pointer is not below that limit.
 
+use super::slot_registers;
 use super::{ACCESS, Translator};
 use crate::map::Register;
+use crate::pieces::Partition;
 use crate::symbols::{Request, Symbol, WILD};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_frontend::Variable;
 use index_vec::IndexVec;
 use janus_ir::{Fault, STACK_RESERVE, System};
-use janus_lower::open::tree::{Action, Expression, Function, SlotId};
+use janus_lower::open::tree::{Action, Expression, SlotId};
+use rustc_hash::FxHashMap;
 
 /// No memory is as large, so a frame of this size is never entered.
 const LARGEST_FRAME: u64 = 1 << 31;
@@ -21,20 +25,34 @@ const LARGEST_FRAME: u64 = 1 << 31;
 pub struct Frame {
     pub offsets: IndexVec<SlotId, u32>,
     pub size: i64,
+    /// Such a slot takes no room.
+    pub is_in_register: IndexVec<SlotId, bool>,
+    /// The variables of those that have been met.
+    pub registers: FxHashMap<SlotId, Variable>,
     /// In 64 bits, if the function has slots or takes storage.
     pub address: Option<Value>,
 }
 
 impl Frame {
-    pub fn new(function: &Function) -> Self {
+    pub fn new(partition: &Partition) -> Self {
+        let function = partition.function;
+        // Pieces share no registers.
+        let is_in_register = if partition.is_whole() {
+            slot_registers::find(function)
+        } else {
+            function.slots.iter().map(|_| false).collect()
+        };
         let mut end = 0_u64;
         let mut offsets = IndexVec::new();
-        for slot in &function.slots {
+        for (id, slot) in function.slots.iter_enumerated() {
             let offset = end.next_multiple_of(slot.alignment.max(1).into()).min(LARGEST_FRAME);
             offsets.push(offset as u32);
-            end = offset + u64::from(slot.size);
+            if !is_in_register[id] {
+                end = offset + u64::from(slot.size);
+            }
         }
-        Self { offsets, size: end.next_multiple_of(8).min(LARGEST_FRAME) as i64, address: None }
+        let size = end.next_multiple_of(8).min(LARGEST_FRAME) as i64;
+        Self { offsets, size, is_in_register, registers: FxHashMap::default(), address: None }
     }
 }
 
@@ -79,7 +97,7 @@ impl Translator<'_> {
 
     fn needs_frame(&self) -> bool {
         let mut statements = self.function.blocks.iter().flat_map(|block| &block.statements);
-        !self.function.slots.is_empty()
+        self.frame.is_in_register.iter().any(|is_in_register| !is_in_register)
             || statements.any(|each| matches!(each.action, Action::Grab(..) | Action::Release(_)))
     }
 

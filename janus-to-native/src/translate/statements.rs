@@ -21,6 +21,7 @@ impl Translator<'_> {
             Action::Call(temp, call) => {
                 let result = self.call_callee(call);
                 if let (Some(temp), Some(result)) = (*temp, result) {
+                    let result = self.fresh_copy(result);
                     self.assign(temp, result);
                 }
             }
@@ -52,6 +53,9 @@ impl Translator<'_> {
             }
             _ => self.value(value),
         };
+        if let Some(register) = self.slot_register(address) {
+            return self.store_in_register(register, value);
+        }
         let Place { pointer, offset } = self.place(address);
         self.ins().store(ACCESS, value, pointer, offset);
     }
@@ -64,10 +68,7 @@ impl Translator<'_> {
         self.enter(failure);
         let base = self.base.take();
         self.is_on_failure_path = true;
-        let mut arguments = self.values(&guard.arguments);
-        for argument in &mut arguments {
-            *argument = self.fresh_copy(*argument);
-        }
+        let arguments = self.arguments(&guard.arguments);
         self.call(Symbol::Function(guard.handler), &arguments);
         self.unreachable();
         self.is_on_failure_path = false;
@@ -75,12 +76,18 @@ impl Translator<'_> {
         self.enter(next);
     }
 
-    fn values(&mut self, expressions: &[Expression]) -> Vec<Value> {
-        expressions.iter().map(|each| self.value(each)).collect()
+    fn arguments(&mut self, expressions: &[Expression]) -> Vec<Value> {
+        let mut arguments = Vec::new();
+        for expression in expressions {
+            let value = self.value(expression);
+            let is_temp = matches!(expression, Expression::Temp(_));
+            arguments.push(if is_temp { self.argument_copy(value) } else { value });
+        }
+        arguments
     }
 
     fn call_callee(&mut self, call: &Call) -> Option<Value> {
-        let arguments = self.values(&call.arguments);
+        let arguments = self.arguments(&call.arguments);
         match &call.callee {
             Callee::Function(id) => self.call(Symbol::Function(*id), &arguments),
             Callee::Table(entry, range) => self.call_entry(entry, range, &arguments),

@@ -9,7 +9,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I8X16, I16, I32, I64};
 use cranelift_codegen::ir::{self, Endianness, InstBuilder, Value};
 use janus_ir::Fault;
-use janus_lower::open::tree::{Address, Base};
+use janus_lower::open::tree::{Address, Base, SlotId};
 
 /// The most bytes that are copied, and compared, without a call.
 const SHORT_COPY: u32 = 128;
@@ -29,6 +29,13 @@ impl Translator<'_> {
     pub fn address(&mut self, address: &Address) -> Value {
         let (variable, constant) = self.parts(address);
         self.sum(variable, constant)
+    }
+
+    /// As a word.
+    pub fn slot_address(&mut self, slot: SlotId) -> Value {
+        let frame = self.frame_address();
+        let frame = self.ins().ireduce(I32, frame);
+        self.plus(frame, self.frame.offsets[slot] as i32)
     }
 
     fn sum(&mut self, variable: Option<Value>, constant: i32) -> Value {

@@ -3,7 +3,7 @@
 use super::conditions::Sense;
 use super::storage::Place;
 use super::{ACCESS, Sum, Translator};
-use crate::symbols::{Symbol, machine_type, not_asked_for};
+use crate::symbols::{machine_type, not_asked_for};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I16, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
@@ -27,12 +27,11 @@ impl Translator<'_> {
             Expression::Temp(temp) => self.temp(*temp),
             Expression::Address(address) => self.address(address),
             Expression::Load(width, address) => {
-                let Place { pointer, offset } = self.place(address);
-                match width {
-                    Width::Byte => self.ins().uload8(I32, ACCESS, pointer, offset),
-                    Width::Half => self.ins().sload16(I32, ACCESS, pointer, offset),
-                    _ => self.ins().load(machine_type(width.value_type()), ACCESS, pointer, offset),
+                if let Some(register) = self.slot_register(address) {
+                    return self.load_from_register(register, *width, address.offset);
                 }
+                let place = self.place(address);
+                self.load(*width, place)
             }
             Expression::Unary(operation, operand) => {
                 let operand = self.value(operand);
@@ -55,6 +54,14 @@ impl Translator<'_> {
         }
     }
 
+    pub fn load(&mut self, width: Width, Place { pointer, offset }: Place) -> Value {
+        match width {
+            Width::Byte => self.ins().uload8(I32, ACCESS, pointer, offset),
+            Width::Half => self.ins().sload16(I32, ACCESS, pointer, offset),
+            _ => self.ins().load(machine_type(width.value_type()), ACCESS, pointer, offset),
+        }
+    }
+
     /// Modulo 2^32.
     pub fn plus(&mut self, value: Value, constant: i32) -> Value {
         if constant == 0 {
@@ -73,7 +80,7 @@ impl Translator<'_> {
         sum
     }
 
-    fn unary(&mut self, operation: Unary, operand: Value) -> Value {
+    pub fn unary(&mut self, operation: Unary, operand: Value) -> Value {
         match operation {
             Unary::Absolute(overflow) => {
                 if overflow == Overflow::Faults {
@@ -111,7 +118,7 @@ impl Translator<'_> {
         result
     }
 
-    fn unchecked(&mut self, operation: Binary, left: Value, right: Value) -> Value {
+    pub fn unchecked(&mut self, operation: Binary, left: Value, right: Value) -> Value {
         match operation {
             Binary::Add(_) => self.ins().iadd(left, right),
             Binary::Subtract(_) => self.ins().isub(left, right),
@@ -136,7 +143,7 @@ impl Translator<'_> {
 
     /// An operation with a constant, if there is a better way for it. Cranelift cannot branch on
     /// the overflow flag itself, so a comparison beforehand is cheaper.
-    fn with_constant(&mut self, operation: Binary, left: Value, right: i32) -> Option<Value> {
+    pub fn with_constant(&mut self, operation: Binary, left: Value, right: i32) -> Option<Value> {
         use IntCC::{SignedGreaterThan as Above, SignedLessThan as Below};
         Some(match (operation, right) {
             (Binary::Add(overflow), _) => {
@@ -187,7 +194,7 @@ impl Translator<'_> {
 
     /// Division by a constant, as a shift or as a multiplication by its reciprocal, after Granlund
     /// and Montgomery. The reciprocal has 32 bits, so the product fits in 64.
-    fn quotient(&mut self, dividend: Value, divisor: u32) -> Value {
+    pub fn quotient(&mut self, dividend: Value, divisor: u32) -> Value {
         let bits = i64::from(divisor.next_power_of_two().ilog2());
         if divisor.is_power_of_two() {
             // A shift rounds down, so a negative dividend first gains the divisor less one.
@@ -231,7 +238,8 @@ impl Translator<'_> {
         self.plus(field, 1 - EXPONENT_BIAS - less)
     }
 
-    /// One multiplication, if the power of two is a normalised real.
+    /// One multiplication, if the power of two is a normalised real. A call for the other powers would
+    /// make every function that scales save its registers.
     fn scale(&mut self, real: Value, power: Value) -> Value {
         let far = self.cold_block();
         let near = self.builder.create_block();
@@ -243,17 +251,38 @@ impl Translator<'_> {
         self.ins().brif(is_far, far, &[], near, &[]);
 
         self.enter(near);
+        let product = self.times_normal_power(real, power);
+        self.ins().jump(done, &[product.into()]);
+
+        self.enter(far);
+        let scaled = self.scale_in_steps(real, power);
+        self.ins().jump(done, &[scaled.into()]);
+        self.enter(done);
+        result
+    }
+
+    fn times_normal_power(&mut self, real: Value, power: Value) -> Value {
         let field = self.plus(power, EXPONENT_BIAS);
         let field = self.ins().uextend(I64, field);
         let bits = self.ins().ishl_imm_u(field, FRACTION_BITS);
         let factor = self.ins().bitcast(F64, MemFlagsData::new(), bits);
-        let product = self.ins().fmul(real, factor);
-        self.ins().jump(done, &[product.into()]);
+        self.ins().fmul(real, factor)
+    }
 
-        self.enter(far);
-        let scaled = self.call(Symbol::Scale, &[real, power]);
-        self.ins().jump(done, &[scaled.expect("ldexp has a result").into()]);
-        self.enter(done);
-        result
+    /// By three normalised powers of two. The smallest step comes first, so a product that loses
+    /// bits is either the last or is followed by a factor that makes it zero.
+    fn scale_in_steps(&mut self, mut real: Value, power: Value) -> Value {
+        let mut rest = power;
+        let steps = [(); 3].map(|()| {
+            let [least, most] = [1 - EXPONENT_BIAS, EXPONENT_BIAS].map(|limit| self.word(limit));
+            let step = self.ins().smax(rest, least);
+            let step = self.ins().smin(step, most);
+            rest = self.ins().isub(rest, step);
+            step
+        });
+        for step in steps.into_iter().rev() {
+            real = self.times_normal_power(real, step);
+        }
+        real
     }
 }
