@@ -10,12 +10,14 @@ mod procedures;
 mod statements;
 mod units;
 mod unreached;
+mod vectors;
 
 pub use units::source;
 
 use crate::budget::Budget;
 use crate::dice::Dice;
 use crate::draft::optional;
+use crate::kernel;
 use crate::pack::Generated;
 use arrays::{Array, Index};
 use procedures::Procedure;
@@ -119,11 +121,14 @@ pub fn generate(seed: u64) -> Generated {
     };
     let unit = if generator.dice.chance(30) { generator.unit() } else { Unit::default() };
     let block = generator.program(&unit);
-    let (prelude, block) = if generator.dice.chance(50) {
+    let (prelude, mut block) = if generator.dice.chance(50) {
         (format!("procedure program{seed};\n{block};\n"), format!("program{seed};\n"))
     } else {
         (String::new(), format!("{block};\n"))
     };
+    if generator.dice.chance(kernel::SHARE) {
+        block += &optional(&generator.kernel());
+    }
     Generated { seed, recovers: generator.recovers, unit: unit.text, prelude, block }
 }
 

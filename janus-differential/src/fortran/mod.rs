@@ -12,6 +12,7 @@ mod expressions;
 mod overlays;
 mod statements;
 mod storage;
+mod vectors;
 
 use crate::budget::Budget;
 use crate::dice::Dice;
@@ -68,7 +69,11 @@ pub fn generate(seed: u64) -> Generated {
         program.routines.extend(entries);
     }
     units += &Unit::new(&program).driver();
-    let block = optional(&card(&format!("CALL P{seed}")));
+    let mut block = optional(&card(&format!("CALL P{seed}")));
+    if dice.chance(crate::kernel::SHARE) {
+        units += &optional(&vectors::kernel(&dice, &format!("V{seed}")));
+        block += &optional(&card(&format!("CALL V{seed}")));
+    }
     Generated { seed, recovers: false, unit: String::new(), prelude: units, block }
 }
 

@@ -16,12 +16,14 @@ mod statements;
 mod storage;
 mod unreached;
 mod values;
+mod vectors;
 
 pub use modules::source;
 
 use crate::budget::Budget;
 use crate::dice::Dice;
 use crate::draft::optional;
+use crate::kernel;
 use crate::pack::Generated;
 use modules::Unit;
 use procedures::Procedure;
@@ -131,8 +133,13 @@ pub fn generate(seed: u64) -> Generated {
         dice,
     };
     let unit = if generator.dice.chance(30) { generator.unit() } else { Unit::default() };
-    let (prelude, block) = generator.program();
-    let prelude = unit.view + &prelude;
+    let (prelude, mut block) = generator.program();
+    let mut prelude = unit.view + &prelude;
+    if generator.dice.chance(kernel::SHARE) {
+        let name = generator.own("KERNEL");
+        prelude += &generator.kernel(&name);
+        block += &optional(&format!("CALL R {name}\nCEND R {name}\n"));
+    }
     Generated { seed, recovers: generator.recovers, unit: unit.text, prelude, block }
 }
 
