@@ -3,7 +3,8 @@
 //! turn.
 //!
 //! Needs the bounds that `vrp` has just proved, and `mem2reg` and `simplify-cfg` after it. The
-//! tests before the loop only choose between the copies, and cannot fault.
+//! tests before the loop only choose between the copies, and cannot fault. They also see that the
+//! terms of a subscript are small, so that `vrp` can then take the overflow checks off its sums.
 //!
 //! ```text
 //!                                     v4 = compare.gt v0, 100
@@ -15,16 +16,18 @@
 //! ```
 
 use super::vrp::{Bound, Ranges, Side};
-use crate::open::tree::{Binary, BlockId, Type};
+use crate::open::tree::{Binary, BlockId, Overflow, Type};
 use crate::ssa::copier::{duplicate_region, isolate};
 use crate::ssa::emitter::Emitter;
-use crate::ssa::{Body, Op, Value, World};
+use crate::ssa::{Body, Exit, Op, Value, World};
 use index_vec::IndexVec;
 use janus_ir::Condition;
 
 /// In instructions. It is a third of this where code is scarce.
 const LARGEST_LOOP: usize = 240;
 const DEEPEST_SUBSCRIPT: u32 = 4;
+/// A few such terms can be added without overflow.
+const LARGEST_TERM: i32 = 1 << 28;
 
 /// How a value moves as the loop turns.
 #[derive(Clone, Copy)]
@@ -33,6 +36,15 @@ enum Motion {
     /// Step for step with a parameter of the header.
     With(Value),
     Against(Value),
+}
+
+/// What decides whether a turn reaches a guard.
+#[derive(Clone, Copy, PartialEq)]
+enum Reached {
+    EachTurn,
+    ByData,
+    /// A test of the counter may be what keeps `a(i - 1)` in bounds.
+    PerhapsByCounter,
 }
 
 struct Subject<'a> {
@@ -97,7 +109,31 @@ impl Subject<'_> {
         each.is_innermost
             && size <= largest
             && !body.blocks[each.header].is_cold
-            && !self.ranges.nest.calls(body, self.index)
+            && !self.is_ruled_by_calls(body)
+    }
+
+    /// Whether calls take so much of its time that the checks do not matter. Where code is scarce,
+    /// any call is taken to.
+    fn is_ruled_by_calls(&self, body: &Body) -> bool {
+        let nest = &self.ranges.nest;
+        if self.world.target.saves_space {
+            nest.calls(body, self.index)
+        } else {
+            nest.calls_each_turn(body, self.index)
+        }
+    }
+
+    /// Whether a branch within a turn compares something that moves with a counter.
+    fn branches_on_counter(&self, body: &Body) -> bool {
+        let nest = &self.ranges.nest;
+        let moves = |&value: &Value| {
+            matches!(self.motion(body, value, 0), Some(Motion::With(_) | Motion::Against(_)))
+        };
+        let latch = nest.latch(self.index);
+        nest.loops.all[self.index].blocks.iter().any(|&block| match body.blocks[block].exit {
+            Exit::Branch(test) if block != latch => body[test].operands.iter().any(moves),
+            _ => false,
+        })
     }
 
     fn is_invariant(&self, value: Value) -> bool {
@@ -139,11 +175,18 @@ impl Subject<'_> {
     fn foreseeable_guards(&self, body: &Body) -> Vec<Value> {
         let nest = &self.ranges.nest;
         let mut guards = Vec::new();
+        let is_wary = self.world.target.saves_space || self.branches_on_counter(body);
         for &block in &nest.loops.all[self.index].blocks {
-            let runs_each_turn = nest.flow.dominates(block, nest.latch(self.index));
+            let reached = if nest.flow.dominates(block, nest.latch(self.index)) {
+                Reached::EachTurn
+            } else if is_wary {
+                Reached::PerhapsByCounter
+            } else {
+                Reached::ByData
+            };
             for &value in &body.blocks[block].code {
                 if let (Op::Guard { fails_if: true, .. }, &[test, ..]) = body.shape(value)
-                    && self.is_foreseeable(body, test, runs_each_turn)
+                    && self.is_foreseeable(body, test, reached)
                 {
                     guards.push(value);
                 }
@@ -152,12 +195,12 @@ impl Subject<'_> {
         guards
     }
 
-    fn is_foreseeable(&self, body: &Body, test: Value, runs_each_turn: bool) -> bool {
+    fn is_foreseeable(&self, body: &Body, test: Value, reached: Reached) -> bool {
         match body.shape(test) {
             (Op::Outside, &[value, low, high]) => {
-                // A test within the loop may be what keeps `a(i - 1)` in bounds.
-                let is_likely_to_pass =
-                    runs_each_turn || body[value].op == Op::Parameter || self.is_invariant(value);
+                let is_likely_to_pass = reached != Reached::PerhapsByCounter
+                    || body[value].op == Op::Parameter
+                    || self.is_invariant(value);
                 is_likely_to_pass
                     && self.is_invariant(low)
                     && self.is_invariant(high)
@@ -166,7 +209,7 @@ impl Subject<'_> {
             (Op::Compare(_), &[left, right]) => {
                 // On the VAX, to compare bits that are no real is a fault.
                 let cannot_fault = body[left].of == Type::Word || self.world.target.has_ieee_reals;
-                runs_each_turn
+                reached == Reached::EachTurn
                     && cannot_fault
                     && self.is_invariant(left)
                     && self.is_invariant(right)
@@ -209,6 +252,9 @@ impl Subject<'_> {
         if let Some(Motion::With(counter) | Motion::Against(counter)) = motion {
             self.test_bounds_are_words(out, counter, fallback);
         }
+        if !self.world.target.saves_space && self.may_overflow(out.body, value) {
+            self.test_terms_are_small(out, value, fallback);
+        }
         let [least, most] = match motion {
             Some(Motion::Against(_)) => [Side::Upper, Side::Lower],
             _ => [Side::Lower, Side::Upper],
@@ -217,6 +263,33 @@ impl Subject<'_> {
         // If the ends are in order, the values between them have not wrapped round.
         for (lower, upper) in [(low, least), (most, high), (least, most)] {
             let fails = out.compare(Condition::Gt, lower, upper);
+            out.leave_if(fails, fallback);
+        }
+    }
+
+    /// Whether a subscript that moves has a sum in it that is checked.
+    fn may_overflow(&self, body: &Body, value: Value) -> bool {
+        let (op, operands) = body.shape(value);
+        !self.is_invariant(value)
+            && (op.overflow() == Some(Overflow::Faults)
+                || operands.iter().any(|&operand| self.may_overflow(body, operand)))
+    }
+
+    /// From these tests the next `vrp` learns that the subscript's sums fit.
+    fn test_terms_are_small(&self, out: &mut Emitter, value: Value, fallback: BlockId) {
+        let terms: Vec<Value> = if self.is_invariant(value) {
+            vec![value]
+        } else if out.body[value].op == Op::Parameter {
+            let bounds = Side::BOTH.into_iter().filter_map(|side| self.bound(value, side));
+            bounds.map(|bound| bound.value).collect()
+        } else {
+            for operand in out.body[value].operands.clone() {
+                self.test_terms_are_small(out, operand, fallback);
+            }
+            return;
+        };
+        for term in terms {
+            let fails = out.outside(term, -LARGEST_TERM, LARGEST_TERM);
             out.leave_if(fails, fallback);
         }
     }

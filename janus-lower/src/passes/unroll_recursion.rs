@@ -4,6 +4,10 @@
 //! itself. And where the recursion branches, the test for the base case is inlined at each call
 //! that is left.
 //!
+//! A call that hands on unchanged what that test reads is sure not to be the base case. If there is
+//! one such call, only it is inlined, and as the function was before its tail calls became jumps.
+//! The levels then share the test, and all else that depends on those arguments.
+//!
 //! Needs the blocks in reverse postorder. Keeps endless recursion a fault, by still calling on
 //! every eighth turn. Leaves alone a function that has storage in its frame, since an inner level
 //! may hold its address. May leave blocks unreachable and values in slots, so the simplifying
@@ -40,6 +44,8 @@ const LARGEST_BEFORE: usize = 40;
 const LARGEST_AFTER: usize = 300;
 /// The levels of the recursion that one call may come to do.
 const MOST_LEVELS: usize = 9;
+/// Likewise for levels that share their values, and so need no more registers than one.
+const MOST_CHAIN_LEVELS: usize = 20;
 /// The instructions in the test for a base case, and in that case itself.
 const LONGEST_BASE_CASE: usize = 5;
 /// The calls at which the base case is inlined.
@@ -53,19 +59,25 @@ pub fn run(body: &mut Body, world: &World, effects: &Effects, id: FunctionId) ->
     }
     let is_small = body.size() <= LARGEST_BEFORE && !body.has_cycle();
     let base_case = base_case(body, world, id);
+    let chain = if is_small && base_case.is_some() { Chain::of(body, id) } else { None };
 
     if loop_tail_calls(body, world, id) {
         simplify_cfg::run(body, world);
     }
-    if is_small {
+    if let Some(chain) = &chain {
+        chain.inline(body, world, id);
+    } else if is_small {
         // With more calls, the values that wait for them outnumber the registers.
         let largest = if call_count > 2 { LARGEST_AFTER / 2 } else { LARGEST_AFTER };
         inline_into_itself(body, world, id, largest);
     }
     // Where the recursion branches, most calls are of the base case.
     let calls = warm_calls(body, id);
-    if call_count > 1 && calls.len() <= MOST_BASE_CASES {
-        inline::expand(body, world, |call, _| base_case.as_ref().filter(|_| calls.contains(&call)));
+    if let Some(base_case) = &base_case
+        && call_count > 1
+        && (chain.is_some() || calls.len() <= MOST_BASE_CASES)
+    {
+        inline::expand(body, world, |call, _| calls.contains(&call).then_some(base_case));
     }
     if is_small {
         scalar_promotion::run_throughout(body, world, effects);
@@ -96,6 +108,54 @@ fn inline_into_itself(body: &mut Body, world: &World, id: FunctionId, largest: u
         }
         inline::expand(body, world, |call, _| calls.contains(&call).then_some(&original));
     }
+}
+
+/// A call that is no tail call, and that hands on the parameters which choose the base case.
+struct Chain {
+    original: Body,
+    call: Value,
+    /// Of those parameters.
+    positions: Vec<usize>,
+}
+
+impl Chain {
+    /// For a function whose entry tests for the base case.
+    fn of(body: &Body, id: FunctionId) -> Option<Self> {
+        let parameters = body.parameters();
+        let is_tested = |position: &usize| {
+            body.uses_in(&body.blocks[ENTRY]).any(|used| used == parameters[*position])
+        };
+        let positions: Vec<usize> = (0..parameters.len()).filter(is_tested).collect();
+        let mut calls = calls_with(body, id, &positions, parameters);
+        calls.retain(|&call| {
+            !body.blocks.indices().any(|block| tail_call(body, block, id) == Some(call))
+        });
+        match calls[..] {
+            [call] if !positions.is_empty() => {
+                Some(Self { original: body.clone(), call, positions })
+            }
+            _ => None,
+        }
+    }
+
+    fn inline(&self, body: &mut Body, world: &World, id: FunctionId) {
+        let arguments = body[self.call].operands.clone();
+        let mut calls = vec![self.call];
+        for _ in 1..MOST_CHAIN_LEVELS {
+            if calls.len() != 1 || body.size() + self.original.size() > LARGEST_AFTER {
+                break;
+            }
+            inline::expand(body, world, |call, _| (call == calls[0]).then_some(&self.original));
+            simplify_cfg::run(body, world);
+            calls = calls_with(body, id, &self.positions, &arguments);
+        }
+    }
+}
+
+/// The function's calls of itself that agree with these arguments at some positions.
+fn calls_with(body: &Body, id: FunctionId, positions: &[usize], arguments: &[Value]) -> Vec<Value> {
+    let agrees = |call: Value| positions.iter().all(|&at| body[call].operands[at] == arguments[at]);
+    body.code().filter(|&value| is_call_of(body, value, id) && agrees(value)).collect()
 }
 
 /// If the function begins by testing for a case in which it returns at once: a function that does
@@ -129,7 +189,7 @@ fn base_case(body: &Body, world: &World, id: FunctionId) -> Option<Body> {
 /// Tail-recursion elimination. Tells whether it was done.
 fn loop_tail_calls(body: &mut Body, world: &World, id: FunctionId) -> bool {
     let tails: Vec<BlockId> =
-        body.blocks.indices().filter(|&block| ends_in_call_of(body, block, id)).collect();
+        body.blocks.indices().filter(|&block| tail_call(body, block, id).is_some()).collect();
     if tails.is_empty() || calls_others(body, id) || needs_line_of_call(body, world, id) {
         return false;
     }
@@ -156,11 +216,12 @@ fn loop_tail_calls(body: &mut Body, world: &World, id: FunctionId) -> bool {
     true
 }
 
-fn ends_in_call_of(body: &Body, block: BlockId, callee: FunctionId) -> bool {
+/// The call of this function that the block ends with, if it returns what that gives.
+fn tail_call(body: &Body, block: BlockId, callee: FunctionId) -> Option<Value> {
     let block = &body.blocks[block];
-    let Some(&last) = block.code.last() else { return false };
+    let last = *block.code.last()?;
     let result = body.result.is_some().then_some(last);
-    is_call_of(body, last, callee) && block.exit == Exit::Return(result)
+    (is_call_of(body, last, callee) && block.exit == Exit::Return(result)).then_some(last)
 }
 
 /// If so it may write, and endless recursion would write eight times as much before it failed.

@@ -4,7 +4,7 @@
 
 use super::Side;
 use super::facts::{Facts, Interval};
-use crate::open::tree::{Binary, BlockId, Type};
+use crate::open::tree::{Binary, BlockId, Overflow, Type};
 use crate::ssa::alias::displaced;
 use crate::ssa::loops::{Carried, Nest};
 use crate::ssa::{Body, Exit, Op, Value};
@@ -128,6 +128,11 @@ pub fn guess(
             if is_likely && step.is_none() {
                 add(side, Limit::Constant(0));
             }
+        }
+
+        // That checks in the loop keep a falling counter from overflowing.
+        if step.is_some_and(|step| step < 0) && body[next].op.overflow() == Some(Overflow::Faults) {
+            add(Side::Lower, Limit::Constant(0));
         }
 
         // That it stays within the limit that the latch tests it against, before or after its step.
