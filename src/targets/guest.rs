@@ -1,6 +1,6 @@
-//! Does what a program on an emulated machine asks of its host: input, and the user's files.
+//! Does what a program on an emulated machine asks of its host: input, output and the user's files.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use janus_ir::{FileError, Host, Routine};
 
 /// The most input that one request gets.
@@ -22,6 +22,21 @@ pub fn read(host: &mut dyn Host, guest: &mut dyn Guest, address: i32, size: i32)
     let count = host.read(&mut bytes).context("cannot read the input")?;
     guest.store(address as u32, &bytes[..count])?;
     Ok(count as i32)
+}
+
+/// Janus's `WRITE`. Any stream but that for errors is the output.
+pub fn write(
+    host: &mut dyn Host,
+    guest: &mut dyn Guest,
+    stream: i32,
+    address: i32,
+    size: i32,
+) -> Result<()> {
+    let (address, size) = (address as u32, size as u32);
+    let is_in_memory = (1..=guest.memory_size().saturating_sub(address)).contains(&size);
+    ensure!(is_in_memory, "the program has asked to write what lies outside its memory");
+    let bytes = guest.fetch(address, size as usize)?;
+    host.write(if stream == 2 { 2 } else { 1 }, &bytes).context("cannot write the output")
 }
 
 /// One of the routines for files. Any arguments after its own are ignored.

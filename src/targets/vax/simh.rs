@@ -26,6 +26,7 @@ const READ: u8 = 131;
 const CLOCK: u8 = 132;
 const EXIT: u8 = 133;
 const FIRST_FILE_ROUTINE: u8 = 134;
+const WRITE: u8 = 140;
 
 /// The values of the supervisor's `JAN$HOST`.
 const HOST: u8 = 1;
@@ -101,9 +102,10 @@ pub fn run(assembled: &Assembled, host: &mut dyn Host) -> Result<Outcome> {
     simh.send(&format!("go {:X}\n{REPORT_STOP}", assembled.start));
     loop {
         let Request { tag, arguments } = simh.run_to_request(host)?;
-        let [first, second, ..] = arguments;
+        let [first, second, third, _] = arguments;
         let answer = match tag {
             READ => guest::read(host, &mut simh, first, second)?,
+            WRITE => guest::write(host, &mut simh, first, second, third).map(|()| 0)?,
             CLOCK => host.clock(first),
             EXIT => return Ok(Outcome { status: first, instructions: simh.finish()? }),
             FIRST_FILE_ROUTINE..
