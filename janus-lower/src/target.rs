@@ -27,6 +27,9 @@ pub struct Target {
     pub registers: u32,
     /// Whether code is scarce enough that it is copied only for the sake of a loop.
     pub saves_space: bool,
+    /// Whether one instruction steps a counter, compares it with a limit and branches. Such a target
+    /// has at most 2^28 address units.
+    pub has_loop_instructions: bool,
     /// The address units of memory that the program will have, if that is known. Arrays are made
     /// static only while they fit in half of it, so that one that is too large fails in its turn.
     pub memory: Option<u32>,
@@ -57,6 +60,7 @@ impl Target {
             has_signed_offsets: true,
             registers: 12,
             saves_space: false,
+            has_loop_instructions: false,
             memory: None,
             has_singles: false,
             has_halves: false,

@@ -7,7 +7,7 @@
 //! | Line | Means |
 //! | --- | --- |
 //! | `then PASS...` | These passes clear up afterwards. They too must leave a `not-` file alone. |
-//! | `target FEATURE...` | `saves-space`, `other-reals` or `scales-indices` differs from `Target::new(4)` with all the open form. |
+//! | `target FEATURE...` | `saves-space`, `loop-instructions`, `other-reals` or `scales-indices` differs from `Target::new(4)` with all the open form. |
 //!
 //! The [`STOCK_FUNCTIONS`] that a file does not define are added to it.
 
@@ -56,6 +56,7 @@ impl Case {
                 for feature in features.split(' ') {
                     match feature {
                         "saves-space" => case.target.saves_space = true,
+                        "loop-instructions" => case.target.has_loop_instructions = true,
                         "other-reals" => case.target.has_ieee_reals = false,
                         "scales-indices" => case.target.scales_indices = true,
                         _ => panic!("there is no feature {feature}"),

@@ -50,16 +50,16 @@ struct Assigner<'a> {
 pub fn assign(
     function: &Function,
     machine: &dyn Machine,
-    live_ranges: LiveRanges,
+    live_ranges: &LiveRanges,
     preferences: &IndexVec<TempId, Preference>,
 ) -> Allocation {
-    let LiveRanges { first_steps, step_count, temps: ranges } = live_ranges;
+    let ranges = &live_ranges.temps;
     let mut allocation = Allocation {
         places: index_vec![Place::Unused; function.temps.len()],
         spills: Vec::new(),
         used: 0,
-        first_steps,
-        occupied: vec![Occupied::default(); step_count as usize],
+        first_steps: live_ranges.first_steps.clone(),
+        occupied: Vec::new(),
     };
     for (position, &parameter) in function.parameters.iter().enumerate() {
         if machine.parameter(position).is_none() && !ranges[parameter].is_empty() {
@@ -78,8 +78,38 @@ pub fn assign(
 
     let mut allocation = assigner.allocation;
     temps.retain(|&temp| allocation.places[temp] == Place::Unused);
-    spill(function, temps, &ranges, &mut allocation);
+    spill(function, temps, ranges, &mut allocation);
+    note_occupied(function, machine, live_ranges, &mut allocation);
     allocation
+}
+
+/// Finds the registers that are occupied at each step, from the temporaries' places.
+pub fn note_occupied(
+    function: &Function,
+    machine: &dyn Machine,
+    live_ranges: &LiveRanges,
+    allocation: &mut Allocation,
+) {
+    allocation.first_steps.clone_from(&live_ranges.first_steps);
+    allocation.occupied = vec![Occupied::default(); live_ranges.step_count as usize];
+    for (temp, &place) in allocation.places.iter_enumerated() {
+        let Place::Register(register) = place else { continue };
+        let set = taken_with(machine, register, function.temps[temp].of);
+        for point in live_ranges.temps[temp].iter().cloned().flatten() {
+            let occupied = &mut allocation.occupied[(point / POINTS) as usize];
+            match point % POINTS {
+                READ => occupied.before |= set,
+                CLOBBER => occupied.across |= set,
+                _ => {}
+            }
+        }
+    }
+}
+
+/// The set that a value of the type takes, if it is in this register.
+pub fn taken_with(machine: &dyn Machine, register: u8, of: Type) -> u32 {
+    let is_pair = of == Type::Real && machine.pairs_reals();
+    if is_pair { 0b11 << register } else { 1 << register }
 }
 
 /// A long range keeps others out, but only its logarithm counts against it, so that a loop's
@@ -90,7 +120,7 @@ fn priority(preference: &Preference, range: &LiveRange) -> u64 {
 }
 
 /// The registers in a set.
-fn members(mut set: u32) -> impl Iterator<Item = usize> {
+pub fn members(mut set: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         if set == 0 {
             return None;
@@ -125,7 +155,7 @@ impl Assigner<'_> {
     /// Gives the temporary the most profitable register that is free, if there is one.
     fn try_register(&mut self, temp: TempId, of: Type, preference: &Preference, range: &LiveRange) {
         for Candidate { register, .. } in self.candidates(temp, of, preference) {
-            let set = self.taken_with(register, of);
+            let set = taken_with(self.machine, register, of);
             let is_free =
                 |each: usize| range.iter().all(|part| self.reservations[each].is_free(part));
             if members(set).all(is_free) {
@@ -134,12 +164,6 @@ impl Assigner<'_> {
                 return;
             }
         }
-    }
-
-    /// The set that a value of the type takes, if it is in this register.
-    fn taken_with(&self, register: u8, of: Type) -> u32 {
-        let is_pair = of == Type::Real && self.machine.pairs_reals();
-        if is_pair { 0b11 << register } else { 1 << register }
     }
 
     /// The registers that would be no worse than storage, the best first.
@@ -154,7 +178,7 @@ impl Assigner<'_> {
             if arrives_in_storage {
                 cost += FETCH_COST;
             }
-            if self.taken_with(register, of) & not_yet_saved != 0 {
+            if taken_with(self.machine, register, of) & not_yet_saved != 0 {
                 cost += SAVE_COST;
             }
             if gain >= cost {
@@ -185,14 +209,6 @@ impl Assigner<'_> {
         for part in range {
             for register in members(set) {
                 self.reservations[register].held.insert(part.start, part.end);
-            }
-            for point in part.clone() {
-                let occupied = &mut self.allocation.occupied[(point / POINTS) as usize];
-                match point % POINTS {
-                    READ => occupied.before |= set,
-                    CLOBBER => occupied.across |= set,
-                    _ => {}
-                }
             }
         }
     }

@@ -1,18 +1,26 @@
 //! Register allocation: one place for each temporary of a function, for its whole life.
 //!
-//! It is a priority-based allocator that does not split live ranges. `live_ranges` finds where each
-//! temporary is live, `preferences` its spill cost and its register hints, and `assignment` serves
-//! the costliest first. A [`Machine`] numbers its registers from 0 to 31, and a set of them is a
-//! word with those bits.
+//! It is a priority-based allocator. `live_ranges` finds where each temporary is live,
+//! `preferences` its spill cost and its register hints, and `assignment` serves the costliest first.
+//! If it may change the function, `splitting` then cuts temporaries in parts at the edges of the
+//! `loops`. A [`Machine`] numbers its registers from 0 to 31, and a set of them is a word with those
+//! bits.
 
 mod assignment;
 mod live_ranges;
+mod loops;
 mod preferences;
+mod renaming;
+mod splitting;
 #[cfg(test)]
 mod tests;
 
+pub use loops::InnermostLoop;
+
+use super::accesses;
 use super::tree::{self, Action, BlockId, Exit, Function, TempId, Type};
 use index_vec::IndexVec;
+use live_ranges::LiveRanges;
 
 /// What the allocator must know of a machine and of its back end's code for one function.
 pub trait Machine {
@@ -43,6 +51,13 @@ pub trait Machine {
 
     /// What an exit's code destroys.
     fn exit_clobbers(&self, exit: &Exit) -> Clobbers;
+
+    /// Those of the `idle` registers that the back end would use in a loop, if it has the `free`
+    /// ones too. An idle one holds a temporary that the loop does not mention, and
+    /// [`allocate_and_split`] empties it at the cost of a store and a load.
+    fn wanted_in_loop(&self, _: &Function, _: InnermostLoop, _free: u32, _idle: u32) -> u32 {
+        0
+    }
 }
 
 /// Sets of registers that a statement destroys. The temporary that it assigns may be in either.
@@ -103,7 +118,20 @@ impl Allocation {
 
 /// Places a function's temporaries, in time that is nearly proportional to its size.
 pub fn allocate(function: &Function, machine: &dyn Machine) -> Allocation {
-    let live_ranges = live_ranges::LiveRanges::of(function);
-    let preferences = preferences::of(function, machine);
-    assignment::assign(function, machine, live_ranges, &preferences)
+    assign(function, machine, &LiveRanges::of(function))
+}
+
+/// The same, and a temporary may have another place during an innermost loop than around it. The
+/// function gains the temporaries and the blocks that this takes.
+pub fn allocate_and_split(function: &mut Function, machine: &dyn Machine) -> Allocation {
+    let live_ranges = LiveRanges::of(function);
+    let mut allocation = assign(function, machine, &live_ranges);
+    if splitting::split(function, machine, &live_ranges, &mut allocation) {
+        assignment::note_occupied(function, machine, &LiveRanges::of(function), &mut allocation);
+    }
+    allocation
+}
+
+fn assign(function: &Function, machine: &dyn Machine, live_ranges: &LiveRanges) -> Allocation {
+    assignment::assign(function, machine, live_ranges, &preferences::of(function, machine))
 }

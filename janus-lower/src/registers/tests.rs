@@ -99,8 +99,8 @@ fn random_function(random: &mut Rng, temps: usize, blocks: usize) -> Function {
     function(types, all)
 }
 
-fn walk_a_path(function: &Function, random: &mut Rng) {
-    let allocation = allocate(function, &Small);
+/// Gives the values that the branches on a random path test. A value is a hash of its computation.
+fn walk_a_path(function: &Function, allocation: &Allocation, mut random: Rng) -> Vec<u64> {
     let cells = |temp: TempId| match allocation.places[temp] {
         Place::Register(first) => {
             let first = u32::from(first);
@@ -120,8 +120,10 @@ fn walk_a_path(function: &Function, random: &mut Rng) {
             holders.remove(&register);
         }
     };
+    let mut values = vec![1u64; function.temps.len()];
+    let mut tested = Vec::new();
     let mut at = BlockId::new(0);
-    for _ in 0..5000 {
+    while tested.len() < 2000 {
         let block = &function.blocks[at];
         for index in 0..=block.statements.len() {
             let action = block.statements.get(index).map(|statement| &statement.action);
@@ -129,10 +131,12 @@ fn walk_a_path(function: &Function, random: &mut Rng) {
                 action.map_or(Small.exit_clobbers(&block.exit), |it| Small.action_clobbers(it));
             let occupied = allocation.occupied(at, index);
             destroy(&mut holders, clobbers.early | !occupied.before);
+            let mut reads = Vec::new();
             let mut check = |expression: &Expression| {
                 if let Expression::Temp(temp) = *expression {
                     assert_ne!(allocation.places[temp], Place::Unused);
                     assert!(cells(temp).all(|cell| holders.get(&cell) == Some(&temp)));
+                    reads.push(values[temp.index()]);
                 }
             };
             match action {
@@ -142,28 +146,76 @@ fn walk_a_path(function: &Function, random: &mut Rng) {
             destroy(&mut holders, clobbers.late | !occupied.across);
             if let Some(temp) = action.and_then(Action::assigned) {
                 holders.extend(cells(temp).map(|cell| (cell, temp)));
+                values[temp.index()] = match reads[..] {
+                    [copied] => copied,
+                    [left, right] => left.rotate_left(7).wrapping_mul(31).wrapping_add(right),
+                    _ => random.u64(..),
+                };
+            } else {
+                tested.extend(reads);
             }
         }
-        let successors: Vec<BlockId> = block.exit.successors().collect();
-        let Some(next) = random.choice(successors) else { return };
-        at = next;
+        at = match block.exit {
+            Exit::Jump(next) => next,
+            Exit::Branch(_, then, otherwise) => {
+                if random.bool() {
+                    then
+                } else {
+                    otherwise
+                }
+            }
+            _ => break,
+        };
     }
+    tested
+}
+
+/// Tells whether any live range was split.
+fn check_with_and_without_splitting(mut function: Function, random: Rng) -> bool {
+    let temps = function.temps.len();
+    let expected = walk_a_path(&function, &allocate(&function, &Small), random.clone());
+    let allocation = allocate_and_split(&mut function, &Small);
+    assert_eq!(walk_a_path(&function, &allocation, random), expected);
+    function.temps.len() > temps
 }
 
 #[test]
 fn every_read_finds_its_value() {
-    for seed in 0..500 {
+    let mut split_functions = 0;
+    for seed in 0..1000 {
         let mut random = Rng::with_seed(seed);
         let temps = random.usize(2..14);
         let blocks = random.usize(2..20);
-        walk_a_path(&random_function(&mut random, temps, blocks), &mut random);
+        let function = random_function(&mut random, temps, blocks);
+        split_functions += usize::from(check_with_and_without_splitting(function, random));
     }
+    assert!(split_functions > 100, "{split_functions}");
 }
 
 #[test]
 fn ranges_too_long_to_follow_are_still_kept_apart() {
     let mut random = Rng::with_seed(1);
-    walk_a_path(&random_function(&mut random, 3000, 3000), &mut random);
+    assert!(check_with_and_without_splitting(random_function(&mut random, 3000, 3000), random));
+}
+
+#[test]
+fn each_of_two_loops_gets_the_registers() {
+    let before = (1..11).map(|temp| sum(temp, 0, 0)).collect();
+    let steps = |temps: std::ops::Range<usize>| temps.map(|temp| sum(temp, temp, temp)).collect();
+    let after = (1..11).map(|temp| sum(0, 0, temp)).collect();
+    let blocks = vec![
+        block(before, Exit::Jump(BlockId::new(1)), 0),
+        block(steps(1..6), branch(1, 1, 2), 1),
+        block(steps(6..11), branch(6, 2, 3), 1),
+        block(after, Exit::Return(None), 0),
+    ];
+    let mut function = function([Type::Word; 11], blocks);
+    let places = allocate_and_split(&mut function, &Small).places;
+    let in_loops = function.blocks.iter().filter(|block| block.depth == 1);
+    let assigned = in_loops.flat_map(|block| &block.statements).map(|each| each.action.assigned());
+    let in_registers =
+        assigned.flatten().filter(|&temp| matches!(places[temp], Place::Register(_)));
+    assert_eq!(in_registers.count(), 10);
 }
 
 #[test]

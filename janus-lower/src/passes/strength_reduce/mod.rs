@@ -1,6 +1,7 @@
 //! `strength-reduce`: reassociation and strength reduction of addresses. Each becomes a sum in
 //! which the constants stand together, what a loop does not change is added before the loop, and a
-//! multiple of an induction variable is an induction variable of its own.
+//! multiple of an induction variable is an induction variable of its own. For a target with loop
+//! instructions, `exit_tests` then removes the counters that only count.
 //!
 //! Needs every block to be reachable, and `gvn` and `dce` after it. Keeps every check. It is all
 //! modulo 2^32, so it is exact whatever overflows, and the pointer stays on the left of each sum.
@@ -15,6 +16,7 @@
 //!   jump b1(v5)                       jump b1(v5, v8)
 //! ```
 
+mod exit_tests;
 mod sums;
 
 use crate::open::tree::{Binary, Type};
@@ -22,6 +24,7 @@ use crate::ssa::effects::Effects;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::{Carried, Nest};
 use crate::ssa::{Body, Op, Value, World};
+use exit_tests::{ExitTest, LARGEST_ADDRESS, Sweep};
 use rustc_hash::FxHashMap;
 use sums::{Dissector, Sum, Term, add_terms, product};
 
@@ -53,6 +56,15 @@ struct Subject {
     derived: FxHashMap<Derived, Value>,
     /// Those parameters in order, each with its step.
     increments: Vec<(Value, Value)>,
+    sweeps: Vec<Sweep>,
+}
+
+impl Subject {
+    fn note_sweep(&mut self, parameter: Value, term: Term) {
+        if term.stride.is_none() {
+            self.sweeps.push(Sweep { parameter, counter: term.value, factor: term.factor });
+        }
+    }
 }
 
 struct Rearranger<'a> {
@@ -65,6 +77,11 @@ pub fn run(body: &mut Body, world: &World, effects: &Effects) {
     let rearranger = Rearranger { nest: &nest, dissector: Dissector::new(body, &nest.loops) };
     let mut subjects: Vec<Option<Subject>> =
         (0..nest.loops.all.len()).map(|index| rearranger.subject(body, effects, index)).collect();
+    let mut tests = Vec::new();
+    if world.target.has_loop_instructions {
+        let test_of = |index| ExitTest::of(body, &nest, &rearranger.dissector, index);
+        tests.extend((0..nest.loops.all.len()).filter_map(test_of));
+    }
     for &block in &nest.flow.order {
         let mut subject = match nest.loops.of[block] {
             Some(index) if !body.blocks[block].is_cold => subjects[index].as_mut(),
@@ -83,7 +100,9 @@ pub fn run(body: &mut Body, world: &World, effects: &Effects) {
             out.place(value);
         }
     }
+    let mut sweeps = Vec::new();
     for subject in subjects.into_iter().flatten() {
+        sweeps.extend(subject.sweeps);
         let latch = nest.latch(subject.index);
         let back_edge = nest.back_edge(body, subject.index);
         for (parameter, step) in subject.increments {
@@ -91,6 +110,7 @@ pub fn run(body: &mut Body, world: &World, effects: &Effects) {
             body.blocks[latch].edges[back_edge].arguments.push(next);
         }
     }
+    exit_tests::replace(body, world, &nest, &rearranger.dissector, &tests, &sweeps);
 }
 
 impl Rearranger<'_> {
@@ -112,7 +132,13 @@ impl Rearranger<'_> {
                 inductions.insert(parameter, Induction { first, step });
             }
         }
-        Some(Subject { index, inductions, derived: FxHashMap::default(), increments: Vec::new() })
+        Some(Subject {
+            index,
+            inductions,
+            derived: FxHashMap::default(),
+            increments: Vec::new(),
+            sweeps: Vec::new(),
+        })
     }
 
     /// `size` is that of what is accessed there.
@@ -158,18 +184,27 @@ impl Rearranger<'_> {
         }
         let mut before =
             Emitter { block: self.nest.preheader(subject.index), body: out.body, ..*out };
+        let varies_only_by_count = is_base_invariant && sum.terms.is_empty();
         // A count with a stride of its own may as well be the pointer.
         if let Some(term) = counted
             && is_base_invariant
             && (term.stride.is_some() || term.factor != size)
         {
             let derived = Derived { term, base: Some(base), invariants };
-            return self.parameter_for(&mut before, subject, derived);
+            let pointer = self.parameter_for(&mut before, subject, derived);
+            if varies_only_by_count && i64::from(sum.constant).abs() <= LARGEST_ADDRESS {
+                subject.note_sweep(pointer, term);
+            }
+            return pointer;
         }
         let start = add_terms(&mut before, is_base_invariant.then_some(base), &invariants, 1);
         let count = counted.map(|term| {
             let derived = Derived { term, base: None, invariants: Vec::new() };
-            self.parameter_for(&mut before, subject, derived)
+            let offset = self.parameter_for(&mut before, subject, derived);
+            if varies_only_by_count {
+                subject.note_sweep(offset, term);
+            }
+            offset
         });
         let advanced = match start {
             Some(start) if is_base_invariant => start,
