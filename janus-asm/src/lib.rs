@@ -1,9 +1,10 @@
 //! What the S/360 and VAX back ends of Janus have in common.
 //!
 //! For writing assembler text: `accesses` finds the statics that the user names, `real` rounds
-//! a constant to a machine's format, `symbols` makes legal names, and `comments` makes source text
-//! harmless. For assembling it: `image` holds the bytes and prints the listing. `error` says why a
-//! program or a text is refused, and `requests` numbers what a running program may ask of its host.
+//! a constant to a machine's format, `comparisons` finds the tests for zero, `symbols` makes legal
+//! names, and `comments` makes source text harmless. For assembling it: `image` holds the bytes and
+//! prints the listing. `error` says why a program or a text is refused, and `requests` numbers what
+//! a running program may ask of its host.
 //!
 //! ```
 //! use janus_asm::{RealFormat, Symbols};
@@ -19,6 +20,7 @@
 
 mod accesses;
 mod comments;
+mod comparisons;
 mod error;
 mod image;
 mod real;
@@ -27,6 +29,7 @@ mod symbols;
 
 pub use accesses::{UsersStatics, each_address};
 pub use comments::{comment, source_comment};
+pub use comparisons::against_zero;
 pub use error::{Error, ensure_alone, ensure_room, refuse_line};
 pub use image::Image;
 pub use real::{Real, RealFormat};

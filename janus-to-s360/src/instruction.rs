@@ -1,6 +1,6 @@
 //! Instructions as the generator makes them.
 
-use crate::opcode::Opcode;
+use crate::opcode::{Field, Format, Opcode};
 use janus_ir::System;
 use janus_ir::program::Site;
 use janus_lower::open::tree::{FunctionId, StaticId, TempId};
@@ -43,6 +43,11 @@ impl Register {
 
     pub fn is_floating(self) -> bool {
         self.0 >= Self::F0.0
+    }
+
+    /// Whether it is one of R10 to R13, which never hold a variable.
+    pub fn is_reserved(self) -> bool {
+        (Self::TOP.0..=Self::FRAME.0).contains(&self.0)
     }
 
     pub fn is_scratch(self) -> bool {
@@ -219,6 +224,45 @@ impl Instruction {
         Self { opcode, first: target.into(), second: None }
     }
 
+    /// The set of registers that it names, with the odd one of a pair.
+    pub fn registers(&self) -> u32 {
+        self.first_registers() | self.second.map_or(0, Operand::registers)
+    }
+
+    /// A set that holds each register which may differ after it.
+    pub fn may_change(&self) -> u32 {
+        match (self.opcode, self.first) {
+            (Opcode::BAL | Opcode::BALR, _) | (_, Operand::Range(..)) => u32::MAX,
+            (_, Operand::Register(_)) => self.first_registers(),
+            _ => 0,
+        }
+    }
+
+    /// Whether it is the BAL of a guard, which runs only if the program is to end.
+    pub fn is_guard(&self) -> bool {
+        self.opcode == Opcode::BAL && self.target().is_some()
+    }
+
+    /// Whether the next instruction finds all as it was, but for the condition code.
+    pub fn only_tests(&self) -> bool {
+        use Opcode::*;
+        match self.opcode {
+            C | CR | CL | CLI | CLC | CD | CDR | CE | CER | BH | BL | BNE | BE | BNL | BNH => true,
+            LTR | LTDR | LTER => self.second == Some(self.first),
+            _ => self.is_guard(),
+        }
+    }
+
+    fn first_registers(&self) -> u32 {
+        let set = self.first.registers();
+        match self.opcode.format() {
+            Format::Registers(Field::Even)
+            | Format::Indexed(Field::Even, _)
+            | Format::Shift(Field::Even) => set | set << 1,
+            _ => set,
+        }
+    }
+
     /// Only the last operand is ever a literal or a label.
     fn last_location(&self) -> Option<Location> {
         match self.second.unwrap_or(self.first) {
@@ -280,13 +324,16 @@ pub enum Item {
     Label(Label),
     /// A loop begins here, which had better lie within one segment.
     LoopStart,
+    /// R15 is the base of the code from here to `DropEntry`, since R12 is still the caller's.
+    UseEntry,
+    DropEntry,
 }
 
 impl Item {
     pub fn instruction(&self) -> Option<Instruction> {
         match self {
             Self::Line(line) => Some(line.instruction),
-            Self::Label(_) | Self::LoopStart => None,
+            _ => None,
         }
     }
 }

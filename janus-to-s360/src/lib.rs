@@ -34,6 +34,7 @@ pub const TARGET: Target = {
     target.traces_sites = true;
     target.has_signed_offsets = false;
     target.saves_space = true;
+    target.has_loop_instructions = true;
     target.registers = 8;
     target.has_singles = true;
     target.has_halves = true;

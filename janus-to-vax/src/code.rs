@@ -125,7 +125,8 @@ pub struct Instruction {
 #[derive(Clone, Copy, Debug)]
 pub struct Counting {
     pub counter: Operand,
-    pub step: i32,
+    /// A literal, or a variable that is not negative.
+    pub step: Operand,
     pub limit: Operand,
 }
 

@@ -44,6 +44,7 @@ pub const TARGET: Target = {
     target.stack_grows_down = true;
     target.scales_indices = true;
     target.saves_space = true;
+    target.has_loop_instructions = true;
     target.registers = 11;
     target.has_singles = true;
     target.has_halves = true;

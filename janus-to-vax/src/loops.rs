@@ -24,28 +24,40 @@ use index_vec::{IndexVec, index_vec};
 /// A loop of up to this size is sure to be within reach of AOBLSS.
 const SHORT_LOOP: u32 = 100;
 
-/// Lets short loops that count up until the counter equals the limit use AOBLSS.
+/// Lets loops that count until the counter equals the limit use AOBLSS or SOBGTR.
 ///
 /// A counter that is below its limit differs from it, so a BLSS can go before the BNEQ. The BNEQ,
-/// with a comparison of its own, still decides when the counter is not below.
-pub fn add_tests_for_less(code: &mut Procedure) {
+/// with a comparison of its own, still decides when the counter is not below. A BGTR serves in the
+/// same way for a counter that falls to 0, and there the step has made the comparison.
+pub fn add_ordered_tests(code: &mut Procedure) {
     let joiner = LoopJoiner::new(code);
     for mut line in std::mem::take(&mut code.lines) {
         if let Item::Instruction(branch) = &mut line.item
             && branch.opcode == BNEQ
-            && let Some(counting @ Counting { counter: Register(_), step: 1, .. }) = branch.counting
-            && counting.has_comparison()
+            && let Some(counting) = branch.counting
+            && let Some(opcode) = ordered_branch(counting)
             && let Some(header) = branch.target()
             && joiner.may_wrap_into[header]
             && is_short_and_innermost(&code.lines, header)
         {
-            let comparison = code.lines[code.lines.len() - 1].clone();
-            let if_less = Instruction { opcode: BLSS, ..branch.clone() };
-            code.lines.push(Line { item: Item::Instruction(if_less), site: line.site });
-            code.lines.push(comparison);
+            let last = code.lines[code.lines.len() - 1].clone();
+            let ordered = Instruction { opcode, ..branch.clone() };
+            code.lines.push(Line { item: Item::Instruction(ordered), site: line.site });
+            if counting.has_comparison() {
+                code.lines.push(last);
+            }
             branch.counting = None;
         }
         code.lines.push(line);
+    }
+}
+
+/// The branch that is taken while the counter has yet to reach its limit.
+fn ordered_branch(counting: Counting) -> Option<Opcode> {
+    match (counting.counter, counting.step, counting.has_comparison()) {
+        (Register(_), Literal(1), true) => Some(BLSS),
+        (Register(_), Literal(-1), false) => Some(BGTR),
+        _ => None,
     }
 }
 
@@ -142,8 +154,12 @@ fn loop_instruction(
     reach: Reach,
 ) -> Option<(Opcode, Vec<Operand>)> {
     let Counting { step, limit, .. } = counting;
+    let step = match step {
+        _ if reach == Reach::Long => return None,
+        Literal(step) => step,
+        _ => return (branch == BLEQ).then(|| (ACBL, vec![limit, step])),
+    };
     match (reach, branch, step, limit) {
-        (Reach::Long, ..) => return None,
         (Reach::Byte, BLEQ, 1, _) => return Some((AOBLEQ, vec![limit])),
         (Reach::Byte, BLSS, 1, _) => return Some((AOBLSS, vec![limit])),
         (Reach::Byte, BGEQ, -1, Literal(0)) => return Some((SOBGEQ, vec![])),

@@ -46,10 +46,10 @@ pub fn text(checked: &Program, options: &Options) -> Result<Text, Error> {
     crate::ensure_room(size, options.memory())?;
     let users = UsersStatics::of_open(&program);
     let mut printer = Printer::new(Names::new(&program), &checked.lines);
-    for (id, function) in std::mem::take(&mut program.functions).into_iter_enumerated() {
-        let mut code = generate::procedure(&function, &checked.lines)?;
+    for (id, mut function) in std::mem::take(&mut program.functions).into_iter_enumerated() {
+        let mut code = generate::procedure(&mut function, &checked.lines)?;
         peephole::improve(&mut code);
-        loops::add_tests_for_less(&mut code);
+        loops::add_ordered_tests(&mut code);
         size += ENTRY_MASK_BYTES + relax::relax(&mut code);
         printer.procedure(id, &function, code);
     }

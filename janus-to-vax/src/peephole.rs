@@ -1,8 +1,11 @@
-//! Removes the jumps and tests that the generator's simple rules leave over.
+//! Removes the jumps and tests that the generator's simple rules leave over, and spares the
+//! table of sites some entries.
 //!
 //! Every jump is still a BRB, whatever its reach. The lines of a counted loop's end stay together.
 
-use crate::code::{Instruction, Item, Label, Line, Procedure, Trap};
+use crate::code::{
+    Anchor, IV, Index, Instruction, Item, Label, Line, Memory, Operand, Procedure, Trap,
+};
 use crate::opcodes::Access;
 use crate::opcodes::Opcode::*;
 use index_vec::{IndexVec, index_vec};
@@ -18,6 +21,33 @@ pub fn improve(code: &mut Procedure) {
     drop_needless_jumps(code);
     drop_dead_lines(code);
     drop_needless_tests(code);
+    if code.mask & IV != 0 {
+        add_without_traps(code);
+    }
+}
+
+/// A sum that may wrap, just after an instruction that may fault, takes two entries in the table of
+/// sites. MOVAB adds two registers without a trap, and so takes none.
+fn add_without_traps(code: &mut Procedure) {
+    for position in 1..code.lines.len() {
+        let (before, rest) = code.lines.split_at_mut(position);
+        let [Line { item: Item::Instruction(sum), .. }, after @ ..] = rest else { continue };
+        let [Operand::Register(addend), Operand::Register(total)] = sum.operands[..] else {
+            continue;
+        };
+        let follows_site = before[position - 1]
+            .instruction()
+            .is_some_and(|before| matches!(before.trap, Trap::Reported | Trap::Overflows));
+        let mut countings = after.iter().take(2).filter_map(|line| line.instruction()?.counting);
+        let is_step = countings.any(|counting| counting.counter == Operand::Register(total));
+        if sum.opcode == ADDL2 && sum.trap == Trap::Wraps && follows_site && !is_step {
+            let index = Some(Index { register: addend, scale: 1 });
+            let address = Memory { index, ..Memory::at(Anchor::Register(total), 0) };
+            let operands = [address.into(), Operand::Register(total)];
+            *sum =
+                Instruction { sets: sum.sets, ..Instruction::new(MOVAB, &operands, Trap::Never) };
+        }
+    }
 }
 
 fn drop_needless_tests(code: &mut Procedure) {

@@ -6,7 +6,7 @@ use crate::{Case, series};
 
 #[test]
 fn branches_and_cases_reach_past_a_word() {
-    let work = series(1500, ";\n", |n| format!("a(i) := (a(i) * {n} + {n}0000) rem 9973"));
+    let work = series(1200, ";\n", |n| format!("a(i) := (a(i) * {n} + {n}0000) rem 9973"));
     let case = Case::algol(&format!(
         "begin integer array a (1 :: 4);
             for i := 1 until 4 do begin

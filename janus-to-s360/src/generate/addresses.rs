@@ -7,12 +7,15 @@ use super::frame::Home;
 use super::generator::Generator;
 use super::scratch::Hint;
 use crate::REACH;
-use crate::instruction::{Literal, Location, Register, Storage, Symbol};
-use crate::opcode::Opcode::{AL, ALR, L, LA};
+use crate::instruction::{Instruction, Literal, Location, Operand, Register, Storage, Symbol};
+use crate::opcode::Opcode::{AL, L, LA};
 use janus_lower::open::tree::{Address, Base, Expression, SlotId};
 
 /// An offset of this size is no term of Assembler F, which has 24 bits for one with its sign.
 pub const FAR_OFFSET: i32 = 1 << 23;
+
+/// The instructions among which an earlier load of a base is sought.
+const LONGEST_MEMORY: usize = 12;
 
 /// Something in storage, for which no operand has been made yet.
 #[derive(Clone, Copy)]
@@ -93,9 +96,8 @@ impl Generator<'_, '_> {
         }
         match &address.base {
             Base::Static(id) => {
-                let base = self.acquire(Hint::Address);
                 let (large_part, displacement) = split_offset(address.offset);
-                self.emit(L, base, Literal::Address(Symbol::Static(*id), large_part));
+                let base = self.load_base(Literal::Address(Symbol::Static(*id), large_part));
                 Storage { location: Location::Based(base, displacement), index }
             }
             Base::Slot(slot) => {
@@ -126,13 +128,37 @@ impl Generator<'_, '_> {
             self.emit(AL, base, Literal::Word(large_part));
         } else {
             let sum = self.acquire(Hint::Address);
-            self.emit(L, sum, Literal::Word(large_part));
-            if let Some(index) = index {
-                self.emit(ALR, sum, index);
+            if index.is_some() {
+                self.emit(LA, sum, Storage { location: Location::Based(base, 0), index });
+                self.emit(AL, sum, Literal::Word(large_part));
+                return Location::Based(sum, displacement).into();
             }
+            self.emit(L, sum, Literal::Word(large_part));
             storage.index = Some(sum);
         }
         storage
+    }
+
+    /// A scratch register with the address, which an earlier access may have left there.
+    fn load_base(&mut self, address: Literal) -> Register {
+        let mut changed = 0;
+        for item in self.items.iter().rev().take(LONGEST_MEMORY) {
+            let Some(earlier) = item.instruction() else { break };
+            if let Operand::Register(register) = earlier.first
+                && earlier == Instruction::new(L, register, address)
+                && register.is_scratch()
+                && register != Register::R0
+                && changed & register.bit() == 0
+                && self.scratch.is_free(register)
+            {
+                self.claim(register);
+                return register;
+            }
+            changed |= earlier.may_change();
+        }
+        let register = self.acquire(Hint::Address);
+        self.emit(L, register, address);
+        register
     }
 
     /// For the instructions that take no index. At most one scratch register is then busy.

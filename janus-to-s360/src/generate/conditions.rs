@@ -10,7 +10,7 @@ use crate::opcode::Opcode::{self, *};
 use janus_ir::Condition;
 use janus_lower::open::tree::{Expression, Test, Type, Width};
 
-fn branch_on(condition: Condition) -> Opcode {
+pub fn branch_on(condition: Condition) -> Opcode {
     match condition {
         Condition::Lt => BL,
         Condition::Le => BNH,
@@ -86,6 +86,12 @@ impl Generator<'_, '_> {
     /// Gives the condition under which the test holds.
     fn set_condition_code(&mut self, test: &Test) -> Condition {
         match test {
+            Test::Compare(condition, of, left, Expression::Word(constant))
+                if let Some(condition) = janus_asm::against_zero(*condition, *constant) =>
+            {
+                self.compare(condition, *of, left, &Expression::Word(0));
+                condition
+            }
             Test::Compare(condition, of, left, right)
                 if self.compares_better_first(right, left) =>
             {
@@ -148,7 +154,7 @@ impl Generator<'_, '_> {
             self.emit(CLC, Operand::Field(first, 4), second);
         } else if is_zero(right) {
             let register = self.read(left, Hint::any(of));
-            if !self.has_just_tested(register, is_equality) {
+            if !self.has_just_tested(register, is_equality) && !self.test_while_copying(register) {
                 self.emit(test, register, register);
             }
             self.release(register);
@@ -170,6 +176,10 @@ impl Generator<'_, '_> {
         else {
             return None;
         };
+        // One that is still in a register is compared there, by a shorter instruction.
+        if self.cheapest_source(Register::R0, first.into()) != first.into() {
+            return None;
+        }
         let Operand::Storage(Storage { location: second, index: None }) =
             self.direct_operand(right)?
         else {
@@ -191,6 +201,16 @@ impl Generator<'_, '_> {
             N | NR | O | OR | X | XR => is_equality,
             _ => false,
         }
+    }
+
+    /// Makes an LTR of the last instruction, if that is an LR to the register. Tells whether it has.
+    fn test_while_copying(&mut self, register: Register) -> bool {
+        let Some(last) = self.last_line() else { return false };
+        let is_copy = last.instruction.opcode == LR && last.instruction.first == register.into();
+        if is_copy {
+            last.instruction.opcode = LTR;
+        }
+        is_copy
     }
 
     /// 1 or 0.

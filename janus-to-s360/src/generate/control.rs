@@ -4,7 +4,9 @@ use super::generator::{Generator, JumpTable};
 use super::loops::{Counting, Loop};
 use crate::instruction::{Item, Label, Literal, Location, Operand, Register, Storage, Symbol};
 use crate::opcode::Opcode::*;
-use janus_lower::open::tree::{BlockId, Exit, Expression};
+use janus_ir::Condition;
+use janus_lower::open::counted_loop::CountedLoop;
+use janus_lower::open::tree::{Action, BlockId, Exit, Expression, Overflow};
 
 /// A table of branches must leave room in its segment for a far jump to each arm.
 const MOST_BRANCHES: usize = 128;
@@ -12,7 +14,7 @@ const MOST_BRANCHES: usize = 128;
 /// Holds a case's selector.
 const SELECTOR: Register = Register::R1;
 
-impl Generator<'_, '_> {
+impl<'a> Generator<'a, '_> {
     pub fn blocks(&mut self, loops: &[Loop]) {
         self.label_backward_targets(loops);
         let blocks = &self.function.blocks;
@@ -38,13 +40,23 @@ impl Generator<'_, '_> {
             let ended = loops.next_if(|each| each.latch == id);
             if let Some(Loop { header, counting: Some(counting), .. }) = ended {
                 self.counting_latch(id, *header, counting);
+            } else if let Some((counted, counter)) = self.countdown(id) {
+                self.statements(id, Some(counted.step_position));
+                let next_turn = self.label_of(counted.header);
+                self.emit(BCT, counter, next_turn);
+                self.jump(id, counted.exit);
             } else {
                 self.statements(id, None);
+                let copy = self.last_homecoming();
                 self.exit(id);
+                if let Some(copy) = copy {
+                    let live = self.frame.allocation.occupied(id, block.statements.len()).across;
+                    self.forward(copy, live);
+                }
             }
             self.scratch.assert_free();
             if ended.is_some() {
-                self.bases.clear();
+                self.kept.clear();
             }
         }
     }
@@ -68,16 +80,40 @@ impl Generator<'_, '_> {
         for (position, statement) in block.statements.iter().enumerate() {
             if skipped != Some(position) {
                 self.site = statement.site;
+                let copy = self.last_homecoming();
                 self.action(&statement.action);
                 self.scratch.assert_free();
+                // A guard's stub, and a step that is put off, read registers out of turn.
+                let is_in_turn = !matches!(statement.action, Action::Guard(_)) && skipped.is_none();
+                if let Some(copy) = copy
+                    && is_in_turn
+                {
+                    self.forward(copy, self.frame.allocation.occupied(id, position + 1).before);
+                }
             }
         }
         self.site = block.site;
     }
 
-    /// A block that ends in BXLE or BXH.
+    /// The loop that the block ends, with its counter's register, if BCT can end it.
+    fn countdown(&self, latch: BlockId) -> Option<(CountedLoop<'a>, Register)> {
+        let counted = CountedLoop::with_latch(self.function, latch)?;
+        let counter = self.home_register(&Expression::Temp(counted.counter))?;
+        let counts_down = counted.step == Expression::Word(-1)
+            && counted.overflow != Overflow::Faults
+            && counted.condition == Condition::Ne
+            && *counted.limit == Expression::Word(0);
+        counts_down.then_some((counted, counter))
+    }
+
+    /// A block that is planned to end in BXLE or BXH.
     fn counting_latch(&mut self, id: BlockId, header: BlockId, counting: &Counting) {
         self.statements(id, Some(counting.step_position));
+        if !self.has_spared_pair(counting) {
+            self.action(&self.function.blocks[id].statements[counting.step_position].action);
+            self.exit(id);
+            return;
+        }
         let next_turn = self.label_of(header);
         self.emit(counting.opcode, Operand::Range(counting.counter, counting.pair), next_turn);
         self.jump(id, counting.exit);

@@ -9,7 +9,7 @@ use super::statics::Statics;
 use crate::ADDRESSES;
 use crate::instruction::Register;
 use index_vec::{IndexVec, index_vec};
-use janus_lower::open::registers::{self, Allocation, Clobbers, Machine, Place};
+use janus_lower::open::registers::{self, Allocation, Clobbers, InnermostLoop, Machine, Place};
 use janus_lower::open::tree::{Action, Callee, Exit, Function, SlotId, TempId, Type};
 
 /// Past the largest save area.
@@ -79,26 +79,27 @@ pub struct Frame {
     pub slots: IndexVec<SlotId, u32>,
     pub first_saved: Register,
     pub size: u32,
+    pub allocation: Allocation,
 }
 
 impl Frame {
     /// Allocates the registers: first to temporaries, and what those leave to loops.
-    pub fn plan(function: &Function, statics: &Statics) -> (Self, Vec<Loop>) {
+    pub fn plan(function: &mut Function, statics: &Statics) -> (Self, Vec<Loop>) {
         let types = function.parameters.iter().map(|temp| function.temps[*temp].of);
-        let machine = S360 { arrivals: argument_homes(types) };
-        let allocation = registers::allocate(function, &machine);
+        let machine = S360 { arrivals: argument_homes(types), statics };
+        let allocation = registers::allocate_and_split(function, &machine);
         let loops = loops::plan(function, &allocation, statics, set_of(&WORD_REGISTERS));
         let mut used = allocation.used | Register::TOP.bit();
         for each in &loops {
             used |= each.registers();
         }
         let first_saved = Register(used.trailing_zeros() as u8);
-        (Self::lay_out(function, &allocation, machine.arrivals, first_saved), loops)
+        (Self::lay_out(function, allocation, machine.arrivals, first_saved), loops)
     }
 
     fn lay_out(
         function: &Function,
-        allocation: &Allocation,
+        allocation: Allocation,
         arrivals: Vec<Home>,
         first_saved: Register,
     ) -> Self {
@@ -128,7 +129,14 @@ impl Frame {
         for id in by_size {
             slots[id] = space.reserve(function.slots[id].size, function.slots[id].alignment);
         }
-        Self { homes, arrivals, slots, first_saved, size: space.end.next_multiple_of(8) }
+        Self {
+            homes,
+            arrivals,
+            slots,
+            first_saved,
+            size: space.end.next_multiple_of(8),
+            allocation,
+        }
     }
 
     /// The offset at which the caller's R13 and R14 are saved.
@@ -138,11 +146,12 @@ impl Frame {
 }
 
 /// The machine, as the register allocator sees it in one function.
-struct S360 {
+struct S360<'a> {
+    statics: &'a Statics,
     arrivals: Vec<Home>,
 }
 
-impl Machine for S360 {
+impl Machine for S360<'_> {
     fn registers(&self, of: Type) -> &[u8] {
         if of == Type::Word { &WORD_REGISTERS } else { &REAL_REGISTERS }
     }
@@ -176,6 +185,17 @@ impl Machine for S360 {
 
     fn exit_clobbers(&self, _: &Exit) -> Clobbers {
         Clobbers::default()
+    }
+
+    fn wanted_in_loop(
+        &self,
+        function: &Function,
+        blocks: InnermostLoop,
+        free: u32,
+        idle: u32,
+    ) -> u32 {
+        let usable = set_of(&WORD_REGISTERS);
+        loops::wanted(function, blocks, self.statics, free & usable, idle & usable)
     }
 }
 

@@ -1,7 +1,8 @@
 //! The state in which one function's instructions are made, and the ways to add an instruction.
 
+use super::early_return::EarlyReturn;
 use super::frame::Frame;
-use super::loops::KeptBase;
+use super::loops::Kept;
 use super::names::Names;
 use super::scratch::Scratch;
 use super::statics::Statics;
@@ -11,6 +12,10 @@ use index_vec::{IndexVec, index_vec};
 use janus_ir::program::Site;
 use janus_lower::open::tree::{BlockId, Function};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+/// The comparisons and branches that are looked past, for a value that is still in a register.
+const MOST_TESTS: usize = 8;
 
 /// A function's instructions, not yet cut into segments.
 pub struct Code {
@@ -32,7 +37,9 @@ pub struct Generator<'a, 'b> {
     pub frame: Frame,
     pub scratch: Scratch,
     /// What the present loop keeps in registers.
-    pub bases: Vec<KeptBase>,
+    pub kept: Vec<Kept>,
+    /// The items before that loop which load its pair for BXLE or BXH.
+    pub loading_of_pair: Range<usize>,
     /// Of the instructions that are added next.
     pub site: Site,
     pub items: Vec<Item>,
@@ -45,7 +52,9 @@ pub struct Generator<'a, 'b> {
     pub block_labels: IndexVec<BlockId, Option<Label>>,
 }
 
-pub fn generate(function: &Function, statics: &Statics, names: &mut Names) -> Code {
+/// Changes the function to suit the code.
+pub fn generate(function: &mut Function, statics: &Statics, names: &mut Names) -> Code {
+    let early_return = EarlyReturn::take_from(function);
     let (frame, loops) = Frame::plan(function, statics);
     let mut generator = Generator {
         function,
@@ -53,7 +62,8 @@ pub fn generate(function: &Function, statics: &Statics, names: &mut Names) -> Co
         names,
         frame,
         scratch: Scratch::default(),
-        bases: Vec::new(),
+        kept: Vec::new(),
+        loading_of_pair: 0..0,
         site: function.site,
         items: Vec::new(),
         failure_stubs: Vec::new(),
@@ -61,6 +71,9 @@ pub fn generate(function: &Function, statics: &Statics, names: &mut Names) -> Co
         jump_tables: Vec::new(),
         block_labels: index_vec![None; function.blocks.len()],
     };
+    if let Some(early_return) = &early_return {
+        generator.return_early(early_return);
+    }
     generator.prologue();
     generator.blocks(&loops);
     let Generator { frame, mut items, failure_stubs, jump_tables, .. } = generator;
@@ -116,13 +129,20 @@ impl Generator<'_, '_> {
         self.release_except(operand, register);
     }
 
-    /// If the last instruction has set the operand from a register, that register will do.
-    fn cheapest_source(&mut self, register: Register, operand: Operand) -> Operand {
-        let Some(&mut Line { instruction: last, .. }) = self.last_line() else { return operand };
-        let copy = load_opcode(register).between_registers();
-        if last.opcode == store_opcode(register) && last.second == Some(operand) {
+    /// If the last instruction to change anything has moved the operand to or from a register, that
+    /// register will do.
+    pub fn cheapest_source(&self, register: Register, operand: Operand) -> Operand {
+        let mut earlier = self.items.iter().rev().take(MOST_TESTS).map(Item::instruction);
+        let Some(Some(last)) = earlier.find(|each| !each.is_some_and(|each| each.only_tests()))
+        else {
+            return operand;
+        };
+        let load = load_opcode(register);
+        let has_stored = last.opcode == store_opcode(register);
+        let has_loaded = last.opcode == load && last.first.registers() & operand.registers() == 0;
+        if (has_stored || has_loaded) && last.second == Some(operand) {
             last.first
-        } else if last == Instruction::new(copy, operand, register) {
+        } else if last == Instruction::new(load.between_registers(), operand, register) {
             register.into()
         } else {
             operand

@@ -5,10 +5,11 @@
 //! | Module | Its part |
 //! | --- | --- |
 //! | `frame`, `loops` | Give registers to the temporaries, and what is left to the innermost loops. |
+//! | `early_return` | Tests for a base case before there is a frame. |
 //! | `control` | Goes through the blocks, and makes their exits. |
 //! | `statements`, `calls`, `guards`, `strings` | One statement. |
 //! | `expressions`, `operations`, `reals`, `addresses`, `boundaries`, `conditions` | One expression or test. |
-//! | `scratch` | Lends them registers. |
+//! | `scratch`, `forwarding` | Lend them registers, and leave a short-lived value in one. |
 //!
 //! `segments` cuts that code into pieces that one base register can reach, and `print_function`
 //! writes them. `statics` and `print_static` lay out and write the data, and `sites` the table of
@@ -19,7 +20,9 @@ mod boundaries;
 mod calls;
 mod conditions;
 mod control;
+mod early_return;
 mod expressions;
+mod forwarding;
 mod frame;
 mod generator;
 mod guards;
@@ -74,7 +77,7 @@ const BLOCK: u32 = 4096;
 
 pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     janus_asm::ensure_alone(program)?;
-    let lowered = janus_lower::open::lower_with(
+    let mut lowered = janus_lower::open::lower_with(
         program,
         &options.target(),
         options.optimises,
@@ -86,7 +89,7 @@ pub fn text(program: &Program, options: &Options) -> Result<Text, Error> {
     size += 4 * lowered.table.len() as u64 + statics.size();
     let mut printer = Printer::new(Names::new(&lowered, &program.lines));
     preamble(&mut printer);
-    for (id, function) in lowered.functions.iter_enumerated() {
+    for (id, function) in lowered.functions.iter_mut_enumerated() {
         let code = generator::generate(function, &statics, &mut printer.names);
         size += print_function::print(&mut printer, id, function, &code);
     }

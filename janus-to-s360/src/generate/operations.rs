@@ -127,6 +127,15 @@ impl Generator<'_, '_> {
         {
             return self.uses_register(one, destination);
         }
+        // What has just been made is still in a scratch register.
+        if let Some(copy) = self.last_homecoming() {
+            if self.home_register(other) == Some(copy.home) {
+                return false;
+            }
+            if self.home_register(one) == Some(copy.home) && register_need(other) == 0 {
+                return true;
+            }
+        }
         // What is in storage or in a register already can be the second operand as it is.
         let is_variable =
             |value| self.memory_of(value).is_some() || self.home_register(value).is_some();

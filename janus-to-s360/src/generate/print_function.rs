@@ -124,6 +124,11 @@ impl FunctionPrinter<'_, '_> {
                 }
                 Item::Label(label) => self.name_next(Symbol::Label(label)),
                 Item::LoopStart => {}
+                Item::UseEntry => {
+                    let entry = self.printer.names.symbol(base);
+                    self.printer.card("", "USING", format_args!("{entry},R15"));
+                }
+                Item::DropEntry => self.printer.card("", "DROP", "R15"),
             }
         }
         self.set_origin(Site::NONE);

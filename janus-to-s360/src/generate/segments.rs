@@ -66,7 +66,7 @@ impl OpenSegment {
                     self.segment.size += FAR_BRANCH;
                 }
             }
-            Item::LoopStart => {}
+            Item::LoopStart | Item::UseEntry | Item::DropEntry => {}
         }
     }
 }

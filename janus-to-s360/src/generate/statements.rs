@@ -91,6 +91,7 @@ impl Generator<'_, '_> {
         }
         let hint = Hint::any(width.value_type());
         let register = match (width, value) {
+            _ if let Some(register) = self.kept_constant(value) => register,
             (Width::Byte, Expression::Word(byte)) => {
                 let location = self.unindexed_storage(memory);
                 self.emit(MVI, location, u32::from(*byte as u8));

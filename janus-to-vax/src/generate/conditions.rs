@@ -38,6 +38,11 @@ impl Generator<'_> {
     pub(super) fn branch_if(&mut self, test: &Test, outcome: bool, label: Label) {
         let wanted = |condition: Condition| if outcome { condition } else { condition.negated() };
         match test {
+            Test::Compare(condition, of, left, Expression::Word(constant))
+                if let Some(condition) = janus_asm::against_zero(*condition, *constant) =>
+            {
+                self.compare_and_branch(wanted(condition), *of, left, &Expression::Word(0), label);
+            }
             Test::Compare(condition, of, left, right) => {
                 self.compare_and_branch(wanted(*condition), *of, left, right, label);
             }

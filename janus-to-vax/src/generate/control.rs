@@ -1,18 +1,16 @@
 //! A block's statements in their order, and its exit.
 
 use super::Generator;
-use super::conditions::signed_branch;
 use super::values::Destination;
-use crate::code::{Counting, Instruction, Item, Label, Operand, R0, Trap};
+use crate::code::{Item, Label, Operand, R0};
 use crate::opcodes::Opcode::*;
-use janus_lower::open::counted_loop::CountedLoop;
 use janus_lower::open::tree::{Binary, BlockId, Exit, Expression, Overflow};
 
 /// A CASEL takes so many arms at most, so that its table can always reach a row of jumps after it.
 const MOST_ARMS: usize = 2048;
 
 /// A block's label has the block's number.
-fn label_of(block: BlockId) -> Label {
+pub fn label_of(block: BlockId) -> Label {
     Label::new(block.index())
 }
 
@@ -32,20 +30,14 @@ fn without_constant(expression: &Expression) -> (&Expression, i32) {
 impl Generator<'_> {
     pub(super) fn block(&mut self, id: BlockId) {
         self.place(label_of(id));
-        if let Some(counted) = CountedLoop::with_latch(self.function, id)
-            && let Expression::Word(step) = counted.step
-            && counted.overflow != Overflow::Faults
-        {
-            self.statements(id, Some(counted.step_position));
-            self.end_counted_loop(id, &counted, step);
-        } else {
+        if !self.counted_latch(id) {
             self.statements(id, None);
             self.exit(id);
         }
     }
 
     /// Leaves out the statement that is `put_off`, and makes ready for the exit.
-    fn statements(&mut self, id: BlockId, put_off: Option<usize>) {
+    pub(super) fn statements(&mut self, id: BlockId, put_off: Option<usize>) {
         let block = &self.function.blocks[id];
         for (position, statement) in block.statements.iter().enumerate() {
             if put_off != Some(position) {
@@ -56,27 +48,6 @@ impl Generator<'_> {
         }
         self.site = block.site;
         self.frame.begin_statement(id, block.statements.len());
-    }
-
-    /// Puts the step, the comparison and the branch side by side, for `loops` to join.
-    fn end_counted_loop(&mut self, latch: BlockId, counted: &CountedLoop, step: i32) {
-        let block = &self.function.blocks[latch];
-        let counter = self.frame.home(counted.counter);
-        let limit = self.operand(counted.limit).operand;
-        let counting = Counting { counter, step, limit };
-
-        let stepping = &block.statements[counted.step_position];
-        self.site = stepping.site;
-        self.action(&stepping.action);
-        self.site = block.site;
-        if counting.has_comparison() {
-            self.emit(CMPL, &[counter, limit]);
-        }
-        let header = Operand::Label(label_of(counted.header));
-        let mut branch = Instruction::new(signed_branch(counted.condition), &[header], Trap::Never);
-        branch.counting = Some(counting);
-        self.add(Item::Instruction(branch));
-        self.branch(BRB, label_of(counted.exit));
     }
 
     fn exit(&mut self, id: BlockId) {

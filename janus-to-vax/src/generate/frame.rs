@@ -75,8 +75,8 @@ impl Layout<'_> {
 }
 
 impl Frame {
-    pub fn new(function: &Function, named_offsets: &mut Vec<NamedOffset>) -> Self {
-        let allocation = registers::allocate(function, &Vax);
+    pub fn new(function: &mut Function, named_offsets: &mut Vec<NamedOffset>) -> Self {
+        let allocation = registers::allocate_and_split(function, &Vax);
         let mut layout = Layout { named_offsets, size: 0 };
 
         let mut arguments: Vec<Operand> = Vec::new();
@@ -137,6 +137,11 @@ impl Frame {
     /// For the entry mask.
     pub fn saved_registers(&self) -> u16 {
         (self.changed & !RESULTS) as u16
+    }
+
+    /// The set of registers that hold live values as the block begins.
+    pub fn occupied_at_start(&self, block: BlockId) -> u32 {
+        self.allocation.occupied(block, 0).before
     }
 
     pub fn begin_statement(&mut self, block: BlockId, position: usize) {

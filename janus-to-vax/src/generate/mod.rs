@@ -1,9 +1,9 @@
 //! Chooses a function's instructions.
 //!
 //! `frame` places its temporaries and slots, in the registers that `registers` describes. `control`,
-//! `statements`, `calls`, `strings` and `conditions` make the code of a block, and `values` that of
-//! an expression. `operands` turns addresses into addressing modes, and `short_forms` picks the
-//! shortest instruction for a job.
+//! `counted_loops`, `statements`, `calls`, `strings` and `conditions` make the code of a block, and
+//! `values` that of an expression. `operands` turns addresses into addressing modes, and
+//! `short_forms` picks the shortest instruction for a job.
 //!
 //! Intermediate values take registers that are free at their statement, and otherwise *cells* of
 //! the frame: the VAX can do without a register anywhere, so the generator never runs out.
@@ -11,6 +11,7 @@
 mod calls;
 mod conditions;
 mod control;
+mod counted_loops;
 mod frame;
 mod operands;
 mod registers;
@@ -22,16 +23,20 @@ mod values;
 use crate::code::{Instruction, Item, Label, Line, Operand, Procedure, Trap};
 use crate::opcodes::Opcode;
 use calls::FailureCall;
+use counted_loops::LoopFacts;
 use frame::Frame;
 use janus_asm::Error;
 use janus_ir::program::{Site, SourceLines};
-use janus_lower::open::tree::Function;
+use janus_lower::open::tree::{Function, TempId};
 use rustc_hash::FxHashMap;
 
 struct Generator<'a> {
     lines: &'a SourceLines,
     function: &'a Function,
     frame: Frame,
+    loop_facts: LoopFacts,
+    /// In the first half of an unrolled loop, the index that is one more than it should be.
+    counter_ahead: Option<TempId>,
     code: Procedure,
     /// Of the instructions that are added next.
     site: Site,
@@ -41,14 +46,19 @@ struct Generator<'a> {
     refusal: Option<Error>,
 }
 
-/// Branches are left as short ones, whatever their reach.
-pub fn procedure(function: &Function, lines: &SourceLines) -> Result<Procedure, Error> {
+/// Branches are left as short ones, whatever their reach. The function's live ranges are split.
+pub fn procedure(function: &mut Function, lines: &SourceLines) -> Result<Procedure, Error> {
+    let mut code = Procedure::default();
+    let frame = Frame::new(function, &mut code.named_offsets);
     // The first labels are the blocks'.
-    let mut code = Procedure { labels: function.blocks.len(), ..Procedure::default() };
+    code.labels = function.blocks.len();
+    let function = &*function;
     let mut generator = Generator {
         lines,
         function,
-        frame: Frame::new(function, &mut code.named_offsets),
+        frame,
+        loop_facts: LoopFacts::of(function),
+        counter_ahead: None,
         code,
         site: function.site,
         failure_calls: FxHashMap::default(),

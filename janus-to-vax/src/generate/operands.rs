@@ -164,14 +164,18 @@ impl Generator<'_> {
 
     /// An operand whose index, if it has one, has one of the preferred scales if it can.
     pub(super) fn storage_of_any_scale(&mut self, address: &Address, preferred: &[u32]) -> Storage {
+        let mut offset = address.offset;
+        if let Some(tree::Index { value: Expression::Temp(index), scale, .. }) = address.index
+            && self.counter_ahead == Some(index)
+        {
+            offset = offset.wrapping_sub_unsigned(scale);
+        }
         let base = match &address.base {
-            Base::Static(id) => {
-                Memory::at(Anchor::Symbol(Symbol::Static(*id)), address.offset).into()
-            }
-            Base::Slot(slot) => self.frame.slots[*slot].plus(address.offset).into(),
+            Base::Static(id) => Memory::at(Anchor::Symbol(Symbol::Static(*id)), offset).into(),
+            Base::Slot(slot) => self.frame.slots[*slot].plus(offset).into(),
             Base::Pointer(pointer) => {
                 let pointer = self.operand(pointer);
-                self.dereference(pointer, address.offset)
+                self.dereference(pointer, offset)
             }
         };
         let Some(index) = &address.index else { return base };

@@ -219,6 +219,11 @@ impl Generator<'_> {
         right: &Expression,
         mut to: Destination,
     ) -> Value {
+        if let Binary::Add(Overflow::Wraps | Overflow::Impossible) = operation
+            && let Some(sum) = self.add_scaled(left, right, to)
+        {
+            return sum;
+        }
         let (opcode, trap) = match operation {
             Binary::Add(overflow) => (ADDL3, trap_of(overflow)),
             Binary::Subtract(overflow) => (SUBL3, trap_of(overflow)),
@@ -251,6 +256,29 @@ impl Generator<'_> {
             to = Destination::Operand(left.operand);
         }
         self.apply(opcode, &[right, left], trap, to)
+    }
+
+    /// The address of an element is a word plus 2, 4 or 8 times another, in one instruction.
+    fn add_scaled(
+        &mut self,
+        left: &Expression,
+        right: &Expression,
+        to: Destination,
+    ) -> Option<Value> {
+        let Expression::Binary(Binary::Multiply(overflow), index, scale) = right else {
+            return None;
+        };
+        let (&Expression::Temp(base), &Expression::Word(scale @ (2 | 4 | 8))) = (left, &**scale)
+        else {
+            return None;
+        };
+        if *overflow == Overflow::Faults {
+            return None;
+        }
+        let base = self.dereference(self.frame.home(base).into(), 0);
+        let index = self.operand(index);
+        let element = self.indexed(base, index, scale as u32);
+        Some(self.apply(address_opcode(element.memory), &[element.into()], Trap::Never, to))
     }
 
     /// The machine has no AND: BICL clears the bits that are set in a mask.
