@@ -63,6 +63,8 @@ struct Summary {
     /// Whether it is a step of the library's input or output, and not a function that may only
     /// report an error. A copy of such a step saves nothing beside the work that follows.
     is_transfer_step: bool,
+    /// Its own calls that are not cold, and that return.
+    warm_calls: usize,
 }
 
 /// The function in hand, with the size and frame that the calls chosen so far will give it.
@@ -131,8 +133,14 @@ impl Inliner {
         let mut summaries: IndexVec<FunctionId, Summary> = IndexVec::new();
         let mut successors: Vec<Vec<usize>> = Vec::new();
         for Calls { size, frame, sites, .. } in calls {
-            summaries.push(Summary { size: *size, frame: *frame, ..Summary::default() });
             let returning = sites.iter().filter(|site| world.declarations[site.callee].returns);
+            let warm_calls = returning.clone().filter(|site| !site.is_cold).count();
+            summaries.push(Summary {
+                size: *size,
+                frame: *frame,
+                warm_calls,
+                ..Summary::default()
+            });
             successors.push(returning.map(|site| site.callee.index()).collect());
         }
         for &callee in successors.iter().flatten() {
@@ -217,7 +225,8 @@ impl Inliner {
         if size <= tiny + cost_of_arguments {
             return true;
         }
-        if begins_transfer {
+        // To save one call among several is not worth a copy of the library's code.
+        if begins_transfer || enters_library && self.summaries[site.callee].warm_calls > 1 {
             return false;
         }
         let full = if site.is_in_loop { 2 * FULL } else { FULL };

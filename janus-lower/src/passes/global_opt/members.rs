@@ -10,7 +10,8 @@ const MOST_MEMBERS: usize = 100;
 
 /// Tells whether it could: two uses must be of the same member, or not overlap.
 pub fn split(module: &mut Module, id: StaticId, uses: &[Use]) -> bool {
-    if uses.iter().all(|each| each.offset == uses[0].offset) {
+    let is_indexed = uses.iter().any(|each| each.offset.is_none());
+    if is_indexed || uses.iter().all(|each| each.offset == uses[0].offset) {
         return false;
     }
     let mut sorted: Vec<&Use> = uses.iter().collect();

@@ -167,6 +167,13 @@ impl Emitter<'_> {
         left: Value,
         right: Value,
     ) -> Option<Value> {
+        // A complex number that is divided by a real one is tested so.
+        if let Op::Unary(Unary::RealAbsolute | Unary::SingleAbsolute) = self.body[left].op
+            && condition == Condition::Lt
+            && self.as_ieee(right) == Some(0.0)
+        {
+            return Some(self.word(0));
+        }
         let is_widened = |value: Value| self.body[value].op == Op::Unary(Unary::Widen);
         if let (Op::Unary(Unary::Widen), &[single]) = self.body.shape(left)
             && let Some(limit) = self.as_ieee(right)
