@@ -13,6 +13,7 @@
 
 #![allow(clippy::disallowed_methods, reason = "the cases are files")]
 
+use super::points_to::Run;
 use super::runner::{FunctionRunner, Runner};
 use crate::observer::Observer;
 use crate::ssa::Module;
@@ -83,7 +84,7 @@ impl Case {
         let mut runner = Runner::new(&mut module, Pipeline::default(), &mut observer);
         // What this pass needs is not counted as its own work.
         if self.passes[0] == Pass::ArgumentPromotion {
-            runner.points_to();
+            runner.points_to(Run::Early);
         }
         let before = items(runner.module);
         for &pass in &self.passes {
@@ -138,9 +139,9 @@ fn run_pass(runner: &mut Runner, pass: Pass) {
         Pass::GlobalOpt => runner.global_opt(),
         Pass::DeadArguments => runner.dead_arguments(),
         Pass::Inline => _ = super::inline(runner, |_| {}),
-        Pass::PointsTo => _ = runner.points_to(),
+        Pass::PointsTo => _ = runner.points_to(Run::Last),
         Pass::ArgumentPromotion => {
-            let points_to = runner.points_to().expect("no pass is left out");
+            let points_to = runner.points_to(Run::Early).expect("no pass is left out");
             runner.argument_promotion(&points_to);
         }
     }

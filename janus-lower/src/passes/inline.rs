@@ -226,7 +226,9 @@ impl Inliner {
             return true;
         }
         // To save one call among several is not worth a copy of the library's code.
-        if begins_transfer || enters_library && self.summaries[site.callee].warm_calls > 1 {
+        let most_calls = if site.is_in_loop { 2 } else { 1 };
+        if begins_transfer || enters_library && self.summaries[site.callee].warm_calls > most_calls
+        {
             return false;
         }
         let full = if site.is_in_loop { 2 * FULL } else { FULL };

@@ -57,7 +57,7 @@ pub fn optimise(module: &mut Module, pipeline: Pipeline, observer: &mut Observer
         // A function that is no longer made into a PROC may now change its parameters.
         let procs = Some(count_procs(run.module));
         if procs != procs_before
-            && let Some(points_to) = run.points_to()
+            && let Some(points_to) = run.points_to(points_to::Run::Early)
         {
             run.argument_promotion(&points_to);
         }
@@ -69,7 +69,7 @@ pub fn optimise(module: &mut Module, pipeline: Pipeline, observer: &mut Observer
         }
     }
     simplify_stale(&mut run);
-    run.points_to();
+    run.points_to(points_to::Run::Last);
     run.on_each(&run.module.live(), optimise_last);
 }
 

@@ -149,9 +149,11 @@ impl<'a, 'b> Runner<'a, 'b> {
     }
 
     /// Gives what `argument_promotion` needs.
-    pub fn points_to(&mut self) -> Option<PointsTo> {
+    pub fn points_to(&mut self, run: points_to::Run) -> Option<PointsTo> {
         let mut found = None;
-        self.on_module(Pass::PointsTo, |this, _| found = points_to::run(this.module));
+        self.on_module(Pass::PointsTo, |this, _| {
+            found = points_to::run(this.module, &this.effects, run)
+        });
         // No function needs to be simplified for this, but the sets of objects are all new.
         self.versions_of_effects.clear();
         self.update_effects();

@@ -195,7 +195,7 @@ impl Access {
         match (self.region, other.region) {
             (Region::Private(_), _) | (_, Region::Private(_)) => self.region == other.region,
             (Region::Objects { targets: own, .. }, Region::Objects { targets: others, .. }) => {
-                world.targets[own].objects.meets(&world.targets[others].objects)
+                world.targets[own].meets(&world.targets[others])
             }
             _ => self.is_exposed(world) && other.is_exposed(world),
         }

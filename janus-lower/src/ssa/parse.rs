@@ -17,7 +17,7 @@
 use super::liberties::Liberties;
 use super::pointers::Pointers;
 use super::print::{PLAIN_OPERATIONS, Printer, real_text, width_name};
-use super::targets::Targets;
+use super::targets::{Parameter, Targets};
 use super::verify::{Signature, Verifier};
 use super::{Body, Callee, Declaration, Edge, Exit, Module, Op, Region, Value, Values, World};
 use crate::Target;
@@ -418,6 +418,16 @@ impl<'a> Parser<'a> {
             while !line.accept(")") {
                 targets.objects.insert(line.number());
                 line.accept(",");
+            }
+            if line.accept("parameter") {
+                let mut parameter = Parameter { position: line.number(), rivals: 0 };
+                line.expect("meets");
+                line.expect("(");
+                while !line.accept(")") {
+                    parameter.rivals |= 1 << line.number::<u32>();
+                    line.accept(",");
+                }
+                targets.parameter = Some(parameter);
             }
             targets.is_exposed = line.accept("exposed");
             let known = self.world.targets.position(|each| *each == targets);

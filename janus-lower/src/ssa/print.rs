@@ -23,6 +23,7 @@
 //! The verifier prints functions that are not well formed, so nothing here relies on invariants.
 
 use super::pointers::Pointers;
+use super::targets::Parameter;
 use super::verify::has_result;
 use super::{Block, Body, Callee, Edge, Exit, Module, Op, Region, Value};
 use crate::open::tree::Overflow::{Faults, Impossible, Wraps};
@@ -208,6 +209,11 @@ impl<'a> Printer<'a> {
                 let targets = &self.module.world.targets[targets];
                 let numbers = targets.objects.numbers().map(|number| number.to_string());
                 let mut text = format!(" in objects({})", joined(numbers));
+                if let Some(Parameter { position, rivals }) = targets.parameter {
+                    let rivals = (0..u32::BITS).filter(|bit| rivals & (1 << bit) != 0);
+                    let rivals = joined(rivals.map(|bit| bit.to_string()));
+                    text += &format!(" parameter {position} meets({rivals})");
+                }
                 let marks =
                     [(targets.is_exposed, " exposed"), (is_typed, " typed"), (is_valid, " valid")];
                 for (holds, mark) in marks {

@@ -47,4 +47,28 @@ pub struct Targets {
     pub objects: Objects,
     /// Whether any of them may also be reached by a pointer of which nothing is known.
     pub is_exposed: bool,
+    /// The parameter that it is reckoned from, where that tells more.
+    pub parameter: Option<Parameter>,
+}
+
+impl Targets {
+    /// Whether two accesses of one function may touch the same object.
+    pub fn meets(&self, other: &Self) -> bool {
+        match (self.parameter, other.parameter) {
+            (Some(own), Some(others)) => own.rivals & (1 << others.position) != 0,
+            _ => self.objects.meets(&other.objects),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Parameter {
+    pub position: u32,
+    /// A bit for each of the function's parameters that may point into its object in the same call.
+    pub rivals: u32,
+}
+
+impl Parameter {
+    /// Only so many of a function's first parameters have a bit.
+    pub const MOST: usize = u32::BITS as usize;
 }

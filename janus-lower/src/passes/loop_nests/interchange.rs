@@ -13,55 +13,18 @@
 //!                                   the old nest, from where that has ended
 //! ```
 
+use super::slope::{Slope, slope};
 use super::{Pair, Turn, begin_loop, code_of, each_pair, end_loop};
-use crate::open::tree::Binary;
 use crate::passes::scalar_promotion::is_store;
 use crate::ssa::alias::Access;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
 use crate::ssa::streams::Turning;
-use crate::ssa::{Body, Edge, Exit, Op, Value, Values, World};
+use crate::ssa::{Body, Edge, Exit, Values, World};
 use janus_ir::Condition;
 
 /// An outer loop of no more turns than this is better left outside.
 const FEW_TURNS: i32 = 6;
-
-/// The operations of an address that are looked through.
-const DEEPEST_ADDRESS: u32 = 9;
-
-/// By how much a word changes on each turn of a loop: a constant, perhaps times a value that the
-/// nest does not change.
-#[derive(Clone, Copy, Default, PartialEq)]
-struct Slope {
-    constant: i32,
-    factor: Option<Value>,
-}
-
-impl Slope {
-    fn of(constant: i32) -> Self {
-        Self { constant, factor: None }
-    }
-
-    fn times(self, constant: i32) -> Self {
-        Self { constant: self.constant.wrapping_mul(constant), ..self }
-    }
-
-    fn plus(self, other: Self) -> Option<Self> {
-        match (self.constant, other.constant) {
-            (0, _) => Some(other),
-            (_, 0) => Some(self),
-            (own, more) if self.factor == other.factor => {
-                Some(Self { constant: own.wrapping_add(more), ..self })
-            }
-            _ => None,
-        }
-    }
-
-    /// Whether it leads from one element to the next.
-    fn is_unit(self, size: u32) -> bool {
-        self.factor.is_none() && self.constant.unsigned_abs() == size
-    }
-}
 
 /// A store, whose columns must be longer than the outer loop's run along them.
 struct Column {
@@ -100,7 +63,7 @@ fn is_worthwhile(body: &Body, world: &World, pair: &Pair) -> bool {
         let accesses = code_of(body, std::slice::from_ref(&pair.core))
             .filter_map(|value| Access::of(body, value));
         let is_along = |access: &Access| {
-            let slope = slope(body, pair, turning, access.address, DEEPEST_ADDRESS);
+            let slope = slope(body, pair, turning, access.address);
             slope.is_some_and(|slope| slope.is_unit(access.width.size(world.target.word)))
         };
         accesses.filter(is_along).count()
@@ -116,8 +79,8 @@ fn stored_columns(body: &Body, world: &World, pair: &Pair) -> Option<Vec<Column>
     for value in pair.code(body).filter(|&value| is_store(body, value)) {
         let store = Access::of(body, value)?;
         let element = store.width.size(world.target.word);
-        let along = slope(body, pair, &pair.outer, store.address, DEEPEST_ADDRESS)?;
-        let length = slope(body, pair, &pair.inner, store.address, DEEPEST_ADDRESS)?;
+        let along = slope(body, pair, &pair.outer, store.address)?;
+        let length = slope(body, pair, &pair.inner, store.address)?;
         let is_harmless =
             |other: Access| store.is_same_as(other) || !store.may_share_object(body, world, other);
         let mut others = pair.code(body).filter_map(|other| Access::of(body, other));
@@ -129,44 +92,13 @@ fn stored_columns(body: &Body, world: &World, pair: &Pair) -> Option<Vec<Column>
     (!columns.is_empty()).then_some(columns)
 }
 
-/// With one of the pair's loops. `None` unless the word is linear in the counts of both.
-fn slope(body: &Body, pair: &Pair, along: &Turning, word: Value, depth: u32) -> Option<Slope> {
-    let is_fixed = |value: Value| pair.outer.is_invariant(body, value);
-    if is_fixed(word) {
-        return Some(Slope::default());
-    }
-    let of = |operand: Value| slope(body, pair, along, operand, depth.checked_sub(1)?);
-    match body.shape(word) {
-        (Op::Binary(Binary::Add(_)), &[left, right]) => of(left)?.plus(of(right)?),
-        (Op::Binary(Binary::Subtract(_)), &[left, right]) => of(left)?.plus(of(right)?.times(-1)),
-        (Op::Binary(Binary::Multiply(_)), &[left, right]) => {
-            let (varying, factor) = if is_fixed(left) { (right, left) } else { (left, right) };
-            let slope = of(varying)?;
-            match body.as_word(factor) {
-                Some(constant) => Some(slope.times(constant)),
-                None if is_fixed(factor) && slope.factor.is_none() => {
-                    Some(Slope { factor: Some(factor), ..slope })
-                }
-                None => None,
-            }
-        }
-        _ => {
-            let mut counts = pair.outer.inductions.iter().chain(&pair.inner.inductions);
-            let count = counts.find(|each| each.parameter == word)?;
-            let is_own = along.inductions.iter().any(|each| each.parameter == word);
-            Some(Slope::of(if is_own { count.step } else { 0 }))
-        }
-    }
-}
-
 fn exchange(body: &mut Body, world: &World, pair: &Pair, columns: &[Column]) {
     let outer_parameters = body.blocks[pair.header()].parameters.clone();
     let inner_parameters = body.blocks[pair.core.block].parameters.clone();
     let mut out = Emitter::new(body, world, pair.outer.nest.preheader(pair.outer.index));
     let (entering, travel) = pair.add_tests(&mut out, FEW_TURNS);
     for column in columns {
-        let factor = column.length.factor.unwrap_or_else(|| out.word(1));
-        let length = out.times(factor, column.length.constant);
+        let length = column.length.emit(&mut out);
         let run = out.times(travel, column.element as i32);
         let run = out.offset(run, column.element as i32);
         let is_short = out.compare(Condition::Lt, length, run);

@@ -14,6 +14,7 @@
 //!                                   the old nest, from where that has ended
 //! ```
 
+use super::slope::{Slope, slope};
 use super::{Pair, Step, Turn, begin_loop, code_of, each_pair, end_loop};
 use crate::open::tree::Type;
 use crate::passes::scalar_promotion::is_store;
@@ -30,14 +31,23 @@ const MOST_CHAINS: usize = 2;
 /// The inner loop's instructions, likewise.
 const LONGEST_CORE: usize = 30;
 
+/// From one turn's element to the next turn's.
+#[derive(PartialEq)]
+struct Stride {
+    slope: Slope,
+    /// Its address units.
+    element: u32,
+}
+
 /// Tells whether any nest has changed.
 pub fn run(body: &mut Body, world: &World, nest: &Nest) -> bool {
     each_pair(body, world, nest, |body, world, pair| {
-        let is_chosen = is_worthwhile(body, pair) && keeps_dependences(body, world, pair);
-        if is_chosen {
-            jam(body, world, pair);
+        if !is_worthwhile(body, pair) {
+            return false;
         }
-        is_chosen
+        let Some(strides) = strides_to_test(body, world, pair) else { return false };
+        jam(body, world, pair, &strides);
+        true
     })
 }
 
@@ -51,8 +61,9 @@ fn is_worthwhile(body: &Body, pair: &Pair) -> bool {
 }
 
 /// The code before the inner loop keeps its order among the turns, and so does that after it. But
-/// a turn's three parts now pass those of the others.
-fn keeps_dependences(body: &Body, world: &World, pair: &Pair) -> bool {
+/// a turn's three parts now pass those of the others. So they may share only an element that is the
+/// turn's own, as it is if its stride is long enough. `None` if they share more.
+fn strides_to_test(body: &Body, world: &World, pair: &Pair) -> Option<Vec<Stride>> {
     let parts = [pair.before.as_slice(), std::slice::from_ref(&pair.core), &pair.after];
     let mut accesses = Vec::new();
     for (part, path) in parts.into_iter().enumerate() {
@@ -60,24 +71,36 @@ fn keeps_dependences(body: &Body, world: &World, pair: &Pair) -> bool {
             accesses.extend(Access::of(body, value).map(|access| (part, value, access)));
         }
     }
-    let is_own_element = |access: Access| {
-        let size = access.width.size(world.target.word);
-        let stream = pair.outer.stream(body, access.address);
-        stream.is_some_and(|stream| (size..1 << 28).contains(&stream.stride.unsigned_abs()))
-    };
-    accesses.iter().filter(|&&(_, value, _)| is_store(body, value)).all(|&(part, _, store)| {
-        accesses.iter().all(|&(other_part, _, other)| {
-            part == other_part
-                || !store.may_share_object(body, world, other)
-                || store.is_same_as(other) && is_own_element(store)
-        })
-    })
+    let mut strides = Vec::new();
+    for &(part, _, store) in accesses.iter().filter(|&&(_, value, _)| is_store(body, value)) {
+        for &(other_part, _, other) in &accesses {
+            if part == other_part || !store.may_share_object(body, world, other) {
+                continue;
+            }
+            let slope = slope(body, pair, &pair.outer, store.address)?;
+            let stride = Stride { slope, element: store.width.size(world.target.word) };
+            let is_one_element =
+                store.is_same_as(other) && pair.inner.is_invariant(body, store.address);
+            if !is_one_element || slope.constant == 0 {
+                return None;
+            }
+            if !strides.contains(&stride) {
+                strides.push(stride);
+            }
+        }
+    }
+    Some(strides)
 }
 
-fn jam(body: &mut Body, world: &World, pair: &Pair) {
+fn jam(body: &mut Body, world: &World, pair: &Pair, strides: &[Stride]) {
     let outer_parameters = body.blocks[pair.header()].parameters.clone();
     let mut out = Emitter::new(body, world, pair.outer.nest.preheader(pair.outer.index));
     let (entering, _) = pair.add_tests(&mut out, COPIES);
+    for &Stride { slope, element } in strides {
+        let stride = slope.emit(&mut out);
+        let is_long = out.outside(stride, 1 - element as i32, element as i32 - 1);
+        out.leave_unless(is_long, true, entering.clone());
+    }
     let limit = pair.lowered_limit(&mut out, COPIES);
     let mut carried = begin_loop(&mut out, &outer_parameters, entering.arguments);
     let header = out.block;

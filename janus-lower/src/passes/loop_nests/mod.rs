@@ -7,6 +7,7 @@
 
 pub mod interchange;
 pub mod jam;
+mod slope;
 
 use crate::open::tree::{BlockId, Type};
 use crate::ssa::alias::Access;

@@ -16,15 +16,16 @@
 //!
 //! An address is followed through sums and calls, without regard to the order of either. Any other
 //! use of it *exposes* its object, which every pointer of unknown origin may then reach. `scan`
-//! finds what one function does with addresses, and `solve` carries that along the calls.
-//!
-//! [`Effects`]: crate::ssa::effects::Effects
+//! finds what one function does with addresses, and `solve` carries that along the calls. The
+//! last run also finds the `pairs` of parameters that are apart in each call.
 
+mod pairs;
 mod scan;
 mod solve;
 
 use crate::jobs;
 use crate::open::tree::{FunctionId, SlotId, StaticId, Width};
+use crate::ssa::effects::Effects;
 use crate::ssa::targets::{Targets, TargetsId};
 use crate::ssa::{Module, Op, Region};
 use index_vec::IndexVec;
@@ -61,6 +62,12 @@ impl Nodes {
 
     fn of_parameter(&self, function: FunctionId, position: usize) -> TargetsId {
         self.first_parameters[function] + position
+    }
+
+    /// `None` unless the node is one of the function's parameters.
+    fn position(&self, function: FunctionId, node: TargetsId) -> Option<usize> {
+        let parameters = self.first_parameters[function]..self.first_slots[function];
+        parameters.contains(&node).then(|| node.index() - parameters.start.index())
     }
 
     fn of_slot(&self, function: FunctionId, slot: SlotId) -> TargetsId {
@@ -117,8 +124,16 @@ impl PointsTo {
     }
 }
 
+/// Which of the runs over the program this is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Run {
+    Early,
+    /// No function will be copied into another afterwards.
+    Last,
+}
+
 /// Gives nothing for a program whose arithmetic can lead from one object to another.
-pub fn run(module: &mut Module) -> Option<PointsTo> {
+pub fn run(module: &mut Module, effects: &Effects, run: Run) -> Option<PointsTo> {
     if module.world.liberties.converts_addresses {
         return None;
     }
@@ -128,9 +143,16 @@ pub fn run(module: &mut Module) -> Option<PointsTo> {
     let (pointees, exposed) = solve::solve(module, &nodes, &scans);
     module.world.targets = pointees
         .iter()
-        .map(|each| Targets { objects: each.objects, is_exposed: each.objects.meets(&exposed) })
+        .map(|each| Targets {
+            objects: each.objects,
+            is_exposed: each.objects.meets(&exposed),
+            parameter: None,
+        })
         .collect();
     let found = PointsTo { nodes, pointees, word: module.world.target.word };
+    if run == Run::Last {
+        pairs::mark(module, effects, &found, &scans);
+    }
     for (id, scan) in live.into_iter().zip(scans) {
         let body = &mut module.bodies[id];
         for (access, pointer) in scan.accesses {

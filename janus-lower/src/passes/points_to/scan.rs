@@ -48,6 +48,7 @@ pub enum Receiver {
 
 /// A word that is given to a call.
 pub struct Argument {
+    pub call: Value,
     pub receiver: Receiver,
     pub position: usize,
     /// `None` if nothing is known of it.
@@ -106,25 +107,37 @@ impl Scan {
                 &operands[1..]
             }
             Op::Call(Callee::Function(callee)) => {
-                self.pass(body, pointers, Receiver::Function(callee), operands);
+                self.pass(body, pointers, value, Receiver::Function(callee), operands);
                 &[]
             }
             Op::Call(Callee::Value(signature)) => {
-                self.pass(body, pointers, Receiver::Signature(signature), &operands[1..]);
+                self.pass(body, pointers, value, Receiver::Signature(signature), &operands[1..]);
                 &operands[..1]
             }
             Op::Guard { handler, .. } => {
-                self.pass(body, pointers, Receiver::Function(handler), &operands[1..]);
+                self.pass(body, pointers, value, Receiver::Function(handler), &operands[1..]);
                 &operands[..1]
             }
             _ => operands,
         }
     }
 
-    fn pass(&mut self, body: &Body, pointers: &Pointers, receiver: Receiver, arguments: &[Value]) {
+    fn pass(
+        &mut self,
+        body: &Body,
+        pointers: &Pointers,
+        call: Value,
+        receiver: Receiver,
+        arguments: &[Value],
+    ) {
         for (position, &argument) in arguments.iter().enumerate() {
             if body[argument].of == Type::Word {
-                self.arguments.push(Argument { receiver, position, pointer: pointers[argument] });
+                self.arguments.push(Argument {
+                    call,
+                    receiver,
+                    position,
+                    pointer: pointers[argument],
+                });
             }
         }
     }
