@@ -27,6 +27,7 @@ mod overlap_versioning;
 mod points_to;
 mod runner;
 mod scalar_promotion;
+mod seldom_run;
 pub mod simplify_cfg;
 mod strength_reduce;
 mod unroll_recursion;
@@ -142,6 +143,12 @@ fn optimise_last(run: &mut FunctionRunner) {
     }
     run.form_guards();
     run.simplify_cfg();
+    if run.is_seldom_run() {
+        run.last_vrp();
+        run.simplify_cfg();
+        run.dce();
+        return;
+    }
     let has_loops = run.body().has_cycle() && !run.is_ending();
     if has_loops {
         optimise_loops(run);
