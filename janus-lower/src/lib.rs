@@ -46,7 +46,6 @@ pub use text::{Origin, Text};
 
 use janus_ir::program::Program;
 use observer::{Observer, Viewer};
-use std::borrow::Borrow;
 use tree::view::Close;
 
 /// Lowers a program for a target, with or without optimisation.
@@ -76,19 +75,20 @@ pub fn show_passes(
 ) {
     let mut observer = Observer::new(program, pipeline);
     observer.viewer = Some(Viewer::new(view, show));
-    lower_observed(program, target, optimises, pipeline, observer);
+    lower_translated(
+        translate::translate(program, target, optimises),
+        optimises,
+        pipeline,
+        observer,
+    );
 }
 
-/// A program that is given by value is freed once it is translated.
-fn lower_observed(
-    program: impl Borrow<Program>,
-    target: &Target,
+fn lower_translated(
+    mut module: ssa::Module,
     optimises: bool,
     pipeline: Pipeline,
     mut observer: Observer,
 ) -> open::tree::Program {
-    let mut module = translate::translate(program.borrow(), target, optimises);
-    drop(program);
     observer.after_all("translation", ssa::verify::Form::Ordered, &module);
     if optimises {
         passes::optimise(&mut module, pipeline, &mut observer);

@@ -1,19 +1,16 @@
 //! Compiles the functions side by side, and hands their code to a Cranelift module.
 
 use crate::symbols::{Compilation, Symbol};
-use crate::{Error, translate};
+use crate::{Error, threads, translate};
 use cranelift_codegen::Context;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{DataDescription, FuncId, Linkage, Module, ModuleReloc};
 use std::cmp::Reverse;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 /// The weight of code that repays the start of a thread.
 const WEIGHT_PER_THREAD: usize = 500;
-/// Each thread takes address space, of which there may be little.
-const MOST_THREADS: usize = 8;
 /// The most bytes that lengthen the reach of a call.
 const VENEER: u64 = 32;
 
@@ -29,6 +26,12 @@ pub enum Destination {
 struct Workspace {
     context: Context,
     builder: FunctionBuilderContext,
+}
+
+impl Default for Workspace {
+    fn default() -> Self {
+        Self { context: Context::new(), builder: FunctionBuilderContext::new() }
+    }
 }
 
 /// A code generator for this machine. Cranelift's own optimiser is off, since it finds nothing that
@@ -92,31 +95,13 @@ impl Generator {
         // The heaviest first, so that the threads finish at about the same time.
         queue.sort_by_key(|symbol| Reverse(weight(symbol)));
 
-        let next = AtomicUsize::new(0);
-        let work = || -> Result<Vec<Compiled>, Error> {
-            let mut workspace =
-                Workspace { context: Context::new(), builder: FunctionBuilderContext::new() };
-            let mut compiled = Vec::new();
-            while let Some(&symbol) = queue.get(next.fetch_add(1, Ordering::Relaxed)) {
-                compiled.push(self.compile_one(compilation, symbol, &mut workspace)?);
-            }
-            Ok(compiled)
-        };
-        std::thread::scope(|scope| {
-            let mut others = Vec::new();
-            for _ in 1..thread_count(queue.iter().map(weight).sum()) {
-                // A thread that cannot be started leaves its share to the others.
-                if let Ok(thread) = std::thread::Builder::new().spawn_scoped(scope, work) {
-                    others.push(thread);
-                }
-            }
-            let mut all = work()?;
-            for other in others {
-                all.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
-            }
-            all.sort_by_key(|compiled| compiled.id);
-            Ok(all)
-        })
+        let useful = queue.iter().map(weight).sum::<usize>() / WEIGHT_PER_THREAD;
+        let outcomes = threads::map(&queue, useful, |&symbol, workspace| {
+            self.compile_one(compilation, symbol, workspace)
+        });
+        let mut all = outcomes.into_iter().collect::<Result<Vec<Compiled>, Error>>()?;
+        all.sort_by_key(|compiled| compiled.id);
+        Ok(all)
     }
 
     fn compile_one(
@@ -147,14 +132,6 @@ impl Generator {
                 .collect(),
         })
     }
-}
-
-fn thread_count(weight: usize) -> usize {
-    let useful = (weight / WEIGHT_PER_THREAD).min(MOST_THREADS);
-    if useful <= 1 {
-        return 1;
-    }
-    useful.min(std::thread::available_parallelism().map_or(1, usize::from))
 }
 
 /// Fills an empty module. Its first data object is the program's table of functions.

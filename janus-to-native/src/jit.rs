@@ -13,7 +13,6 @@ use index_vec::IndexVec;
 use janus_ir::program::Program as Checked;
 use janus_ir::{Fault, Host, Routine, serve_file};
 use janus_lower::open::tree::{FunctionId, Program};
-use std::borrow::Borrow;
 
 /// The address space that the program's memory must leave for the compiler.
 const COMPILER_ROOM: u64 = 96 << 20;
@@ -32,7 +31,7 @@ const SLOW_TO_FREE: u64 = 64 << 10;
 /// signal that is not a program's trap on to the action that the host had for it. A host that sets
 /// a handler later must pass on such signals in its turn. Several threads may run programs at once.
 pub fn run(checked: &Checked, options: &Options, host: &mut dyn Host) -> Result<Outcome, Error> {
-    load_and_run(checked, options, host)
+    run_lowered(outline(checked)?, options.lower(checked), options, host)
 }
 
 /// As [`run`], in less memory: the checked program is freed as early as it can be.
@@ -41,15 +40,23 @@ pub fn run_owned(
     options: &Options,
     host: &mut dyn Host,
 ) -> Result<Outcome, Error> {
-    load_and_run(checked, options, host)
+    run_lowered(outline(&checked)?, options.lower_owned(checked), options, host)
 }
 
-fn load_and_run(
-    checked: impl Borrow<Checked>,
+fn outline(checked: &Checked) -> Result<Outline, Error> {
+    match checked.foreign.first() {
+        Some(foreign) => Err(Error::Foreign(foreign.name.to_string())),
+        None => Ok(Outline::of(checked)),
+    }
+}
+
+fn run_lowered(
+    outline: Outline,
+    program: Program,
     options: &Options,
     host: &mut dyn Host,
 ) -> Result<Outcome, Error> {
-    let (mut machine, code_bytes) = load(checked, options)?;
+    let (mut machine, code_bytes) = load(outline, program, options)?;
     host.begin();
     Ok(Outcome { status: serve(&mut machine, host)?, code_bytes })
 }
@@ -62,14 +69,9 @@ struct Storage {
 }
 
 /// Gives the program, ready to run, and the size of its code.
-fn load(checked: impl Borrow<Checked>, options: &Options) -> Result<(Machine, u64), Error> {
-    if let Some(foreign) = checked.borrow().foreign.first() {
-        return Err(Error::Foreign(foreign.name.to_string()));
-    }
+fn load(outline: Outline, program: Program, options: &Options) -> Result<(Machine, u64), Error> {
     let generator = Generator::new(Destination::ThisProcess)?;
-    let outline = Outline::of(checked.borrow());
-    let program = options.lower(checked);
-    let partitions = program.functions.iter().map(Partition::new).collect();
+    let partitions = Partition::of_all(&program);
     let Storage { map, sandbox, memory, stack } = reserve(&program, &partitions, options.memory)?;
     let compilation =
         Compilation::new(outline, &program, &partitions, &map, memory.base(), sandbox);

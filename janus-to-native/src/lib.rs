@@ -10,7 +10,7 @@
 //! | `symbols` | names the functions of the machine code, and gives their signatures |
 //! | `vectorise` | finds the loops that can do several turns at once |
 //! | `translate` | turns the lowered trees into Cranelift's instructions |
-//! | `compile` | makes code of them on all processors, and links it |
+//! | `compile` | makes code of them on all processors, by way of `threads`, and links it |
 //! | `jit` | runs that code, and serves its requests |
 //! | `machine` | maps its memory, enters it and catches its traps: all that is `unsafe` |
 //! | `object` | writes an object file, for which `runtime.c` and `files.c` do the work of the last two |
@@ -44,6 +44,7 @@ mod map;
 mod object;
 mod pieces;
 mod symbols;
+mod threads;
 mod translate;
 mod vectorise;
 
@@ -51,8 +52,7 @@ pub use jit::{run, run_owned};
 pub use object::{Object, RUNTIME, object};
 
 use janus_ir::program::Program;
-use janus_lower::Pipeline;
-use std::borrow::Borrow;
+use janus_lower::{Pipeline, open};
 
 /// The machine that programs are lowered for.
 pub const TARGET: janus_lower::Target = {
@@ -87,10 +87,18 @@ impl Default for Options {
 }
 
 impl Options {
-    fn lower(&self, checked: impl Borrow<Program>) -> janus_lower::open::tree::Program {
+    fn target(&self) -> janus_lower::Target {
         let mut target = TARGET;
         target.memory = Some(self.memory.unwrap_or(map::DEFAULT_MEMORY));
-        janus_lower::open::lower_with(checked, &target, self.optimises, self.pipeline)
+        target
+    }
+
+    fn lower(&self, checked: &Program) -> open::tree::Program {
+        open::lower_with(checked, &self.target(), self.optimises, self.pipeline)
+    }
+
+    fn lower_owned(&self, checked: Program) -> open::tree::Program {
+        open::lower_owned(checked, &self.target(), self.optimises, self.pipeline)
     }
 }
 

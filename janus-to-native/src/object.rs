@@ -32,7 +32,7 @@ pub struct Object {
 pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
     let generator = Generator::new(Destination::ObjectFile)?;
     let program = options.lower(checked);
-    let partitions = program.functions.iter().map(Partition::new).collect();
+    let partitions = Partition::of_all(&program);
     let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;
     let compilation = Compilation::new(
         Outline::of(checked),

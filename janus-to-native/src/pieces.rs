@@ -2,8 +2,11 @@
 //! function does. Each piece is compiled by itself, and the function calls one after another. The
 //! temporaries that are live from one piece into another are spilled to its machine frame.
 
+use crate::threads;
 use index_vec::IndexVec;
-use janus_lower::open::tree::{BlockId, Expression, Function, Statement, TempId};
+use janus_lower::open::tree::{
+    BlockId, Expression, Function, FunctionId, Program, Statement, TempId,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
@@ -15,6 +18,9 @@ const PIECE: usize = 2_000;
 const SEGMENT: usize = PIECE / 4;
 /// A piece may grow longer rather than end inside a loop: by [`PIECE`] for each of so many loops.
 const MOST_LOOPS: usize = 3;
+
+/// The blocks whose division repays the start of a thread.
+const BLOCKS_PER_THREAD: usize = 2_000;
 
 /// A block, or a part of a long one.
 pub struct Segment {
@@ -55,7 +61,13 @@ pub struct Partition<'a> {
 }
 
 impl<'a> Partition<'a> {
-    pub fn new(function: &'a Function) -> Self {
+    pub fn of_all(program: &'a Program) -> IndexVec<FunctionId, Self> {
+        let blocks: usize = program.functions.iter().map(|function| function.blocks.len()).sum();
+        let useful = blocks / BLOCKS_PER_THREAD;
+        threads::map(&program.functions.raw, useful, |function, ()| Self::new(function)).into()
+    }
+
+    fn new(function: &'a Function) -> Self {
         let mut partition = Self {
             function,
             segments: Vec::with_capacity(function.blocks.len()),

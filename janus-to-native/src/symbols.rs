@@ -9,8 +9,8 @@ use cranelift_module::{FuncId, Linkage};
 use index_vec::IndexVec;
 use janus_ir::program::{self as checked, Callee, ForeignId, Op};
 use janus_ir::{Primitive, Routine};
-use janus_lower::open::tree::{FunctionId, Program, Type};
-use rustc_hash::FxHashMap;
+use janus_lower::open::tree::{Exit, FunctionId, Program, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The first argument of [`Symbol::Request`]. `runtime.c` has the same numbers.
 #[derive(Clone, Copy)]
@@ -123,6 +123,8 @@ pub struct Compilation<'a> {
     /// In the order of their declaration to Cranelift, which numbers them so.
     pub symbols: Vec<Symbol>,
     ids: FxHashMap<Symbol, FuncId>,
+    /// The library's functions that never return, and are only called directly.
+    endings: FxHashSet<FunctionId>,
 }
 
 /// For a variant of the open tree that [`crate::TARGET`] rules out.
@@ -146,6 +148,22 @@ fn c_types(mode: Primitive) -> &'static [ir::Type] {
         Primitive::Proc => &[I32, I32],
         _ => &[I32],
     }
+}
+
+fn find_endings(program: &Program) -> FxHashSet<FunctionId> {
+    let mut endings = FxHashSet::default();
+    for (id, function) in program.functions.iter_enumerated() {
+        if function.is_library
+            && function.result.is_none()
+            && !function.blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)))
+        {
+            endings.insert(id);
+        }
+    }
+    for entry in &program.table {
+        endings.remove(entry);
+    }
+    endings
 }
 
 impl Symbol {
@@ -180,7 +198,17 @@ impl<'a> Compilation<'a> {
         for (number, &symbol) in symbols.iter().enumerate() {
             ids.insert(symbol, FuncId::from_u32(number as u32));
         }
-        Self { outline, program, partitions, map, base, sandbox, symbols, ids }
+        Self {
+            outline,
+            program,
+            partitions,
+            map,
+            base,
+            sandbox,
+            symbols,
+            ids,
+            endings: find_endings(program),
+        }
     }
 
     pub fn id(&self, symbol: Symbol) -> FuncId {
@@ -233,10 +261,16 @@ impl<'a> Compilation<'a> {
         let is_for_c = symbol.linkage() != Linkage::Local;
         let passed =
             |of| if is_for_c && of == I32 { AbiParam::new(of).sext() } else { AbiParam::new(of) };
+        // Most calls report a fault. The register allocator spends long on the registers that a call
+        // changes, so these are said to change none.
+        let is_ending = match symbol {
+            Symbol::Function(id) => self.endings.contains(&id),
+            _ => symbol == Symbol::Fault,
+        };
         Signature {
             params: parameters.into_iter().map(passed).collect(),
             returns: result.into_iter().map(passed).collect(),
-            call_conv,
+            call_conv: if is_ending { CallConv::PreserveAll } else { call_conv },
         }
     }
 

@@ -14,23 +14,33 @@ pub mod registers;
 pub mod tree;
 
 use crate::observer::Observer;
-use crate::{Pipeline, Target};
+use crate::translate::{translate, translate_owned};
+use crate::{Pipeline, Target, lower_translated};
 use janus_ir::program::Program;
-use std::borrow::Borrow;
 
 /// Lowers a program for a target, with or without optimisation.
 pub fn lower(program: &Program, target: &Target, optimises: bool) -> tree::Program {
     lower_with(program, target, optimises, Pipeline::default())
 }
 
-/// The same, with a say in how the passes are run. A program that is given by value is freed before
-/// they run, which saves a third of the memory.
+/// The same, with a say in how the passes are run.
 pub fn lower_with(
-    program: impl Borrow<Program>,
+    program: &Program,
     target: &Target,
     optimises: bool,
     pipeline: Pipeline,
 ) -> tree::Program {
-    let observer = Observer::new(program.borrow(), pipeline);
-    crate::lower_observed(program, target, optimises, pipeline, observer)
+    let observer = Observer::new(program, pipeline);
+    lower_translated(translate(program, target, optimises), optimises, pipeline, observer)
+}
+
+/// As [`lower_with`], in a third less memory: the program is freed while it is translated.
+pub fn lower_owned(
+    program: Program,
+    target: &Target,
+    optimises: bool,
+    pipeline: Pipeline,
+) -> tree::Program {
+    let observer = Observer::new(&program, pipeline);
+    lower_translated(translate_owned(program, target, optimises), optimises, pipeline, observer)
 }

@@ -3,7 +3,7 @@
 use super::procedure::{Item, Translator};
 use crate::open::tree::{BlockId, Type, Width};
 use crate::ssa::{Edge, Exit, Region, Value, Values};
-use janus_ir::program::{Cases, Constant, LabelId, Op, ProcedureId, Program};
+use janus_ir::program::{Cases, Constant, LabelId, Op, Program, Step};
 use janus_ir::{Condition, Fault};
 use rustc_hash::FxHashMap;
 
@@ -28,9 +28,8 @@ pub struct Labels {
 }
 
 impl Labels {
-    pub fn new(program: &Program, procedure: ProcedureId) -> Self {
-        let placed = program.procedures[procedure]
-            .code
+    pub fn new(program: &Program, code: &[Step]) -> Self {
+        let placed = code
             .iter()
             .filter_map(|step| if let Op::Label(label) = step.op { Some(label) } else { None });
         let landings: Vec<LabelId> =

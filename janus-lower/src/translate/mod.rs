@@ -24,10 +24,13 @@ use crate::ssa::{Body, Declaration, Exit, Module, World};
 use crate::{Layout, Target, jobs};
 use index_vec::IndexVec;
 use intrinsics::Intrinsic;
-use janus_ir::program::{ProcedureId, Program, Site};
+use janus_ir::program::{ProcedureId, Program, Site, Step};
 use janus_ir::{Primitive, Routine};
 use jumpers::Jumpers;
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+use std::mem::take;
+use std::sync::Mutex;
 use storage::Storage;
 
 /// What the translation of each procedure needs.
@@ -60,17 +63,52 @@ fn type_of(mode: Primitive) -> Type {
 }
 
 pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module {
-    let mut world = describe(program, target);
-    let layout = Layout::new(program, target.word);
-    let storage = Storage::new(program, &layout, &mut world);
+    let survey = Survey::new(program, target);
+    translate_code(program, survey, optimises, |id| Cow::Borrowed(&program.procedures[id].code))
+}
+
+/// Frees each procedure's code once it is translated, so that the two forms are never both whole.
+pub fn translate_owned(mut program: Program, target: &Target, optimises: bool) -> Module {
+    let survey = Survey::new(&program, target);
+    let codes: IndexVec<ProcedureId, Mutex<Vec<Step>>> =
+        program.procedures.iter_mut().map(|procedure| take(&mut procedure.code).into()).collect();
+    translate_code(&program, survey, optimises, |id| {
+        Cow::Owned(take(&mut *codes[id].lock().expect("it is locked only here")))
+    })
+}
+
+/// What is found from the code of all procedures, before any is translated.
+struct Survey {
+    world: World,
+    storage: Storage,
+    jumpers: Jumpers,
+    lengths: IndexVec<ProcedureId, usize>,
+}
+
+impl Survey {
+    fn new(program: &Program, target: &Target) -> Self {
+        let mut world = describe(program, target);
+        let storage = Storage::new(program, &Layout::new(program, target.word), &mut world);
+        let lengths = program.procedures.iter().map(|procedure| procedure.code.len()).collect();
+        Self { world, storage, jumpers: Jumpers::new(program), lengths }
+    }
+}
+
+/// The code comes from `code_of`, since the program may no longer have it.
+fn translate_code<'a>(
+    program: &Program,
+    Survey { mut world, storage, jumpers, lengths }: Survey,
+    optimises: bool,
+    code_of: impl Fn(ProcedureId) -> Cow<'a, [Step]> + Sync,
+) -> Module {
+    let layout = Layout::new(program, world.target.word);
     let cells = Cells {
         jump_label: world.add_word("JUMP_LABEL"),
         jump_frame: world.add_word("JUMP_FRAME"),
         jump_site: world.add_word("JUMP_SITE"),
         result_link: world.add_word("RESULT_LINK"),
     };
-    let jumpers = Jumpers::new(program);
-    let intrinsics = intrinsics::find(program, target);
+    let intrinsics = intrinsics::find(program, &world.target);
     let context = Context { program, layout, storage, jumpers, intrinsics, cells, optimises };
     let mut module =
         Module { bodies: program.procedures.iter().map(|_| Body::default()).collect(), world };
@@ -79,8 +117,10 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
     for is_library in [true, false] {
         let mut ids: Vec<ProcedureId> = program.procedures.indices().collect();
         ids.retain(|&id| program.procedures[id].is_library == is_library);
-        let size = ids.iter().map(|&id| program.procedures[id].code.len()).sum();
-        let bodies = jobs::map(&ids, size, |&id| translate_procedure(&context, &module.world, id));
+        let size = ids.iter().map(|&id| lengths[id]).sum();
+        let bodies = jobs::map(&ids, size, |&id| {
+            translate_procedure(&context, &module.world, id, &code_of(id))
+        });
         for (id, body) in ids.into_iter().zip(bodies) {
             module.bodies[function_of(id)] = body;
         }
@@ -89,8 +129,8 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
     module
 }
 
-fn translate_procedure(context: &Context, world: &World, id: ProcedureId) -> Body {
-    let mut body = procedure::translate(context, world, id);
+fn translate_procedure(context: &Context, world: &World, id: ProcedureId, code: &[Step]) -> Body {
+    let mut body = procedure::translate(context, world, id, code);
     simplify_cfg::run(&mut body, world);
     // The program is never larger than when all of it has just been translated.
     body.values.raw.shrink_to_fit();

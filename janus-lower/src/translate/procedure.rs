@@ -57,7 +57,7 @@ pub struct Translator<'a> {
     pub slots: FxHashMap<VariableId, Value>,
 }
 
-pub fn translate(context: &Context, world: &World, id: ProcedureId) -> Body {
+pub fn translate(context: &Context, world: &World, id: ProcedureId, code: &[Step]) -> Body {
     let program = context.program;
     let procedure = &program.procedures[id];
     let mut body = Body::new(
@@ -74,7 +74,7 @@ pub fn translate(context: &Context, world: &World, id: ProcedureId) -> Body {
         out: Emitter { body: &mut body, world, block: entry, site: procedure.site },
         id,
         stack: Vec::new(),
-        labels: Labels::new(program, id),
+        labels: Labels::new(program, code),
         base: zero,
         index: zero,
         condition: ConditionCode::Values(zero, zero),
@@ -91,9 +91,9 @@ pub fn translate(context: &Context, world: &World, id: ProcedureId) -> Body {
     let start = this.out.body.add_block();
     this.out.jump(start);
     this.out.block = start;
-    for (position, step) in procedure.code.iter().enumerate() {
+    for (position, step) in code.iter().enumerate() {
         this.out.site = step.site;
-        this.step(&step.op, &procedure.code[position + 1..]);
+        this.step(&step.op, &code[position + 1..]);
     }
     this.finish_unwinding();
     if let Some(environment) = this.environment
