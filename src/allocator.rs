@@ -10,14 +10,27 @@
 use mimalloc::MiMalloc;
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::{c_int, c_long};
 use std::sync::LazyLock;
 
 /// The bytes of the smallest object that counts as large.
 const LARGE: usize = 1 << 20;
 
+/// `mi_option_purge_delay`, which the Rust binding does not name: how long mimalloc keeps a free
+/// page. Its own second would let one stage's memory add to the next's.
+const PURGE_DELAY: c_int = 15;
+const MILLISECONDS_BEFORE_PURGE: c_long = 40;
+
+unsafe extern "C" {
+    safe fn mi_option_set(option: c_int, value: c_long);
+}
+
 /// Objects of fewer bytes than this come from mimalloc. To find it allocates nothing.
 static BOUNDARY: LazyLock<usize> = LazyLock::new(|| match getrlimit(Resource::RLIMIT_AS) {
-    Ok((RLIM_INFINITY, _)) => LARGE,
+    Ok((RLIM_INFINITY, _)) => {
+        mi_option_set(PURGE_DELAY, MILLISECONDS_BEFORE_PURGE);
+        LARGE
+    }
     _ => 0,
 });
 
