@@ -8,6 +8,10 @@ use crate::ssa::{self, Exit, Op, Value};
 use janus_ir::Primitive;
 use janus_ir::program::{Callee, ProcedureId};
 
+/// So the library's procedures for rare cases begin their names. A block that calls one is cold, and
+/// the call is not inlined.
+const RARE: &str = "RARE_";
+
 impl Translator<'_> {
     pub fn call(&mut self, callee: Callee) {
         let program = self.context.program;
@@ -48,6 +52,10 @@ impl Translator<'_> {
 
     pub fn invoke(&mut self, procedure: ProcedureId, arguments: &[Value]) -> Option<Item> {
         let program = self.context.program;
+        let called = &program.procedures[procedure];
+        if called.is_library && called.source_name.starts_with(RARE) {
+            self.out.body.blocks[self.out.block].is_cold = true;
+        }
         let mut operands = Vec::new();
         if takes_link(program, procedure) {
             operands.push(self.link_for(procedure));
