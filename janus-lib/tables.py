@@ -90,7 +90,6 @@ write(
 tangents = [ldexp(16 + row % 16, row // 16 - 7) for row in range(97)]
 write(
     "arctangent",
-    "The numbers of 5 bits from 1/8 to 8, and their arctangents.",
-    {"KNOWN_TANGENT": tangents}
-    | in_two_parts("KNOWN_ANGLE", [atan(x) for x in tangents], first_53_bits),
+    "The arctangents of the numbers of 5 bits from 1/8 to 8.",
+    in_two_parts("KNOWN_ANGLE", [atan(x) for x in tangents], first_53_bits),
 )

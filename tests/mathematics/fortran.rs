@@ -160,6 +160,8 @@ fn circular(cases: &mut Cases, function: fn(&Number) -> Number) {
         it.near(&quarter_turns)
     }));
     arguments.extend(cases.sampler.nearest_to_quarter_turns(49..=49 + cases.count.min(100) as i64));
+    arguments.extend(cases.sampler.nearest_to_quarter_turns(1..=27));
+    arguments.extend(functions::angles_for_the_table(cases));
     cases.add_all(arguments, |x| !x.is_zero() && x.size() <= 150, function);
 }
 
@@ -168,12 +170,16 @@ fn inverse(cases: &mut Cases, function: fn(&Number) -> Number) {
     arguments.extend(cases.random(|it| it.sized(-60, 0)));
     arguments.extend(cases.random(|it| it.near(&whole(1))));
     arguments.extend(cases.random(|it| it.near(&whole(-1))));
+    arguments.extend(cases.sampler.around_limits(&["0.5"]));
     cases.add_all(arguments, |x| x.abs() <= whole(1), function);
 }
 
 fn angle(cases: &mut Cases) {
     let mut points = functions::complex_numbers(cases);
     points.extend(cases.random(|it| [it.sized(-45, 45), it.sized(-45, 45)]));
+    for ratio in cases.sampler.around_limits(&["0.125", "8"]) {
+        points.extend([[ratio.clone(), whole(1)], [ratio, whole(-1)]]);
+    }
     for [y, x] in points {
         let truth = oracle::angle(&y, &x);
         cases.add(0, &[y, x], &[truth]);
@@ -184,6 +190,7 @@ fn hyperbolic(cases: &mut Cases, function: fn(&Number) -> Number) {
     let mut arguments = cases.random(|it| it.between(-2, 2));
     arguments.extend(cases.random(|it| it.between(-25, 25)));
     arguments.extend(cases.random(|it| it.sized(-40, 10)));
+    arguments.extend(cases.sampler.around_limits(&["0.125", "0.35", "3", "24", "64"]));
     let last = oracle::ln(&cases.format().largest().scaled(1));
     arguments.extend(cases.sampler.around(&last));
     cases.add_all(arguments, |x| x.size() < 20, function);

@@ -112,6 +112,8 @@ pub fn exp(cases: &mut Cases) {
         cases.random(|it| it.between(format.lowest * 3 / 4, format.highest * 3 / 4));
     arguments.extend(cases.random(|it| it.between(-4, 4)));
     arguments.extend(cases.random(|it| it.sized(-60, 7)));
+    arguments.extend(cases.sampler.across(&whole(0), &oracle::ln(&whole(2)), 128));
+    arguments.extend(cases.sampler.around_limits(&["174"]));
     for edge in [format.smallest(), format.smallest_normalised(), format.largest()] {
         arguments.extend(cases.sampler.around(&oracle::ln(&edge)));
     }
@@ -122,8 +124,16 @@ pub fn logarithm(cases: &mut Cases, function: fn(&Number) -> Number) {
     let mut arguments = cases.random(|it| it.any().abs());
     arguments.extend(cases.random(|it| it.between(0, 4)));
     arguments.extend(cases.random(|it| it.near(&whole(1))));
+    arguments.extend(cases.sampler.across(&whole(1), &whole(2), 256));
     arguments.extend((-25..=25).map(|n| Number::from_decimal(&format!("1'{n}"))));
     cases.add_all(arguments, |x| *x > whole(0), function);
+}
+
+/// One or two for each row, and those where the reduction changes.
+pub fn angles_for_the_table(cases: &mut Cases) -> Vec<Number> {
+    let mut angles = cases.sampler.across(&-&*PI, &PI, 256);
+    angles.extend(cases.sampler.around_limits(&["2'5", "1'8"]));
+    angles
 }
 
 fn circular(cases: &mut Cases, function: fn(&Number) -> Number) {
@@ -136,6 +146,7 @@ fn circular(cases: &mut Cases, function: fn(&Number) -> Number) {
     }));
     arguments.extend(cases.sampler.nearest_to_quarter_turns(1..=52));
     arguments.extend(cases.sampler.around(&limit));
+    arguments.extend(angles_for_the_table(cases));
     cases.add_all(arguments, |x| x.abs() < limit, function);
 }
 
@@ -143,6 +154,11 @@ pub fn arctan(cases: &mut Cases) {
     let mut arguments = cases.random(Sampler::any);
     arguments.extend(cases.random(|it| it.between(-2, 2)));
     arguments.extend(cases.random(|it| it.sized(-8, 8)));
+    for power in -3..3 {
+        let start = whole(1).scaled(power);
+        arguments.extend(cases.sampler.across(&start, &start.scaled(1), 32));
+    }
+    arguments.extend(cases.sampler.around_limits(&["0.125", "8"]));
     cases.add_all(arguments, |_| true, oracle::arctan);
 }
 

@@ -49,6 +49,20 @@ impl Sampler {
         (-2..=2).map(|n| self.format.round(&(x + whole(n).scaled(self.format.unit(x))))).collect()
     }
 
+    /// One from each of so many equal stretches. This reaches every row of a kernel's table.
+    pub fn across(&mut self, start: &Number, end: &Number, stretches: i64) -> Vec<Number> {
+        let width = (end - start) / whole(stretches);
+        let pick =
+            |stretch| self.format.round(&(start + (whole(stretch) + self.fraction()) * &width));
+        (0..stretches).map(pick).collect()
+    }
+
+    /// Around the sizes at which a kernel changes its method, with both signs.
+    pub fn around_limits(&self, limits: &[&str]) -> Vec<Number> {
+        let sizes = limits.iter().flat_map(|limit| self.around(&Number::from_decimal(limit)));
+        sizes.flat_map(|size| [-&size, size]).collect()
+    }
+
     /// The ends of the range, and the reals around zero and one, with both signs.
     pub fn edges(&self) -> Vec<Number> {
         let format = self.format;
