@@ -17,8 +17,8 @@ const FEWEST_TURNS: u32 = 8;
 /// An unrolled group has at most so many vectors side by side, and about so many instructions.
 const MOST_VECTORS: u32 = 4;
 const LARGEST_GROUP: u32 = 28;
-/// The lanes that go through an inner loop together: enough to hide the delay of an addition.
-const LANES_IN_NEST: u32 = 8;
+/// The sums that go through an inner loop together: enough to hide the delay of an addition.
+const CHAINS_IN_NEST: u32 = 8;
 /// Constant steps and offsets are limited, so that displacements fit in a word.
 const LONGEST_STEP: u32 = 1 << 20;
 const FARTHEST_OFFSET: u32 = (1 << 30) - (1 << 26);
@@ -262,14 +262,19 @@ impl Plan {
         costs
     }
 
-    fn pays(&self) -> bool {
+    /// How many reals the inner loop carries.
+    fn chains_of_reals(&self) -> u32 {
         let graph = &self.turn.graph;
+        let is_chain =
+            |&id: &NodeId| matches!(graph[id], Node::InnerCarried(_, of) if of != Type::Word);
+        self.computed().filter(is_chain).count() as u32
+    }
+
+    fn pays(&self) -> bool {
         if self.turn.inner.is_some() {
             // Each operation on a carried real waits for the one before, and lanes fill that wait.
             // An inner loop that carries only words may do better with vectors of its own.
-            let is_carried_real =
-                |id| matches!(graph[id], Node::InnerCarried(_, of) if of != Type::Word);
-            return self.computed().any(is_carried_real);
+            return self.chains_of_reals() > 0;
         }
         let costs = self.costs();
         let scalar_cost = SCALAR_COST * costs.len() as u32;
@@ -283,7 +288,7 @@ impl Plan {
         let narrowest = of_values.chain(self.stores.iter().map(Access::lanes_in_vector)).max()?;
         let mut widest = narrowest;
         if self.turn.inner.is_some() {
-            widest = narrowest.max(LANES_IN_NEST);
+            widest = narrowest.max(CHAINS_IN_NEST / self.chains_of_reals().next_power_of_two());
         } else {
             let instructions = (self.costs().iter().sum::<u32>() * narrowest).div_ceil(VECTOR);
             let is_small = |lanes: u32| instructions * lanes / narrowest <= LARGEST_GROUP;
