@@ -46,6 +46,8 @@ const LARGEST_AFTER: usize = 300;
 const MOST_LEVELS: usize = 9;
 /// Likewise for levels that share their values, and so need no more registers than one.
 const MOST_CHAIN_LEVELS: usize = 20;
+/// The parameters that each of several nested loops of tail calls can keep in registers.
+const MOST_CARRIED: usize = 2;
 /// The instructions in the test for a base case, and in that case itself.
 const LONGEST_BASE_CASE: usize = 5;
 /// The calls at which the base case is inlined.
@@ -61,7 +63,12 @@ pub fn run(body: &mut Body, world: &World, effects: &Effects, id: FunctionId) ->
     let base_case = base_case(body, world, id);
     let chain = if is_small && base_case.is_some() { Chain::of(body, id) } else { None };
 
-    if loop_tail_calls(body, world, id) {
+    let branches_in_two = is_small && base_case.is_some() && chain.is_none() && call_count == 2;
+    // Each level's loop would carry its own parameters, where plain copies only rename them.
+    let stays_a_tree = branches_in_two
+        && body.parameters().len() > MOST_CARRIED
+        && body.blocks.indices().filter_map(|block| tail_call(body, block, id)).count() == 1;
+    if !stays_a_tree && loop_tail_calls(body, world, id) {
         simplify_cfg::run(body, world);
     }
     if let Some(chain) = &chain {
