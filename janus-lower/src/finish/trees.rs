@@ -91,6 +91,7 @@ pub fn build(body: &Body, plan: Plan, world: &World, numbering: &mut Numbering) 
         blocks,
         site: body.site,
         is_library: body.is_library,
+        is_seldom_run: body.is_seldom_run,
         // `stack` sets these, once all frames are known.
         checks_stack: false,
         is_recursive: false,

@@ -47,6 +47,7 @@ const MOST_PROMOTIONS: usize = 4;
 const MOST_UNROLLINGS: usize = 2;
 
 pub fn optimise(module: &mut Module, pipeline: Pipeline, observer: &mut Observer) {
+    seldom_run::mark(module);
     let mut run = Runner::new(module, pipeline, observer);
     // The main program's own variables then leave storage in the first round.
     run.global_opt();
@@ -143,7 +144,7 @@ fn optimise_last(run: &mut FunctionRunner) {
     }
     run.form_guards();
     run.simplify_cfg();
-    if run.is_seldom_run() {
+    if run.body().is_seldom_run {
         run.last_vrp();
         run.simplify_cfg();
         run.dce();

@@ -12,8 +12,8 @@ use super::vrp::{Ranges, Run};
 use super::{
     argument_promotion, dce, dead_arguments, form_guards, full_unroll, global_dce, global_opt, gvn,
     inline, jump_threading, licm, loop_load_elim, loop_rotate, loop_versioning, mem2reg,
-    node_splitting, overlap_versioning, points_to, scalar_promotion, seldom_run, simplify_cfg,
-    strength_reduce, unroll_recursion, vrp,
+    node_splitting, overlap_versioning, points_to, scalar_promotion, simplify_cfg, strength_reduce,
+    unroll_recursion, vrp,
 };
 use crate::jobs::{self, Job};
 use crate::observer::Observer;
@@ -42,7 +42,6 @@ pub struct Runner<'a, 'b> {
     mentions: Memo<global_opt::Mentions>,
     arguments: Memo<dead_arguments::Arguments>,
     is_library: Marks,
-    is_seldom_run: Marks,
     effects: Effects,
     pipeline: Pipeline,
     observer: &'a mut Observer<'b>,
@@ -59,7 +58,6 @@ impl<'a, 'b> Runner<'a, 'b> {
             mentions: Memo::default(),
             arguments: Memo::default(),
             is_library: module.bodies.iter().map(|body| body.is_library).collect(),
-            is_seldom_run: seldom_run::find(module),
             effects: Effects::new(module, &[]),
             module,
             pipeline,
@@ -80,17 +78,9 @@ impl<'a, 'b> Runner<'a, 'b> {
         for &id in ids {
             self.versions[id] += 1;
         }
-        let Self { effects, pipeline, is_library, is_seldom_run, .. } = self;
+        let Self { effects, pipeline, is_library, .. } = self;
         jobs::change_each(self.module, self.observer, ids, |job| {
-            let is_seldom_run = is_seldom_run[job.id];
-            work(&mut FunctionRunner {
-                is_seldom_run,
-                job,
-                effects,
-                pipeline: *pipeline,
-                is_library,
-                nest: None,
-            })
+            work(&mut FunctionRunner { job, effects, pipeline: *pipeline, is_library, nest: None })
         })
     }
 
@@ -124,7 +114,7 @@ impl<'a, 'b> Runner<'a, 'b> {
         level: &[FunctionId],
     ) -> BTreeMap<FunctionId, FxHashSet<Value>> {
         let mut all = BTreeMap::new();
-        for &id in level.iter().filter(|&&id| !self.is_seldom_run[id]) {
+        for &id in level.iter().filter(|&&id| !self.module.bodies[id].is_seldom_run) {
             let chosen = inliner.choose(self.module, id, &self.calls.of[id]);
             if !chosen.is_empty() {
                 all.insert(id, chosen);
@@ -191,7 +181,6 @@ pub struct FunctionRunner<'a, 'b, 'c> {
     effects: &'c Effects,
     pipeline: Pipeline,
     is_library: &'c Marks,
-    is_seldom_run: bool,
     /// The function's loops, for as long as no pass changes the flow of control.
     nest: Option<Nest>,
 }
@@ -208,11 +197,6 @@ impl FunctionRunner<'_, '_, '_> {
     /// Whether it is a part of the library that only ends the program, and so runs once at most.
     pub fn is_ending(&self) -> bool {
         self.job.body.is_library && !self.job.module.world.declarations[self.job.id].returns
-    }
-
-    /// Whether it is thought to take longer to optimise in full than to run.
-    pub fn is_seldom_run(&self) -> bool {
-        self.is_seldom_run
     }
 
     /// Gives the default result if the pass is left out.

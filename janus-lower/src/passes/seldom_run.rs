@@ -62,8 +62,11 @@ impl Shape {
 }
 
 /// Needs the blocks of every function in reverse postorder.
-pub fn find(module: &Module) -> IndexVec<FunctionId, bool> {
-    find_if_larger_than(module, LEAST_SIZE)
+pub fn mark(module: &mut Module) {
+    let found = find_if_larger_than(module, LEAST_SIZE);
+    for (body, is_seldom_run) in module.bodies.iter_mut().zip(found) {
+        body.is_seldom_run = is_seldom_run;
+    }
 }
 
 fn find_if_larger_than(module: &Module, least_size: usize) -> IndexVec<FunctionId, bool> {

@@ -74,6 +74,7 @@ fn function(types: impl IntoIterator<Item = Type>, blocks: Vec<Block>) -> Functi
         site: Site::NONE,
         checks_stack: false,
         is_recursive: false,
+        is_seldom_run: false,
         is_library: false,
     }
 }

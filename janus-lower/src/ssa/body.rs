@@ -141,6 +141,8 @@ pub struct Body {
     pub result: Option<Type>,
     pub site: Site,
     pub is_library: bool,
+    /// Whether it is thought to take longer to optimise in full than to run.
+    pub is_seldom_run: bool,
     /// Constants too, and instructions that no longer stand in a block.
     pub values: IndexVec<Value, Instruction>,
     pub blocks: IndexVec<BlockId, Block>,

@@ -61,6 +61,7 @@ fn import_constant(into: &mut Body, from: &Body, constant: Value) -> Value {
 pub fn compact(body: &mut Body) {
     let fresh = Body::new(body.name.clone(), body.result, body.site, body.is_library);
     let old = std::mem::replace(body, fresh);
+    body.is_seldom_run = old.is_seldom_run;
     import(body, &old, Site::NONE);
 }
 

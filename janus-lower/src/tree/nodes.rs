@@ -52,6 +52,8 @@ pub struct Function {
     pub is_recursive: bool,
     /// Whether it came from the library.
     pub is_library: bool,
+    /// Whether it is in a very large program and runs little, so that it is best compiled quickly.
+    pub is_seldom_run: bool,
 }
 
 /// A variable without an address.

@@ -66,7 +66,8 @@ same!(open::Static, open::Slot, open::Overflow);
 structures! {
     Program { functions, statics, table, main, fail }
     Function {
-        name, parameters, result, temps, slots, blocks, site, checks_stack, is_recursive, is_library
+        name, parameters, result, temps, slots, blocks, site, checks_stack, is_recursive, is_library,
+        is_seldom_run
     }
     Temp { name, of }
     Block { statements, exit, site, depth, is_cold }
