@@ -12,7 +12,7 @@ use std::process::{Command, Output, Stdio};
 /// For programs in `bench/`, the most bytes of their own on the System/360 and on the VAX.
 /// `docs/s360.md` and `docs/vax.md` give these figures.
 const SIZES: [(&str, [usize; 2]); 4] =
-    [("fib", [184, 138]), ("sieve", [210, 183]), ("queens", [1402, 1287]), ("matmul", [676, 510])];
+    [("fib", [166, 138]), ("sieve", [190, 173]), ("queens", [1326, 1210]), ("matmul", [672, 500])];
 
 fn link(janus: &[u8]) -> Program {
     let mut sources = janus_source::Sources::new();

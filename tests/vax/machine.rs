@@ -195,3 +195,21 @@ fn an_address_beyond_the_memory_is_reported() {
     );
     case.janusc(&["run", "-t", "vax"]).assert_failure(1, "an address is outside");
 }
+
+/// A text of up to 127 bytes goes through the console, and the host fetches a longer one.
+#[test]
+fn a_text_of_any_length_is_written_unless_it_leaves_the_memory() {
+    let write = |count: usize| {
+        let program = format!(
+            "START P\nARRAY CHAR PACK LINE(300)\nSPACE LINE STATIC BUFFER\nBEGIN MAIN M\n\
+             PAREND MAIN M\nRCALL Y WRITE\nRARG(N) INT AINT 2\nRARGLOC(N) ADDR STATIC BUFFER\n\
+             RARG(N) INT AINT {count}\nRCEND Y WRITE\nEND MAIN M\nFINISH\n"
+        );
+        Case::new("p.jan", &program).janusc(&["run", "-t", "vax"])
+    };
+    for count in [127, 128, 201] {
+        let ended = write(count);
+        assert_eq!((ended.status, ended.output.len(), ended.errors), (0, 0, "\0".repeat(count)));
+    }
+    write(2_000_000_000).assert_failure(1, "address");
+}
