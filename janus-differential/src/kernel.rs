@@ -180,6 +180,15 @@ fn element(of: Storage, name: &'static str, subscript: Term) -> Place {
     Place { of, name, subscript: Some(Box::new(subscript)) }
 }
 
+/// The element of the first array of integers that belongs to a turn.
+fn first_integers(turn: Term) -> Place {
+    element(Storage::Integer, Storage::Integer.arrays()[0], turn.plus(MARGIN + 1))
+}
+
+fn middle_turn() -> Term {
+    read(TURNS).with(Operator::Divide, Term::Integer(2))
+}
+
 fn count(counter: &'static str, last: Term, body: Vec<Statement>) -> Statement {
     Statement::For { counter, first: Term::Integer(1), step: 1, last, body }
 }
@@ -225,10 +234,8 @@ impl Maker<'_> {
             statements.push(count(I, Term::Integer(LENGTH), of.arrays().map(fill).into()));
         }
         if self.hazard == Some(Hazard::Overflow) {
-            let of = Storage::Integer;
-            let place =
-                element(of, dice.pick(&of.arrays()[..2]), by_round(MOST_TURNS).plus(MARGIN));
-            let huge = Term::Integer(dice.pick(&[i32::MAX - 20, i32::MIN + 20, 1 << 30]));
+            let huge = Term::Integer(dice.pick(&[i32::MAX, i32::MIN + 1, 1 << 30]));
+            let place = first_integers(middle_turn());
             statements.push(Statement::Assign(place, huge.clone()));
             if dice.chance(30) {
                 statements.push(Statement::Assign(variable(TOTAL), huge));
@@ -270,6 +277,11 @@ impl Maker<'_> {
         for _ in usize::from(!body.is_empty())..self.dice.pick(&[1, 1, 2, 2, 3]) {
             body.push(self.statement(2));
         }
+        if let Some(statement) = self.fault_in_the_middle() {
+            // The other statements may keep the loop from being vectorised.
+            body.truncate(self.dice.pick(&[0, body.len()]));
+            body.push(statement);
+        }
         let (low, high) = (Term::Integer(1), read(TURNS));
         let (first, step, last) = match self.dice.below(10) {
             0 | 1 => (high, -1, low),
@@ -278,6 +290,25 @@ impl Maker<'_> {
             _ => (low, 1, high),
         };
         vec![Statement::For { counter: I, first, step, last, body }]
+    }
+
+    /// A statement that may fault in one turn, well inside the loop.
+    fn fault_in_the_middle(&self) -> Option<Statement> {
+        let place = first_integers(read(I));
+        let old = Term::Load(place.clone());
+        Some(match (self.hazard?, self.dice.below(3)) {
+            (Hazard::Overflow, 0) => Statement::Assign(place, old.times(self.dice.between(2, 5))),
+            (Hazard::Overflow, 1) => Statement::Assign(place, old.with(self.sign(), read(I))),
+            (Hazard::Overflow, _) => {
+                Statement::Assign(variable(TOTAL), read(TOTAL).with(self.sign(), old))
+            }
+            (Hazard::DivisionByZero, _) => {
+                let divisor =
+                    read(I).with(Operator::Subtract, Term::Integer(self.dice.between(9, 25)));
+                Statement::Assign(place, old.with(Operator::Divide, divisor))
+            }
+            (Hazard::Subscript, _) => return None,
+        })
     }
 
     /// A sum of reals in an inner loop, which is then stored.
@@ -408,9 +439,6 @@ impl Maker<'_> {
             2 => read(SHIFT),
             3 => self.written(of).modulo(dice.pick(&[4, 7, 16, -5])),
             4..=7 => self.unwritten(of),
-            _ if self.hazard == Some(Hazard::DivisionByZero) => {
-                self.small(of, 0).with(Operator::Divide, self.unwritten(of))
-            }
             8 | 9 => self.small(of, 0).with(Operator::Multiply, self.small(of, 0)),
             10 => self.small(of, 0).with(Operator::Divide, Term::Integer(dice.divisor())),
             11 => {
