@@ -11,15 +11,17 @@ use mimalloc::MiMalloc;
 use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::{c_int, c_long};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Once};
 
 /// The bytes of the smallest object that counts as large.
 const LARGE: usize = 1 << 20;
 
-/// `mi_option_purge_delay`, which the Rust binding does not name: how long mimalloc keeps a free
-/// page. Its own second would let one stage's memory add to the next's.
+/// An object that grows to so many bytes shows that the program being compiled is a very large one.
+const HUGE: usize = 8 << 20;
+
+/// `mi_option_purge_delay`, which the Rust binding does not name: how long mimalloc keeps a free page.
 const PURGE_DELAY: c_int = 15;
-const MILLISECONDS_BEFORE_PURGE: c_long = 40;
+const MILLISECONDS_BEFORE_PURGE: c_long = 20;
 
 unsafe extern "C" {
     safe fn mi_option_set(option: c_int, value: c_long);
@@ -27,10 +29,7 @@ unsafe extern "C" {
 
 /// Objects of fewer bytes than this come from mimalloc. To find it allocates nothing.
 static BOUNDARY: LazyLock<usize> = LazyLock::new(|| match getrlimit(Resource::RLIMIT_AS) {
-    Ok((RLIM_INFINITY, _)) => {
-        mi_option_set(PURGE_DELAY, MILLISECONDS_BEFORE_PURGE);
-        LARGE
-    }
+    Ok((RLIM_INFINITY, _)) => LARGE,
     _ => 0,
 });
 
@@ -41,6 +40,15 @@ struct BySize;
 
 fn is_small(size: usize) -> bool {
     size < *BOUNDARY
+}
+
+/// mimalloc keeps free pages for a second, which suits a small compilation. In a large one, each
+/// stage's memory would add to the next's.
+fn note_growth(size: usize) {
+    static SHORTENED: Once = Once::new();
+    if size >= HUGE {
+        SHORTENED.call_once(|| mi_option_set(PURGE_DELAY, MILLISECONDS_BEFORE_PURGE));
+    }
 }
 
 // SAFETY: an object's size alone chooses its allocator, so each is given only its own objects. The
@@ -77,7 +85,10 @@ unsafe impl GlobalAlloc for BySize {
             match (is_small(layout.size()), is_small(size)) {
                 // To shrink an object by less than half, mimalloc would leave it as it is.
                 (true, true) if size > layout.size() => MiMalloc.realloc(object, layout, size),
-                (false, false) => System.realloc(object, layout, size),
+                (false, false) => {
+                    note_growth(size);
+                    System.realloc(object, layout, size)
+                }
                 _ => {
                     let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
                     if !moved.is_null() {

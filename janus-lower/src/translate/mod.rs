@@ -69,6 +69,8 @@ pub fn translate(program: &Program, target: &Target, optimises: bool) -> Module 
 
 /// Frees each procedure's code once it is translated, so that the two forms are never both whole.
 pub fn translate_owned(mut program: Program, target: &Target, optimises: bool) -> Module {
+    // Sites are only numbers here, so the text of their lines can go first.
+    program.lines = Default::default();
     let survey = Survey::new(&program, target);
     let codes: IndexVec<ProcedureId, Mutex<Vec<Step>>> =
         program.procedures.iter_mut().map(|procedure| take(&mut procedure.code).into()).collect();
