@@ -54,6 +54,8 @@ pub enum Pass {
     LoopInterchange,
     /// Unrolling of an outer loop, and fusion of the inner ones.
     UnrollAndJam,
+    /// Marking of the code in a very large program that is not worth the costly passes.
+    SeldomRun,
 }
 
 impl Pass {
@@ -84,6 +86,7 @@ impl Pass {
         Self::NodeSplitting,
         Self::LoopInterchange,
         Self::UnrollAndJam,
+        Self::SeldomRun,
     ];
 
     /// Its name on a command line.
@@ -114,6 +117,7 @@ impl Pass {
             Self::NodeSplitting => "node-splitting",
             Self::LoopInterchange => "loop-interchange",
             Self::UnrollAndJam => "unroll-and-jam",
+            Self::SeldomRun => "seldom-run",
         }
     }
 
@@ -149,6 +153,9 @@ impl Pass {
                 "Exchanges two loops, so that the inner one runs along its arrays"
             }
             Self::UnrollAndJam => "Works out the sums of four outer turns side by side",
+            Self::SeldomRun => {
+                "Spares the seldom-run code of a very large program the costly passes"
+            }
         }
     }
 

@@ -135,6 +135,7 @@ fn run_pass(runner: &mut Runner, pass: Pass) {
         Pass::NodeSplitting => on_each(|run| _ = run.node_splitting()),
         Pass::LoopInterchange => on_each(|run| _ = run.loop_interchange()),
         Pass::UnrollAndJam => on_each(|run| _ = run.unroll_and_jam()),
+        Pass::SeldomRun => runner.seldom_run(0),
         Pass::GlobalDce => runner.global_dce(),
         Pass::GlobalOpt => runner.global_opt(),
         Pass::DeadArguments => runner.dead_arguments(),

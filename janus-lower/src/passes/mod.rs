@@ -47,8 +47,8 @@ const MOST_PROMOTIONS: usize = 4;
 const MOST_UNROLLINGS: usize = 2;
 
 pub fn optimise(module: &mut Module, pipeline: Pipeline, observer: &mut Observer) {
-    seldom_run::mark(module);
     let mut run = Runner::new(module, pipeline, observer);
+    run.seldom_run(seldom_run::LEAST_SIZE);
     // The main program's own variables then leave storage in the first round.
     run.global_opt();
     let mut procs_before = None;

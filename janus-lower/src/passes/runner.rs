@@ -12,8 +12,8 @@ use super::vrp::{Ranges, Run};
 use super::{
     argument_promotion, dce, dead_arguments, form_guards, full_unroll, global_dce, global_opt, gvn,
     inline, jump_threading, licm, loop_load_elim, loop_rotate, loop_versioning, mem2reg,
-    node_splitting, overlap_versioning, points_to, scalar_promotion, simplify_cfg, strength_reduce,
-    unroll_recursion, vrp,
+    node_splitting, overlap_versioning, points_to, scalar_promotion, seldom_run, simplify_cfg,
+    strength_reduce, unroll_recursion, vrp,
 };
 use crate::jobs::{self, Job};
 use crate::observer::Observer;
@@ -121,6 +121,10 @@ impl<'a, 'b> Runner<'a, 'b> {
             }
         }
         all
+    }
+
+    pub fn seldom_run(&mut self, least_size: usize) {
+        self.on_module(Pass::SeldomRun, |this, _| seldom_run::mark(this.module, least_size));
     }
 
     pub fn global_dce(&mut self) {

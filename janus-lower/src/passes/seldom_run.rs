@@ -1,5 +1,5 @@
-//! Finds the functions of a very large program that are not worth inlining into, or the passes over
-//! loops.
+//! `seldom-run`: finds the functions of a very large program that are not worth inlining into, or
+//! the passes over loops.
 //!
 //! Such a function is called a few times at most: never from a loop, a recursion or a PROC, however
 //! indirectly. It may have loops, but none that holds another or a call. Unless one of those makes
@@ -15,7 +15,7 @@ use crate::ssa::{Body, Callee, Module, Op};
 use index_vec::IndexVec;
 
 /// In instructions, for all such functions together: about 20,000 lines.
-const LEAST_SIZE: usize = 200_000;
+pub const LEAST_SIZE: usize = 200_000;
 const MOST_RUNS: u32 = 100;
 
 /// What a function's own code says of how often things run.
@@ -62,8 +62,8 @@ impl Shape {
 }
 
 /// Needs the blocks of every function in reverse postorder.
-pub fn mark(module: &mut Module) {
-    let found = find_if_larger_than(module, LEAST_SIZE);
+pub fn mark(module: &mut Module, least_size: usize) {
+    let found = find_if_larger_than(module, least_size);
     for (body, is_seldom_run) in module.bodies.iter_mut().zip(found) {
         body.is_seldom_run = is_seldom_run;
     }

@@ -166,7 +166,8 @@ impl<'a> Printer<'a> {
     pub fn body(&self, id: FunctionId, body: &Body) -> String {
         let slots = Labels::new('$', body.slots.iter().map(|slot| &slot.name));
         let printer = BodyPrinter { outer: self, body, slots };
-        let mut text = line(&self.first_line(id), body.site);
+        let mark = if body.is_seldom_run { " seldom" } else { "" };
+        let mut text = line(&(self.first_line(id) + mark), body.site);
         for (id, slot) in body.slots.iter_enumerated() {
             let label = printer.slots.of(id);
             text += &format!("  slot {label} size {} align {}", slot.size, slot.alignment);

@@ -225,7 +225,12 @@ impl<'a> Translator<'a> {
             _ => return,
         };
         let is_left_few_turns = self.last_vectorised.is_some_and(|region| region.contains(id));
-        if exit == id || is_left_few_turns || self.function.is_library || !is_very_short(block) {
+        if exit == id
+            || is_left_few_turns
+            || self.function.is_library
+            || self.function.is_seldom_run
+            || !is_very_short(block)
+        {
             return;
         }
         let exit = self.target(self.partition.starts[exit], targets);
@@ -241,7 +246,7 @@ impl<'a> Translator<'a> {
     /// For the loop that this block leads into, if all of it lies in the piece.
     fn plan_vector_loop(&mut self, preheader: BlockId, targets: &Targets) -> Option<Plan> {
         // The library's loops are mostly short, and every program would pay for compiling them.
-        if self.function.is_library {
+        if self.function.is_library || self.function.is_seldom_run {
             return None;
         }
         let region = Region::after(self.function, preheader)?;

@@ -90,10 +90,10 @@ impl Checker<'_> {
                 self.conform_target(target);
                 self.conform_assignment(target, value);
             }
-            Kind::Assign(_, name) | Kind::AssignedGoTo(name, _) => {
-                if self.class_of_name(name) != Some(Class::Integer) {
-                    self.depart(Both, name.span, "a label in a variable that is no integer");
-                }
+            Kind::Assign(_, name) | Kind::AssignedGoTo(name, _)
+                if self.class_of_name(name) != Some(Class::Integer) =>
+            {
+                self.depart(Both, name.span, "a label in a variable that is no integer");
             }
             Kind::ComputedGoTo(_, selector) => {
                 self.conform_integer(selector);
