@@ -30,6 +30,8 @@ pub struct Target {
     /// Whether one instruction steps a counter, compares it with a limit and branches. Such a target
     /// has at most 2^28 address units.
     pub has_loop_instructions: bool,
+    /// Whether the back end vectorises a loop round an inner sum, which is then left whole for it.
+    pub has_vectors: bool,
     /// The address units of memory that the program will have, if that is known. Arrays are made
     /// static only while they fit in half of it, so that one that is too large fails in its turn.
     pub memory: Option<u32>,
@@ -61,6 +63,7 @@ impl Target {
             registers: 12,
             saves_space: false,
             has_loop_instructions: false,
+            has_vectors: false,
             memory: None,
             has_singles: false,
             has_halves: false,

@@ -89,7 +89,6 @@ fn load(outline: Outline, program: Program, options: &Options) -> Result<(Machin
         (Symbol::Move, libc::memmove as *const u8),
         (Symbol::Fill, libc::memset as *const u8),
         (Symbol::Compare, libc::memcmp as *const u8),
-        (Symbol::Scale, scale as *const u8),
     ] {
         builder.symbol(compilation.name(symbol), address);
     }
@@ -104,10 +103,6 @@ fn load(outline: Outline, program: Program, options: &Options) -> Result<(Machin
         let _ = std::thread::Builder::new().spawn(move || drop(program));
     }
     Ok((Machine::new(module, start, memory, stack), code_bytes))
-}
-
-extern "C" fn scale(real: f64, power: i32) -> f64 {
-    libm::ldexp(real, power)
 }
 
 /// Tries each sandbox in turn. Without a size that is asked for, tries ever smaller memories.

@@ -59,6 +59,7 @@ pub const TARGET: janus_lower::Target = {
     let mut target = janus_lower::Target::new(4);
     target.has_square_root = true;
     target.scales_indices = true;
+    target.has_vectors = true;
     target.has_singles = true;
     target.has_halves = true;
     target.has_doubles = true;

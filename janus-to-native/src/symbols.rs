@@ -85,8 +85,6 @@ pub enum Symbol {
     Fill,
     /// `memcmp`.
     Compare,
-    /// `ldexp`.
-    Scale,
     Foreign(ForeignId),
 }
 
@@ -185,8 +183,8 @@ impl<'a> Compilation<'a> {
         base: u64,
         sandbox: Sandbox,
     ) -> Self {
-        use Symbol::{Compare, Fault, Fill, Move, Request, Scale, Start};
-        let mut symbols = vec![Start, Fault, Request, Move, Fill, Compare, Scale];
+        use Symbol::{Compare, Fault, Fill, Move, Request, Start};
+        let mut symbols = vec![Start, Fault, Request, Move, Fill, Compare];
         symbols.extend(outline.foreign.indices().map(Symbol::Foreign));
         for (id, partition) in partitions.iter_enumerated() {
             symbols.push(Symbol::Function(id));
@@ -231,7 +229,6 @@ impl<'a> Compilation<'a> {
             Symbol::Move => "memmove".into(),
             Symbol::Fill => "memset".into(),
             Symbol::Compare => "memcmp".into(),
-            Symbol::Scale => "ldexp".into(),
             Symbol::Foreign(id) => format!("janus_foreign_{}", id.raw()),
         }
     }
@@ -250,7 +247,6 @@ impl<'a> Compilation<'a> {
             Symbol::Move => (vec![I64; 3], None),
             Symbol::Fill => (vec![I64, I32, I64], None),
             Symbol::Compare => (vec![I64; 3], Some(I32)),
-            Symbol::Scale => (vec![F64, I32], Some(F64)),
             Symbol::Foreign(id) => {
                 let declared = &self.outline.foreign[id];
                 let parameters = declared.parameters.iter().flat_map(|&mode| c_types(mode));

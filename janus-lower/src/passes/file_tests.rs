@@ -7,7 +7,7 @@
 //! | Line | Means |
 //! | --- | --- |
 //! | `then PASS...` | These passes clear up afterwards. They too must leave a `not-` file alone. |
-//! | `target FEATURE...` | `saves-space`, `loop-instructions`, `other-reals` or `scales-indices` differs from `Target::new(4)` with all the open form. |
+//! | `target FEATURE...` | `saves-space`, `loop-instructions`, `vectors`, `other-reals` or `scales-indices` differs from `Target::new(4)` with all the open form. |
 //!
 //! The [`STOCK_FUNCTIONS`] that a file does not define are added to it.
 
@@ -58,6 +58,7 @@ impl Case {
                     match feature {
                         "saves-space" => case.target.saves_space = true,
                         "loop-instructions" => case.target.has_loop_instructions = true,
+                        "vectors" => case.target.has_vectors = true,
                         "other-reals" => case.target.has_ieee_reals = false,
                         "scales-indices" => case.target.scales_indices = true,
                         _ => panic!("there is no feature {feature}"),

@@ -42,7 +42,7 @@ struct Stride {
 /// Tells whether any nest has changed.
 pub fn run(body: &mut Body, world: &World, nest: &Nest) -> bool {
     each_pair(body, world, nest, |body, world, pair| {
-        if !is_worthwhile(body, pair) {
+        if !is_worthwhile(body, pair) || suits_vectors(body, world, pair) {
             return false;
         }
         let Some(strides) = strides_to_test(body, world, pair) else { return false };
@@ -58,6 +58,18 @@ fn is_worthwhile(body: &Body, pair: &Pair) -> bool {
         && core.code.len() <= LONGEST_CORE
         && !core.code.iter().any(|&value| is_store(body, value))
         && pair.counter.constant_turns(body).is_none_or(|turns| turns > 2 * COPIES as u32)
+}
+
+/// Whether the back end will do better by giving each outer turn a lane of a vector. It will where
+/// the inner loop's operands for those turns lie side by side.
+fn suits_vectors(body: &Body, world: &World, pair: &Pair) -> bool {
+    let core = code_of(body, std::slice::from_ref(&pair.core));
+    let lies_in_lanes = |access: Access| {
+        let size = access.width.size(world.target.word);
+        let slope = slope(body, pair, &pair.outer, access.address);
+        slope.is_some_and(|slope| slope.constant == 0 || slope.is_unit(size))
+    };
+    world.target.has_vectors && core.filter_map(|value| Access::of(body, value)).all(lies_in_lanes)
 }
 
 /// The code before the inner loop keeps its order among the turns, and so does that after it. But
