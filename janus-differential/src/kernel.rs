@@ -12,6 +12,7 @@ pub const SHARE: i32 = 50;
 /// Of each array. Subscripts count from 1.
 pub const LENGTH: i32 = 140;
 const MOST_TURNS: i32 = 40;
+const MOST_INNER_TURNS: i32 = 5;
 const ROUNDS: i32 = 5;
 /// No distance between subscripts is greater.
 const MARGIN: i32 = 9;
@@ -318,7 +319,7 @@ impl Maker<'_> {
         self.is_in_inner_loop = true;
         let next = Term::Load(sum.clone()).with(Operator::Add, self.small(of, 1));
         self.is_in_inner_loop = false;
-        let turns = read(TURNS).modulo(6);
+        let turns = read(TURNS).modulo(MOST_INNER_TURNS + 1);
         [
             Statement::Assign(sum.clone(), first),
             count(K, turns, vec![Statement::Assign(sum.clone(), next)]),
@@ -392,7 +393,7 @@ impl Maker<'_> {
             7 | 8 => read(I).times(2).plus(start + dice.below(2)),
             9 => read(I).times(3).plus(start),
             10 => read(I).with(Operator::Multiply, read(STRIDE)).plus(start),
-            11 => read(SHIFT).plus(dice.pick(&[start, LENGTH - start])),
+            11 => read(SHIFT).plus(dice.pick(&[start, LENGTH - start - MOST_INNER_TURNS])),
             _ => read(I).plus(start),
         };
         if self.is_in_inner_loop && dice.chance(70) {

@@ -96,7 +96,7 @@ fn plain_gfortran_runs_both_dialects() {
         let emit = format!("algolw-front p.alw | janusc fmt - | janus-to-fortran {level}");
         let text = scene.output(&format!("{emit} | tee t.f"));
         let (portable, rest) = text.split_once("C The machine-dependent routines").unwrap();
-        assert_eq!(rules::check(portable), Ok(()));
+        assert_eq!(rules::check_portable_part(portable), Ok(()));
         assert!(rest.lines().count() < 120 && rest.lines().all(|card| card.len() <= 72));
         assert_eq!(scene.output("gfortran t.f && ./a.out < in"), expected);
         let run = format!("{emit} --dialect 66 > t.f && gfortran -w t.f && ./a.out < in");

@@ -7,6 +7,15 @@ const ALLOWED: &str = "END= is not in FORTRAN 66";
 
 /// Gives the first fault, if any.
 pub fn check(text: &str) -> Result<(), String> {
+    check_allowing(text, |message| message == ALLOWED)
+}
+
+/// The same for a text from which the machine-dependent routines have been cut.
+pub fn check_portable_part(text: &str) -> Result<(), String> {
+    check_allowing(text, |message| message.contains("is not defined"))
+}
+
+fn check_allowing(text: &str, is_allowed: fn(&str) -> bool) -> Result<(), String> {
     // The front end passes over comments, and over what lies beyond column 72.
     if let Some(card) = text.lines().find(|card| card.len() > 72 || !card.is_ascii()) {
         return Err(format!("a card has 72 columns: {card}"));
@@ -14,7 +23,7 @@ pub fn check(text: &str) -> Result<(), String> {
     let report = Shell::new().write("t.f", text).run("janusc check --json --std 66 t.f").output;
     let report: serde_json::Value = serde_json::from_str(&report).expect("it is JSON");
     let messages = report["diagnostics"].as_array().expect("it has a list");
-    match messages.iter().find(|each| each["message"] != ALLOWED) {
+    match messages.iter().find(|each| !each["message"].as_str().is_some_and(is_allowed)) {
         Some(fault) => Err(fault.to_string()),
         None => Ok(()),
     }
