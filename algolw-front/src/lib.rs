@@ -25,6 +25,16 @@ use janus_ir::syntax::{PackedText, Text};
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
 use syntax::Suspects;
 
+/// What the Janus is to have beside the program itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whether it has views of the variables, for a dump after a run-time error.
+    pub has_views: bool,
+    /// Whether it marks the statements, for a profile to count.
+    pub has_counts: bool,
+}
+
 /// What became of some Algol W.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -45,12 +55,16 @@ impl Compiled<PackedText> {
 /// Compiles files that are one text until a program's final period; the next file then begins a
 /// new unit. Line markers in them are entered in `sources`.
 pub fn compile(sources: &mut Sources, files: &[FileId]) -> Compiled {
-    compile_packed(sources, files).unpack()
+    compile_packed(sources, files, Options::default()).unpack()
 }
 
-/// As [`compile`], in less time and memory.
-pub fn compile_packed(sources: &mut Sources, files: &[FileId]) -> Compiled<PackedText> {
-    compile_as(sources, files, false)
+/// As [`compile`], with options, and in less time and memory.
+pub fn compile_packed(
+    sources: &mut Sources,
+    files: &[FileId],
+    options: Options,
+) -> Compiled<PackedText> {
+    compile_as(sources, files, Purpose::Program(options))
 }
 
 /// Compiles a module of the run-time library: without checks or source lines, and with `_$` after
@@ -58,7 +72,7 @@ pub fn compile_packed(sources: &mut Sources, files: &[FileId]) -> Compiled<Packe
 /// takes the low eight bits.
 #[doc(hidden)]
 pub fn compile_library(sources: &mut Sources, file: FileId) -> Compiled {
-    compile_as(sources, &[file], true).unpack()
+    compile_as(sources, &[file], Purpose::Library).unpack()
 }
 
 /// The syntax tree of each unit that can be parsed, as text for people: its form may change.
@@ -73,12 +87,18 @@ pub fn dump_names(sources: &mut Sources, files: &[FileId]) -> String {
     parsed.units.iter().map(|unit| check::name_table(&parsed.tree, unit, sources)).collect()
 }
 
-fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Compiled<PackedText> {
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Program(Options),
+    Library,
+}
+
+fn compile_as(sources: &mut Sources, files: &[FileId], purpose: Purpose) -> Compiled<PackedText> {
     let mut suspects = Suspects::default();
-    let (units, mut diagnostics) = analyse(sources, files, is_library, &mut suspects);
+    let (units, mut diagnostics) = analyse(sources, files, purpose, &mut suspects);
     if diagnostics.iter().any(Diagnostic::is_error) && !suspects.percent_cards.is_empty() {
         let mut others = Suspects { skips_percent_cards: true, ..Suspects::default() };
-        let (_, without_cards) = analyse(sources, files, is_library, &mut others);
+        let (_, without_cards) = analyse(sources, files, purpose, &mut others);
         let cards = suspects.blame_cards(&diagnostics, &without_cards);
         if !cards.is_empty() {
             diagnostics = [cards, without_cards].concat();
@@ -103,13 +123,13 @@ fn compile_as(sources: &mut Sources, files: &[FileId], is_library: bool) -> Comp
 fn analyse(
     sources: &mut Sources,
     files: &[FileId],
-    is_library: bool,
+    purpose: Purpose,
     suspects: &mut Suspects,
 ) -> (Vec<typed::Unit>, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
     let syntax::Parsed { tree, units } = syntax::parse(sources, files, suspects, &mut diagnostics);
     let units =
-        units.iter().map(|unit| check::unit(&tree, unit, is_library, &mut diagnostics)).collect();
+        units.iter().map(|unit| check::unit(&tree, unit, purpose, &mut diagnostics)).collect();
     (units, diagnostics)
 }
 

@@ -65,6 +65,7 @@ pub struct Unit {
     /// The variables of the library's section `STANDARD_$`, in order.
     pub standard: Vec<VariableId>,
     pub is_library: bool,
+    pub options: crate::Options,
     /// Whether a program may have set OVFL or UNFL, so that real arithmetic must look out for them.
     pub watches_reals: bool,
     /// Whether a parameter may have put a record into a variable that is not declared for it.

@@ -16,10 +16,13 @@
 //! ```
 
 mod check;
+mod checks;
 mod emit;
 mod standard;
 mod syntax;
 mod typed;
+
+pub use checks::Checks;
 
 use janus_ir::syntax::Text;
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
@@ -79,6 +82,12 @@ pub struct Options {
     pub blank_zero: bool,
     /// The standard outside which everything gets a warning.
     pub standard: Option<Standard>,
+    /// Whether the Janus has views of the variables, for a dump after a run-time error.
+    pub has_views: bool,
+    /// Whether it marks the statements, for a profile to count.
+    pub has_counts: bool,
+    /// What is checked as the program runs.
+    pub checks: Checks,
 }
 
 impl Default for Options {
@@ -91,6 +100,9 @@ impl Default for Options {
             carriage: false,
             blank_zero: false,
             standard: None,
+            has_views: false,
+            has_counts: false,
+            checks: Checks::default(),
         }
     }
 }

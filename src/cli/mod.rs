@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 mod amounts;
+mod debugging;
 mod examples;
 mod filters;
 mod fortran;
@@ -12,6 +13,7 @@ pub use fortran::Units;
 use crate::front_ends;
 use amounts::{parse_seconds, parse_share, parse_size};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use debugging::DebugFlags;
 use fortran::FortranFlags;
 use passes::PassFlags;
 use std::path::PathBuf;
@@ -132,6 +134,8 @@ pub struct Settings {
     #[arg(long, value_enum, value_name = "STAGES", value_delimiter = ',')]
     pub dump: Vec<Dump>,
     #[command(flatten)]
+    pub debugging: DebugFlags,
+    #[command(flatten)]
     pub fortran: FortranFlags,
     #[command(flatten)]
     pub passes: PassFlags,
@@ -172,6 +176,7 @@ impl Settings {
         if let Some(language) = self.language.and_then(|it| it.to_possible_value()) {
             flags.push(format!("--language={}", language.get_name()));
         }
+        flags.extend(self.debugging.flags());
         flags.extend(self.fortran.flags());
         flags.extend(self.passes.flags());
         flags

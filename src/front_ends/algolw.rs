@@ -29,8 +29,11 @@ impl FrontEnd for AlgolW {
         FilterHelp { name: "algolw-front", about: "Translate Algol W to Janus", examples: EXAMPLES }
     }
 
-    fn compile(&self, sources: &mut Sources, files: &[FileId], _: Context) -> Compiled {
-        let compiled = algolw_front::compile_packed(sources, files);
+    fn compile(&self, sources: &mut Sources, files: &[FileId], context: Context) -> Compiled {
+        let mut options = algolw_front::Options::default();
+        options.has_views = context.settings.debugging.debug;
+        options.has_counts = context.settings.debugging.profile.is_some();
+        let compiled = algolw_front::compile_packed(sources, files, options);
         Compiled { janus: compiled.janus, diagnostics: compiled.diagnostics }
     }
 

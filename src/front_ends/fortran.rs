@@ -15,7 +15,10 @@ Examples:
 pub struct Fortran;
 
 fn options(context: Context) -> Options {
-    context.settings.fortran.options(context.is_mixed)
+    let mut options = context.settings.fortran.options(context.is_mixed);
+    options.has_views = context.settings.debugging.debug;
+    options.has_counts = context.settings.debugging.profile.is_some();
+    options
 }
 
 fn includes(context: Context<'_>) -> FileSystem<'_> {

@@ -21,6 +21,7 @@ mod unlisted;
 
 use crate::syntax::ast::{self, Item, PhraseId, Tree};
 use crate::typed::{ClassId, ClassesId, Kind, NodeId, Type, Unit};
+use crate::{Options, Purpose};
 use index_vec::IndexVec;
 use janus_source::{Diagnostic, MOST_ERRORS, Sources, Span};
 use names::Names;
@@ -41,13 +42,13 @@ struct Checker<'a> {
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
-pub fn unit(tree: &Tree, item: &Item, is_library: bool, diagnostics: &mut Vec<Diagnostic>) -> Unit {
-    Checker::run(tree, item, is_library, diagnostics).unit
+pub fn unit(tree: &Tree, item: &Item, purpose: Purpose, diagnostics: &mut Vec<Diagnostic>) -> Unit {
+    Checker::run(tree, item, purpose, diagnostics).unit
 }
 
 pub fn name_table(tree: &Tree, item: &Item, sources: &Sources) -> String {
     let mut diagnostics = Vec::new();
-    let checker = Checker::run(tree, item, false, &mut diagnostics);
+    let checker = Checker::run(tree, item, Purpose::Program(Options::default()), &mut diagnostics);
     let mut declared: Vec<&names::Binding> = checker.names.history.iter().collect();
     declared.sort_by_key(|binding| binding.name.span);
     declared.iter().fold(
@@ -72,13 +73,17 @@ impl<'a> Checker<'a> {
     fn run(
         tree: &'a Tree,
         item: &Item,
-        is_library: bool,
+        purpose: Purpose,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let span = item.span(tree);
+        let (is_library, options) = match purpose {
+            Purpose::Program(options) => (false, options),
+            Purpose::Library => (true, Options::default()),
+        };
         let mut checker = Self {
             tree,
-            unit: Unit { name: "program".into(), span, is_library, ..Unit::default() },
+            unit: Unit { name: "program".into(), span, is_library, options, ..Unit::default() },
             names: Names::default(),
             class_sets: IndexVec::new(),
             class_set_ids: FxHashMap::default(),
