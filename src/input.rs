@@ -4,9 +4,9 @@ use crate::cli::{Settings, SourceLanguage};
 use crate::failure::{self, Refused};
 use crate::front_ends::{self, FrontEnd};
 use anyhow::{Context, Result};
-use janus_ir::Linker;
 use janus_ir::program::Program;
 use janus_ir::syntax::{Instruction, Line, PackedText, Text};
+use janus_ir::{Linker, Profile};
 use janus_source::{Diagnostic, FileId, MOST_SOURCE_BYTES, SourceError, Sources};
 use std::borrow::Cow;
 use std::io::Read;
@@ -334,9 +334,23 @@ impl Input {
     }
 
     /// Gives up the texts, and makes a program of them.
-    pub fn link(&mut self, is_for_listing: bool, is_for_optimiser: bool) -> Result<Program> {
+    pub fn link(
+        &mut self,
+        settings: &Settings,
+        is_for_listing: bool,
+        is_for_optimiser: bool,
+    ) -> Result<Program> {
         let texts = self.take_texts();
+        let folder =
+            std::env::current_dir().unwrap_or_default().join(settings.fortran.base_folder());
+        let folder = folder.to_string_lossy();
         let mut linker = self.linker();
+        linker.dumps = settings.debugging.debug;
+        if let Some(file) = &settings.debugging.profile {
+            let mut profile = Profile::new(file.as_os_str().as_encoded_bytes());
+            profile.folder = &folder;
+            linker.profile = Some(profile);
+        }
         linker.is_for_listing = is_for_listing;
         linker.piece_length = is_for_optimiser.then_some(PIECE_LENGTH);
         let program =

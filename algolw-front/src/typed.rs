@@ -62,6 +62,8 @@ pub struct Unit {
     pub main: Option<NodeId>,
     /// What is declared outside any procedure or program. Its variables are static.
     pub outermost: Declarations,
+    /// The procedures with which views show references, each after those that it calls.
+    pub showers: Vec<ProcedureId>,
     /// The variables of the library's section `STANDARD_$`, in order.
     pub standard: Vec<VariableId>,
     pub is_library: bool,
@@ -92,6 +94,8 @@ pub struct Procedure {
     /// Never bulky.
     pub result: Type,
     pub body: Body,
+    /// Whether the source declares it. The others stand for actual parameters.
+    pub is_declared: bool,
     /// For a procedure that other units see or define.
     pub heading: Option<Heading>,
 }
@@ -248,6 +252,8 @@ pub enum Kind {
         step: NodeId,
         limit: NodeId,
         body: NodeId,
+        /// Shows the control variable.
+        view: Option<NodeId>,
     },
     Label(LabelId),
     Goto(LabelId),
@@ -255,6 +261,13 @@ pub enum Kind {
     Require(NodeId, Rc<str>),
     /// A statement whose faults name the caller's line.
     Unplaced(NodeId),
+    /// A phrase during which a dump runs the statement `view`.
+    Viewed {
+        view: NodeId,
+        phrase: NodeId,
+    },
+    /// A phrase that has a count in the profile.
+    Counted(NodeId),
 }
 
 impl Unit {
@@ -319,6 +332,8 @@ impl Kind {
             | Self::Grab(_, part)
             | Self::With(_, part)
             | Self::Require(part, _)
+            | Self::Viewed { phrase: part, .. }
+            | Self::Counted(part)
             | Self::Unplaced(part) => all(&[*part]),
             Self::At(one, Some((other, _)))
             | Self::Binary(_, _, one, other)

@@ -32,7 +32,7 @@ mod system;
 
 pub use decimal::Decimal;
 pub use files::{FileAccess, FileError, serve_file};
-pub use link::{Library, Linker, PackedLibrary, check, link, link_for_listing};
+pub use link::{Library, Linker, PackedLibrary, Profile, check, link, link_for_listing};
 pub use operation::{Condition, Flags, Operation, Primitive};
 pub use syntax::parser::{parse, parse_after};
 pub use system::{Fault, Host, Routine, STACK_RESERVE, System};

@@ -160,6 +160,15 @@ impl Sources {
         Place { file: name, line, text, offset }
     }
 
+    /// The start of every line of every file. What follows a file's last line end is no line.
+    pub fn lines(&self) -> impl Iterator<Item = Place<'_>> {
+        self.files.iter().flat_map(move |file| {
+            let starts =
+                file.line_starts.iter().filter(|&&start| (start as usize) < file.text.len());
+            starts.map(move |start| self.place(file.start + start))
+        })
+    }
+
     fn line_at(&self, offset: u32) -> Option<(usize, usize)> {
         let file = self.files.partition_point(|file| file.start <= offset).checked_sub(1)?;
         let File { start, line_starts, .. } = &self.files[file];

@@ -1,8 +1,9 @@
 //! `janusc compare`. `runs` starts a process for each target, with files from `folders`. `verdict`
 //! holds what each did against the interpreter, with the help of `numbers`. `report` prints that,
-//! and `page` adds every target's code to it in HTML.
+//! and `page` adds every target's code to it in HTML, from `columns`, and the lines' `counts`.
 
 mod columns;
+mod counts;
 mod folders;
 mod numbers;
 mod page;
@@ -14,14 +15,15 @@ pub use runs::run_one;
 
 use crate::cli::{Compare, Target};
 use crate::failure::Refused;
-use crate::input::{File, Input, MixedFortran};
+use crate::input::{File, Input, MixedFortran, has_extension};
 use crate::output;
 use crate::targets::Job;
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
+use counts::Counts;
 use janus_ir::Routine;
 use janus_ir::program::Program;
-use runs::{End, Run};
+use runs::{End, Run, Runner};
 use std::path::Path;
 use verdict::Verdict;
 
@@ -36,12 +38,39 @@ fn has_singles(program: &Program) -> bool {
     routines.into_iter().any(|routine| program.routine(routine).is_some())
 }
 
+/// A program that has not ended on any target is not waited for again.
+fn counts(runner: &Runner, rows: &[Row]) -> Result<Counts> {
+    if !rows.iter().any(|row| matches!(row.run.end, End::Exited(_))) {
+        return Ok(Counts::default());
+    }
+    let tracefile = runner.profile("page.lcov")?.unwrap_or_default();
+    Ok(Counts::read(&tracefile, std::env::current_dir().unwrap_or_default()))
+}
+
+fn write_profile(runner: &Runner, path: &Path) -> Result<()> {
+    let name = if has_extension(path, &["lcov"]) { "profile.lcov" } else { "profile.txt" };
+    let text = runner.profile(name)?.context("there is no profile: the program has not ended")?;
+    output::write_text(Some(path), &text)
+}
+
 pub fn compare(arguments: Compare) -> Result<()> {
-    let Compare { targets: named, exact, tolerance, timeout, json, html, settings, units, files } =
-        arguments;
+    let Compare {
+        targets: named,
+        exact,
+        tolerance,
+        timeout,
+        json,
+        html,
+        mut settings,
+        units,
+        files,
+    } = arguments;
+    let profile = settings.debugging.profile.take();
     let html_is_output = html.as_deref() == Some(Path::new("-"));
     ensure!(!(json && html_is_output), "--json and --html - cannot share the standard output");
-    html.iter().try_for_each(|path| output::refuse_overwriting(path, &files.files))?;
+    for path in html.iter().chain(&profile) {
+        output::refuse_overwriting(path, &files.files)?;
+    }
     let files = File::read_all(&files.files)?;
     let mut job =
         Job::new(Input::load(files.clone(), &settings, MixedFortran::Ours)?, settings.clone());
@@ -51,7 +80,8 @@ pub fn compare(arguments: Compare) -> Result<()> {
     let is_wanted =
         |target: &Target| named.is_empty() || *target == Target::Interp || named.contains(target);
     let targets: Vec<Target> = Target::value_variants().iter().copied().filter(is_wanted).collect();
-    let runs = runs::run_all(&targets, &files, &settings, &units, &program, timeout)?;
+    let runner = Runner::new(&files, &settings, &units, &program, timeout)?;
+    let runs = runner.run_all(&targets)?;
     let tolerance = has_singles(&program).then_some(tolerance);
     let verdicts: Vec<Verdict> =
         runs.iter().map(|run| Verdict::of(run, &runs[0], tolerance)).collect();
@@ -68,7 +98,11 @@ pub fn compare(arguments: Compare) -> Result<()> {
     };
     if let Some(path) = html {
         let columns = columns::gather(&files, &settings, &program.lines, &targets)?;
-        output::write_text(Some(&path), &page::render(&files, &rows, exact, &columns))?;
+        let shading = page::Shading { counts: counts(&runner, &rows)?, is_on: profile.is_some() };
+        output::write_text(Some(&path), &page::render(&files, &rows, exact, &columns, &shading))?;
+    }
+    if let Some(path) = profile {
+        write_profile(&runner, &path)?;
     }
     // A reader that has left early does not change the answer.
     printed.or_else(

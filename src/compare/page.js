@@ -94,12 +94,21 @@ document.addEventListener("keydown", (event) => {
   }
 });
 
-document.querySelectorAll("nav input").forEach((box, index) => {
+document.querySelectorAll("[name=column]").forEach((box, index) => {
   box.addEventListener("change", () => {
     panes[index].element.parentElement.hidden = !box.checked;
     revealLit(panes[index]);
   });
 });
+
+const shade = document.getElementById("shade");
+if (shade) {
+  const counts = [...main.querySelectorAll("[data-number][data-count]")].map((line) => line.dataset.count);
+  main.style.setProperty("--digits", counts.reduce((most, count) => Math.max(most, count.length), 1));
+  const followBox = () => main.classList.toggle("shaded", shade.checked);
+  shade.addEventListener("change", followBox);
+  followBox();
+}
 
 document.getElementById("theme").addEventListener("click", () => {
   const style = document.documentElement.style;

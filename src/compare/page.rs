@@ -2,6 +2,7 @@
 
 use super::Row;
 use super::columns::{Column, Columns, Piece, Stem};
+use super::counts::Counts;
 use super::folders::as_text;
 use super::report::{self, AGREEMENT, FIRST_FIGURE, HEADINGS, Tone};
 use super::runs::End;
@@ -12,6 +13,7 @@ use std::collections::HashSet;
 const MOST_SHOWN: usize = 200_000;
 /// As many as `page.css` has.
 const BANDS: usize = 6;
+const HEATS: u32 = 5;
 
 const HEAD: &str = r#"<!doctype html>
 <html lang="en">
@@ -22,6 +24,34 @@ const HEAD: &str = r#"<!doctype html>
 
 const KEYS: &str = "Point at a line, or click to hold it. <kbd>↑</kbd> <kbd>↓</kbd> move, \
     <kbd>N</kbd> shows its next piece, <kbd>Esc</kbd> lets go.";
+
+/// The lines' counts, and whether the page opens with them shown.
+pub struct Shading {
+    pub counts: Counts,
+    pub is_on: bool,
+}
+
+impl Shading {
+    fn switch(&self) -> String {
+        if self.counts.is_empty() {
+            return String::new();
+        }
+        let state = if self.is_on { " checked" } else { "" };
+        format!(
+            "<label><input id=shade type=checkbox{state} autocomplete=off> Shade by counts</label>\n"
+        )
+    }
+
+    /// For the pieces of a source line.
+    fn attributes(&self, (file, line): &(String, u32)) -> String {
+        match self.counts.of(file, *line) {
+            Some(count) => {
+                format!(" data-count={count} data-heat={}", self.counts.heat(count, HEATS))
+            }
+            None => String::new(),
+        }
+    }
+}
 
 fn escaped(text: &str) -> String {
     let mut html = String::with_capacity(text.len());
@@ -49,22 +79,32 @@ fn class(tone: Tone) -> &'static str {
     }
 }
 
-pub fn render(files: &[File], rows: &[Row], is_exact: bool, columns: &Columns) -> String {
+pub fn render(
+    files: &[File],
+    rows: &[Row],
+    is_exact: bool,
+    columns: &Columns,
+    shading: &Shading,
+) -> String {
     let title = escaped(&files.iter().map(File::name).collect::<Vec<_>>().join(" "));
     let (style, script) = (include_str!("page.css"), include_str!("page.js"));
     let (summary, table, outputs) =
         (escaped(&report::summary(rows)), table(rows, is_exact), outputs(rows));
     let switches = columns.all.iter().map(|column| {
-        format!("<label><input type=checkbox checked autocomplete=off> {}</label>\n", column.title)
+        format!(
+            "<label><input name=column type=checkbox checked autocomplete=off> {}</label>\n",
+            column.title
+        )
     });
-    let switches: String = switches.collect();
+    let switches: String = switches.chain([shading.switch()]).collect();
     // With no source column, the Janus is the source.
     let sources = columns.all.iter().filter(|column| column.comments.is_none()).count().max(1);
     let with_code: HashSet<usize> = (columns.all.iter().skip(sources))
         .flat_map(|column| &column.pieces)
         .filter_map(|piece| if let Stem::Line(index) = piece.stem { Some(index) } else { None })
         .collect();
-    let panes: String = columns.all.iter().map(|each| column(each, columns, &with_code)).collect();
+    let panes: String =
+        columns.all.iter().map(|each| column(each, columns, &with_code, shading)).collect();
     let places: Vec<String> =
         columns.places.iter().map(|(file, line)| format!("{file}:{line}")).collect();
     let places = escaped(&serde_json::Value::from(places).to_string());
@@ -153,6 +193,7 @@ fn column(
     Column { title, comments, pieces }: &Column,
     columns: &Columns,
     with_code: &HashSet<usize>,
+    shading: &Shading,
 ) -> String {
     let mut html = format!(
         "<section><h2>{title}</h2><div class=pane tabindex=0 role=group aria-label=\"{title}\"><div>\n"
@@ -186,7 +227,8 @@ fn column(
                 } else {
                     String::new()
                 };
-                format!("<pre data-line={index}{number}{band}>\n{lines}</pre>")
+                let count = shading.attributes(&columns.places[index]);
+                format!("<pre data-line={index}{number}{band}{count}>\n{lines}</pre>")
             }
         };
     }

@@ -70,73 +70,94 @@ fn figures_path(folder: &Path, target: Target) -> PathBuf {
     folder.join(format!("figures-{}", target.name()))
 }
 
-pub fn run_all(
-    targets: &[Target],
-    files: &[File],
-    settings: &Settings,
-    units: &Units,
-    program: &Program,
+/// What all the runs of one program share.
+pub struct Runner<'a> {
+    folder: Folder,
+    files: &'a [File],
+    settings: &'a Settings,
+    input: PathBuf,
+    /// The files that each run begins with, if the program can open any.
+    originals: Option<Contents>,
     timeout: Duration,
-) -> Result<Vec<Run>> {
-    let folder = Folder::new()?;
-    for (index, file) in files.iter().enumerate() {
-        std::fs::write(source_path(folder.path(), index), &file.bytes)
-            .context("cannot write a temporary file")?;
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        files: &'a [File],
+        settings: &'a Settings,
+        units: &Units,
+        program: &Program,
+        timeout: Duration,
+    ) -> Result<Self> {
+        let folder = Folder::new()?;
+        for (index, file) in files.iter().enumerate() {
+            std::fs::write(source_path(folder.path(), index), &file.bytes)
+                .context("cannot write a temporary file")?;
+        }
+        let input = folder.write("input", "")?;
+        if reads(program) {
+            save_input(&input)?;
+        }
+        let mut originals = None;
+        if program.routine(Routine::OpenFile).is_some() {
+            originals = Some(folders::originals(units, folders::mentioned(program, &input)?)?);
+            let here = std::env::current_dir().context("cannot find the current folder")?;
+            std::os::unix::fs::symlink(here, folder.path().join(BASE_FOLDER))
+                .context("cannot write a temporary file")?;
+        }
+        Ok(Self { folder, files, settings, input, originals, timeout })
     }
-    let input = folder.write("input", "")?;
-    if reads(program) {
-        save_input(&input)?;
+
+    pub fn run_all(&self, targets: &[Target]) -> Result<Vec<Run>> {
+        thread::scope(|scope| {
+            let start =
+                |&target: &Target| scope.spawn(move || self.run(target, &target.name(), None));
+            let threads: Vec<_> = targets.iter().map(start).collect();
+            let is_watched = io::stderr().is_terminal()
+                && std::env::var_os("TERM").is_some_and(|name| name != "dumb");
+            if is_watched {
+                show_progress(|| {
+                    let running = targets.iter().zip(&threads);
+                    let running = running.filter(|(_, thread)| !thread.is_finished());
+                    running.map(|(target, _)| target.name()).collect()
+                });
+            }
+            threads
+                .into_iter()
+                .map(|thread| thread.join().expect("a supervisor has panicked"))
+                .collect()
+        })
     }
-    let has_files = program.routine(Routine::OpenFile).is_some();
-    let mut originals = Contents::new();
-    if has_files {
-        originals = folders::originals(units, folders::mentioned(program, &input)?)?;
-        let here = std::env::current_dir().context("cannot find the current folder")?;
-        std::os::unix::fs::symlink(here, folder.path().join(BASE_FOLDER))
-            .context("cannot write a temporary file")?;
+
+    /// The profile that a file of this name would hold, unless the program does not come to an end.
+    /// It takes a run of its own, so that the counting is not in the others' figures.
+    pub fn profile(&self, name: &str) -> Result<Option<String>> {
+        let path = self.folder.path().join(name);
+        self.run(Target::Native, name, Some(&path))?;
+        Ok(std::fs::read_to_string(path).ok())
     }
-    let janusc = std::env::current_exe().context("cannot find janusc itself")?;
-    let run = |target: Target| {
-        let mut command = Command::new(&janusc);
-        command
-            .args(["compare-one", &target.name()])
-            .args(settings.flags())
-            .arg("--")
-            .arg(folder.path());
-        command
-            .args(files.iter().map(|file| &file.path))
-            .env("TMPDIR", folder.path())
-            .env("NO_COLOR", "1");
-        command.stdin(std::fs::File::open(&input)?);
+
+    /// The label tells the run's folder from the others.
+    fn run(&self, target: Target, label: &str, profile: Option<&Path>) -> Result<Run> {
+        let shared = self.folder.path();
+        let janusc = std::env::current_exe().context("cannot find janusc itself")?;
+        let mut command = Command::new(janusc);
+        command.args(["compare-one", &target.name()]).args(self.settings.flags());
+        if let Some(path) = profile {
+            command.arg("--profile").arg(path);
+        }
+        command.arg("--").arg(shared).args(self.files.iter().map(|file| &file.path));
+        command.env("TMPDIR", shared).env("NO_COLOR", "1");
+        command.stdin(std::fs::File::open(&self.input)?);
         let mut work = None;
-        if has_files {
-            let path = folder.path().join(format!("files-{}", target.name()));
-            let made =
-                WorkFolder::new(path, &originals).context("cannot write a temporary file")?;
+        if let Some(originals) = &self.originals {
+            let made = WorkFolder::new(shared.join(format!("files-{label}")), originals)
+                .context("cannot write a temporary file")?;
             move_to(&mut command, &made, target);
             work = Some(made);
         }
-        supervise(target, &mut command, folder.path(), work, timeout)
-    };
-    thread::scope(|scope| {
-        let threads: Vec<_> =
-            targets.iter().map(|&target| scope.spawn(move || run(target))).collect();
-        if io::stderr().is_terminal() && std::env::var_os("TERM").is_some_and(|name| name != "dumb")
-        {
-            show_progress(|| {
-                targets
-                    .iter()
-                    .zip(&threads)
-                    .filter(|each| !each.1.is_finished())
-                    .map(|each| each.0.name())
-                    .collect()
-            });
-        }
-        threads
-            .into_iter()
-            .map(|thread| thread.join().expect("a supervisor has panicked"))
-            .collect()
-    })
+        supervise(target, &mut command, shared, work, self.timeout)
+    }
 }
 
 /// A link to the folder of the command, for a run that has moved and still needs included files.

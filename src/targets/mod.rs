@@ -125,7 +125,8 @@ impl Job {
     }
 
     pub fn link(&mut self, is_for_listing: bool) -> Result<Program> {
-        self.input.link(is_for_listing, self.settings.optimises() && !self.is_interpreted)
+        let is_for_optimiser = self.settings.optimises() && !self.is_interpreted;
+        self.input.link(&self.settings, is_for_listing, is_for_optimiser)
     }
 
     /// Links for a target that can call no other language.

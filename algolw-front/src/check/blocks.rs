@@ -14,6 +14,14 @@ fn declarations(items: &[Item]) -> impl Iterator<Item = &Declaration> {
     })
 }
 
+fn variable_names(items: &[Item]) -> impl Iterator<Item = Name> {
+    let lists = declarations(items).filter_map(|declaration| match declaration {
+        Declaration::Simple(_, names) | Declaration::Array(_, names, _) => Some(names),
+        Declaration::Procedure(_) | Declaration::Record(..) => None,
+    });
+    lists.flatten().copied()
+}
+
 fn is_statement(tree: &Tree, item: &Item) -> bool {
     matches!(item, Item::Phrase(phrase) if !matches!(tree[*phrase].kind, ast::Kind::Empty))
 }
@@ -46,6 +54,8 @@ impl Checker<'_> {
         let bounds = self.bounds_of(items);
         self.in_scope(|this| {
             let (declared, mut phrases) = this.block_head(items, Some(bounds), false);
+            let making = phrases.len();
+            let view = this.view(variable_names(items));
             let (mut labels, mut of) = (declared.labels.iter(), Type::Void);
             for (index, item) in items.iter().enumerate() {
                 match item {
@@ -65,11 +75,16 @@ impl Checker<'_> {
                         phrases.push(this.statement(*phrase))
                     }
                     Item::Phrase(last) => {
-                        let last = this.phrase_for(*last, role);
-                        of = this.type_of(last);
-                        phrases.push(last);
+                        let node = this.phrase_for(*last, role);
+                        of = this.type_of(node);
+                        phrases.push(this.counted(*last, node));
                     }
                 }
+            }
+            if view.is_some() {
+                // The arrays must be there before they can be shown.
+                let statements = this.add(Kind::Sequence(phrases.split_off(making)), of);
+                phrases.push(this.viewed(view, statements));
             }
             this.add(Kind::Block(Box::new(declared), phrases), of)
         })
@@ -225,6 +240,7 @@ impl Checker<'_> {
         let id = self.at(procedure.name.span, |this| {
             this.new_procedure(name, Vec::new(), Type::Void, Body::External(Vec::new(), Vec::new()))
         });
+        self.unit.procedures[id].is_declared = true;
         let is_external = self.external_names(procedure).is_some();
         if procedure.is_global && self.depth() > 1 {
             self.refuse(
@@ -274,6 +290,14 @@ impl Checker<'_> {
         }
     }
 
+    fn body_for(&mut self, result: Type, body: ast::PhraseId) -> NodeId {
+        if result == Type::Void {
+            return self.statement(body);
+        }
+        let value = self.value_of(body, result);
+        self.counted(body, value)
+    }
+
     fn procedure_body(&mut self, id: ProcedureId, routine: &Routine, procedure: &ast::Procedure) {
         let formals = routine.passed_formals();
         match (self.external_names(procedure), &procedure.body) {
@@ -281,12 +305,12 @@ impl Checker<'_> {
                 this.define(id, routine.result, &formals, |this, entities| {
                     this.in_scope(|this| {
                         let names = procedure.formals.iter().flat_map(|segment| &segment.names);
-                        names.zip(entities).for_each(|(&name, entity)| this.declare(name, entity));
-                        if routine.result == Type::Void {
-                            this.statement(body)
-                        } else {
-                            this.value_of(body, routine.result)
+                        for (&name, entity) in names.clone().zip(entities) {
+                            this.declare(name, entity);
                         }
+                        let view = this.view(names.copied());
+                        let body = this.body_for(routine.result, body);
+                        this.viewed(view, body)
                     })
                 });
             }),

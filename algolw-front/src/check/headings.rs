@@ -184,6 +184,7 @@ impl Checker<'_> {
             parameters,
             result,
             body,
+            is_declared: false,
             heading: None,
         })
     }

@@ -3,7 +3,7 @@
 //! This file hands each phrase to `blocks`, `statements`, `expressions` or `calls`. They draw on
 //! `names` for scopes, `conversions` for types, `arrays`, `headings` and `unlisted` for what is
 //! passed, `linkage` for what other units share, `standard` and `transput` for what is predeclared,
-//! and `nodes` to build the result.
+//! `views` for what a dump shows, and `nodes` to build the result.
 
 mod arrays;
 mod blocks;
@@ -18,9 +18,10 @@ mod standard;
 mod statements;
 mod transput;
 mod unlisted;
+mod views;
 
 use crate::syntax::ast::{self, Item, PhraseId, Tree};
-use crate::typed::{ClassId, ClassesId, Kind, NodeId, Type, Unit};
+use crate::typed::{ClassId, ClassesId, Kind, NodeId, ProcedureId, Type, Unit};
 use crate::{Options, Purpose};
 use index_vec::IndexVec;
 use janus_source::{Diagnostic, MOST_ERRORS, Sources, Span};
@@ -37,6 +38,7 @@ struct Checker<'a> {
     class_set_ids: FxHashMap<Vec<ClassId>, ClassesId>,
     /// The nodes that stand for variables in the language's sense.
     assignable: FxHashSet<NodeId>,
+    reference_showers: FxHashMap<(Type, views::Detail), ProcedureId>,
     /// The place given to new nodes and to errors.
     span: Span,
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -88,6 +90,7 @@ impl<'a> Checker<'a> {
             class_sets: IndexVec::new(),
             class_set_ids: FxHashMap::default(),
             assignable: FxHashSet::default(),
+            reference_showers: FxHashMap::default(),
             span,
             diagnostics,
         };
@@ -210,7 +213,8 @@ impl<'a> Checker<'a> {
     }
 
     fn statement(&mut self, phrase: PhraseId) -> NodeId {
-        self.phrase_for(phrase, Role::Statement)
+        let node = self.phrase_for(phrase, Role::Statement);
+        self.counted(phrase, node)
     }
 
     fn value(&mut self, phrase: PhraseId) -> NodeId {

@@ -1,6 +1,7 @@
 //! Short ways to build nodes.
 
 use super::Checker;
+use crate::syntax::ast::{self, PhraseId};
 use crate::typed::{Callee, Declarations, Kind, NodeId, Type, Variable, VariableId};
 use janus_ir::Operation;
 
@@ -96,6 +97,15 @@ impl Checker<'_> {
             return phrase;
         }
         self.add(Kind::With(Box::new(extras), phrase), self.type_of(phrase))
+    }
+
+    /// Gives a phrase a count in the profile. A block has only those of its statements.
+    pub fn counted(&mut self, phrase: PhraseId, node: NodeId) -> NodeId {
+        let ast::Phrase { kind, span, .. } = &self.tree[phrase];
+        if !self.unit.options.has_counts || matches!(kind, ast::Kind::Block(_) | ast::Kind::Empty) {
+            return node;
+        }
+        self.unit.add(Kind::Counted(node), self.type_of(node), *span)
     }
 
     /// A phrase that uses a value more than once.

@@ -5,6 +5,13 @@ use super::{Checker, Role};
 use crate::syntax::ast::{self, Name, PhraseId};
 use crate::typed::{Declarations, Kind, NodeId, Type, VariableId};
 
+/// What the scope of a control identifier holds.
+struct Controlled {
+    control: VariableId,
+    view: Option<NodeId>,
+    body: NodeId,
+}
+
 impl Checker<'_> {
     /// One that `is_inner` to a multiple assignment gives the value assigned.
     pub fn assignment(&mut self, target: PhraseId, value: PhraseId, is_inner: bool) -> NodeId {
@@ -111,14 +118,19 @@ impl Checker<'_> {
                 Type::Faulty
             });
         }
-        (arms.into_iter().map(|arm| self.convert(arm, of)).collect(), of)
+        let mut converted = Vec::new();
+        for (arm, &phrase) in arms.into_iter().zip(phrases) {
+            let arm = self.convert(arm, of);
+            converted.push(self.counted(phrase, arm));
+        }
+        (converted, of)
     }
 
-    fn controlled(&mut self, control: Name, body: PhraseId) -> (VariableId, NodeId) {
+    fn controlled(&mut self, control: Name, body: PhraseId) -> Controlled {
         let variable = self.new_variable(self.spelling(control.symbol), Type::Integer);
         self.in_scope(|this| {
             this.declare(control, Entity::Variable(Access::Control(variable), Type::Integer));
-            (variable, this.statement(body))
+            Controlled { control: variable, view: this.view([control]), body: this.statement(body) }
         })
     }
 
@@ -136,8 +148,8 @@ impl Checker<'_> {
             None => self.integer(1),
         };
         let limit = self.value_of(limit, Type::Integer);
-        let (control, body) = self.controlled(control, body);
-        self.add(Kind::For { control, first, step, limit, body }, Type::Void)
+        let Controlled { control, view, body } = self.controlled(control, body);
+        self.add(Kind::For { control, first, step, limit, body, view }, Type::Void)
     }
 
     /// Counts through the list, so that the body is compiled once.
@@ -146,14 +158,15 @@ impl Checker<'_> {
             values.iter().map(|&value| self.value_of(value, Type::Integer)).collect();
         let (first, limit) = (self.integer(1), self.integer(values.len() as i32));
         let counter = self.new_variable("turn", Type::Integer);
-        let (control, body) = self.controlled(control, body);
+        let Controlled { control, view, body } = self.controlled(control, body);
         let (selector, target) = (self.variable(counter), self.variable(control));
         let value = self.add(Kind::Case(selector, values), Type::Integer);
-        let turn = vec![self.assign(target, value), body];
+        let turn = vec![self.assign(target, value), self.viewed(view, body)];
         let turn = self.sequence(turn);
         let body =
             self.with(Declarations { variables: vec![control], ..Declarations::default() }, turn);
-        self.add(Kind::For { control: counter, first, step: first, limit, body }, Type::Void)
+        let kind = Kind::For { control: counter, first, step: first, limit, body, view: None };
+        self.add(kind, Type::Void)
     }
 
     pub fn goto(&mut self, name: Name) -> NodeId {

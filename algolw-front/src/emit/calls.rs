@@ -19,7 +19,7 @@ impl Emitter<'_> {
         self.bracketed(library(name), result, arguments);
     }
 
-    fn bracketed(
+    pub fn bracketed(
         &mut self,
         target: Operand,
         result: Option<Primitive>,

@@ -120,6 +120,12 @@ impl Emitter<'_> {
                 }
                 this.mark(Marker::Loc, &next);
                 rest = otherwise;
+                if let Some(counted) = otherwise
+                    && let Kind::Counted(inner) = unit[counted].kind
+                {
+                    this.count(unit[counted].span, None);
+                    rest = Some(inner);
+                }
             }
             rest.into_iter().for_each(|last| this.phrase(last));
         });
@@ -162,6 +168,7 @@ impl Emitter<'_> {
         control: VariableId,
         [first, step, limit]: [NodeId; 3],
         body: NodeId,
+        view: Option<NodeId>,
     ) {
         self.declare_variable(Declarer::Space, control);
         let control = self.location_of(control);
@@ -180,16 +187,18 @@ impl Emitter<'_> {
             self.compare_operands(&counting.step, integer(0));
             self.trap(Condition::Eq, "the step of the for statement is 0".into());
         }
-        self.in_direction(&counting, &counting.again, |this, beyond| {
+        self.viewed(view, |this| this.turns(id, &counting, body));
+    }
+
+    fn turns(&mut self, id: NodeId, counting: &Counting, body: NodeId) {
+        self.in_direction(counting, &counting.again, |this, beyond| {
             this.compare_operands(&counting.control, counting.limit.clone());
             this.jump(Some(beyond), &counting.done);
         });
         self.mark(Marker::Loc, &counting.again);
         self.statement(body);
         self.place(self.unit[id].span);
-        self.in_direction(&counting, &counting.done, |this, beyond| {
-            this.advance(&counting, beyond)
-        });
+        self.in_direction(counting, &counting.done, |this, beyond| this.advance(counting, beyond));
         self.mark(Marker::Loc, &counting.done);
     }
 

@@ -214,7 +214,15 @@ impl Emitter<'_> {
                     self.put(Instruction::Declare(Declarer::Param, declaration));
                 }
                 self.put(bracket(Bracket::ParEnd));
-                self.with_frame(level, |this| this.body(*body));
+                self.with_frame(level, |this| {
+                    if procedure.is_declared {
+                        this.count(procedure.span, Some(&procedure.name));
+                        this.entitle(&procedure.name);
+                    } else {
+                        this.entitle("an actual parameter");
+                    }
+                    this.body(*body);
+                });
                 self.put(bracket(Bracket::End));
             }
         }
@@ -228,6 +236,7 @@ impl Emitter<'_> {
         self.place(self.unit[body].span);
         match &self.unit[body].kind {
             Kind::Block(declared, phrases) => self.block(declared, phrases, None),
+            Kind::Viewed { view, phrase } => self.viewed(Some(*view), |this| this.body(*phrase)),
             _ => self.value(body),
         }
     }

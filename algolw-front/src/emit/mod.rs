@@ -1,12 +1,14 @@
 //! A typed unit to a Janus module: `declarations` writes storage and procedures, and `values` the
 //! code of a phrase, with `places` for variables, `control` for jumps, and `calls`. `temporaries`
-//! holds values on their way, and `linkage` writes what concerns other units.
+//! holds values on their way, `linkage` writes what concerns other units, and `probes` what a dump
+//! or a profile needs.
 
 mod calls;
 mod control;
 mod declarations;
 mod linkage;
 mod places;
+mod probes;
 mod temporaries;
 mod values;
 
@@ -38,6 +40,7 @@ struct Frame {
     idle: Vec<(Type, Name)>,
     /// Holds a record for a few instructions, and is null otherwise.
     record: Option<Location>,
+    views: probes::Views,
 }
 
 struct Emitter<'a> {
@@ -95,6 +98,10 @@ pub fn module(unit: &Unit, sources: &Sources, text: &mut PackedText) {
     };
     emitter.name_outermost();
     emitter.share_thunk_results();
+    if !unit.showers.is_empty() {
+        emitter.place(unit.span);
+        emitter.unplaced(|this| this.declare_procedures(&unit.showers, 0));
+    }
     emitter.declare_outermost(&unit.outermost);
     if let Some(main) = unit.main {
         emitter.main_program(main);
@@ -119,7 +126,10 @@ impl<'a> Emitter<'a> {
         self.place(self.unit.span);
         self.put(bracket(Bracket::Begin));
         self.put(bracket(Bracket::ParEnd));
-        self.with_frame(0, |this| this.statement(main));
+        self.with_frame(0, |this| {
+            this.entitle("the main program");
+            this.statement(main);
+        });
         self.put(bracket(Bracket::End));
     }
 

@@ -126,11 +126,12 @@ impl Emitter<'_> {
             Kind::If(..) => self.conditional(id),
             Kind::Case(selector, arms) => self.case(*selector, arms, node.of),
             Kind::While(condition, body) => self.while_loop(*condition, *body),
-            Kind::For { control, first, step, limit, body } => {
-                self.for_loop(id, *control, [*first, *step, *limit], *body)
+            Kind::For { control, first, step, limit, body, view } => {
+                self.for_loop(id, *control, [*first, *step, *limit], *body, *view)
             }
             Kind::Label(label) => {
-                self.put(Instruction::Marker(Marker::Loc, self.labels[label].clone()))
+                self.put(Instruction::Marker(Marker::Loc, self.labels[label].clone()));
+                self.resume_view();
             }
             Kind::Goto(label) => self.jump(None, &self.labels[label].clone()),
             Kind::Require(condition, message) => {
@@ -139,6 +140,13 @@ impl Emitter<'_> {
                 self.trap(holds, message.to_string());
             }
             Kind::Unplaced(statement) => self.unplaced(|this| this.value(*statement)),
+            Kind::Viewed { view, phrase } => {
+                self.viewed(Some(*view), |this| this.placed_value(*phrase))
+            }
+            Kind::Counted(phrase) => {
+                self.count(node.span, None);
+                self.placed_value(*phrase);
+            }
         }
     }
 

@@ -112,7 +112,7 @@ impl Checker<'_> {
     }
 
     /// A procedure of this module, or else a stand-in that the linker will replace.
-    fn procedure(&mut self, reach: Reach, name: &Name) -> Checked<ProcedureId> {
+    pub fn procedure(&mut self, reach: Reach, name: &Name) -> Checked<ProcedureId> {
         if reach == Reach::External || self.find_anywhere(name).is_none() {
             let declared = self.externs.get(name).copied();
             return Ok(declared.unwrap_or_else(|| {

@@ -124,6 +124,8 @@ impl Checker<'_> {
             Instruction::Check(check) => self.range_check(&check.0, &check.1, &check.2),
             Instruction::Case(mode, label, value) => self.case(mode, label, value),
             Instruction::EndCase(mode, default) => self.end_cases(mode, default.as_ref()),
+            Instruction::View(title, symbol) => self.view(title, symbol.as_ref()),
+            Instruction::Count(column, name) => self.count_statement(*column, name.as_deref()),
             Instruction::Grab(pool, size) => self.grab(*pool, size),
             Instruction::Free(pool, size) => self.free(*pool, size),
             Instruction::Call(calling, result, target) => {

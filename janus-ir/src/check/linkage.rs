@@ -42,7 +42,7 @@ impl Checker<'_> {
         self.require(earlier.is_none(), || format!("{symbol} is declared twice in this module"))
     }
 
-    fn own_procedure(&self, symbol: &Name) -> Checked<ProcedureId> {
+    pub fn own_procedure(&self, symbol: &Name) -> Checked<ProcedureId> {
         match self.find_anywhere(symbol) {
             Some(Symbol::Procedure(procedure)) => Ok(procedure),
             _ => Err(self.problem(format!("{symbol} is not a procedure of this module"))),

@@ -15,7 +15,8 @@
 //!   `linkage`).
 //!
 //! The first pass reads the declarations and the second the code, so their order is free. The
-//! second also writes what leaving a block implies (`control`, `clearing`).
+//! second also writes what leaving a block implies (`control`, `clearing`), and notes the places
+//! that a dump or a profile needs (`probes`).
 
 mod calls;
 mod clearing;
@@ -29,6 +30,7 @@ mod operands;
 mod operations;
 mod outline;
 mod overlays;
+mod probes;
 mod stack;
 mod storage;
 mod storage_modes;

@@ -26,6 +26,7 @@ impl Adapter {
         let procedure =
             tables.add_procedure(name, Heading::new(heading.result, Default::default()));
         tables.procedures[procedure].is_library = true;
+        tables.adapting.insert(procedure);
         let mut parameters = Vec::new();
         for &mode in &heading.parameters {
             parameters

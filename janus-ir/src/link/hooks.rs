@@ -13,6 +13,8 @@ use std::ops::Range;
 pub enum Moment {
     Start,
     Exit,
+    /// Of a view, which only the dump calls.
+    Dump,
 }
 
 impl Moment {
@@ -20,6 +22,7 @@ impl Moment {
         match self {
             Self::Start => "called at the start",
             Self::Exit => "called at exit",
+            Self::Dump => "a view",
         }
     }
 }

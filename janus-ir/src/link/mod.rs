@@ -3,14 +3,18 @@
 //! calls that need not match, and `adapters` and `strict` write what goes between. `reach` keeps what the main
 //! program reaches, `graph` says what its calls may lead to, and `hooks` writes the calls that begin
 //! and end it. `shapes` compares modes, `sites` numbers the source lines, and `library` reads
-//! the library's modules. `split` cuts huge procedures into pieces.
+//! the library's modules. `split` cuts huge procedures into pieces. `dump` and `profile` add the
+//! code for those, as `insertions`.
 
 mod adapters;
 pub(crate) mod classes;
+pub(crate) mod dump;
 mod graph;
 pub(crate) mod hooks;
+mod insertions;
 mod library;
 mod loose;
+pub(crate) mod profile;
 mod reach;
 mod resolve;
 mod shapes;
@@ -20,11 +24,13 @@ mod strict;
 pub(crate) mod tables;
 
 pub use library::{Library, PackedLibrary};
+pub use profile::Profile;
 
 use crate::check::{module, modules};
 use crate::program::Program;
 use crate::syntax::packed::Role;
 use crate::syntax::{PackedText, Text};
+use insertions::Insertions;
 use janus_source::{Diagnostic, MOST_ERRORS, Sources};
 use library::Archive;
 use resolve::Resolver;
@@ -67,6 +73,10 @@ pub struct Linker<'a> {
     /// If given, stretches of about so many steps are moved out of each procedure that is many times
     /// as long, into inner ones. The program does the same, and is optimised in less time.
     pub piece_length: Option<usize>,
+    /// Whether the program gives a dump after a fault, even if no module has a `VIEW`.
+    pub dumps: bool,
+    /// The profile that the program writes when it ends.
+    pub profile: Option<Profile<'a>>,
     sources: &'a Sources,
     library: Archive,
 }
@@ -78,7 +88,14 @@ impl<'a> Linker<'a> {
     }
 
     fn with(sources: &'a Sources, library: Archive) -> Self {
-        Self { is_for_listing: false, piece_length: None, sources, library }
+        Self {
+            is_for_listing: false,
+            piece_length: None,
+            dumps: false,
+            profile: None,
+            sources,
+            library,
+        }
     }
 
     /// As [`check`].
@@ -101,12 +118,24 @@ impl<'a> Linker<'a> {
                 Diagnostic::error(first.unwrap_or_default(), "there is no main program to run");
             return Err(vec![error.with_help("name the file with the main program as well")]);
         };
+        self.instrument(&mut resolver, &sites);
         let mut reached = reach::reach(&mut resolver, main);
         finish(&mut resolver.tables)?;
         if let Some(length) = self.piece_length {
             reached.split_huge_procedures(&mut resolver.tables, length);
         }
         reached.into_program(resolver, sites.lines).map_err(|error| vec![error])
+    }
+
+    fn instrument(self, resolver: &mut Resolver, sites: &Sites) {
+        let mut insertions = Insertions::default();
+        if let Some(profile) = self.profile {
+            profile::prepare(resolver, &mut insertions, profile, &sites.lines, self.sources);
+        }
+        if self.dumps || !resolver.tables.views.is_empty() {
+            dump::prepare(resolver, &mut insertions);
+        }
+        insertions.apply(&mut resolver.tables);
     }
 
     fn gather(self, texts: &[PackedText]) -> Result<(Resolver, Sites), Vec<Diagnostic>> {

@@ -129,7 +129,10 @@ impl Reached {
             self.pending.push(resolver.at_exit);
             self.follow_calls(resolver);
         }
-        self.hooks = hooks;
+        // A view that may jump makes every hook that may fault seem to, and so is refused first.
+        let views = resolver.tables.view_hooks();
+        self.hooks = views.filter(|view| self.procedures.contains(&view.procedure)).collect();
+        self.hooks.extend(hooks);
     }
 
     /// The user's modules were read first, so their hooks come first.

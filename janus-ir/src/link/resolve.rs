@@ -67,6 +67,22 @@ impl Resolver {
         self.aliases.extend(self.tables.unite_classes(std::mem::take(&mut self.shared_classes)));
     }
 
+    /// A procedure that the linker's own code needs. It is an error if the library lacks it.
+    pub fn library_procedure(&mut self, name: &str) -> Option<ProcedureId> {
+        let stand_in = self.tables.import(&name.into(), true, Span::default(), true);
+        let found = self.definition(stand_in);
+        if found.is_none() {
+            self.refuse_undefined(stand_in);
+        }
+        found
+    }
+
+    /// The members of a section in a module of the library that has been read.
+    pub fn library_section(&self, name: &str) -> Vec<VariableId> {
+        let section = self.tables.sections.get(&(name.into(), true));
+        section.iter().flat_map(|found| &found.members).map(|&(member, _)| member).collect()
+    }
+
     pub fn refuse_undefined(&mut self, stand_in: ProcedureId) {
         let message =
             format!("no module defines the procedure {}", self.tables.imports[&stand_in].names[0]);

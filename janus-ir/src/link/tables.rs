@@ -1,8 +1,10 @@
 //! What the checker gathers from all modules, before names are resolved.
 
 use super::classes::Class;
+use super::dump::View;
 use super::hooks::Hook;
 use super::loose::Loose;
+use super::profile::Count;
 use super::shapes::Shape;
 use crate::program::{
     Composite, CompositeId, Constant, Field, FieldId, Home, Kind, Label, LabelId, Mode, Procedure,
@@ -12,7 +14,7 @@ use crate::syntax::Name;
 use crate::{Primitive, Routine};
 use index_vec::IndexVec;
 use janus_source::{Diagnostic, MOST_ERRORS, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A heading as written, composed modes included.
 #[derive(Clone)]
@@ -137,7 +139,12 @@ pub struct Tables {
     /// Fields that lie so many words into their records.
     pub offset_fields: FxHashMap<u32, FieldId>,
     pub hooks: Vec<Hook>,
+    /// Each procedure's `VIEW`s, with the steps that they stand before.
+    pub views: FxHashMap<ProcedureId, Vec<(usize, View)>>,
+    pub counts: Vec<Count>,
     pub loose: Loose,
+    /// The procedures that the linker has put between a call and its callee.
+    pub adapting: FxHashSet<ProcedureId>,
     /// By the procedure that each calls, and its own heading.
     pub adapters: FxHashMap<(ProcedureId, SignatureId), ProcedureId>,
     pub errors: Vec<Diagnostic>,

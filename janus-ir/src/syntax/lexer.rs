@@ -54,7 +54,7 @@ const OPENERS: &[&str] = &[
     "FINISH", "SOURCE", "LINE", "GLOBAL", "EXTERN", "HEADING", "ENDBLK", "BLOCK", "BLEND", "DEF",
     "ARRAY", "FIELD", "MARK", "BACK", "RANGE", "PRECSN", "TEST", "JMP", "TRAP", "CHECK", "CASE",
     "ENDCAS", "GRAB", "FREE", "TYPED", "NUMBERED", "KIND", "ONEXIT", "CLASSES", "FLAG", "COMMON",
-    "OVERLAY", "ONSTART", "LOOSE",
+    "OVERLAY", "ONSTART", "LOOSE", "VIEW", "COUNT",
 ];
 const KEYS: &[&str] = &[
     "R", "X", "Y", "M", "E", "ENTRY", "BASED", "AINT", "AREAL", "ACHAR", "CINT", "ASTRING", "ASIZE",

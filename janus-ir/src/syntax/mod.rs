@@ -418,6 +418,10 @@ pub enum Instruction {
     OnStart(Name),
     /// `LOOSE`.
     Loose,
+    /// `VIEW "title" [R symbol]`.
+    View(Box<str>, Option<Name>),
+    /// `COUNT column ["procedure"]`.
+    Count(u32, Option<Box<str>>),
 }
 
 impl From<StorageMode> for Mode {

@@ -134,6 +134,10 @@ impl Display for Instruction {
             Self::OnExit(symbol) => write!(out, "ONEXIT {symbol}"),
             Self::OnStart(symbol) => write!(out, "ONSTART {symbol}"),
             Self::Loose => out.write_str("LOOSE"),
+            Self::View(title, None) => write!(out, "VIEW {}", Quoted(title)),
+            Self::View(title, Some(symbol)) => write!(out, "VIEW {} R {symbol}", Quoted(title)),
+            Self::Count(column, None) => write!(out, "COUNT {column}"),
+            Self::Count(column, Some(name)) => write!(out, "COUNT {column} {}", Quoted(name)),
             Self::Common(external, symbol, words) => {
                 write!(out, "COMMON{} {symbol}({words})", Maybe(external))
             }

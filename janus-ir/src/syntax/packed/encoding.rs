@@ -340,4 +340,6 @@ packed_enumeration!(Instruction {
     39 => Overlay(overlay),
     40 => OnStart(symbol),
     41 => Loose,
+    42 => View(title, symbol),
+    43 => Count(column, procedure),
 });
