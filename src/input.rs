@@ -3,6 +3,7 @@
 use crate::cli::{Settings, SourceLanguage};
 use crate::failure::{self, Refused};
 use crate::front_ends::{self, FrontEnd};
+use crate::output;
 use anyhow::{Context, Result};
 use janus_ir::program::Program;
 use janus_ir::syntax::{Instruction, Line, PackedText, Text};
@@ -13,7 +14,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Files that go to the target's own compiler.
-const FOREIGN_EXTENSIONS: &[&str] = &["f90", "c", "o"];
+pub const FOREIGN_EXTENSIONS: &[&str] = &["f90", "c", "o"];
 
 /// The steps in a piece of a huge procedure. So much fits in the cache while it is optimised.
 const PIECE_LENGTH: usize = 3_000;
@@ -264,6 +265,10 @@ impl Input {
 
     /// Shows dumps and warnings, and refuses a program with errors.
     pub fn load(files: Vec<File>, settings: &Settings, mixed: MixedFortran) -> Result<Self> {
+        if let Some(profile) = &settings.debugging.profile {
+            let paths: Vec<PathBuf> = files.iter().map(|file| file.path.clone()).collect();
+            output::refuse_overwriting(profile, &paths)?;
+        }
         let mut input = Self::gather_for(files, settings, mixed)?;
         input.shows_warnings = true;
         input.refuse_fortran_90()?;

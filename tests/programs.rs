@@ -12,9 +12,15 @@
 //! | `.status` | the exit status | 0 |
 //! | `.in` | the standard input | nothing |
 //! | `.flags` | further flags for `janusc run` | none |
+//! | `.dump` | what `--debug` adds to the standard error | anything |
+//! | `.profile` | what `--profile` writes | anything |
+//!
+//! Each program also runs with both those flags: in every way if it has one of their files, and else
+//! in two. The names of these tests end in `::debugged`.
 //!
 //! Tests are named `TARGET::LEVEL::GROUP/NAME`, so `cargo test --test programs vax::` runs one
-//! target. With `BLESS=1`, `interp::O0` writes what it finds as the expected results.
+//! target. With `BLESS=1`, `interp::O0` writes what it finds as the expected results. It makes no
+//! `.dump` or `.profile`, but fills an empty one.
 
 use libtest_mimic::{Arguments, Failed, Trial};
 use std::fs::{self, File};
@@ -24,7 +30,8 @@ use std::process::{Command, ExitCode, Stdio};
 
 const TARGETS: [&str; 5] = ["interp", "native", "fortran", "s360", "vax"];
 const LEVELS: [&str; 2] = ["O0", "O2"];
-const STORED_WAYS: [(&str, &str); 2] = [("interp", "O0"), ("native", "O2")];
+const TWO_WAYS: [(&str, &str); 2] = [("interp", "O0"), ("native", "O2")];
+const PROFILE: &str = "profile.txt";
 const SECONDS_ALLOWED: &str = "120";
 /// The status of `timeout` when the time is up.
 const TIMED_OUT: i32 = 124;
@@ -35,6 +42,7 @@ struct Program {
     path: PathBuf,
     /// A release wrote it, so `BLESS` leaves its results alone.
     is_stored: bool,
+    is_debugged: bool,
 }
 
 impl Program {
@@ -61,6 +69,7 @@ impl Program {
         command
             .args([SECONDS_ALLOWED, env!("CARGO_BIN_EXE_janusc"), "run", "-t", target])
             .arg(format!("-{level}"))
+            .args(if self.is_debugged { &["--debug", "--profile", PROFILE][..] } else { &[] })
             .args(self.text_beside("flags")?.unwrap_or_default().split_whitespace())
             .args(units.iter().filter_map(|unit| unit.file_name()))
             .current_dir(folder)
@@ -76,30 +85,62 @@ impl Program {
         if status == TIMED_OUT {
             return Err(format!("no end in {SECONDS_ALLOWED} seconds").into());
         }
-        let results = [
-            ("status", format!("{status}\n"), Some("0\n")),
-            ("err", String::from_utf8(output.stderr)?, Some("")),
-            ("out", String::from_utf8(output.stdout)?, None),
-        ];
         let blesses = (target, level) == ("interp", "O0")
             && !self.is_stored
             && std::env::var_os("BLESS").is_some();
+        let mut errors = String::from_utf8(output.stderr)?;
         let mut report = String::new();
-        for (extension, found, default) in results {
-            if blesses && default != Some(&found) {
-                fs::write(self.beside(extension), &found)?;
-            } else if blesses && self.beside(extension).exists() {
-                fs::remove_file(self.beside(extension))?;
+        if self.is_debugged {
+            let message = self.text_beside("err")?.unwrap_or_default();
+            let dump = errors.strip_prefix(&message).unwrap_or(&errors).to_owned();
+            if status != 0 && errors.starts_with(&message) {
+                errors = message;
             }
-            let expected = self.text_beside(extension)?;
-            let expected = expected.as_deref().or(default).ok_or("there is no .out file")?;
-            if found != expected {
-                let difference = similar::TextDiff::from_lines(expected, &found);
-                let title = format!("expected .{extension}");
-                report += &difference.unified_diff().header(&title, "found").to_string();
+            // A program that is refused, or ends by `Y EXIT`, writes none.
+            let profile = fs::read_to_string(folder.path().join(PROFILE)).unwrap_or_default();
+            for (extension, found) in [("dump", dump), ("profile", profile)] {
+                if self.beside(extension).exists() {
+                    report += &self.difference(extension, &found, None, blesses)?;
+                }
             }
         }
+        let results = [
+            ("status", format!("{status}\n"), Some("0\n")),
+            ("err", errors, Some("")),
+            ("out", String::from_utf8(output.stdout)?, None),
+        ];
+        for (extension, found, default) in results {
+            report += &self.difference(extension, &found, default, blesses && !self.is_debugged)?;
+        }
         if report.is_empty() { Ok(()) } else { Err(report.into()) }
+    }
+
+    /// Empty if a result is what its file holds, or without that file the default.
+    fn difference(
+        &self,
+        extension: &str,
+        found: &str,
+        default: Option<&str>,
+        blesses: bool,
+    ) -> Result<String, Failed> {
+        if blesses && default != Some(found) {
+            fs::write(self.beside(extension), found)?;
+        } else if blesses && self.beside(extension).exists() {
+            fs::remove_file(self.beside(extension))?;
+        }
+        let expected = self.text_beside(extension)?;
+        let expected = expected.as_deref().or(default).ok_or("there is no .out file")?;
+        let difference = similar::TextDiff::from_lines(expected, found);
+        let title = format!("expected .{extension}");
+        Ok(difference.unified_diff().header(&title, "found").to_string())
+    }
+
+    fn ways(&self) -> Vec<(&'static str, &'static str)> {
+        let expects_more = self.beside("dump").exists() || self.beside("profile").exists();
+        if self.is_stored || self.is_debugged && !expects_more {
+            return TWO_WAYS.to_vec();
+        }
+        TARGETS.iter().flat_map(|&target| LEVELS.map(|level| (target, level))).collect()
     }
 }
 
@@ -124,17 +165,18 @@ fn main() -> io::Result<ExitCode> {
     let stored = root.join("tests/release/stored");
     let mut groups = entries(&root.join("tests/programs"))?;
     groups.extend([root.join("examples"), stored.clone()]);
-    let all_ways: Vec<(&str, &str)> =
-        TARGETS.iter().flat_map(|&target| LEVELS.map(|level| (target, level))).collect();
     let mut trials = Vec::new();
     for group in groups.iter().filter(|group| group.is_dir()) {
         let is_stored = *group == stored;
-        let ways = if is_stored { &STORED_WAYS[..] } else { &all_ways };
         for path in entries(group)?.into_iter().filter(|path| is_program(path)) {
-            for &(target, level) in ways {
-                let title = format!("{target}::{level}::{}/{}", stem(group), stem(&path));
-                let program = Program { path: path.clone(), is_stored };
-                trials.push(Trial::test(title, move || program.test(target, level)));
+            for (is_debugged, suffix) in [(false, ""), (true, "::debugged")] {
+                let program = Program { path: path.clone(), is_stored, is_debugged };
+                for (target, level) in program.ways() {
+                    let title =
+                        format!("{target}::{level}::{}/{}{suffix}", stem(group), stem(&path));
+                    let program = program.clone();
+                    trials.push(Trial::test(title, move || program.test(target, level)));
+                }
             }
         }
     }

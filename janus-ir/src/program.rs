@@ -70,6 +70,9 @@ pub struct Program {
     pub lines: SourceLines,
     /// What the linker has to say of a program that can be run all the same.
     pub warnings: Vec<Diagnostic>,
+    /// Whether a dump or a hook may read the variables of the procedures that a fault has ended.
+    /// Their frames must then stay as they are.
+    pub reads_frames_after_faults: bool,
     pub(crate) routines: Vec<(Routine, ProcedureId)>,
 }
 

@@ -124,7 +124,7 @@ impl Generator {
 
     fn instruction(&mut self) -> Instruction {
         use Instruction::*;
-        match self.0.u8(..46) {
+        match self.0.u8(..48) {
             0 => Marker(self.pick(self::Marker::ALL), self.name()),
             1 => Finish(self.maybe(Self::name)),
             2 => Source(self.string()),
@@ -196,6 +196,8 @@ impl Generator {
             42 => {
                 Convert(self.pick(StorageMode::ALL).into(), self.mode(), self.maybe(Self::operand))
             }
+            43 => View(self.string(), self.maybe(Self::name)),
+            44 => Count(self.number(), self.maybe(Self::string)),
             _ => {
                 let flags = [Flags::NONE, Flags::N, Flags::R, Flags::V];
                 let flags = self.pick(&flags).with(self.pick(&flags));

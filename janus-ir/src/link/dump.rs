@@ -12,7 +12,6 @@
 //! ```
 
 use super::adapters::Adapter;
-use super::hooks::{Hook, Moment};
 use super::insertions::Insertions;
 use super::resolve::Resolver;
 use super::tables::{CodePlace, Tables};
@@ -28,7 +27,8 @@ use std::collections::BTreeSet;
 
 /// Procedures of the library, each with the one that it is made to call first, with its own
 /// arguments. A program without a dump thus has no trace of one.
-const PRELUDES: [(&str, &str); 3] = [
+const PRELUDES: [(&str, &str); 4] = [
+    ("BEGIN_FAILURE_$", "NOTE_FAILURE_$"),
     ("END_FAILURE_$", "WRITE_DUMP_$"),
     ("FAULT_$", "NOTE_FAULT_$"),
     ("EXHAUSTED_$", "NOTE_FULL_HEAP_$"),
@@ -66,6 +66,7 @@ struct Preparer<'a> {
 pub fn prepare(resolver: &mut Resolver, insertions: &mut Insertions) {
     // The linker's errors will say what the library lacks.
     let Some(chain) = Chain::load(resolver) else { return };
+    resolver.tables.has_dump = true;
     resolver.tables.exempt_views();
     let procedures = resolver.tables.procedures.iter_enumerated();
     let users: Vec<ProcedureId> = procedures
@@ -101,16 +102,8 @@ impl Chain {
 
 impl Tables {
     /// The procedures that `VIEW`s name, in the order of the text.
-    fn view_procedures(&self) -> BTreeSet<ProcedureId> {
+    pub fn view_procedures(&self) -> BTreeSet<ProcedureId> {
         self.views.values().flatten().filter_map(|(_, view)| view.procedure).collect()
-    }
-
-    pub fn view_hooks(&self) -> impl Iterator<Item = Hook> {
-        self.view_procedures().into_iter().map(|procedure| Hook {
-            procedure,
-            moment: Moment::Dump,
-            neighbours: procedure..procedure,
-        })
     }
 
     /// Makes library procedures of the views and of what they call: those get no record, and can

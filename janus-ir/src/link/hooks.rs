@@ -35,6 +35,13 @@ pub struct Hook {
     pub neighbours: Range<ProcedureId>,
 }
 
+impl Hook {
+    /// One that is wanted whatever else is linked.
+    pub fn alone(procedure: ProcedureId, moment: Moment) -> Self {
+        Self { procedure, moment, neighbours: procedure..procedure + 1 }
+    }
+}
+
 impl Tables {
     /// The library's hooks come first, since the user's may call it.
     pub fn call_at_start(&mut self, main: ProcedureId, hooks: &[Hook]) {

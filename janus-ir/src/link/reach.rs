@@ -130,8 +130,9 @@ impl Reached {
             self.follow_calls(resolver);
         }
         // A view that may jump makes every hook that may fault seem to, and so is refused first.
-        let views = resolver.tables.view_hooks();
-        self.hooks = views.filter(|view| self.procedures.contains(&view.procedure)).collect();
+        let views = resolver.tables.view_procedures();
+        let views = views.intersection(&self.procedures);
+        self.hooks = views.map(|&view| Hook::alone(view, Moment::Dump)).collect();
         self.hooks.extend(hooks);
     }
 
@@ -143,7 +144,8 @@ impl Reached {
                 || self.procedures.range(hook.neighbours.clone()).next().is_some();
             is_needed && (can_exit || hook.moment == Moment::Start)
         };
-        resolver.tables.hooks.iter().filter(is_wanted).cloned().collect()
+        let last = resolver.tables.last_hook.map(|last| Hook::alone(last, Moment::Exit));
+        resolver.tables.hooks.iter().filter(is_wanted).cloned().chain(last).collect()
     }
 
     fn add_routine(&mut self, resolver: &mut Resolver, routine: Routine) {
@@ -218,6 +220,10 @@ impl Reached {
     ) -> Result<Program, Diagnostic> {
         let mut tables = resolver.tables;
         let warnings = tables.missing_procedures();
+        let sees_main = |hook: &Hook| {
+            hook.moment == Moment::Exit && tables.procedures[hook.procedure].parent.is_some()
+        };
+        let reads_frames_after_faults = tables.has_dump || self.hooks.iter().any(sees_main);
         let is_reached = |(id, _): &(ProcedureId, Procedure)| self.procedures.contains(id);
         let mut kept: Vec<(ProcedureId, Procedure)> =
             tables.procedures.into_iter_enumerated().filter(is_reached).collect();
@@ -258,6 +264,7 @@ impl Reached {
             main: 0.into(),
             lines,
             warnings,
+            reads_frames_after_faults,
             routines: self
                 .routines
                 .into_iter()

@@ -139,8 +139,11 @@ pub struct Tables {
     /// Fields that lie so many words into their records.
     pub offset_fields: FxHashMap<u32, FieldId>,
     pub hooks: Vec<Hook>,
+    /// Writes the profile, after all other hooks at exit.
+    pub last_hook: Option<ProcedureId>,
     /// Each procedure's `VIEW`s, with the steps that they stand before.
     pub views: FxHashMap<ProcedureId, Vec<(usize, View)>>,
+    pub has_dump: bool,
     pub counts: Vec<Count>,
     pub loose: Loose,
     /// The procedures that the linker has put between a call and its callee.

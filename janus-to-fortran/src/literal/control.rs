@@ -82,6 +82,30 @@ impl Translator<'_> {
 
     /// Has a routine of `supervisor.f` prepare what the supervisor does next, and never goes on.
     fn leave_by(&mut self, condition: Option<Expression>, routine: Name, arguments: Parts) {
+        if self.plan.program.reads_frames_after_faults && !self.procedure.is_library {
+            self.leave_from_above(condition, routine, arguments);
+        } else {
+            self.leave_over_frame(condition, routine, arguments);
+        }
+    }
+
+    /// Gives the routine an empty frame to overwrite, in the place of this procedure's.
+    fn leave_from_above(&mut self, condition: Option<Expression>, routine: Name, arguments: Parts) {
+        let onwards = condition.map(|condition| {
+            let onwards = self.code.label();
+            self.code.go_to_if(!condition, onwards);
+            onwards
+        });
+        let arguments = arguments.into_iter().map(|each| self.code.copy(each).into()).collect();
+        let frame = [self.plan.main_frame.into(), 1.into(), self.top().by_value(), 1.into()];
+        self.code.call(routines::ENTER, frame);
+        self.leave_over_frame(None, routine, arguments);
+        if let Some(onwards) = onwards {
+            self.code.place(onwards);
+        }
+    }
+
+    fn leave_over_frame(&mut self, condition: Option<Expression>, routine: Name, arguments: Parts) {
         let mut arguments: Parts = arguments.into_iter().map(Expression::by_value).collect();
         arguments.push(self.site_number());
         let call = Statement::Call(routine, arguments);
@@ -137,6 +161,12 @@ impl Translator<'_> {
     /// Without a condition, the fault is certain.
     pub fn fault_if(&mut self, condition: Option<Expression>, fault: Fault) {
         self.end_by(condition, Routine::Fault, (fault as i32).into());
+    }
+
+    /// For a procedure that has not yet begun to use its frame.
+    pub fn stack_fault_if(&mut self, condition: Expression) {
+        let arguments = [self.plan.routine_number(Routine::Fault), Fault::Stack as i32];
+        self.leave_over_frame(Some(condition), routines::FAIL, arguments.map(Into::into).to_vec());
     }
 
     pub fn trap(&mut self, condition: Option<Condition>, text: VariableId) {

@@ -238,7 +238,7 @@ impl<'a> Translator<'a> {
             // Others may eat into the reserve, so that the fault names a procedure that recurs.
             let spare = if self.procedure.is_recursive { 0 } else { STACK_RESERVE as i32 / 2 };
             let limit = Expression::from(LIMIT).plus(spare - self.highest);
-            self.fault_if(Some(Expression::from(MP).is(Condition::Gt, limit)), Fault::Stack);
+            self.stack_fault_if(Expression::from(MP).is(Condition::Gt, limit));
         }
         self.clear_variables();
         if let Some(top) = self.frame.top {

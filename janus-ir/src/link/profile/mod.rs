@@ -6,7 +6,6 @@
 mod form;
 mod layout;
 
-use super::hooks::{Hook, Moment};
 use super::insertions::Insertions;
 use super::resolve::Resolver;
 use super::tables::{CodePlace, Section, Tables};
@@ -23,7 +22,7 @@ use rustc_hash::FxHashSet;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Profile<'a> {
-    /// The name of its file. If that ends in `.lcov` it is a tracefile of LCOV, and else a listing.
+    /// The name of its file, or `-` for the standard output. If that ends in `.lcov` it is a tracefile of LCOV, and else a listing.
     pub file: &'a [u8],
     /// The folder that the sources' names start from. A tracefile gives it with each.
     pub folder: &'a str,
@@ -91,12 +90,7 @@ pub fn prepare(
     if let Err(error) = tables.define_section(section) {
         tables.errors.push(error);
     }
-    if let Some(procedure) = resolver.library_procedure("WRITE_PROFILE_$")
-        && let Some(main) = resolver.tables.main
-    {
-        let hook = Hook { procedure, moment: Moment::Exit, neighbours: main..main + 1 };
-        resolver.tables.hooks.push(hook);
-    }
+    resolver.tables.last_hook = resolver.library_procedure("WRITE_PROFILE_$");
 }
 
 fn counted_places<'a>(

@@ -1,0 +1,38 @@
+          count:  line: views.jan
+              -:     1: # A view holds from where it is passed. A procedure without one is shown by its name.
+              -:     2: START VIEWS.
+              -:     3: BEGIN MAIN M0.
+              -:     4: PAREND MAIN M0.
+              -:     5: SPACE INT DISP0 N.
+              -:     6:
+              -:     7: BEGIN DISP1 SHOW.
+              -:     8: PAREND DISP1 SHOW.
+              -:     9: RCALL X DUMP_LINE_$.
+              -:    10: RARGLOC ADDR ASTRING "n: \00".
+              -:    11: RCEND X DUMP_LINE_$.
+              -:    12: RCALL X DUMP_INTEGER_$.
+              -:    13: RARG INT DISP0 N.
+              -:    14: RCEND X DUMP_INTEGER_$.
+              -:    15: END DISP1 SHOW.
+              -:    16:
+              -:    17: BEGIN DISP1 PLAIN.
+              -:    18: PAREND DISP1 PLAIN.
+              -:    19: TRAP "enough".
+              -:    20: END DISP1 PLAIN.
+              -:    21:
+              -:    22: BEGIN DISP1 HIDDEN.
+              -:    23: PAREND DISP1 HIDDEN.
+              -:    24: VIEW "".
+              -:    25: RCALL R PLAIN.
+              -:    26: RCEND R PLAIN.
+              -:    27: END DISP1 HIDDEN.
+              -:    28:
+              1:    29: COUNT 1 "start".
+              -:    30: LOAD INT AINT 7.
+              -:    31: STORE(N) INT DISP0 N.
+              -:    32: VIEW "the outer part" R SHOW.
+              -:    33: RCALL R HIDDEN.
+              -:    34: RCEND R HIDDEN.
+          #####:    35: COUNT 1.
+              -:    36: END MAIN M0.
+              -:    37: FINISH.
