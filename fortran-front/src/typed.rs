@@ -4,6 +4,7 @@
 pub use crate::syntax::ast::{FileAction, Motion};
 
 use index_vec::IndexVec;
+use janus_ir::syntax::Name;
 use janus_ir::{Condition, Decimal};
 use janus_source::Span;
 use std::fmt;
@@ -333,6 +334,8 @@ pub enum Form {
     /// The arguments have the types of the dummies, but for the lengths of characters.
     Formula(FormulaId, Vec<Expression>),
     Call(Box<Call>),
+    /// A number that the emitter has worked out already, into the temporary of this name.
+    Held(Name),
 }
 
 impl Expression {
@@ -379,7 +382,7 @@ impl Expression {
     pub fn operands(&self) -> impl Iterator<Item = &Self> {
         let mut ends: &[Self] = &[];
         let operands: &[Self] = match &self.form {
-            Form::Integer(_) | Form::Real(_) | Form::Text(_) | Form::Call(_) => &[],
+            Form::Integer(_) | Form::Real(_) | Form::Text(_) | Form::Call(_) | Form::Held(_) => &[],
             Form::Load(place) => {
                 if let Some(substring) = &place.substring {
                     ends = &substring.ends;

@@ -6,8 +6,8 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 /// The identifiers of the flags for compiling.
-pub const IDS: [&str; 7] =
-    ["columns", "real", "one_trip", "charset", "carriage", "blank_zero", "std"];
+pub const IDS: [&str; 8] =
+    ["columns", "real", "one_trip", "charset", "carriage", "blank_zero", "std", "checks"];
 
 const HEADING: &str = "Programs in Fortran";
 
@@ -40,6 +40,20 @@ enum Standard {
     Of1978,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Check {
+    /// A subscript or a substring outside its bounds, or outside the actual argument
+    Subscripts,
+    /// A variable or an element that is used before it is set
+    Unset,
+    /// An integer result that does not fit
+    Overflow,
+    /// An argument or a function of another type than is used, or a missing argument
+    Arguments,
+    /// All of these
+    All,
+}
+
 #[derive(Args, Clone)]
 pub struct FortranFlags {
     /// The last column of a line that is read, such as 132
@@ -65,6 +79,11 @@ pub struct FortranFlags {
     /// Warn of what this standard lacks, and of calls and COMMON blocks that disagree
     #[arg(long, value_enum, value_name = "YEAR", help_heading = HEADING)]
     std: Option<Standard>,
+    /// Check for faults as the program runs: of all kinds, or of those after =
+    #[arg(long, value_enum, value_name = "KINDS", help_heading = HEADING)]
+    #[arg(num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    #[arg(default_missing_value = "all")]
+    checks: Vec<Check>,
     /// Where the names of the sources start from, if not the current folder.
     #[arg(skip)]
     base_folder: PathBuf,
@@ -84,6 +103,11 @@ impl FortranFlags {
             Standard::Of1966 => fortran_front::Standard::Fortran66,
             Standard::Of1978 => fortran_front::Standard::Fortran77,
         });
+        let is_chosen = |kind| self.checks.contains(&kind) || self.checks.contains(&Check::All);
+        options.checks.subscripts = is_chosen(Check::Subscripts);
+        options.checks.unset = is_chosen(Check::Unset);
+        options.checks.overflow = is_chosen(Check::Overflow);
+        options.checks.arguments = is_chosen(Check::Arguments);
         options
     }
 
@@ -111,6 +135,8 @@ impl FortranFlags {
                 flags.push(flag.into());
             }
         }
+        let kinds = self.checks.iter().filter_map(Check::to_possible_value);
+        flags.extend(kinds.map(|kind| format!("--checks={}", kind.get_name())));
         flags
     }
 }

@@ -1,5 +1,6 @@
 //! The command itself: its statuses, messages, files and limits.
 
+mod checks;
 mod clock;
 mod compare;
 mod diagnostics;

@@ -1,6 +1,8 @@
 //! Calls: of subprograms, whose arguments are all addresses, and of the library.
 
 use super::Emitter;
+use super::characters::Characters;
+use super::checks::{Access, Actual};
 use super::storage::{Cell, Home, Purpose, is_misaligned};
 use super::symbols::{self, Symbols};
 use super::values::primitive;
@@ -22,6 +24,40 @@ pub struct Externs {
 
 /// The misaligned variables of a call, and the copies that are passed for them.
 type Shadows = Vec<(VariableId, Home)>;
+
+/// What a call gives. A function of complex numbers or of characters is given the place for its
+/// value, before its arguments.
+pub enum Outcome {
+    Nothing,
+    AlternateReturn,
+    Number(Type),
+    Complex(Type, Location),
+    Characters(Characters),
+}
+
+impl Outcome {
+    /// The type of the function, if one is called.
+    pub fn of(&self) -> Option<Type> {
+        match self {
+            Self::Nothing | Self::AlternateReturn => None,
+            Self::Number(of) | Self::Complex(of, _) => Some(*of),
+            Self::Characters(_) => Some(Type::characters(0)),
+        }
+    }
+
+    fn mode(&self) -> Option<Primitive> {
+        match self {
+            Self::AlternateReturn => Some(Primitive::Int),
+            Self::Number(of) => Some(primitive(*of)),
+            _ => None,
+        }
+    }
+}
+
+/// The bytes of the copy of a constant text that is passed.
+pub fn packed_bytes(text: &str) -> u32 {
+    (text.chars().count() as u32).max(1).next_multiple_of(Type::DOUBLE.size)
+}
 
 impl Emitter<'_> {
     /// In a `LOOSE` module each call has its own heading, so the declaration has none.
@@ -61,28 +97,30 @@ impl Emitter<'_> {
         self.invoke(Operand::Code(Reach::External, name.into()), result, arguments);
     }
 
-    /// A function of complex numbers or of characters is given the place for its value first.
-    pub fn call(
-        &mut self,
-        call: &Call,
-        result: Option<Primitive>,
-        pass_destination: impl FnOnce(&mut Self),
-    ) {
+    pub fn call(&mut self, call: &Call, outcome: &Outcome) {
         let target = match &call.callee {
             Callee::External(external) => self.external(external),
             Callee::Dummy(_) => Location { variable: None, fields: Vec::new(), index: None }.into(),
         };
         let mut shadows = Shadows::new();
-        self.invoke(target, result, |this| {
-            pass_destination(this);
-            for argument in &call.arguments {
-                this.argument(argument, call.keeps_arguments, &mut shadows);
+        let mut actuals = Vec::from_iter(self.destination(outcome));
+        self.invoke(target, outcome.mode(), |this| {
+            match outcome {
+                Outcome::Complex(_, place) => this.pass_location(place.clone()),
+                Outcome::Characters(room) => this.pass_characters(room),
+                _ => {}
             }
+            for argument in &call.arguments {
+                actuals.push(this.argument(call, argument, actuals.len(), &mut shadows));
+            }
+            this.describe_call(&call.callee, &actuals, outcome);
             if let Callee::Dummy(dummy) = call.callee {
+                this.check_callable(dummy);
                 let home = this.home(dummy);
                 this.operate_on(Operation::Base, Primitive::Addr, home.location);
             }
         });
+        self.await_answer(call);
         for (variable, shadow) in shadows {
             let bytes = self.unit.variables[variable].bytes().unwrap_or(0);
             self.move_bytes(
@@ -93,37 +131,48 @@ impl Emitter<'_> {
         }
     }
 
-    fn argument(&mut self, argument: &Argument, must_last: bool, shadows: &mut Shadows) {
-        let purpose = if must_last { Purpose::LastingArgument } else { Purpose::Argument };
+    /// Passes the argument that has this position among the addresses.
+    fn argument(
+        &mut self,
+        call: &Call,
+        argument: &Argument,
+        position: usize,
+        shadows: &mut Shadows,
+    ) -> Actual {
+        let purpose =
+            if call.keeps_arguments { Purpose::LastingArgument } else { Purpose::Argument };
         match argument {
-            Argument::Place(place) if self.unit.type_at(place).is_character() => {
-                self.pass_place_and_size(place);
+            Argument::Place(place) => {
+                let place = self.checked_actual(place, &call.callee, position);
+                self.place_argument(&place, shadows);
+                Actual::Place(place)
             }
             Argument::Value(Expression { form: Form::Text(text), of }) => {
                 self.pass_packed(text);
                 self.pass_count(of.size);
+                Actual::constant_text(text)
             }
             Argument::Value(value) if value.of.is_character() => {
                 let copy = self.own_characters(value, purpose);
                 self.pass_characters(&copy);
+                Actual::characters(&copy)
             }
-            Argument::Place(place) if is_misaligned(&self.unit.variables[place.variable]) => {
-                let shadow = self.filled_shadow(place.variable, shadows);
-                let site = self.locate_in(shadow, place);
-                self.pass_location(site.part(0));
-            }
-            Argument::Place(place) => self.pass_place(place),
             Argument::Value(value) => {
                 let copy = self.copy_of(value, purpose);
                 self.pass_location(copy);
+                Actual::value(value.of)
             }
-            Argument::Hollerith(text) => self.pass_packed(text),
+            Argument::Hollerith(text) => {
+                self.pass_packed(text);
+                Actual::constant_text(text)
+            }
             Argument::Subprogram(external, length) => {
                 let target = self.external(external);
                 self.pass_procedure(&external.name, target);
                 if let Some(length) = length {
                     self.pass_count(*length);
                 }
+                Actual::subprogram(&external.name)
             }
             Argument::Intrinsic(name, formula) => {
                 let known = self.wrappers.iter().position(|wrapper| wrapper.0 == *name);
@@ -132,7 +181,20 @@ impl Emitter<'_> {
                 }
                 let symbol = self.wrappers[known.unwrap_or(self.wrappers.len() - 1)].2.clone();
                 self.pass_procedure(name, Operand::Code(Reach::Module, symbol));
+                Actual::subprogram(name)
             }
+        }
+    }
+
+    fn place_argument(&mut self, place: &Place, shadows: &mut Shadows) {
+        if self.unit.type_at(place).is_character() {
+            self.pass_place_and_size(place);
+        } else if is_misaligned(&self.unit.variables[place.variable]) {
+            let shadow = self.filled_shadow(place.variable, shadows);
+            let site = self.locate_in(shadow, place);
+            self.pass_location(site.part(0));
+        } else {
+            self.pass_place(place);
         }
     }
 
@@ -162,7 +224,7 @@ impl Emitter<'_> {
     /// Passes a copy of a Hollerith constant. Blanks fill its last double word, of whatever type the
     /// callee takes it to be.
     pub fn pass_packed(&mut self, text: &str) {
-        let bytes = (text.chars().count() as u32).max(1).next_multiple_of(Type::DOUBLE.size);
+        let bytes = packed_bytes(text);
         let symbol = self.symbols.fresh("TEXT");
         let copy = self.declare_static(symbol, Primitive::Int.into(), Some(bytes / 4));
         self.pack(text, bytes, |this| this.pass_location(copy.clone()));
@@ -220,7 +282,8 @@ impl Emitter<'_> {
     /// Passes a value itself, a complex one as its two parts, and characters by address and length.
     pub fn pass_value(&mut self, value: &Expression) {
         if let (Form::Load(place), Class::Character) = (&value.form, value.of.class) {
-            self.pass_place_and_size(place);
+            let place = self.checked(place, Access::Read);
+            self.pass_place_and_size(&place);
         } else if value.of.is_character() {
             let text = self.characters(value);
             self.pass_characters(&text);

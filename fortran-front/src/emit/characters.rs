@@ -1,6 +1,8 @@
 //! Character values. Each is an address and a length, which the library's routines work on.
 
 use super::Emitter;
+use super::calls::Outcome;
+use super::checks::Access;
 use super::places::Site;
 use super::storage::{Cell, Purpose, location};
 use crate::typed::{Bound, Callee, Expression, Form, Intrinsic, Place, Type};
@@ -17,13 +19,13 @@ const LONGEST_TEMPORARY: u32 = 1024;
 /// They stay where they are until the innermost [`Emitter::scoped`] ends.
 #[derive(Clone)]
 pub struct Characters {
-    address: Address,
+    pub address: Address,
     /// A negative one counts as 0.
     pub length: Operand,
 }
 
 #[derive(Clone)]
-enum Address {
+pub enum Address {
     Of(Location),
     HeldIn(Location),
 }
@@ -47,7 +49,7 @@ impl Emitter<'_> {
     pub fn characters(&mut self, value: &Expression) -> Characters {
         crate::deeper(|| match &value.form {
             Form::Text(text) => self.constant_text(text),
-            Form::Load(place) => self.characters_at(place),
+            Form::Load(place) => self.checked_characters(place, Access::Read),
             Form::Intrinsic(Intrinsic::Trim, arguments) => {
                 let whole = self.characters(&arguments[0]);
                 self.library("F_LEN_TRIM_CHARACTER_$", Some(Primitive::Int), |this| {
@@ -71,7 +73,7 @@ impl Emitter<'_> {
                     _ => count(value.of.size),
                 };
                 let result = self.buffer(length, purpose);
-                self.call(call, None, |this| this.pass_characters(&result));
+                self.call(call, &Outcome::Characters(result.clone()));
                 result
             }
             Form::Intrinsic(Intrinsic::Character, arguments) => {
@@ -108,6 +110,19 @@ impl Emitter<'_> {
         Characters { address: Address::Of(self.texts.places[text].clone()), length: count(length) }
     }
 
+    pub fn checked_characters(&mut self, place: &Place, access: Access) -> Characters {
+        let place = self.checked(place, access);
+        self.characters_at(&place)
+    }
+
+    /// The same as [`Self::characters`], where not all of a variable need be set.
+    pub fn loose_characters(&mut self, value: &Expression) -> Characters {
+        match &value.form {
+            Form::Load(place) => self.checked_characters(place, Access::Touch),
+            _ => self.characters(value),
+        }
+    }
+
     pub fn characters_at(&mut self, place: &Place) -> Characters {
         let (site, length) = match &place.substring {
             Some(substring) if substring.length == 0 => {
@@ -138,7 +153,7 @@ impl Emitter<'_> {
     }
 
     /// Room for so many characters.
-    fn buffer(&mut self, length: Operand, purpose: Purpose) -> Characters {
+    pub fn buffer(&mut self, length: Operand, purpose: Purpose) -> Characters {
         if let Operand::Constant(Constant::Int(known @ 1..)) = length
             && known.unsigned_abs() <= LONGEST_TEMPORARY
         {
@@ -212,6 +227,15 @@ impl Emitter<'_> {
         self.operate_on(Operation::RArg, Primitive::Int, text.length.clone());
     }
 
+    pub fn push_address_of(&mut self, text: &Characters) {
+        match &text.address {
+            Address::Of(place) => {
+                self.operate_on(Operation::SetLoc, Primitive::Addr, place.clone())
+            }
+            Address::HeldIn(cell) => self.load(Primitive::Addr, cell.clone()),
+        }
+    }
+
     /// Cuts them short, or fills up with blanks.
     pub fn copy_characters(&mut self, to: &Characters, from: &Characters) {
         self.library("F_ASSIGN_$", None, |this| {
@@ -223,11 +247,12 @@ impl Emitter<'_> {
     pub fn assign_characters(&mut self, place: &Place, value: &Expression) {
         if self.unit.type_at(place).size == 1 && value.of.size > 0 {
             self.first_code(value);
-            let site = self.locate(place);
+            let place = self.checked(place, Access::Write);
+            let site = self.locate(&place);
             return self.store(Cell::Byte, site.part(0));
         }
         let from = self.characters(value);
-        let to = self.characters_at(place);
+        let to = self.checked_characters(place, Access::Write);
         self.copy_characters(&to, &from);
     }
 
@@ -241,7 +266,8 @@ impl Emitter<'_> {
                 self.with_integer(Operation::Load, code.unwrap_or(first as u8).into());
             }
             Form::Load(place) => {
-                let site = self.locate(place);
+                let place = self.checked(place, Access::Read);
+                let site = self.locate(&place);
                 self.load(Cell::Byte, site.part(0));
             }
             Form::Intrinsic(Intrinsic::Character, arguments) => {

@@ -3,6 +3,7 @@
 //! Products and quotients round as gfortran's do.
 
 use super::Emitter;
+use super::calls::Outcome;
 use super::intrinsics::library_name;
 use super::places::Site;
 use super::storage::{Cell, Purpose};
@@ -79,7 +80,7 @@ impl Emitter<'_> {
             }
             Form::Call(call) => {
                 let result = self.temporary(value.of, Purpose::Argument);
-                self.call(call, None, |this| this.pass_location(result.location.clone()));
+                self.call(call, &Outcome::Complex(value.of, result.location.clone()));
                 self.load_parts(&result.into(), of)
             }
             _ => unreachable!("no other form is complex"),

@@ -1,8 +1,12 @@
 //! The statements that open, close, describe and position files.
 
 use super::Emitter;
+use super::checks::Access;
 use crate::typed::{Control, FileAction, FileDefinition, FileStatement, Given, Motion};
 use janus_ir::Primitive;
+
+/// The property of an OPEN that names a variable for later statements to set.
+const ASSOCIATED_VARIABLE: &str = "VARIABLE";
 
 impl Emitter<'_> {
     /// The library is given each property, then acts, and then is asked each question.
@@ -14,7 +18,11 @@ impl Emitter<'_> {
                 Given::Word => {}
                 Given::Value(value) => this.pass_value(value),
                 Given::Storage(place, bytes) => {
-                    this.pass_place(place);
+                    let place = this.checked_start(place);
+                    if *name == ASSOCIATED_VARIABLE {
+                        this.mark_variable_set(place.variable);
+                    }
+                    this.pass_place(&place);
                     this.pass_count(*bytes);
                 }
             });
@@ -29,7 +37,8 @@ impl Emitter<'_> {
         for (name, place) in asked {
             let routine = format!("F_ASK_{name}_$");
             if self.unit.type_at(place).is_character() {
-                self.library(&routine, None, |this| this.pass_place_and_size(place));
+                let place = self.checked(place, Access::Write);
+                self.library(&routine, None, |this| this.pass_place_and_size(&place));
             } else {
                 self.library(&routine, Some(Primitive::Int), |_| {});
                 self.store_place(place);
@@ -57,8 +66,10 @@ impl Emitter<'_> {
             for value in [unit, records, record_bytes] {
                 this.pass_value(value);
             }
-            this.pass_place(variable);
+            let place = this.checked(variable, Access::Touch);
+            this.pass_place(&place);
             this.pass_count(this.unit.variables[variable.variable].of.size);
         });
+        self.mark_variable_set(variable.variable);
     }
 }

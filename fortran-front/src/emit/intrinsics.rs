@@ -103,7 +103,7 @@ impl Emitter<'_> {
             Intrinsic::Shift => self.shift(first, &arguments[1]),
             Intrinsic::Code => self.first_code(first),
             Intrinsic::Length => {
-                let length = self.characters(first).length;
+                let length = self.loose_characters(first).length;
                 self.push_length(&length);
             }
             Intrinsic::Conjugate | Intrinsic::Character | Intrinsic::Trim => {

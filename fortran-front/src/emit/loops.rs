@@ -41,6 +41,7 @@ impl Emitter<'_> {
         self.value(&control.first);
         let last = self.loop_constant(control, "LAST", &control.last);
         let step = self.loop_constant(control, "STEP", &control.step);
+        self.check_limit(control.variable, &last);
         let test = if of.is_floating() {
             self.count_turns(control, last, &step)
         } else {
@@ -165,6 +166,14 @@ impl Emitter<'_> {
     }
 
     pub fn close_loop(&mut self, open: OpenLoop) {
+        if matches!(open.test, Test::Limit(_, Operand::Location(_)) | Test::Masked { .. }) {
+            self.check_step(open.variable, &open.step);
+        }
+        // All else about the variable was checked when the loop began.
+        self.unchecked(|this| this.step_loop(open));
+    }
+
+    fn step_loop(&mut self, open: OpenLoop) {
         let variable = open.variable.into();
         self.load_place(&variable);
         if let Test::LimitBeforeStep(_, limit) = open.test {

@@ -2,10 +2,12 @@
 //!
 //! `procedures` writes the unit's procedures, `storage` its declarations and `initials` what fills
 //! them. `statements` writes the code, with `loops`, `transfers`, `files` and `calls`, and for expressions
-//! `values`, `complex`, `characters`, `intrinsics` and `places`. `symbols` chooses the names.
+//! `values`, `complex`, `characters`, `intrinsics` and `places`. `symbols` chooses the names, and
+//! `checks` adds what the program is to check as it runs.
 
 mod calls;
 mod characters;
+mod checks;
 mod complex;
 mod files;
 mod initials;
@@ -19,8 +21,8 @@ mod symbols;
 mod transfers;
 mod values;
 
-use crate::Options;
 use crate::typed::{BlockId, FormatId, FormulaId, LabelId, Unit, VariableId};
+use crate::{Checks, Options};
 use index_vec::IndexVec;
 use janus_ir::syntax::{Constant, Instruction, Line, Marker, Mode, Name, Operand, Reach};
 use janus_ir::{Condition, Flags, Operation, Primitive};
@@ -55,8 +57,11 @@ struct Emitter<'a> {
     externs: calls::Externs,
     /// The built-in functions that are passed as arguments, each with its procedure.
     wrappers: Vec<(Rc<str>, FormulaId, Name)>,
-    frame: procedures::Frame,
+    frame: procedures::Frame<'a>,
     loops: Vec<loops::OpenLoop>,
+    /// The checks for the code in hand: those of the options, or for some of our own code none.
+    checks: Checks,
+    declared: checks::Declared,
 }
 
 pub fn module(unit: &Unit, sources: &Sources, options: Options) -> Vec<Line> {
@@ -81,6 +86,8 @@ pub fn module(unit: &Unit, sources: &Sources, options: Options) -> Vec<Line> {
         wrappers: Vec::new(),
         frame: procedures::Frame::default(),
         loops: Vec::new(),
+        checks: options.checks,
+        declared: checks::Declared::new(unit, options.checks),
     };
     emitter.declare(Instruction::Marker(Marker::Start, symbols::spelled(&unit.name).into()));
     emitter.declare(Instruction::Loose);

@@ -1,6 +1,7 @@
 //! Variables and elements: their addresses, and loading and storing them.
 
 use super::Emitter;
+use super::checks::Access;
 use super::storage::{Cell, Home, Purpose, is_misaligned};
 use crate::typed::{Bound, Class, Expression, Place, Type};
 use janus_ir::syntax::{self, Index, Indexing, Location, Operand};
@@ -51,27 +52,60 @@ impl Emitter<'_> {
     }
 
     pub fn locate_in(&mut self, home: Home, place: &Place) -> Site {
-        let mut offset = self.cell_offset(&home, place);
+        let offset = self.place_offset(home.cell, place);
+        self.site(home, place, offset)
+    }
+
+    /// The same, with only those bits of the offset that a mask has.
+    pub fn locate_masked(&mut self, home: Home, place: &Place, mask: Operand) -> Site {
+        let mut offset = self.place_offset(home.cell, place);
+        self.push_constant(&mut offset);
+        self.operate_on(Operation::And, Primitive::Int, mask);
+        self.site(home, place, offset)
+    }
+
+    pub fn push_address_in(&mut self, home: Home, place: &Place) {
+        if home.is_indirect && place.operands().next().is_none() {
+            return self.load(Primitive::Addr, home.location);
+        }
+        let site = self.locate_in(home, place);
+        self.operate_on(Operation::SetLoc, Primitive::Addr, site.part(0));
+    }
+
+    /// Pushes how many bytes of its variable lie before a place.
+    pub fn push_byte_offset(&mut self, place: &Place) {
+        let mut offset = self.place_offset(Cell::Byte, place);
+        self.push_constant(&mut offset);
+    }
+
+    /// Likewise, how many elements.
+    pub fn push_element_offset(&mut self, place: &Place) {
+        let mut offset = self.element_offset(place);
+        self.push_constant(&mut offset);
+    }
+
+    fn place_offset(&mut self, cell: Cell, place: &Place) -> Offset {
+        let mut offset = self.cell_offset(cell, place);
         if let Some(substring) = &place.substring {
             self.add_term(&mut offset, &substring.ends[0]);
             offset.constant = offset.constant.wrapping_sub(1);
         }
-        self.site(home, place, offset)
+        offset
     }
 
-    /// The same for a substring whose first position has been worked out.
+    /// Locates a substring whose first position has been worked out.
     pub fn locate_from(&mut self, place: &Place, first: Operand) -> Site {
         let home = self.home(place.variable);
-        let mut offset = self.cell_offset(&home, place);
+        let mut offset = self.cell_offset(home.cell, place);
         let operation = if offset.is_on_stack { Operation::Add } else { Operation::Load };
         self.operate_on(operation, Primitive::Int, first);
         offset = Offset { is_on_stack: true, constant: offset.constant.wrapping_sub(1) };
         self.site(home, place, offset)
     }
 
-    fn cell_offset(&mut self, home: &Home, place: &Place) -> Offset {
+    fn cell_offset(&mut self, cell: Cell, place: &Place) -> Offset {
         let variable = &self.unit.variables[place.variable];
-        let width = Bound::Constant((variable.of.size / home.cell.bytes()).cast_signed());
+        let width = Bound::Constant((variable.of.size / cell.bytes()).cast_signed());
         let mut offset = self.element_offset(place);
         self.scale(&mut offset, variable.assumed_length.map_or(width, Bound::Variable));
         offset
@@ -181,6 +215,7 @@ impl Emitter<'_> {
 
     /// Where a place's value can be loaded from.
     pub fn readable(&mut self, place: &Place) -> Site {
+        let place = &*self.checked(place, Access::Read);
         let variable = &self.unit.variables[place.variable];
         if !is_misaligned(variable) {
             return self.locate(place);
@@ -196,6 +231,7 @@ impl Emitter<'_> {
 
     /// Has `write` store to a place, without touching the registers.
     pub fn write_to(&mut self, place: &Place, write: impl FnOnce(&mut Self, Site)) {
+        let place = &*self.checked(place, Access::Write);
         let variable = &self.unit.variables[place.variable];
         if !is_misaligned(variable) {
             let site = self.locate(place);
@@ -237,11 +273,13 @@ impl Emitter<'_> {
     }
 
     pub fn store_place(&mut self, place: &Place) {
+        self.check_narrowing_to(place.variable);
         self.write_to(place, |this, site| this.store(site.cell, site.part(0)));
     }
 
     /// Stores, and leaves the value on the stack.
     pub fn copy_to_place(&mut self, place: &Place) {
+        self.check_narrowing_to(place.variable);
         self.write_to(place, |this, site| {
             this.operate_on(Operation::Store, site.cell, site.part(0))
         });
@@ -267,6 +305,7 @@ impl Emitter<'_> {
             self.store_parts(&parts, &copy.clone().into());
         } else {
             self.value(value);
+            self.check_narrowing_of(value);
             self.store(copy.cell, copy.location.clone());
         }
         copy.location

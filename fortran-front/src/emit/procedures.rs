@@ -3,6 +3,7 @@
 //! A subprogram with ENTRYs is one procedure for its statements, and a short one for each entry,
 //! which leaves the addresses of its arguments in statics. Later calls find them there.
 
+use super::checks::Heading;
 use super::storage::{Cell, Home, Temporary, declaration, location};
 use super::values::primitive;
 use super::{Emitter, symbols};
@@ -22,12 +23,12 @@ const EBCDIC: u32 = 4;
 
 /// The procedure that is being written.
 #[derive(Default)]
-pub struct Frame {
+pub struct Frame<'a> {
     name: Name,
     is_main: bool,
     result: Option<Primitive>,
-    /// What a RETURN gives, if it gives a function's value.
-    value: Option<VariableId>,
+    /// What it is to its callers, if it is a subprogram or an ENTRY.
+    entry: Option<&'a Entry>,
     /// The parameter that says where a complex value goes.
     destination: Option<Location>,
     pub declarations: Vec<Line>,
@@ -43,7 +44,7 @@ fn result_mode(of: Type) -> Option<Primitive> {
     (of.class != Class::Complex).then(|| primitive(of))
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
     pub fn procedures(&mut self) {
         let unit = self.unit;
         let names: Vec<Name> =
@@ -56,15 +57,18 @@ impl Emitter<'_> {
                 let name =
                     self.symbols.fresh(if &*unit.name == "MAIN" { "PROGRAM" } else { &unit.name });
                 self.begin(Frame { name, is_main: true, ..Frame::default() });
-                self.body(|this| this.statements(&unit.body));
+                self.body(|this| {
+                    this.look_for_foreign_data();
+                    this.statements(&unit.body);
+                });
             }
             (_, [entry]) => self.subprogram(entry, names[0].clone()),
             _ => self.subprogram_with_entries(&names),
         }
-        for (_, formula, name) in std::mem::take(&mut self.wrappers) {
-            self.wrapper(formula, name);
+        for (name, formula, symbol) in std::mem::take(&mut self.wrappers) {
+            self.wrapper(&name, formula, symbol);
         }
-        self.start_up();
+        self.unchecked(Self::start_up);
     }
 
     pub fn bracket(&mut self, bracket: Bracket) {
@@ -74,7 +78,7 @@ impl Emitter<'_> {
         self.put(Instruction::Bracket(bracket, result, class, name.clone()));
     }
 
-    fn begin(&mut self, frame: Frame) {
+    fn begin(&mut self, frame: Frame<'a>) {
         self.frame = frame;
         self.bracket(Bracket::Begin);
     }
@@ -133,18 +137,18 @@ impl Emitter<'_> {
         self.code.splice(start..start, std::mem::take(&mut self.frame.declarations));
     }
 
-    fn begin_entry(&mut self, entry: &Entry, name: Name) {
+    fn begin_entry(&mut self, entry: &'a Entry, name: Name) {
         self.span = entry.span;
         self.declare(Instruction::Entry(symbols::external(&entry.name).into(), name.clone()));
         self.begin_function(name, entry.result.map(|result| self.unit.variables[result].of));
-        self.frame.value = entry.result;
+        self.frame.entry = Some(entry);
     }
 
-    fn subprogram(&mut self, entry: &Entry, name: Name) {
+    fn subprogram(&mut self, entry: &'a Entry, name: Name) {
         self.begin_entry(entry, name);
         self.dummy_parameters(&entry.dummies);
         self.body(|this| {
-            this.statements(&entry.prologue);
+            this.enter(entry);
             this.statements(&this.unit.body);
         });
     }
@@ -178,7 +182,7 @@ impl Emitter<'_> {
                     this.load(mode, parameter);
                     this.store(mode, home.location);
                 }
-                this.statements(&entry.prologue);
+                this.enter(entry);
                 let target = Operand::Code(Reach::Module, shared.clone());
                 this.invoke(target, result, |this| this.pass_count(number));
                 this.give_function_value();
@@ -195,9 +199,11 @@ impl Emitter<'_> {
     }
 
     fn give_function_value(&mut self) {
-        if let Some(variable) = self.frame.value {
+        let Some(entry) = self.frame.entry else { return };
+        self.depart(entry);
+        if let Some(variable) = entry.result {
             let of = self.unit.variables[variable].of;
-            self.give(&Expression { of, form: Form::Load(variable.into()) });
+            self.unchecked(|this| this.give(&Expression { of, form: Form::Load(variable.into()) }));
         }
     }
 
@@ -212,11 +218,19 @@ impl Emitter<'_> {
     }
 
     /// A built-in function as a subprogram.
-    fn wrapper(&mut self, formula: FormulaId, name: Name) {
+    fn wrapper(&mut self, name: &str, formula: FormulaId, symbol: Name) {
         let formula = &self.unit.formulas[formula];
-        self.begin_function(name, Some(formula.value.of));
+        self.begin_function(symbol, Some(formula.value.of));
         self.dummy_parameters(&formula.dummies);
-        self.body(|this| this.give(&formula.value));
+        self.body(|this| {
+            this.receive(&Heading {
+                name,
+                dummies: &formula.dummies,
+                result: Some(formula.value.of),
+            });
+            this.answer(name);
+            this.give(&formula.value);
+        });
     }
 
     /// What is done before the main program: it gives what a declaration cannot.
@@ -228,6 +242,7 @@ impl Emitter<'_> {
             | bit(options.ebcdic, EBCDIC);
         let initials = self.stored_initials();
         if bits == 0
+            && !self.describes_calls()
             && initials.is_empty()
             && unit.preparation.is_empty()
             && self.texts.unpacked.is_empty()
@@ -245,6 +260,7 @@ impl Emitter<'_> {
             }
             // What follows may use texts of its own, which must be packed before it.
             let start = this.code.len();
+            this.prepare_checks();
             this.store_initials(&initials);
             this.statements(&unit.preparation);
             let rest = this.code.split_off(start);

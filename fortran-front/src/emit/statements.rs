@@ -1,6 +1,7 @@
 //! Statements, and the jumps among them.
 
 use super::Emitter;
+use super::calls::Outcome;
 use super::storage::Cell;
 use super::values::number;
 use crate::typed::{Expression, Kind, LabelId, LabelName, Statement};
@@ -76,9 +77,9 @@ impl Emitter<'_> {
                 let open = self.loops.pop().expect("the checker has matched the DOs");
                 self.close_loop(open);
             }
-            Kind::Call(call, returns) if returns.is_empty() => self.call(call, None, |_| {}),
+            Kind::Call(call, returns) if returns.is_empty() => self.call(call, &Outcome::Nothing),
             Kind::Call(call, returns) => {
-                self.call(call, Some(Primitive::Int), |_| {});
+                self.call(call, &Outcome::AlternateReturn);
                 self.consume(Operation::BegCas, Primitive::Int, None);
                 self.numbered_cases(returns);
             }

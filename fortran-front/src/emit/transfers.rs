@@ -1,6 +1,7 @@
 //! Input and output, as calls of the library: to begin, for each item, and to end.
 
 use super::Emitter;
+use super::checks::{Access, Success};
 use super::storage::Purpose;
 use crate::typed::{
     Class, Control, Direction, Editing, Expression, Form, FormatId, GroupId, InternalFile, Item,
@@ -26,7 +27,11 @@ pub enum UnitNumber<'a> {
 struct List {
     /// `READ`, `WRITE_LIST` and so on: the library's names are made of it.
     kind: String,
+    direction: Direction,
     is_binary: bool,
+    success: Success,
+    /// Whether the items after a failure that is caught are passed over, so that their checks are.
+    skips_after_failure: bool,
     /// Where an implied DO is left after a failure that is caught.
     failure: Option<Name>,
 }
@@ -66,18 +71,18 @@ impl Emitter<'_> {
         let (verb, unit) = (verb(*direction), self.unit_number(control));
         // A function in the format may make transfers of its own.
         let computed = if let Editing::Computed(format) = editing {
-            Some(self.characters(format))
+            Some(self.loose_characters(format))
         } else {
             None
         };
         if let Some(file) = &control.internal {
-            self.library("F_INTERNAL_$", None, |this| this.pass_internal_file(file));
+            self.library("F_INTERNAL_$", None, |this| this.pass_internal_file(file, *direction));
         }
         if let Some(record) = &control.record {
             self.library("F_RECORD_$", None, |this| this.pass_value(record));
         }
         if let Editing::Namelist(group) = editing {
-            self.describe_group(*group);
+            self.describe_group(*group, *direction);
         }
         self.catch(control);
         let kind = match editing {
@@ -101,6 +106,9 @@ impl Emitter<'_> {
             Editing::Assigned(selector, formats) => {
                 self.begin_with_assigned(&begin, &unit, selector, formats)
             }
+            Editing::Namelist(_) if *direction == Direction::Read && self.checks.unset => {
+                return self.on_unit("F_READ_MARKED_NAMELIST_$", &unit, |_| {});
+            }
             Editing::Namelist(_) => {
                 return self.on_unit(&format!("F_{verb}_NAMELIST_$"), &unit, |_| {});
             }
@@ -108,7 +116,21 @@ impl Emitter<'_> {
         let can_be_left =
             caught(control) != 0 && items.iter().any(|item| matches!(item, Item::Loop(..)));
         let failure = can_be_left.then(|| self.symbols.fresh("END_LIST"));
-        let list = List { kind, is_binary: matches!(editing, Editing::Unformatted), failure };
+        let success = match editing {
+            Editing::ListDirected => Success::Value,
+            _ if caught(control) != 0 => Success::Status,
+            _ => Success::Certain,
+        };
+        let list = List {
+            kind,
+            direction: *direction,
+            is_binary: matches!(editing, Editing::Unformatted),
+            success,
+            skips_after_failure: *direction == Direction::Read
+                && caught(control) != 0
+                && self.checks.any(),
+            failure,
+        };
         self.items(items, &list);
         if let Some(failure) = &list.failure {
             self.mark(failure);
@@ -116,13 +138,23 @@ impl Emitter<'_> {
         self.library(&format!("F_END_{}_$", list.kind), None, |_| {});
     }
 
-    fn pass_internal_file(&mut self, file: &InternalFile) {
-        match &file.record_length {
-            Some(length) => {
-                self.pass_place(&file.place);
-                self.pass_value(length);
+    fn pass_internal_file(&mut self, file: &InternalFile, direction: Direction) {
+        if let Some(length) = &file.record_length {
+            let place = self.checked_start(&file.place);
+            if direction == Direction::Write {
+                self.mark_all_set(place.variable);
             }
-            None => self.pass_place_and_size(&file.place),
+            self.pass_place(&place);
+            self.pass_value(length);
+        } else {
+            let access = match direction {
+                Direction::Write => Access::Write,
+                Direction::Read if file.records.as_integer() == Some(1) => Access::Read,
+                // Only the library knows how many of the records it reads.
+                Direction::Read => Access::Touch,
+            };
+            let place = self.checked_item(&file.place, access);
+            self.pass_place_and_size(&place);
         }
         self.pass_value(&file.records);
     }
@@ -180,6 +212,7 @@ impl Emitter<'_> {
 
     /// Passes a format in storage, and its bytes if it cannot run on beyond its variable.
     fn pass_stored_format(&mut self, place: &Place) {
+        let place = &self.checked_start(place);
         let variable = &self.unit.variables[place.variable];
         let is_bounded = variable.storage == Storage::Own && place.subscripts.is_empty();
         self.pass_place(place);
@@ -215,8 +248,42 @@ impl Emitter<'_> {
 
     fn items(&mut self, items: &[Item], list: &List) {
         for item in items {
-            self.scoped(|this| this.item(item, list));
+            if list.skips_after_failure {
+                self.item_unless_failed(item, list);
+            } else {
+                self.scoped(|this| this.item(item, list));
+            }
         }
+    }
+
+    /// The subscripts and limits of an item may be earlier items, which a failure has left unset.
+    fn item_unless_failed(&mut self, item: &Item, list: &List) {
+        let (failed, done) = (self.symbols.fresh("FAILED"), self.symbols.fresh("END_ITEM"));
+        self.jump_if_failed(&failed);
+        self.scoped(|this| this.item(item, list));
+        self.jump(None, &done);
+        self.mark(&failed);
+        if let (Item::Loop(..), Some(failure)) = (item, &list.failure) {
+            self.start_counters(item);
+            self.jump(None, failure);
+        }
+        self.mark(&done);
+    }
+
+    /// Gives the variables of implied DOs their first values, as a list that has failed still does.
+    fn start_counters(&mut self, item: &Item) {
+        let mut next = Some(item);
+        while let Some(Item::Loop(control, items)) = next {
+            self.unchecked(|this| this.value(&control.first));
+            self.scoped(|this| this.store_place(&control.variable.into()));
+            next = items.iter().find(|item| matches!(item, Item::Loop(..)));
+        }
+    }
+
+    fn jump_if_failed(&mut self, label: &Name) {
+        self.library("F_STATUS_$", Some(Primitive::Int), |_| {});
+        self.compare(Primitive::Int, Constant::Int(0));
+        self.jump(Some(Condition::Ne), label);
     }
 
     fn item(&mut self, item: &Item, list: &List) {
@@ -227,10 +294,17 @@ impl Emitter<'_> {
         match item {
             Item::Elements(place, count) => {
                 let of = self.unit.variables[place.variable].of;
-                self.library(&routine(library_type(of).0), None, |this| {
-                    this.pass_place_and_size(place);
-                    this.pass_value(count);
-                });
+                let transfer = |this: &mut Self, place: &Place, count: &Expression| {
+                    this.library(&routine(library_type(of).0), None, |this| {
+                        this.pass_place_and_size(place);
+                        this.pass_value(count);
+                    });
+                };
+                if list.direction == Direction::Read {
+                    return self.checked_input(place, count, list.success, transfer);
+                }
+                let place = self.checked_item(place, Access::Read);
+                transfer(self, &place, count);
             }
             Item::Value(Expression { form: Form::Load(place), of })
                 if matches!(of.class, Class::Complex | Class::Character) =>
@@ -263,9 +337,7 @@ impl Emitter<'_> {
                 self.items(items, list);
                 // Programs count what they have read by the variable, so it must not be stepped.
                 if let Some(failure) = &list.failure {
-                    self.library("F_STATUS_$", Some(Primitive::Int), |_| {});
-                    self.compare(Primitive::Int, Constant::Int(0));
-                    self.jump(Some(Condition::Ne), failure);
+                    self.jump_if_failed(failure);
                 }
                 self.close_loop(open);
             }
@@ -293,16 +365,21 @@ impl Emitter<'_> {
         result
     }
 
-    fn describe_group(&mut self, id: GroupId) {
+    fn describe_group(&mut self, id: GroupId, direction: Direction) {
         let group = &self.unit.groups[id];
         self.library("F_GROUP_$", None, |this| this.pass_text(&group.name));
         for &member in &group.members {
             let variable = &self.unit.variables[member];
+            let access = if direction == Direction::Read { Access::Touch } else { Access::Read };
+            self.checked_item(&member.into(), access);
             self.library("F_MEMBER_$", None, |this| {
                 this.pass_text(&variable.name);
                 this.pass_place_and_size(&member.into());
                 this.pass_count(library_type(variable.of).1);
             });
+            if direction == Direction::Read && self.checks.unset {
+                self.describe_member_marks(member);
+            }
             for dimension in &variable.dimensions {
                 let Some(extent) = dimension.extent else { continue };
                 self.library("F_BOUNDS_$", None, |this| {

@@ -1,12 +1,21 @@
 //! Expressions that are not complex: as values on the stack, and as conditions.
 
 use super::Emitter;
+use super::calls::Outcome;
 use super::characters::Characters;
 use super::complex::Parts;
-use super::storage::{Cell, Purpose};
+use super::storage::{Cell, Purpose, location};
 use crate::typed::{Arithmetic, Class, Expression, Form, FormulaId, Logic, Type};
-use janus_ir::syntax::{Constant, Location, Name, Operand};
+use janus_ir::syntax::{AreaWord, Constant, Location, Name, Operand};
 use janus_ir::{Condition, Operation, Primitive};
+
+/// The operand for a constant, or for a value that is held already.
+fn fixed_operand(value: &Expression) -> Option<Operand> {
+    match &value.form {
+        Form::Held(name) => Some(location(AreaWord::Local, name.clone()).into()),
+        _ => constant(value).map(Into::into),
+    }
+}
 
 pub fn constant(value: &Expression) -> Option<Constant> {
     match &value.form {
@@ -60,8 +69,10 @@ impl Emitter<'_> {
     }
 
     fn value_here(&mut self, value: &Expression) {
+        let value = &*self.without_overflow(value);
         let cell = Cell::computed(value.of);
         match &value.form {
+            Form::Held(name) => self.load(cell, location(AreaWord::Local, name.clone())),
             Form::Integer(value) => self.with_integer(Operation::Load, *value),
             Form::Real(value) => self.load(cell, Constant::Real(value.clone())),
             Form::Load(place) => self.load_place(place),
@@ -88,7 +99,7 @@ impl Emitter<'_> {
                 self.bind_dummies(*formula, arguments);
                 self.value(&self.unit.formulas[*formula].value);
             }
-            Form::Call(call) => self.call(call, Some(primitive(value.of)), |_| {}),
+            Form::Call(call) => self.call(call, &Outcome::Number(value.of)),
             Form::Compare(..) | Form::Pair(_) | Form::Text(_) | Form::Concatenate(_) => {
                 unreachable!("it is logical, complex or characters")
             }
@@ -98,8 +109,8 @@ impl Emitter<'_> {
     /// The operand for a value that an instruction can name, or else the value on the stack.
     fn operand(&mut self, value: &Expression) -> (Cell, Option<Operand>) {
         let cell = Cell::computed(value.of);
-        if let Some(constant) = constant(value) {
-            return (cell, Some(constant.into()));
+        if let Some(operand) = fixed_operand(value) {
+            return (cell, Some(operand));
         }
         if let Form::Load(place) = &value.form
             && value.of.size >= 4
@@ -154,8 +165,8 @@ impl Emitter<'_> {
 
     /// A value as an operand that nothing changes.
     pub fn held(&mut self, value: &Expression) -> Operand {
-        if let Some(constant) = constant(value) {
-            return constant.into();
+        if let Some(operand) = fixed_operand(value) {
+            return operand;
         }
         self.value(value);
         self.hold(value.of).into()

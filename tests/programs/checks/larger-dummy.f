@@ -1,0 +1,12 @@
+C     A DUMMY OF ANOTHER TYPE THAT IS DECLARED LARGER THAN ITS ARGUMENT.
+      INTEGER K(6)
+      CALL KEEP (K)
+      CALL FILL
+      END
+      SUBROUTINE KEEP (H)
+      INTEGER*2 H(2,2,2,9)
+      RETURN
+      ENTRY FILL
+      H(2,2,1,2) = 1
+      H(1,1,2,2) = 2
+      END

@@ -1,0 +1,8 @@
+C     A READ SETS ONLY THE ITEMS THAT IT FINDS VALUES FOR.
+      INTEGER*2 H(3)
+      NAMELIST /GROUP/ H
+      READ (5,GROUP)
+      READ (5,*) H
+      PRINT *, H(1), H(3)
+      PRINT *, H
+      END

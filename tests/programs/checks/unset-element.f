@@ -1,0 +1,24 @@
+C     WHAT IS SET IS KNOWN THROUGH COMMON, EQUIVALENCE AND CALLS.
+      COMMON /GRID/ G(3,2)
+      DIMENSION ROW(6)
+      EQUIVALENCE (ROW, G)
+      CALL ZERO (ROW(2), 3)
+      PRINT 10, TOTAL(G, 4)
+      PRINT 10, TOTAL(G, 6)
+   10 FORMAT (1X, F4.1)
+      END
+      BLOCK DATA
+      COMMON /GRID/ FIRST, REST(5)
+      DATA FIRST /2.5/
+      END
+      SUBROUTINE ZERO (X, N)
+      DIMENSION X(N)
+      DO 10 I = 1, N
+   10 X(I) = 0
+      END
+      FUNCTION TOTAL (X, N)
+      DIMENSION X(1)
+      TOTAL = 0
+      DO 10 I = 1, N
+   10 TOTAL = TOTAL + X(I)
+      END
