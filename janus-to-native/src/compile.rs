@@ -1,5 +1,6 @@
 //! Compiles the functions side by side, and hands their code to a Cranelift module.
 
+use crate::debug::{self, Description, Procedures};
 use crate::symbols::{Compilation, Symbol};
 use crate::{Error, threads, translate};
 use cranelift_codegen::Context;
@@ -15,11 +16,11 @@ const WEIGHT_PER_THREAD: usize = 500;
 const VENEER: u64 = 32;
 
 /// Where the code is to go.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Destination {
+#[derive(Clone, Copy)]
+pub enum Destination<'a> {
     ThisProcess,
-    /// There it must be position-independent.
-    ObjectFile,
+    /// There it must be position-independent, and is described for debuggers.
+    ObjectFile(&'a Procedures),
 }
 
 /// What a thread reuses from one function to the next.
@@ -36,16 +37,19 @@ impl Default for Workspace {
 
 /// A code generator for this machine. Cranelift's own optimiser is off, since it finds nothing that
 /// `janus-lower` has left, and takes time.
-pub struct Generator {
+pub struct Generator<'a> {
     machine: OwnedTargetIsa,
+    destination: Destination<'a>,
 }
 
 /// A function's code.
 pub struct Compiled {
-    id: FuncId,
+    pub id: FuncId,
     alignment: u64,
     bytes: Vec<u8>,
-    relocations: Vec<ModuleReloc>,
+    pub relocations: Vec<ModuleReloc>,
+    /// For an object file.
+    pub description: Option<Description>,
 }
 
 impl Compiled {
@@ -59,13 +63,14 @@ impl Compiled {
     }
 }
 
-impl Generator {
-    pub fn new(destination: Destination) -> Result<Self, Error> {
+impl<'a> Generator<'a> {
+    pub fn new(destination: Destination<'a>) -> Result<Self, Error> {
+        let is_for_file = matches!(destination, Destination::ObjectFile(_));
         let mut flags = settings::builder();
         for (name, is_set) in [
             ("enable_verifier", cfg!(debug_assertions)),
-            ("is_pic", destination == Destination::ObjectFile),
-            ("unwind_info", false),
+            ("is_pic", is_for_file),
+            ("unwind_info", is_for_file),
         ] {
             flags.set(name, &is_set.to_string()).map_err(Error::generation)?;
         }
@@ -74,7 +79,7 @@ impl Generator {
         if machine.pointer_bits() != 64 {
             return Err(Error::generation("its addresses do not have 64 bits"));
         }
-        Ok(Self { machine })
+        Ok(Self { machine, destination })
     }
 
     pub fn machine(&self) -> OwnedTargetIsa {
@@ -112,7 +117,15 @@ impl Generator {
     ) -> Result<Compiled, Error> {
         let machine = &*self.machine;
         context.clear();
-        translate::translate(compilation, symbol, machine, &mut context.func, builder);
+        let mut marks = match self.destination {
+            Destination::ThisProcess => None,
+            Destination::ObjectFile(_) => Some(debug::Marks::new(compilation, symbol)),
+        };
+        let function = &mut context.func;
+        translate::translate(compilation, symbol, machine, function, builder, marks.as_mut());
+        if marks.is_some() {
+            debug::number_instructions(function);
+        }
         if let Err(error) = context.compile(machine, &mut Default::default()) {
             return Err(Error::Generation(format!(
                 "{}: {:?}",
@@ -121,6 +134,10 @@ impl Generator {
             )));
         }
         let code = context.take_compiled_code().expect("it has been compiled");
+        let mut description = None;
+        if let (Destination::ObjectFile(procedures), Some(marks)) = (self.destination, marks) {
+            description = Some(Description::new(procedures, marks, context, &code, machine)?);
+        }
         let id = compilation.id(symbol);
         let relocations = code.buffer.relocs().iter();
         Ok(Compiled {
@@ -130,6 +147,7 @@ impl Generator {
             relocations: relocations
                 .map(|each| ModuleReloc::from_mach_reloc(each, &context.func, id))
                 .collect(),
+            description,
         })
     }
 }
@@ -137,7 +155,7 @@ impl Generator {
 /// Fills an empty module. Its first data object is the program's table of functions.
 pub fn link(
     compilation: &Compilation,
-    code: Vec<Compiled>,
+    code: &[Compiled],
     module: &mut dyn Module,
 ) -> Result<(), Error> {
     let call_conv = module.isa().default_call_conv();
@@ -146,9 +164,9 @@ pub fn link(
         let signature = compilation.signature(symbol, call_conv);
         module.declare_function(&name, symbol.linkage(), &signature).map_err(Error::generation)?;
     }
-    for Compiled { id, alignment, bytes, relocations } in code {
+    for Compiled { id, alignment, bytes, relocations, .. } in code {
         module
-            .define_function_bytes(id, alignment, &bytes, &relocations)
+            .define_function_bytes(*id, *alignment, bytes, relocations)
             .map_err(Error::generation)?;
     }
     let mut table = DataDescription::new();

@@ -93,7 +93,8 @@ fn load(outline: Outline, program: Program, options: &Options) -> Result<(Machin
         builder.symbol(compilation.name(symbol), address);
     }
     let mut module = JITModule::new(builder);
-    compile::link(&compilation, code, &mut module)?;
+    compile::link(&compilation, &code, &mut module)?;
+    drop(code);
     module.finalize_definitions().map_err(Error::generation)?;
     let start = compilation.id(Symbol::Start);
     drop(compilation);

@@ -14,6 +14,7 @@
 //! | `jit` | runs that code, and serves its requests |
 //! | `machine` | maps its memory, enters it and catches its traps: all that is `unsafe` |
 //! | `object` | writes an object file, for which `runtime.c` and `files.c` do the work of the last two |
+//! | `debug` | adds to that file what debuggers and profilers read |
 //!
 //! ```
 //! struct Printer(Vec<u8>);
@@ -38,6 +39,7 @@
 //! ```
 
 mod compile;
+mod debug;
 mod jit;
 mod machine;
 mod map;
@@ -49,7 +51,7 @@ mod translate;
 mod vectorise;
 
 pub use jit::{run, run_owned};
-pub use object::{Object, RUNTIME, object};
+pub use object::{Object, RUNTIME, object, object_in};
 
 use janus_ir::program::Program;
 use janus_lower::{Pipeline, open};

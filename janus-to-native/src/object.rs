@@ -1,6 +1,7 @@
 //! A program as an object file.
 
 use crate::compile::{self, Compiled, Destination, Generator};
+use crate::debug::{self, Procedures, Source};
 use crate::map::{BELOW, DEFAULT_MEMORY, GAP, Map, PREFERRED_BASE, Sandbox};
 use crate::pieces::Partition;
 use crate::symbols::{Compilation, Outline};
@@ -9,6 +10,7 @@ use cranelift_module::{DataDescription, Linkage, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use janus_ir::Fault;
 use janus_ir::program::Program;
+use std::path::Path;
 
 /// The C source of the `main` that runs an [`object`]. It needs `-pthread` and `-lm`.
 pub const RUNTIME: &str = concat!(include_str!("runtime.c"), include_str!("files.c"));
@@ -29,8 +31,16 @@ pub struct Object {
 /// Entry N of [`Program::foreign`] is called as the C function `janus_foreign_N`. It takes and
 /// gives a `double` for a REAL and an `int` for anything else, but it takes two `int`s for a PROC
 /// and cannot give one. An address is an unsigned offset from `unsigned char *janus_memory`.
+///
+/// The file has DWARF, by which a debugger looks for the sources in its own current folder.
 pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
-    let generator = Generator::new(Destination::ObjectFile)?;
+    object_in(checked, options, Path::new("."))
+}
+
+/// As [`object`], but the names of the sources are relative to this folder.
+pub fn object_in(checked: &Program, options: &Options, folder: &Path) -> Result<Object, Error> {
+    let procedures = Procedures::new(checked, options);
+    let generator = Generator::new(Destination::ObjectFile(&procedures))?;
     let program = options.lower(checked);
     let partitions = Partition::of_all(&program);
     let map = Map::new(&program, options.memory.unwrap_or(DEFAULT_MEMORY))?;
@@ -47,11 +57,15 @@ pub fn object(checked: &Program, options: &Options) -> Result<Object, Error> {
     let mut module = ObjectModule::new(builder.map_err(Error::generation)?);
     let code = generator.compile(&compilation)?;
     let code_bytes = code.iter().map(Compiled::size).sum();
-    compile::link(&compilation, code, &mut module)?;
+    compile::link(&compilation, &code, &mut module)?;
     let mut data = DataDescription::new();
     data.define(plan(&compilation).into());
     compile::define_constant(&mut module, "janus_plan", Linkage::Export, data)?;
-    Ok(Object { bytes: module.finish().emit().map_err(Error::generation)?, code_bytes })
+
+    let mut product = module.finish();
+    let source = Source { procedures: &procedures, lines: &checked.lines, folder };
+    debug::add(&mut product, &compilation, &code, &source, &*generator.machine())?;
+    Ok(Object { bytes: product.emit().map_err(Error::generation)?, code_bytes })
 }
 
 /// `struct plan` of `runtime.c`.

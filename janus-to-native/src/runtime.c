@@ -128,6 +128,12 @@ static int read_clock(int which) {
            + (int)(now.tv_nsec / 1000000);
 }
 
+/* The place for a debugger's breakpoint: the program has reported a fault, and its calls are still
+   on the stack. The empty assembly keeps the C compiler from dropping the call. */
+__attribute__((noinline)) void janus_error(void) {
+    __asm__ volatile("");
+}
+
 int janus_request(int request, int first, int second, int third, int fourth) {
     switch (request) {
     case READ: return read_bytes(first, second);
@@ -136,10 +142,12 @@ int janus_request(int request, int first, int second, int third, int fourth) {
     case CLOCK: return read_clock(first);
     case EXIT:
         if (fflush(stdout)) stream_has_failed();
+        if (first != 0) janus_error();
         exit(first != 0);
     case DAMAGED:
         fputs("error: the program has damaged its own storage (a fault while reporting a fault)\n",
               stderr);
+        janus_error();
         exit(1);
     default: return serve_file(request, first, second, third, fourth);
     }

@@ -217,7 +217,7 @@ impl<'a> Compilation<'a> {
         self.outline.users_hooks
     }
 
-    /// What a debugger or a profiler shows.
+    /// A distinct name for Cranelift. In an object file, `debug` replaces those of functions.
     pub fn name(&self, symbol: Symbol) -> String {
         let own = |id: FunctionId| format!("{}.{}", self.program.functions[id].name, id.raw());
         match symbol {

@@ -72,7 +72,11 @@ impl Scheduler<'_> {
         let block = &body.blocks[id];
         let barriers = count_barriers(body, self.world, block);
         if let Some(operand) = block.exit.operand() {
-            self.offer(operand, id, Node { root: block.code.len(), site: block.site, depth: 1 });
+            self.offer(
+                operand,
+                id,
+                Node { root: block.code.len(), site: block.site.line, depth: 1 },
+            );
         }
         let mut order = Vec::with_capacity(block.code.len());
         for (position, &value) in block.code.iter().enumerate().rev() {
@@ -89,7 +93,7 @@ impl Scheduler<'_> {
                     self.is_inner[value] = true;
                     node
                 }
-                _ => Node { root: position, site: instruction.site, depth: 0 },
+                _ => Node { root: position, site: instruction.site.line, depth: 0 },
             };
             order.push((node.root, position));
             // A handler's arguments are evaluated only if the guard fails.
@@ -123,7 +127,7 @@ impl Scheduler<'_> {
             Op::Address { .. } => true,
             _ if node.depth >= DEEPEST - 1 => false,
             op if op.may_fault(&self.world.target) => {
-                node.site == instruction.site && from.events == to.events
+                node.site == instruction.site.line && from.events == to.events
             }
             Op::Load(..) | Op::Text(..) => from.writes == to.writes,
             // Past a call, its operands would have to be saved, and not just its result.
@@ -192,7 +196,7 @@ fn count_barriers(body: &Body, world: &World, block: &Block) -> Vec<Barriers> {
         }
         if op.may_fault(&world.target) {
             // A word's overflow and a real's have different messages.
-            let fault = Some((site, body[value].of));
+            let fault = Some((site.line, body[value].of));
             if fault != last_fault {
                 counts.events += 1;
             }

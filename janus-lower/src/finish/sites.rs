@@ -88,7 +88,7 @@ fn replace_where(body: &mut Body, world: &World, cell: StaticId) {
 
 fn current_site(out: &mut Emitter, cell: StaticId) -> Value {
     if out.site != Site::NONE {
-        return out.word(out.site.0 as i32);
+        return out.word(out.site.line.0 as i32);
     }
     let stored = out.load_word(cell);
     if !out.world.target.traces_sites {
@@ -144,8 +144,8 @@ impl CellUsers {
             for value in code {
                 out.site = out.body[value].site;
                 let sets_cell = must_set_cell(&self.readers, &out.body[value]);
-                if sets_cell && stored != out.site {
-                    stored = out.site;
+                if sets_cell && stored != out.site.line {
+                    stored = out.site.line;
                     let site = out.word(stored.0 as i32);
                     out.store_word(cell, site);
                 }
@@ -196,7 +196,7 @@ fn add_reporters(module: &mut Module, cell: StaticId) {
                     .entry(handler)
                     .or_insert_with(|| add_reporter(module, handler, cell));
                 let body = &mut module.bodies[id];
-                let site = body.word(site.0 as i32);
+                let site = body.word(site.line.0 as i32);
                 body[value].op = Op::Guard { fails_if, handler: reporter };
                 body[value].operands.reserve_exact(1);
                 body[value].operands.push(site);

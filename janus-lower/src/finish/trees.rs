@@ -17,7 +17,8 @@ use super::parallel_move::ParallelMove;
 use super::placement::{Placement, place_blocks};
 use crate::open::tree::{
     Action, Address, Base, Binary, Block, BlockId, Call, Callee, Exit, Expression, Function, Guard,
-    Index, Overflow, Slot, SlotId, Statement, Temp, TempId, Test, Type, Unary, Width,
+    Index, Location, Overflow, Provenance, Slot, SlotId, Statement, Temp, TempId, Test, Type,
+    Unary, Width,
 };
 use crate::ssa::flow::{Blocks, Flow};
 use crate::ssa::loops::Loops;
@@ -92,6 +93,7 @@ pub fn build(body: &Body, plan: Plan, world: &World, numbering: &mut Numbering) 
         site: body.site,
         is_library: body.is_library,
         is_seldom_run: body.is_seldom_run,
+        instances: body.instances.clone(),
         // `stack` sets these, once all frames are known.
         checks_stack: false,
         is_recursive: false,
@@ -139,26 +141,47 @@ impl Builder<'_> {
         // A statement is large, so no room is taken to spare.
         let roots = block.code.iter().filter(|&&value| !self.is_inner[value]).count();
         let mut statements = Vec::with_capacity(roots);
-        for &value in &block.code {
+        // The inner nodes of a tree stand just before its root.
+        let mut tree_start = 0;
+        for (position, &value) in block.code.iter().enumerate() {
             if !self.is_inner[value] {
                 let action = self.action(value);
-                statements.push(Statement { action, site: self.body[value].site });
+                let root = self.body[value].site;
+                let provenance = self.provenance(root, &block.code[tree_start..position]);
+                statements.push(Statement { action, site: root.line, provenance });
+                tree_start = position + 1;
             }
         }
         if block.exit == ssa::Exit::Jump {
             let moves = self.moves(&block.edges[0]);
             statements.reserve_exact(moves.len());
             for action in moves {
-                statements.push(Statement { action, site: block.site });
+                let provenance = self.provenance(block.site, &[]);
+                statements.push(Statement { action, site: block.site.line, provenance });
             }
         }
         Block {
             statements,
             exit: self.exit(block),
-            site: block.site,
+            site: block.site.line,
+            provenance: self.provenance(block.site, &block.code[tree_start..]),
             depth,
             is_cold: block.is_cold,
         }
+    }
+
+    fn provenance(&self, root: Location, inner_nodes: &[Value]) -> Provenance {
+        let mut operands: Vec<Location> = Vec::new();
+        for &node in inner_nodes {
+            let location = self.body[node].site;
+            let Some(instance) = location.instance else { continue };
+            let is_shown = self.body.instances.chain(root.instance).any(|each| each == instance)
+                || operands.iter().any(|each| each.instance == location.instance);
+            if !is_shown {
+                operands.push(location);
+            }
+        }
+        Provenance { instance: root.instance, operands: operands.into() }
     }
 
     fn exit(&mut self, block: &ssa::Block) -> Exit {

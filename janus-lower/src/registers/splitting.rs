@@ -340,10 +340,12 @@ fn insert_blocks(function: &mut Function, all_copies: Vec<Copies>) {
 /// A block just outside the loop of its `neighbour`.
 fn edge_block(neighbour: &Block, actions: Vec<Action>, target: BlockId) -> Block {
     let site = neighbour.site;
+    let statement = |action| Statement { action, site, provenance: Default::default() };
     Block {
-        statements: actions.into_iter().map(|action| Statement { action, site }).collect(),
+        statements: actions.into_iter().map(statement).collect(),
         exit: Exit::Jump(target),
         site,
+        provenance: Default::default(),
         depth: neighbour.depth.saturating_sub(1),
         is_cold: false,
     }

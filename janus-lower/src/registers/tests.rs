@@ -58,8 +58,10 @@ fn branch(on: usize, then: usize, otherwise: usize) -> Exit {
 }
 
 fn block(actions: Vec<Action>, exit: Exit, depth: u32) -> Block {
-    let statements = actions.into_iter().map(|action| Statement { action, site: Site::NONE });
-    Block { statements: statements.collect(), exit, site: Site::NONE, depth, is_cold: false }
+    let site = Site::NONE;
+    let statement = |action| Statement { action, site, provenance: Default::default() };
+    let statements = actions.into_iter().map(statement).collect();
+    Block { statements, exit, site, provenance: Default::default(), depth, is_cold: false }
 }
 
 /// Temporary 0 is its parameter.
@@ -76,6 +78,7 @@ fn function(types: impl IntoIterator<Item = Type>, blocks: Vec<Block>) -> Functi
         is_recursive: false,
         is_seldom_run: false,
         is_library: false,
+        instances: Default::default(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Op;
 use super::pointers::Pointers;
-use crate::open::tree::{BlockId, Slot, SlotId, Type};
+use crate::open::tree::{BlockId, Instances, Location, Slot, SlotId, Type};
 use index_vec::IndexVec;
 use janus_ir::Decimal;
 use janus_ir::program::{Site, VariableId};
@@ -31,7 +31,7 @@ pub struct Instruction {
     /// The type of its value; `Word` if it gives none.
     pub of: Type,
     /// The line at which its faults are reported.
-    pub site: Site,
+    pub site: Location,
     /// Whether it is an ADDR or a COLLECT, which may be the last one to a record.
     pub is_pointer: bool,
     /// The variable that it is a value of.
@@ -99,7 +99,7 @@ pub struct Block {
     pub exit: Exit,
     pub edges: SmallVec<[Edge; 2]>,
     /// The line of the exit.
-    pub site: Site,
+    pub site: Location,
     /// Whether it seldom runs.
     pub is_cold: bool,
 }
@@ -143,6 +143,7 @@ pub struct Body {
     pub is_library: bool,
     /// Whether it is thought to take longer to optimise in full than to run.
     pub is_seldom_run: bool,
+    pub instances: Instances,
     /// Constants too, and instructions that no longer stand in a block.
     pub values: IndexVec<Value, Instruction>,
     pub blocks: IndexVec<BlockId, Block>,
@@ -183,6 +184,11 @@ impl Body {
         Self { name, result, site, is_library, ..Self::default() }
     }
 
+    /// The line that it begins on.
+    pub fn heading(&self) -> Location {
+        Location { line: self.site, instance: self.instances.own() }
+    }
+
     /// Makes room for so many more values and blocks.
     pub fn reserve(&mut self, values: usize, blocks: usize) {
         reserve_sparingly(&mut self.values.raw, values);
@@ -195,7 +201,7 @@ impl Body {
     }
 
     /// Makes an instruction, and leaves it to the caller to place.
-    pub fn add(&mut self, op: Op, operands: &[Value], of: Type, site: Site) -> Value {
+    pub fn add(&mut self, op: Op, operands: &[Value], of: Type, site: Location) -> Value {
         self.reserve(1, 0);
         self.values.push(Instruction {
             op,
@@ -212,7 +218,7 @@ impl Body {
         if let Some(&known) = self.constants.get(&op) {
             return known;
         }
-        let value = self.add(op, &[], op.constant_type(), Site::NONE);
+        let value = self.add(op, &[], op.constant_type(), Location::NONE);
         self.constants.insert(op, value);
         value
     }
@@ -271,7 +277,7 @@ impl Body {
     }
 
     pub fn add_parameter(&mut self, block: BlockId, of: Type) -> Value {
-        let parameter = self.add(Op::Parameter, &[], of, Site::NONE);
+        let parameter = self.add(Op::Parameter, &[], of, Location::NONE);
         self.blocks[block].parameters.push(parameter);
         parameter
     }

@@ -2,22 +2,69 @@
 
 use super::emitter::Emitter;
 use super::{Block, Body, Instruction, Op, Region, Value, World};
-use crate::open::tree::BlockId;
+use crate::open::tree::{BlockId, InstanceId, Instances, Location};
 use index_vec::IndexVec;
 use janus_ir::program::Site;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
-/// Copies all of `from`, and gives its new entry. Code without a site gets this one.
-pub fn import(into: &mut Body, from: &Body, site: Site) -> BlockId {
+/// A chain of more inlined calls loses its middle, or the time to copy it would grow as a square.
+const MOST_NESTED_CALLS: usize = 32;
+
+/// Copies all of `from` in the place of a call, and gives its new entry. Code without a line gets
+/// the call's.
+pub fn import(into: &mut Body, from: &Body, call: Location) -> BlockId {
+    let mut instances = std::mem::take(&mut into.instances);
+    let mut inlining = Inlining {
+        callees: &from.instances,
+        callers: &mut instances,
+        call,
+        copies: FxHashMap::default(),
+    };
+    let entry = copy_all(into, from, |location| inlining.relocate(location, MOST_NESTED_CALLS));
+    into.instances = instances;
+    entry
+}
+
+/// Gives a caller a copy of each instance in its callee that still has code.
+struct Inlining<'a> {
+    callees: &'a Instances,
+    callers: &'a mut Instances,
+    call: Location,
+    copies: FxHashMap<InstanceId, InstanceId>,
+}
+
+impl Inlining<'_> {
+    /// What a location in the callee becomes, with at most so many new instances.
+    fn relocate(&mut self, location: Location, most_calls: usize) -> Location {
+        let line = if location.line == Site::NONE { self.call.line } else { location.line };
+        let Some(old) = location.instance else { return Location { line, ..self.call } };
+        if let Some(&copy) = self.copies.get(&old) {
+            return Location { line, instance: Some(copy) };
+        }
+        if most_calls == 0 {
+            return self.call;
+        }
+        let call = self.relocate(self.callees[old].call, most_calls - 1);
+        let copy = self.callers.add(self.callees[old].procedure, call);
+        self.copies.insert(old, copy);
+        Location { line, instance: Some(copy) }
+    }
+}
+
+/// Gives the new entry.
+fn copy_all(
+    into: &mut Body,
+    from: &Body,
+    mut relocate: impl FnMut(Location) -> Location,
+) -> BlockId {
     let entry = into.blocks.next_idx();
-    let or_site = |own: Site| if own == Site::NONE { site } else { own };
     let mut copies: IndexVec<Value, Option<Value>> = from.table(None);
     let definitions: usize =
         from.blocks.iter().map(|block| block.parameters.len() + block.code.len()).sum();
     into.reserve(definitions + from.constants().len(), from.blocks.len());
     for value in from.blocks.iter().flat_map(Block::definitions) {
-        let copy = Instruction { site: or_site(from[value].site), ..from[value].clone() };
+        let copy = Instruction { site: relocate(from[value].site), ..from[value].clone() };
         copies[value] = Some(into.values.push(copy));
     }
     // Only constants have no copy yet.
@@ -25,7 +72,7 @@ pub fn import(into: &mut Body, from: &Body, site: Site) -> BlockId {
         *copies[value].get_or_insert_with(|| import_constant(into, from, value))
     };
     for block in &from.blocks {
-        let mut block = Block { site: or_site(block.site), ..block.clone() };
+        let mut block = Block { site: relocate(block.site), ..block.clone() };
         for used in block.last_uses_mut() {
             *used = copy_of(into, *used);
         }
@@ -62,7 +109,8 @@ pub fn compact(body: &mut Body) {
     let fresh = Body::new(body.name.clone(), body.result, body.site, body.is_library);
     let old = std::mem::replace(body, fresh);
     body.is_seldom_run = old.is_seldom_run;
-    import(body, &old, Site::NONE);
+    copy_all(body, &old, |location| location);
+    body.instances = old.instances;
 }
 
 /// Gives a copy of the block, with the same successors. Other blocks must not use its values.

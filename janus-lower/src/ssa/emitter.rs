@@ -1,15 +1,16 @@
 //! Adds instructions to the end of a block, folding them where it can.
 
 use super::{Body, Callee, Code, Edge, Exit, Op, Region, Value, World};
-use crate::open::tree::{Binary, BlockId, FunctionId, Overflow, StaticId, Type, Unary, Width};
-use janus_ir::program::Site;
+use crate::open::tree::{
+    Binary, BlockId, FunctionId, Location, Overflow, StaticId, Type, Unary, Width,
+};
 use janus_ir::{Condition, Fault};
 
 pub struct Emitter<'a> {
     pub body: &'a mut Body,
     pub world: &'a World,
     pub block: BlockId,
-    pub site: Site,
+    pub site: Location,
 }
 
 impl<'a> Emitter<'a> {

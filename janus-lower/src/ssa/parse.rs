@@ -21,7 +21,7 @@ use super::targets::{Parameter, Targets};
 use super::verify::{Signature, Verifier};
 use super::{Body, Callee, Declaration, Edge, Exit, Module, Op, Region, Value, Values, World};
 use crate::Target;
-use crate::open::tree::{BlockId, Datum, FunctionId, Static, StaticId, Type, Width};
+use crate::open::tree::{BlockId, Datum, FunctionId, Location, Static, StaticId, Type, Width};
 use index_vec::IndexVec;
 use janus_ir::program::{ForeignId, SignatureId, Site};
 use janus_ir::syntax::Name;
@@ -284,7 +284,7 @@ impl<'a> Parser<'a> {
         let tokens = lines.iter().flat_map(|line| &line.tokens);
         let last_value = tokens.filter_map(|token| numbered("v", token)).max().unwrap_or(0);
         for _ in 0..=last_value {
-            self.body.add(Op::Parameter, &[], Type::Word, Site::NONE);
+            self.body.add(Op::Parameter, &[], Type::Word, Location::NONE);
         }
         for line in &lines[1..] {
             let line = &mut line.clone();
@@ -358,13 +358,13 @@ impl<'a> Parser<'a> {
             line.expect("=");
             value
         } else {
-            self.body.add(Op::Parameter, &[], Type::Word, Site::NONE)
+            self.body.add(Op::Parameter, &[], Type::Word, Location::NONE)
         };
         let (op, operands) = self.operation(line);
         let instruction = &mut self.body[value];
         instruction.op = op;
         instruction.operands = operands;
-        instruction.site = line.site;
+        instruction.site.line = line.site;
         self.body.blocks.last_mut().expect("a block").code.push(value);
     }
 
@@ -479,7 +479,7 @@ impl<'a> Parser<'a> {
         let block = self.body.blocks.last_mut().expect("a block");
         block.exit = exit;
         block.edges = edges.into();
-        block.site = line.site;
+        block.site.line = line.site;
     }
 
     fn arguments(&mut self, line: &mut Line) -> Values {

@@ -265,9 +265,9 @@ impl BodyPrinter<'_> {
             if has_result(self.outer.module, instruction.op) {
                 done = format!("{} = {done}", self.definition(value));
             }
-            text += &line(&format!("  {done}"), instruction.site);
+            text += &line(&format!("  {done}"), instruction.site.line);
         }
-        text + &line(&format!("  {}", self.exit(block)), block.site)
+        text + &line(&format!("  {}", self.exit(block)), block.site.line)
     }
 
     fn definition(&self, value: Value) -> String {

@@ -192,7 +192,7 @@ impl Translator<'_> {
         self.out.leave_if(test, leaving);
         let next = std::mem::replace(&mut self.out.block, leaving);
         let is_no_label = self.out.compare_with(Condition::Ge, target.value, 0);
-        let site = self.out.word(self.out.site.0 as i32);
+        let site = self.out.word(self.out.site.line.0 as i32);
         self.out.fault_if(is_no_label, true, Fault::Procedure);
         let cells = &self.context.cells;
         self.out.store_word(cells.jump_site, site);
@@ -215,7 +215,7 @@ impl Translator<'_> {
         let cells = &self.context.cells;
         let onwards = self.out.body.add_block();
         self.out.block = unwinding;
-        self.out.site = self.out.body.site;
+        self.out.site = self.out.body.heading();
         self.out.body.blocks[unwinding].is_cold = true;
         self.stack.clear();
         let zero = self.out.word(0);

@@ -3,7 +3,7 @@
 use super::control::Labels;
 use super::storage::{outer, takes_link};
 use super::{Context, function_of, type_of};
-use crate::open::tree::{Binary, BlockId, Type, Unary, Width};
+use crate::open::tree::{Binary, BlockId, Location, Type, Unary, Width};
 use crate::ssa::emitter::Emitter;
 use crate::ssa::liberties::is_pointer;
 use crate::ssa::{self, Body, ENTRY, Value, World};
@@ -66,12 +66,16 @@ pub fn translate(context: &Context, world: &World, id: ProcedureId, code: &[Step
         procedure.site,
         procedure.is_library,
     );
+    if !procedure.is_library {
+        body.instances.add(id, Location::NONE);
+    }
+    let heading = body.heading();
     let entry = body.add_block();
     let zero = body.word(0);
     let link = if takes_link(program, id) { body.add_parameter(entry, Type::Word) } else { zero };
     let mut this = Translator {
         context,
-        out: Emitter { body: &mut body, world, block: entry, site: procedure.site },
+        out: Emitter { body: &mut body, world, block: entry, site: heading },
         id,
         stack: Vec::new(),
         labels: Labels::new(program, code),
@@ -92,7 +96,7 @@ pub fn translate(context: &Context, world: &World, id: ProcedureId, code: &[Step
     this.out.jump(start);
     this.out.block = start;
     for (position, step) in code.iter().enumerate() {
-        this.out.site = step.site;
+        this.out.site.line = step.site;
         this.step(&step.op, &code[position + 1..]);
     }
     this.finish_unwinding();

@@ -9,6 +9,7 @@
 //! Sizes and offsets are in address units. The enumerations are closed: what is added to Janus or
 //! to the optimiser is expressed in them. This is a view of [`crate::open::tree`], which has more.
 
+mod instances;
 mod nodes;
 pub(crate) mod parts;
 mod print;

@@ -1,7 +1,8 @@
 //! The nodes of the tree. This file is compiled in both its forms, with the leaves of each.
 
 use super::{
-    Binary, BlockId, Callee, FunctionId, Slot, SlotId, Static, StaticId, TempId, Type, Unary, Width,
+    Binary, BlockId, Callee, FunctionId, Instances, Provenance, Slot, SlotId, Static, StaticId,
+    TempId, Type, Unary, Width,
 };
 use index_vec::IndexVec;
 use janus_ir::program::Site;
@@ -54,6 +55,8 @@ pub struct Function {
     pub is_library: bool,
     /// Whether it is in a very large program and runs little, so that it is best compiled quickly.
     pub is_seldom_run: bool,
+    /// The procedures whose code it holds.
+    pub instances: Instances,
 }
 
 /// A variable without an address.
@@ -76,6 +79,8 @@ pub struct Block {
     pub exit: Exit,
     /// The line of the exit.
     pub site: Site,
+    /// Whose code the exit is.
+    pub provenance: Provenance,
     /// How many loops it lies in.
     pub depth: u32,
     /// Whether it seldom runs.
@@ -90,6 +95,8 @@ pub struct Statement {
     pub action: Action,
     /// Where its faults are reported; [`Site::NONE`] for the caller's line.
     pub site: Site,
+    /// Whose code it is.
+    pub provenance: Provenance,
 }
 
 /// What a statement does. Its expressions may be evaluated in any order, before it acts.

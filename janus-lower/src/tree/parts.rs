@@ -1,5 +1,7 @@
 //! The types that are the very same in both forms of the tree.
 
+pub use super::instances::{Instance, InstanceId, Instances, Location, Provenance};
+
 use janus_ir::Decimal;
 use janus_ir::syntax::Name;
 

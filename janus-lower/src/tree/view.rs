@@ -61,17 +61,17 @@ same!(bool, i32, u32, std::ops::Range<u32>, janus_ir::syntax::Name);
 same!(janus_ir::Condition, janus_ir::Decimal, janus_ir::System);
 same!(janus_ir::program::Site, janus_ir::program::ForeignId);
 same!(open::FunctionId, open::StaticId, open::BlockId, open::TempId, open::SlotId);
-same!(open::Static, open::Slot, open::Overflow);
+same!(open::Static, open::Slot, open::Overflow, open::Instances, open::Provenance);
 
 structures! {
     Program { functions, statics, table, main, fail }
     Function {
         name, parameters, result, temps, slots, blocks, site, checks_stack, is_recursive, is_library,
-        is_seldom_run
+        is_seldom_run, instances
     }
     Temp { name, of }
-    Block { statements, exit, site, depth, is_cold }
-    Statement { action, site }
+    Block { statements, exit, site, provenance, depth, is_cold }
+    Statement { action, site, provenance }
     Guard { test, fails_if, handler, arguments }
     Call { callee, arguments }
     Address { base, offset, index }

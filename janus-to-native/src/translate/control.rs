@@ -5,6 +5,7 @@
 use super::conditions::Sense;
 use super::if_conversion::Diamond;
 use super::{ACCESS, Translator};
+use crate::debug::Role;
 use crate::pieces::{Piece, Segment};
 use crate::symbols::{Symbol, machine_type};
 use crate::vectorise::graph::Node;
@@ -178,6 +179,7 @@ impl<'a> Translator<'a> {
                 }
             }
         }
+        self.mark_heading();
         for (segment, exit) in targets.exits {
             self.enter(exit);
             let entry =
@@ -197,6 +199,8 @@ impl<'a> Translator<'a> {
         } else if self.partition.is_whole()
             && let Some(diamond) = Diamond::of(self.function, block)
         {
+            let branch = &self.function.blocks[block];
+            self.mark(branch.site, &branch.provenance);
             self.select(&diamond);
             // The blocks of its sides are still to come, so the join has not been sealed.
             let join = self.target(self.partition.starts[diamond.join], targets);
@@ -211,6 +215,7 @@ impl<'a> Translator<'a> {
     fn statements(&mut self, segment: usize) {
         for statement in self.partition.statements(segment) {
             self.site = statement.site;
+            self.mark(statement.site, &statement.provenance);
             self.action(&statement.action);
         }
     }
@@ -236,10 +241,14 @@ impl<'a> Translator<'a> {
         let exit = self.target(self.partition.starts[exit], targets);
         let [way_out, second_turn] = [(); 2].map(|()| self.builder.create_block());
         self.site = block.site;
+        self.mark(block.site, &block.provenance);
         self.branch(test, sense, way_out, second_turn);
         self.enter(way_out);
         self.ins().jump(exit, &[]);
         self.enter(second_turn);
+        if let Some(marks) = &mut self.marks {
+            marks.second_turns.push(second_turn);
+        }
         self.statements(segment);
     }
 
@@ -277,6 +286,7 @@ impl<'a> Translator<'a> {
         let exit = self.target(self.partition.starts[plan.region.exit], targets);
         self.builder.seal_block(vector_loop);
         self.enter_join(vector_loop);
+        self.mark_latch(plan.region, Role::Glue);
         self.vector_loop(plan, fallback, exit);
         self.enter(fallback);
         self.ins().jump(scalar_loop, &[]);
@@ -296,6 +306,7 @@ impl<'a> Translator<'a> {
         let next: Vec<Block> =
             successors.into_iter().map(|each| self.target(each, targets)).collect();
         self.site = block.site;
+        self.mark(block.site, &block.provenance);
         match &block.exit {
             Exit::Jump(_) => {
                 self.ins().jump(next[0], &[]);

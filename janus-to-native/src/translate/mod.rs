@@ -11,10 +11,12 @@
 //! | `if_conversion` | branches that only choose between values |
 //! | `vector` | the loops that do several turns at once |
 //! | `slot_registers` | the slots that need no storage |
+//! | `marking` | the lines, for a debugger |
 
 mod conditions;
 mod control;
 mod if_conversion;
+mod marking;
 mod slot_registers;
 mod stack;
 mod statements;
@@ -22,6 +24,7 @@ mod storage;
 mod values;
 mod vector;
 
+use crate::debug::Marks;
 use crate::pieces::Partition;
 use crate::symbols::{Compilation, Symbol, machine_type};
 use crate::vectorise::region::{Readers, Region};
@@ -57,6 +60,8 @@ struct Translator<'a> {
     faults: FxHashMap<(Fault, Site), Block>,
     /// That of the statement in hand.
     site: Site,
+    /// If the code is to be described for debuggers.
+    marks: Option<&'a mut Marks>,
     frame: stack::Frame,
     /// In a function of several pieces: the address of its spill area.
     spill_area: Option<Value>,
@@ -83,6 +88,7 @@ pub fn translate(
     machine: &dyn TargetIsa,
     function: &mut ir::Function,
     context: &mut FunctionBuilderContext,
+    marks: Option<&mut Marks>,
 ) {
     function.signature = compilation.signature(symbol, machine.default_call_conv());
     let id = match symbol {
@@ -99,6 +105,7 @@ pub fn translate(
         callees: FxHashMap::default(),
         faults: FxHashMap::default(),
         site: Site::NONE,
+        marks,
         frame: stack::Frame::new(partition),
         spill_area: None,
         variables: FxHashMap::default(),
@@ -238,11 +245,14 @@ impl<'a> Translator<'a> {
 
     /// The block that reports a fault at the present site.
     fn fault(&mut self, fault: Fault) -> Block {
-        if let Some(&block) = self.faults.get(&(fault, self.site)) {
-            return block;
+        let known = self.faults.get(&(fault, self.site)).copied();
+        let block = known.unwrap_or_else(|| self.cold_block());
+        if known.is_none() {
+            self.faults.insert((fault, self.site), block);
         }
-        let block = self.cold_block();
-        self.faults.insert((fault, self.site), block);
+        if let Some(marks) = &mut self.marks {
+            marks.may_fail_by(block);
+        }
         block
     }
 
@@ -256,6 +266,9 @@ impl<'a> Translator<'a> {
     fn finish(mut self) {
         for ((fault, site), block) in std::mem::take(&mut self.faults) {
             self.enter(block);
+            if let Some(marks) = &mut self.marks {
+                marks.add_failure(self.builder.func, block);
+            }
             let arguments = [self.word(fault as i32), self.word(site.0 as i32)];
             self.call(Symbol::Fault, &arguments);
             self.unreachable();

@@ -3,6 +3,7 @@
 use super::conditions::Sense;
 use super::storage::Place;
 use super::{ACCESS, Translator};
+use crate::debug::Role;
 use crate::symbols::{Request, Symbol, not_asked_for};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I16, I64};
@@ -66,6 +67,7 @@ impl Translator<'_> {
         let sense = if guard.fails_if { Sense::Holds } else { Sense::Fails };
         self.branch(&guard.test, sense, failure, next);
         self.enter(failure);
+        self.mark_as(Role::Failure);
         let base = self.base.take();
         self.is_on_failure_path = true;
         let arguments = self.arguments(&guard.arguments);

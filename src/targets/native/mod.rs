@@ -83,12 +83,18 @@ impl Executable {
         let glue = glue::Glue::new(&program)
             .map_err(|errors| Refused::for_errors(&errors, &job.input.sources))?;
         let mut cc = Command::new(CC.find()?);
-        let object = janus_to_native::object(&program, &options(job)).map_err(explain)?;
+        // A folder that has been removed has no sources for a debugger to find.
+        let sources = std::env::current_dir().unwrap_or_default();
+        let object =
+            janus_to_native::object_in(&program, &options(job), &sources).map_err(explain)?;
 
         let folder = Folder::new()?;
         let path = folder.path().join("program");
         cc.args(["-O2", "-fPIE", "-pie", "-pthread", "-o"]).arg(&path);
-        cc.arg(folder.write("program.o", &object.bytes)?).arg(folder.write("runtime.c", RUNTIME)?);
+        cc.arg(folder.write("program.o", &object.bytes)?);
+        // C's `main` goes by another name, so that in a debugger `main` is the user's main program.
+        let runtime = format!("#define main __wrap_main\n{RUNTIME}");
+        cc.arg(folder.write("runtime.c", runtime)?).arg("-Wl,--wrap=main");
         if !job.input.foreign.is_empty() {
             cc.arg(folder.write("glue.c", glue.definitions())?).arg("-I").arg(folder.path());
             folder.write("awe.h", glue::HEADER)?;

@@ -5,7 +5,7 @@ use crate::Target;
 use crate::open::tree::{FunctionId, SlotId, StaticId, Type};
 use crate::ssa::parse::parse;
 use crate::ssa::{Body, ENTRY, Module, Op, Value};
-use janus_ir::program::{Site, VariableId};
+use janus_ir::program::VariableId;
 
 const SOUND: &str = "
 signature0(word, real) -> word
@@ -70,7 +70,7 @@ fn refuses_change(change: impl FnOnce(&mut Body), breach: &str) {
 
 /// Gives the first instruction this constant as its right operand.
 fn use_constant(body: &mut Body, op: Op) {
-    body[value(2)].operands[1] = body.add(op, &[], Type::Word, Site::NONE);
+    body[value(2)].operands[1] = body.add(op, &[], Type::Word, Default::default());
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use super::Writer;
 use super::operations::{Lanes, vector_type};
 use super::preconditions::Exact;
+use crate::debug::Role;
 use crate::symbols::machine_type;
 use crate::vectorise::VECTOR;
 use crate::vectorise::affine::Affine;
@@ -101,8 +102,10 @@ impl Writer<'_, '_> {
         self.group = Group { lanes, turn: Some(turn), ..Group::default() };
         let shares: Vec<Lanes> =
             reductions.iter().map(|each| self.lanes_as_parameters(header, each.carried)).collect();
+        self.out.mark_body(self.plan.region);
         self.one_group();
         let next_shares: Vec<Lanes> = reductions.iter().map(|each| self.lanes(each.next)).collect();
+        self.out.mark_latch(self.plan.region, Role::Statement);
         let next_turn = self.ins().iadd_imm_u(turn, i64::from(lanes));
         let goes_round = self.ins().icmp(IntCC::SignedLessThanOrEqual, next_turn, last_start);
         let way_out = self.out.builder.create_block();
@@ -110,6 +113,7 @@ impl Writer<'_, '_> {
         self.ins().brif(goes_round, header, &going_round, way_out, &[]);
         self.out.builder.seal_block(header);
 
+        self.out.mark_as(Role::Glue);
         self.leave_groups(way_out, next_turn, &next_shares, after);
         if let Some(failure) = self.group.failure {
             self.leave_groups(failure, turn, &shares, done);
