@@ -2,7 +2,8 @@
 //!
 //! Source files go in and Janus modules come out, one for each unit. `syntax` reads the text,
 //! `check` resolves names and types into the plain tree of `typed`, and `emit` spells that as
-//! Janus. No step knows a target. `upgrade` brings the Janus of the first release up to date.
+//! Janus. No step knows a target. `upgrade` brings the Janus of the first release up to date, and
+//! `editor` serves the language server.
 //!
 //! ```
 //! let mut sources = janus_source::Sources::new();
@@ -14,6 +15,8 @@
 //! ```
 
 mod check;
+#[doc(hidden)]
+pub mod editor;
 mod emit;
 mod syntax;
 mod typed;
@@ -91,9 +94,28 @@ pub fn dump_names(sources: &mut Sources, files: &[FileId]) -> String {
 enum Purpose {
     Program(Options),
     Library,
+    /// An index of the names.
+    Index,
 }
 
 fn compile_as(sources: &mut Sources, files: &[FileId], purpose: Purpose) -> Compiled<PackedText> {
+    let (units, diagnostics) = checked_units(sources, files, purpose);
+    let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| {
+        let mut text = PackedText::default();
+        for unit in units {
+            emit::module(&unit, sources, &mut text);
+        }
+        text
+    });
+    Compiled { janus, diagnostics }
+}
+
+/// With the messages as they are to be shown.
+fn checked_units(
+    sources: &mut Sources,
+    files: &[FileId],
+    purpose: Purpose,
+) -> (Vec<typed::Unit>, Vec<Diagnostic>) {
     let mut suspects = Suspects::default();
     let (units, mut diagnostics) = analyse(sources, files, purpose, &mut suspects);
     if diagnostics.iter().any(Diagnostic::is_error) && !suspects.percent_cards.is_empty() {
@@ -106,18 +128,11 @@ fn compile_as(sources: &mut Sources, files: &[FileId], purpose: Purpose) -> Comp
         }
     }
     suspects.blame_semicolons(&mut diagnostics);
-    let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| {
-        let mut text = PackedText::default();
-        for unit in units {
-            emit::module(&unit, sources, &mut text);
-        }
-        text
-    });
     diagnostics.sort_by_key(|diagnostic| !diagnostic.is_error());
     diagnostics.truncate(MOST_ERRORS);
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     diagnostics.dedup();
-    Compiled { janus, diagnostics }
+    (units, diagnostics)
 }
 
 fn analyse(

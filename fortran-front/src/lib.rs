@@ -3,7 +3,7 @@
 //! Source files go in and Janus modules come out, one for each program unit. `syntax` reads the
 //! cards, `check` resolves names, types, storage and labels into the plain units of `typed`, and
 //! `emit` spells those as Janus. `standard` says where a program leaves a standard, if that is asked.
-//! No step knows a target.
+//! No step knows a target. `editor` serves the language server.
 //!
 //! ```
 //! use fortran_front::{NoIncludes, Options};
@@ -17,6 +17,8 @@
 
 mod check;
 mod checks;
+#[doc(hidden)]
+pub mod editor;
 mod emit;
 mod standard;
 mod syntax;
@@ -26,6 +28,7 @@ pub use checks::Checks;
 
 use janus_ir::syntax::Text;
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources};
+use syntax::Purpose::Compilation;
 
 /// A standard that a program can be held against.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,7 +128,7 @@ pub fn compile(
     includes: &mut dyn Includes,
 ) -> Compiled {
     let mut diagnostics = Vec::new();
-    let parsed = syntax::parse(sources, files, options, includes, &mut diagnostics);
+    let parsed = syntax::parse(sources, files, options, Compilation, includes, &mut diagnostics);
     let units = check::units(&parsed, options, &mut diagnostics);
     let janus = (!diagnostics.iter().any(Diagnostic::is_error)).then(|| Text {
         lines: units.iter().flat_map(|unit| emit::module(unit, sources, options)).collect(),
@@ -153,7 +156,7 @@ pub fn dump_tree(
     options: Options,
     includes: &mut dyn Includes,
 ) -> String {
-    let parsed = syntax::parse(sources, files, options, includes, &mut Vec::new());
+    let parsed = syntax::parse(sources, files, options, Compilation, includes, &mut Vec::new());
     syntax::dump(&parsed, sources)
 }
 
@@ -164,7 +167,7 @@ pub fn dump_names(
     options: Options,
     includes: &mut dyn Includes,
 ) -> String {
-    let parsed = syntax::parse(sources, files, options, includes, &mut Vec::new());
+    let parsed = syntax::parse(sources, files, options, Compilation, includes, &mut Vec::new());
     check::units(&parsed, options, &mut Vec::new()).iter().map(check::storage_map).collect()
 }
 

@@ -27,7 +27,8 @@ pub fn decode(bytes: &[u8]) -> Option<Decoded> {
     })
 }
 
-fn characters(bytes: &[u8]) -> String {
+/// The text of a file as an editor shows it: decoded, and otherwise as it stands.
+pub fn characters(bytes: &[u8]) -> String {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
         [0, 1..=127, 0, 1..=127, ..] => (UTF_16BE, 0),
         [1..=127, 0, 1..=127, 0, ..] => (UTF_16LE, 0),

@@ -2,7 +2,7 @@
 //!
 //! Bytes go in; normalised text, places in it and rendered messages come out. `decode` undoes
 //! encodings and card layouts, `sources` maps offsets to places, `diagnostic` renders messages,
-//! and [`ebcdic`] is the character code of running programs.
+//! [`ebcdic`] is the character code of running programs, and `index` lists names for an editor.
 //!
 //! ```
 //! use janus_source::{Diagnostic, Sources, Span};
@@ -18,7 +18,11 @@
 mod decode;
 mod diagnostic;
 pub mod ebcdic;
+#[doc(hidden)]
+pub mod index;
 mod sources;
 
+#[doc(hidden)]
+pub use decode::characters;
 pub use diagnostic::{Diagnostic, MOST_ERRORS, Severity};
 pub use sources::{FileId, MOST_SOURCE_BYTES, Place, SourceError, Sources, Span};

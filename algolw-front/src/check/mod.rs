@@ -3,7 +3,8 @@
 //! This file hands each phrase to `blocks`, `statements`, `expressions` or `calls`. They draw on
 //! `names` for scopes, `conversions` for types, `arrays`, `headings` and `unlisted` for what is
 //! passed, `linkage` for what other units share, `standard` and `transput` for what is predeclared,
-//! `views` for what a dump shows, and `nodes` to build the result.
+//! `views` for what a dump shows, and `nodes` to build the result. `index` tells an editor what they
+//! have found.
 
 mod arrays;
 mod blocks;
@@ -11,6 +12,7 @@ mod calls;
 mod conversions;
 mod expressions;
 mod headings;
+mod index;
 mod linkage;
 mod names;
 mod nodes;
@@ -19,6 +21,8 @@ mod statements;
 mod transput;
 mod unlisted;
 mod views;
+
+pub use index::index;
 
 use crate::syntax::ast::{self, Item, PhraseId, Tree};
 use crate::typed::{ClassId, ClassesId, Kind, NodeId, ProcedureId, Type, Unit};
@@ -82,6 +86,7 @@ impl<'a> Checker<'a> {
         let (is_library, options) = match purpose {
             Purpose::Program(options) => (false, options),
             Purpose::Library => (true, Options::default()),
+            Purpose::Index => (false, Options::default()),
         };
         let mut checker = Self {
             tree,
@@ -94,6 +99,7 @@ impl<'a> Checker<'a> {
             span,
             diagnostics,
         };
+        checker.names.uses = (purpose == Purpose::Index).then(Vec::new);
         checker.reference_to(Vec::new());
         checker.declare_standard();
         match item {

@@ -6,7 +6,7 @@ use super::headings::Routine;
 use super::transput::Transput;
 use crate::syntax::ast::{Name, Symbol};
 use crate::typed::{Callee, ClassId, FieldId, Kind, LabelId, NodeId, Type, VariableId};
-use janus_source::{Diagnostic, MOST_ERRORS};
+use janus_source::{Diagnostic, MOST_ERRORS, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -43,6 +43,20 @@ pub struct Binding {
     pub name: Name,
     pub depth: usize,
     pub entity: Entity,
+    /// The block or `for` statement that declares it, or the name of the procedure.
+    pub owner: Span,
+}
+
+struct Scope {
+    owner: Span,
+    symbols: Vec<Symbol>,
+}
+
+/// An identifier that has been looked up.
+pub struct Use {
+    pub name: Name,
+    /// Its place in `history`, unless it is predeclared or not declared at all.
+    pub binding: Option<usize>,
 }
 
 #[derive(Default)]
@@ -51,7 +65,9 @@ pub struct Names {
     pub history: Vec<Binding>,
     /// Indices into `history`, innermost last.
     visible: FxHashMap<Symbol, Vec<usize>>,
-    scopes: Vec<Vec<Symbol>>,
+    scopes: Vec<Scope>,
+    /// Kept only for an editor.
+    pub uses: Option<Vec<Use>>,
     pub standard: FxHashMap<&'static str, Entity>,
     /// While the bounds of a block's arrays are checked, what that block declares.
     pub too_early: FxHashSet<Symbol>,
@@ -64,9 +80,9 @@ impl Checker<'_> {
     }
 
     pub fn in_scope<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
-        self.names.scopes.push(Vec::new());
+        self.names.scopes.push(Scope { owner: self.span, symbols: Vec::new() });
         let outcome = step(self);
-        for symbol in self.names.scopes.pop().unwrap_or_default() {
+        for symbol in self.names.scopes.pop().map(|scope| scope.symbols).unwrap_or_default() {
             self.names.visible.entry(symbol).or_default().pop();
         }
         outcome
@@ -91,8 +107,12 @@ impl Checker<'_> {
             return self.report(error.with_note(first, "the first declaration"));
         }
         self.names.visible.entry(name.symbol).or_default().push(self.names.history.len());
-        self.names.history.push(Binding { name, depth, entity });
-        self.names.scopes.last_mut().into_iter().for_each(|scope| scope.push(name.symbol));
+        let mut owner = self.span;
+        if let Some(scope) = self.names.scopes.last_mut() {
+            scope.symbols.push(name.symbol);
+            owner = scope.owner;
+        }
+        self.names.history.push(Binding { name, depth, entity, owner });
     }
 
     pub fn lookup(&self, symbol: Symbol) -> Option<&Entity> {
@@ -101,8 +121,16 @@ impl Checker<'_> {
             .or_else(|| self.names.standard.get(self.spelling(symbol)))
     }
 
+    fn note_use(&mut self, name: Name) {
+        if let Some(uses) = &mut self.names.uses {
+            let bindings = self.names.visible.get(&name.symbol);
+            uses.push(Use { name, binding: bindings.and_then(|all| all.last().copied()) });
+        }
+    }
+
     /// Reports a name that is not declared, once.
     pub fn find(&mut self, name: Name) -> Entity {
+        self.note_use(name);
         if let Some(entity) = self.lookup(name.symbol) {
             return entity.clone();
         }

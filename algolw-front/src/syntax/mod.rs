@@ -1,17 +1,24 @@
 //! Text to a syntax tree: `scanner` makes tokens, the grammar a tree, and `repair` explains and
-//! mends what the grammar refuses. `suspects` finds the causes of errors in comments and cards.
+//! mends what the grammar refuses, `reading` on from each change. `suspects` finds the causes of
+//! errors in comments and cards. `salvage` makes a tree of any text, for an editor.
 //! `token` and `ast` hold their types, and `dump` prints a tree.
 
 pub mod ast;
 pub mod dump;
+mod reading;
 mod repair;
+mod salvage;
 mod scanner;
 mod suspects;
 mod token;
 
 use ast::{Item, Kind, Tree};
 use janus_source::{Diagnostic, FileId, Sources, Span};
+pub use salvage::{Salvaged, salvage};
+use scanner::Reach;
+pub use scanner::{LONGEST_NAME, is_reserved};
 pub use suspects::Suspects;
+pub use token::RESERVED_WORDS;
 use token::{Spanned, Token};
 
 lalrpop_util::lalrpop_mod!(
@@ -40,8 +47,8 @@ pub fn parse(
     let (mut tokens, mut depth, mut is_sound) = (Vec::new(), 0, true);
     for (index, &file) in files.iter().enumerate() {
         let start = tokens.len();
-        let scanned =
-            scanner::scan(sources, file, &mut parsed.tree, &mut tokens, suspects, diagnostics);
+        let (tree, reach) = (&mut parsed.tree, Reach::FirstPeriod);
+        let scanned = scanner::scan(sources, file, reach, tree, &mut tokens, suspects, diagnostics);
         is_sound &= scanned.is_sound;
         for &(from, token, to) in &tokens[start..] {
             // Stray closers must not make room, since the parser reads on after them.

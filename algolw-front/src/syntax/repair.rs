@@ -2,14 +2,11 @@
 //! lets it read furthest both explains the error and allows the search for the next.
 
 use super::ast::{Item, Tree};
-use super::grammar::ItemsParser;
+use super::reading::{Context, Stop, read};
 use super::token::{Spanned, Token};
 use janus_source::{Diagnostic, Sources, Span};
-use lalrpop_util::ParseError;
 
 const MOST_REPAIRS: usize = 20;
-/// Tokens that may be read again in all, which keeps a large faulty program to a second or two.
-const PATIENCE: usize = 20_000_000;
 /// A change is believed if so many further tokens can be read, and is not followed beyond `HORIZON`.
 const CONVINCING: usize = 3;
 const HORIZON: usize = 40;
@@ -17,7 +14,7 @@ const HORIZON: usize = 40;
 const UNQUOTED_LENGTH: usize = 40;
 const TAB_WIDTH: usize = 8;
 
-struct Repair {
+pub struct Repair {
     /// The tokens to replace, and their replacement.
     range: std::ops::Range<usize>,
     with: Option<Token>,
@@ -26,16 +23,12 @@ struct Repair {
     is_certain: bool,
 }
 
-struct Mender<'a> {
+pub struct Mender<'a> {
     sources: &'a Sources,
-    tree: &'a mut Tree,
-    tokens: Vec<Spanned>,
+    pub tree: &'a mut Tree,
+    pub tokens: Vec<Spanned>,
     ending: Span,
-    tokens_read: usize,
 }
-
-/// The index of the token at which the grammar stopped, and what it would have taken.
-type Stop = (usize, Vec<String>);
 
 pub fn parse(
     sources: &Sources,
@@ -44,49 +37,70 @@ pub fn parse(
     ending: Span,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Item>> {
-    let mut mender = Mender { sources, tree, tokens, ending, tokens_read: 0 };
+    let mut mender = Mender::new(sources, tree, tokens, ending, diagnostics);
+    let mut stop = match mender.read_all() {
+        Ok(items) => return Some(items),
+        Err(stop) => stop,
+    };
     let mut is_certain = true;
-    mender.round_brackets(diagnostics);
     for _ in 0..MOST_REPAIRS {
-        let (at, expected) = match read(mender.tree, mender.tokens.iter().copied()) {
-            Ok(items) => return is_certain.then_some(items),
-            Err(stop) => stop,
+        let Stop { at, expected } = stop;
+        let changed = match mender.best_repair(at, &expected) {
+            Some(repair) => {
+                is_certain &= repair.is_certain;
+                diagnostics.push(repair.diagnostic.clone());
+                mender.apply(&repair)
+            }
+            None => {
+                is_certain = false;
+                diagnostics.push(mender.plain_error(at, &expected));
+                mender.skip_statement(at)?
+            }
         };
-        mender.tokens_read += at;
-        let Some(repair) = mender.best_repair(at, &expected) else {
-            diagnostics.push(mender.plain_error(at, &expected));
-            is_certain = false;
-            if mender.skip_statement(at) { continue } else { break }
-        };
-        is_certain &= repair.is_certain;
-        let replacement = mender.replacement(&repair);
-        mender.tokens.splice(repair.range, replacement);
-        diagnostics.push(repair.diagnostic);
-        if mender.tokens_read > PATIENCE {
-            break;
+        match mender.next_stop(changed) {
+            Some(next) => stop = next,
+            None if is_certain => return mender.read_all().ok(),
+            None => break,
         }
     }
     None
 }
 
-fn read(tree: &mut Tree, tokens: impl Iterator<Item = Spanned>) -> Result<Vec<Item>, Stop> {
-    let (phrases, mut count) = (tree.phrases.len(), 0_usize);
-    let outcome = ItemsParser::new().parse(tree, tokens.inspect(|_| count += 1));
-    outcome.map_err(|error| {
-        tree.phrases.truncate(phrases);
-        match error {
-            ParseError::UnrecognizedEof { expected, .. } => (count, expected),
-            ParseError::UnrecognizedToken { expected, .. } => (count - 1, expected),
-            _ => (count.saturating_sub(1), Vec::new()),
-        }
-    })
-}
-
-fn offers(expected: &[String], word: &str) -> bool {
+pub fn offers(expected: &[String], word: &str) -> bool {
     expected.iter().any(|each| each.trim_matches('"') == word)
 }
 
-impl Mender<'_> {
+impl<'a> Mender<'a> {
+    pub fn new(
+        sources: &'a Sources,
+        tree: &'a mut Tree,
+        tokens: Vec<Spanned>,
+        ending: Span,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
+        let mut mender = Self { sources, tree, tokens, ending };
+        mender.round_brackets(diagnostics);
+        mender
+    }
+
+    pub fn read_all(&mut self) -> Result<Vec<Item>, Stop> {
+        read(self.tree, self.tokens.iter().copied())
+    }
+
+    /// Where the grammar next stops, if it is known to accept the tokens before `from`.
+    pub fn next_stop(&mut self, from: usize) -> Option<Stop> {
+        let context = Context::after(&self.tokens[..from]);
+        let stop = context.read_on(self.tree, self.tokens[from..].iter().copied())?;
+        Some(Stop { at: from + stop.at, ..stop })
+    }
+
+    /// Gives the index of the first token that has changed.
+    pub fn apply(&mut self, repair: &Repair) -> usize {
+        let replacement = self.replacement(repair);
+        self.tokens.splice(repair.range.clone(), replacement);
+        repair.range.start
+    }
+
     fn round_brackets(&mut self, diagnostics: &mut Vec<Diagnostic>) {
         let mut reported = 0;
         for (start, token, end) in &mut self.tokens {
@@ -109,7 +123,7 @@ impl Mender<'_> {
         self.tokens.get(index).map(|token| token.1)
     }
 
-    fn span(&self, index: usize) -> Span {
+    pub fn span(&self, index: usize) -> Span {
         self.tokens.get(index).map_or(self.ending, |&(start, _, end)| Span::new(start, end))
     }
 
@@ -139,21 +153,23 @@ impl Mender<'_> {
         })
     }
 
-    fn best_repair(&mut self, at: usize, expected: &[String]) -> Option<Repair> {
+    pub fn best_repair(&mut self, at: usize, expected: &[String]) -> Option<Repair> {
+        // A repair may change the token before the stop, but no earlier one.
+        let from = at.saturating_sub(1);
+        let context = Context::after(&self.tokens[..from]);
         let mut best: Option<(usize, Repair)> = None;
         for repair in self.candidates(at, expected) {
             let (rest, replacement) = (repair.range.end, self.replacement(&repair));
             let horizon = self.tokens.len().min(at + HORIZON);
-            let changed = self.tokens[..repair.range.start]
+            let changed = self.tokens[from..repair.range.start]
                 .iter()
                 .chain(&replacement)
                 .chain(&self.tokens[rest..horizon.max(rest)]);
             let shift = |index: usize| {
                 (index + repair.range.len()).saturating_sub(replacement.iter().len())
             };
-            let reach =
-                read(self.tree, changed.copied()).err().map_or(usize::MAX, |stop| shift(stop.0));
-            self.tokens_read += at;
+            let stop = context.read_on(self.tree, changed.copied());
+            let reach = stop.map_or(usize::MAX, |stop| shift(from + stop.at));
             // A usual slip needs less proof, since another often follows it closely.
             let proof = CONVINCING - usize::from(repair.is_certain);
             let is_believed = reach >= self.tokens.len().min(at + proof)
@@ -359,10 +375,10 @@ impl Mender<'_> {
         }
     }
 
-    /// Removes the statement around a token. Gives whether it is worth reading on.
-    fn skip_statement(&mut self, at: usize) -> bool {
-        if at >= self.tokens.len() || self.tokens_read > PATIENCE {
-            return false;
+    /// Removes the statement around a token. Gives where it began, if it is worth reading on.
+    fn skip_statement(&mut self, at: usize) -> Option<usize> {
+        if at >= self.tokens.len() {
+            return None;
         }
         let boundary =
             |mut indices: &mut dyn Iterator<Item = usize>, inward: Token, outward: Token| {
@@ -391,7 +407,7 @@ impl Mender<'_> {
         let is_safe =
             start < end && !is_inside_list(0..start) && !(is_heading && is_inside_list(start..end));
         self.tokens.drain(start..end);
-        is_safe
+        is_safe.then_some(start)
     }
 }
 

@@ -5,6 +5,12 @@ use logos::Logos;
 
 pub type Spanned = (u32, Token, u32);
 
+/// For an editor to offer.
+pub const RESERVED_WORDS: &str = "\
+    abs algol and array assert begin bits case comment complex div do else end false for fortran \
+    goto if integer is logical long not null of or procedure real record reference rem result shl \
+    short shr step string then true until value while";
+
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0b\x0c\u{a0}\u{feff}]+")]
 pub enum Token {

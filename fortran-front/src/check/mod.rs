@@ -5,7 +5,7 @@
 //! first needed. Then `storage` lays out COMMON and EQUIVALENCE, `data` gives initial values, and
 //! `statements` checks the rest, with `expressions`, `characters`, `conversions`, `calls`,
 //! `intrinsics`, `services`, `transfers` and `files`. `program` holds what the units know of each
-//! other, and `conformance` holds them against a standard.
+//! other, and `conformance` holds them against a standard. `index` tells an editor what was found.
 
 mod calls;
 mod characters;
@@ -18,6 +18,7 @@ mod declarations;
 mod dump;
 mod expressions;
 mod files;
+mod index;
 mod intrinsics;
 mod labels;
 mod names;
@@ -29,6 +30,7 @@ mod transfers;
 mod types;
 
 pub use dump::storage_map;
+pub use index::index;
 
 use crate::Options;
 use crate::standard::Departures;
@@ -92,10 +94,30 @@ pub fn units(
     program.departures = options.standard.map(Departures::new);
     let mut units = Vec::new();
     for source in sources {
-        let mut checker = Checker {
+        let mut checker = Checker::new(source, options, &mut program, diagnostics);
+        checker.check();
+        units.push(checker.unit);
+    }
+    if let Some(refusal) = program.refusal {
+        *diagnostics = vec![refusal];
+    } else if let Some(departures) = program.departures {
+        diagnostics.extend(departures.into_warnings());
+        program.interfaces.compare(diagnostics);
+    }
+    units
+}
+
+impl<'a> Checker<'a> {
+    fn new(
+        source: &'a ast::Unit,
+        options: Options,
+        program: &'a mut Program,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
+        Self {
             source,
             options,
-            program: &mut program,
+            program,
             diagnostics,
             unit: Unit { span: source.span, ..Unit::default() },
             names: FxHashMap::default(),
@@ -111,20 +133,9 @@ pub fn units(
             texts: FxHashMap::default(),
             constant_values: FxHashMap::default(),
             formula_sizes: IndexVec::new(),
-        };
-        checker.check();
-        units.push(checker.unit);
+        }
     }
-    if let Some(refusal) = program.refusal {
-        *diagnostics = vec![refusal];
-    } else if let Some(departures) = program.departures {
-        diagnostics.extend(departures.into_warnings());
-        program.interfaces.compare(diagnostics);
-    }
-    units
-}
 
-impl Checker<'_> {
     fn check(&mut self) {
         let messages_before = self.diagnostics.len();
         self.note_declarations();

@@ -81,8 +81,7 @@ pub enum Kind {
     /// IBM's `&` before a name is dropped.
     External(Vec<Name>),
     Intrinsic(Vec<Name>),
-    /// The names, without those of COMMON blocks.
-    Save(Vec<Name>),
+    Save(Saved),
     Parameter(Vec<(Name, Expression)>),
     Data(Vec<DataSet>),
     /// Each group has a name.
@@ -239,6 +238,13 @@ pub struct Group<Member> {
     /// `None` for blank common.
     pub name: Option<Name>,
     pub members: Vec<Member>,
+}
+
+/// What a SAVE statement names.
+#[derive(Clone, Debug, Default)]
+pub struct Saved {
+    pub variables: Vec<Name>,
+    pub blocks: Vec<Name>,
 }
 
 /// `targets /values/`.

@@ -4,6 +4,7 @@
 //! in the first six columns leads to column 7, or to column 6 if a digit from 1 to 9 follows it.
 
 use janus_source::Span;
+use std::ops::Range;
 
 /// The last column of a statement's text on a punched card.
 pub const LAST_COLUMN: usize = 72;
@@ -160,6 +161,12 @@ pub fn read(text: &str, start: u32, columns: usize) -> Vec<Card<'_>> {
         start += line.len() as u32 + 1;
     }
     cards
+}
+
+/// The bytes of a line that lie between column 6 and the last, unless it is a comment.
+pub fn statement_field(line: &str, columns: usize) -> Option<Range<usize>> {
+    let card = Card::new(Field { text: line, start: 0 }, columns.max(LAST_COLUMN))?;
+    Some(card.text.start as usize..card.dropped.start as usize)
 }
 
 /// The cards of each statement.

@@ -68,7 +68,7 @@ fn kind(statement: &Kind) -> String {
         }
         Kind::External(names) => format!("external {}", list(names, name)),
         Kind::Intrinsic(names) => format!("intrinsic {}", list(names, name)),
-        Kind::Save(names) => format!("save {}", list(names, name)),
+        Kind::Save(saved) => format!("save {}", list(&saved.variables, name)),
         Kind::Parameter(constants) => {
             let pairs =
                 list(constants, |(of, value)| format!("{} = {}", of.text, expression(value)));

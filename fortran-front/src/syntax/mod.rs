@@ -35,8 +35,10 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/grammar.rs"
 );
 
+pub use cards::statement_field;
 pub use dump::dump;
 pub use later::Feature;
+pub use token::{LONGEST_NAME, is_name};
 
 use crate::standard::Departures;
 use crate::{Includes, Options};
@@ -47,16 +49,34 @@ use classify::{Class, Stage};
 use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources, Span};
 use statement::Reading;
 
-/// The units of some files. A statement with an error is [`Kind::Lost`]. A program in a later
-/// Fortran has one error and no units.
+/// The errors after which even an index is given up.
+const MOST_ERRORS_FOR_INDEX: usize = 10_000;
+
+/// What the units are wanted for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// A program in a later Fortran has one error and no units. Nor is a unit given if a part of it
+    /// has not been read.
+    Compilation,
+    /// The same, but mere declarations are taken to be for INCLUDE: they need no END, and give no unit.
+    Diagnosis,
+    /// The same for any statements after the last END.
+    Fragment,
+    /// Every unit is given, as far as it can be read.
+    Index,
+}
+
+/// The units of some files. A statement with an error is [`Kind::Lost`].
 pub fn parse(
     sources: &mut Sources,
     files: &[FileId],
     options: Options,
+    purpose: Purpose,
     includes: &mut dyn Includes,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Unit> {
     let mut reader = Reader {
+        purpose,
         sources,
         includes,
         columns: options.columns.max(cards::LAST_COLUMN),
@@ -72,10 +92,14 @@ pub fn parse(
     };
     for &file in files {
         reader.errors = 0;
-        if let Some(last) = reader.file(file) {
+        if let Some(last) = reader.file(file)
+            && !reader.ends_in_fragment()
+        {
             reader.end_early(last, "END is missing after this statement");
         }
-        if let Some(refusal) = reader.refusal {
+        if let Some(refusal) = reader.refusal.take()
+            && purpose != Purpose::Index
+        {
             diagnostics.push(refusal);
             return Vec::new();
         }
@@ -86,6 +110,7 @@ pub fn parse(
 }
 
 struct Reader<'a> {
+    purpose: Purpose,
     sources: &'a mut Sources,
     includes: &'a mut dyn Includes,
     columns: usize,
@@ -120,14 +145,16 @@ impl Reader<'_> {
         // A copy, since an INCLUDE adds to the sources.
         let (text, start) = (self.sources.text(file).to_owned(), self.sources.start(file));
         let cards = cards::read(&text, start, self.columns);
-        self.refusal = layout::free_form(&cards);
+        if self.purpose != Purpose::Index {
+            self.refusal = layout::free_form(&cards);
+        }
         if let Some(departures) = &mut self.departures {
             spelling::lines(&text, start, &cards, departures);
         }
         let outer = std::mem::replace(&mut self.are_identified, layout::are_identified(&cards));
         self.open_files.push(file);
         for cards in cards::statements(&cards) {
-            if self.refusal.is_some() || self.errors >= MOST_ERRORS {
+            if self.refusal.is_some() || self.errors >= self.most_errors() {
                 // The unit's labels would be missed.
                 self.unit = None;
                 break;
@@ -137,6 +164,18 @@ impl Reader<'_> {
         self.open_files.pop();
         self.are_identified = outer;
         cards.last().map(|last| last.text.span())
+    }
+
+    fn most_errors(&self) -> usize {
+        if self.purpose == Purpose::Index { MOST_ERRORS_FOR_INDEX } else { MOST_ERRORS }
+    }
+
+    /// Whether the statements that have had no END are meant to be a part of other files' units.
+    fn ends_in_fragment(&self) -> bool {
+        let Some(open) = &self.unit else { return false };
+        let are_declarations =
+            self.units.is_empty() && open.unit.heading.is_none() && open.stage != Stage::Body;
+        self.purpose == Purpose::Fragment || self.purpose == Purpose::Diagnosis && are_declarations
     }
 
     fn stage(&self) -> Stage {
@@ -244,6 +283,7 @@ impl Reader<'_> {
     /// A statement has one error at most.
     fn report_failure(&mut self, class: Class, error: Diagnostic, is_reported: bool) {
         match class {
+            Class::Later(_) if self.purpose == Purpose::Index => self.report(error),
             Class::Later(_) if !is_reported || self.unit.is_none() => self.refusal = Some(error),
             _ if is_reported => {}
             _ => self.report(error),
@@ -274,7 +314,7 @@ impl Reader<'_> {
         open.unit.statements.push(statement);
         if is_end
             && let Some(open) = self.unit.take()
-            && !open.is_incomplete
+            && (!open.is_incomplete || self.purpose == Purpose::Index)
         {
             self.units.push(open.unit);
         }

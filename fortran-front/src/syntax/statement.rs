@@ -66,7 +66,11 @@ pub fn read(cards: &[Card], stage: Stage) -> Reading {
         Class::Assignment => stage != Stage::Body,
         Class::Heading | Class::Declaration | Class::Unknown => true,
     };
-    let lost = Lost { may_declare, names: names(&squeezed, rest) };
+    let mut lost = Lost { may_declare, names: names(&squeezed, rest) };
+    if class == Class::Executable {
+        // The condition of an IF stands before the last keyword.
+        lost.names.extend(names(&squeezed, 0));
+    }
     Reading { class, result: Err(Failure { error, lost }) }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 /// The most characters in a name.
-const LONGEST_NAME: usize = 63;
+pub const LONGEST_NAME: usize = 63;
 
 /// A token between the offsets of its start and its end, as the parser takes it.
 pub type Placed = (u32, Token, u32);
@@ -159,6 +159,13 @@ pub fn scan(
         tokens.push((span.start, token, end));
     }
     Ok(())
+}
+
+/// Whether a text is one name, in any letter case.
+pub fn is_name(text: &str) -> bool {
+    let text = text.to_ascii_uppercase();
+    let mut lexer = Token::lexer(&text);
+    matches!(lexer.next(), Some(Ok(Token::Name(_)))) && lexer.remainder().is_empty()
 }
 
 /// How many digits a text begins with.

@@ -12,7 +12,7 @@ use janus_source::{Diagnostic, FileId, MOST_ERRORS, Sources, Span, ebcdic};
 use logos::Logos;
 
 const LONGEST_STRING: usize = 256;
-const LONGEST_NAME: usize = 256;
+pub const LONGEST_NAME: usize = 256;
 /// Bounds the memory of all later steps.
 const MOST_TOKENS: usize = 4_000_000;
 
@@ -23,7 +23,22 @@ pub struct Scanned {
     pub is_sound: bool,
 }
 
+/// How far a file is read.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// To the first period, unless there are many faults before it.
+    FirstPeriod,
+    /// Past all faults, and past the periods that cannot be meant to end the program.
+    LastEnd,
+}
+
+/// Whether a word in lower case cannot be an identifier.
+pub fn is_reserved(word: &str) -> bool {
+    word == "comment" || Token::reserved(word).is_some()
+}
+
 struct Scanner<'a> {
+    reach: Reach,
     text: &'a str,
     base: u32,
     is_card_deck: bool,
@@ -41,6 +56,7 @@ struct Scanner<'a> {
 pub fn scan(
     sources: &mut Sources,
     file: FileId,
+    reach: Reach,
     tree: &mut Tree,
     tokens: &mut Vec<Spanned>,
     suspects: &mut Suspects,
@@ -51,6 +67,7 @@ pub fn scan(
     let first = tokens.len();
     let lexer = Token::lexer(text);
     let mut scanner = Scanner {
+        reach,
         text,
         base,
         is_card_deck,
@@ -82,7 +99,8 @@ impl Scanner<'_> {
                     self.refuse(start, format!("a program may have {MOST_TOKENS} symbols at most"));
                     return None;
                 }
-                _ if self.diagnostics.len() >= MOST_ERRORS && !self.is_sound => return None,
+                _ if self.has_given_up() => return None,
+                Ok(Token::Period) if self.is_slipped_period() => None,
                 Ok(Token::Period) => return Some(self.span(start)),
                 Ok(Token::Word) => self.word(start),
                 Ok(Token::Number) if self.ends_with_period() => {
@@ -131,6 +149,15 @@ impl Scanner<'_> {
         None
     }
 
+    fn has_given_up(&self) -> bool {
+        !self.is_sound && self.diagnostics.len() >= MOST_ERRORS && self.reach == Reach::FirstPeriod
+    }
+
+    fn is_slipped_period(&self) -> bool {
+        let follows_end = self.tokens.last().is_some_and(|last| last.1 == Token::End);
+        self.reach == Reach::LastEnd && self.depth > 0 && !follows_end
+    }
+
     fn span(&self, start: usize) -> Span {
         Span::new(self.base + start as u32, self.base + self.lexer.span().end as u32)
     }
@@ -144,7 +171,7 @@ impl Scanner<'_> {
 
     /// Reports a fault after which parsing would only mislead.
     fn refuse(&mut self, start: usize, message: impl Into<String>) -> Option<Token> {
-        self.diagnostics.push(Diagnostic::error(self.span(start), message));
+        self.complain(start, message);
         self.is_sound = false;
         None
     }

@@ -5,7 +5,7 @@
 
 mod table;
 
-pub use table::find;
+pub use table::{USUAL_NAMES, find};
 
 use super::conversions::{Operand, common_type};
 use super::{Checked, Checker, services};
@@ -28,6 +28,24 @@ impl Checker<'_> {
             Sort::Character => Some(Type::characters(0)),
             Sort::Generic => None,
         }
+    }
+
+    /// A built-in function as a heading, such as `DOUBLE PRECISION FUNCTION DSQRT(X)`.
+    pub fn intrinsic_heading(&self, name: &str) -> Option<String> {
+        let function = find(name)?;
+        let (least, most) = function.arity();
+        let mut dummies: Vec<&str> = ["X", "Y", "Z"].into_iter().take(least).collect();
+        if most > least {
+            dummies.push("...");
+        }
+        // Text and complex numbers often give a value of another type.
+        let keeps_type = matches!(function.takes, Sort::Integer | Sort::Real | Sort::Double);
+        let result = match self.sort_type(function.gives) {
+            None if keeps_type => self.sort_type(function.takes),
+            stated => stated,
+        };
+        let result = result.map(|of| format!("{of} ")).unwrap_or_default();
+        Some(format!("{result}FUNCTION {name}({})", dummies.join(", ")))
     }
 
     /// Makes the name of an INTRINSIC statement one that can be an argument.

@@ -47,6 +47,15 @@ pub struct Function {
 /// The functions of the library that take complex numbers too.
 const COMPLEX_FUNCTIONS: &[&str] = &["SQRT", "EXP", "LOG", "SIN", "COS"];
 
+/// For an editor to offer: the standard's names, and MIL-STD-1753's.
+pub const USUAL_NAMES: &str = "\
+    ABS ACOS AIMAG AINT ALOG ALOG10 AMAX0 AMAX1 AMIN0 AMIN1 AMOD ANINT ASIN ATAN ATAN2 BTEST CABS \
+    CCOS CEXP CHAR CLOG CMPLX CONJG COS COSH CSIN CSQRT DABS DACOS DASIN DATAN DATAN2 DBLE DCOS \
+    DCOSH DDIM DEXP DIM DINT DLOG DLOG10 DMAX1 DMIN1 DMOD DNINT DPROD DSIGN DSIN DSINH DSQRT DTAN \
+    DTANH EXP FLOAT IABS IAND IBCLR IBITS IBSET ICHAR IDIM IDINT IDNINT IEOR IFIX INDEX INT IOR \
+    ISHFT ISHFTC ISIGN LEN LGE LGT LLE LLT LOG LOG10 MAX MAX0 MAX1 MIN MIN0 MIN1 MOD NINT NOT REAL \
+    SIGN SIN SINH SNGL SQRT TAN TANH";
+
 pub fn find(name: &str) -> Option<Function> {
     let function =
         |(operation, takes, gives), is_standard| Function { operation, takes, gives, is_standard };
@@ -322,4 +331,9 @@ pub fn is_generic(name: &str) -> bool {
     const NAMES: &str = "INT REAL DBLE CMPLX AINT ANINT NINT ABS MOD SIGN DIM MAX MIN SQRT EXP LOG \
         LOG10 SIN COS TAN ASIN ACOS ATAN ATAN2 SINH COSH TANH";
     NAMES.split(' ').any(|known| known == name)
+}
+
+#[test]
+fn the_usual_names_are_known() {
+    assert!(USUAL_NAMES.split(' ').all(|name| find(name).is_some()));
 }
