@@ -4,7 +4,7 @@ use crate::cli::{Build, Check, Command, Dump, Emit, Language, Run, Settings, Tar
 use crate::failure::{self, Refused};
 use crate::input::{File, Input, MixedFortran};
 use crate::targets::{self, Job, Printer};
-use crate::{compare, json, manual, output};
+use crate::{compare, json, lsp, manual, output};
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use std::fmt::Write;
@@ -27,6 +27,7 @@ pub fn perform(command: Command) -> Result<()> {
         Command::Fmt(arguments) => format(&arguments.file),
         Command::Compare(arguments) => compare::compare(arguments),
         Command::CompareOne(arguments) => compare::run_one(arguments),
+        Command::Lsp(arguments) => lsp::serve(arguments.settings),
         Command::Doctor => doctor(),
         Command::Completions(arguments) => manual::completions(arguments.shell),
         Command::Man(arguments) => manual::pages(arguments.output.as_deref()),

@@ -9,9 +9,8 @@
 //! compiled by one of the `front_ends`, `output` writes files, and `failure` turns errors into
 //! messages and exit statuses. `targets` has a driver for each target, which starts outside
 //! programs through `tools`, or lends the program this process's streams and `files` through `host`.
-//! `compare`
-//! runs the targets side by side, `json` gives diagnostics to editors, and `manual` makes the
-//! manual pages. `allocator` supplies the memory for all of it.
+//! `compare` runs the targets side by side, `lsp` is the language server, `json` gives diagnostics
+//! to other tools, and `manual` makes the manual pages. `allocator` supplies the memory for all of it.
 
 mod allocator;
 mod cli;
@@ -23,6 +22,7 @@ mod front_ends;
 mod host;
 mod input;
 mod json;
+mod lsp;
 mod manual;
 mod output;
 mod targets;

@@ -51,6 +51,11 @@ Examples:
   janusc compare --unit 1=marks.txt --tolerance 1e-5 mean.f
   janusc compare --html queens.html queens.alw";
 
+pub const LSP: &str = "\
+Examples:
+  janusc lsp                     the command for an editor to start
+  janusc lsp --columns 132       the same, for Fortran with long lines";
+
 pub const COMPLETIONS: &str = "\
 Examples:
   janusc completions bash > ~/.local/share/bash-completion/completions/janusc

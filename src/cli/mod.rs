@@ -12,7 +12,7 @@ pub use fortran::Units;
 
 use crate::front_ends;
 use amounts::{parse_seconds, parse_share, parse_size};
-use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
+use clap::{Arg, Args, Parser, Subcommand, ValueEnum, value_parser};
 use debugging::DebugFlags;
 use fortran::FortranFlags;
 use passes::PassFlags;
@@ -49,6 +49,9 @@ pub enum Command {
     /// One of the runs that `compare` starts
     #[command(hide = true)]
     CompareOne(CompareOne),
+    /// Serve an editor by the Language Server Protocol, on the standard streams
+    #[command(after_help = examples::LSP)]
+    Lsp(Lsp),
     /// Say which targets can run here, and what to install for the rest
     Doctor,
     /// Print a shell's script for completing janusc's arguments
@@ -306,6 +309,23 @@ pub struct CompareOne {
     pub settings: Settings,
     #[command(flatten)]
     pub files: Files,
+}
+
+#[derive(Args)]
+#[command(mut_args = hide_unless_for_reading)]
+pub struct Lsp {
+    /// Changes nothing; some editors add it
+    #[arg(long)]
+    stdio: bool,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+/// The server takes all of a project's flags, but most bear on no message.
+fn hide_unless_for_reading(flag: Arg) -> Arg {
+    let is_shown =
+        ["stdio", "language", "columns", "real", "std"].contains(&flag.get_id().as_str());
+    flag.hide(!is_shown)
 }
 
 #[derive(Args)]

@@ -11,7 +11,11 @@ use std::path::{Component, Path, PathBuf};
 /// What VMS adds to a name that has no type.
 const USUAL_EXTENSION: &str = "for";
 
+/// Gives the contents of the file at a canonical path.
+type Read<'a> = &'a dyn Fn(&Path) -> anyhow::Result<Vec<u8>>;
+
 pub struct FileSystem<'a> {
+    read: Read<'a>,
     /// The folder that the names of the sources start from.
     base: &'a Path,
     /// By their canonical paths, so that each file is read once, and one that includes itself is seen.
@@ -20,7 +24,17 @@ pub struct FileSystem<'a> {
 
 impl<'a> FileSystem<'a> {
     pub fn new(base: &'a Path) -> Self {
-        Self { base, known: HashMap::new() }
+        Self::reading_by(&|path| Ok(File::read(path)?.bytes), base)
+    }
+
+    /// For an editor, whose text of a file may not have been saved.
+    pub fn reading_by(read: Read<'a>, base: &'a Path) -> Self {
+        Self { read, base, known: HashMap::new() }
+    }
+
+    /// The files that have been included or have included others, by their canonical paths.
+    pub fn into_known(self) -> HashMap<PathBuf, FileId> {
+        self.known
     }
 
     /// The path that a name leads to from a folder, if that is a file's.
@@ -76,7 +90,7 @@ impl Includes for FileSystem<'_> {
         if let Some(&file) = self.known.get(&canonical) {
             return Ok(file);
         }
-        let bytes = File::read(&canonical).map_err(|error| error.root_cause().to_string())?.bytes;
+        let bytes = (self.read)(&canonical).map_err(|error| error.root_cause().to_string())?;
         let file = sources.add(&path.to_string_lossy(), &bytes)?;
         self.known.insert(canonical, file);
         Ok(file)

@@ -2,8 +2,12 @@
 //! of the command knows a language only through [`FrontEnd`].
 
 mod algolw;
+mod editing;
 mod fortran;
 mod includes;
+
+pub use editing::{Edited, Editing, Margins};
+pub use includes::FileSystem;
 
 use crate::cli::{Dump, FilterHelp, Settings, SourceLanguage};
 use crate::input::has_extension;
@@ -33,7 +37,7 @@ pub struct Compiled {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-pub trait FrontEnd {
+pub trait FrontEnd: Editing {
     /// The value of `--language` that chooses it.
     fn language(&self) -> SourceLanguage;
 

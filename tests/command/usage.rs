@@ -68,7 +68,8 @@ fn there_is_a_manual_page_for_each_command() {
     let shell = shell();
     shell.run("janusc man -o share/man1").succeeds();
     assert_eq!(shell.run("janusc man").succeeds(), shell.read("share/man1/janusc.1"));
-    for name in FILTERS.into_iter().chain(["janusc", "janusc-run", "janusc-compare"]) {
+    for name in FILTERS.into_iter().chain(["janusc", "janusc-run", "janusc-compare", "janusc-lsp"])
+    {
         let page = shell.read(&format!("share/man1/{name}.1"));
         assert!(page.contains(&format!(".TH {name} 1")) && page.contains(".SH EXAMPLES"), "{page}");
     }
