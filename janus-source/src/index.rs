@@ -16,6 +16,8 @@ pub struct Index {
     pub mentions: Vec<Mention>,
     /// The text constants whose value depends on the columns in which they stand.
     pub texts: Vec<(Span, String)>,
+    /// The words and numbers in broken statements that may be names or labels, and are no mentions.
+    pub doubts: Vec<(Span, String)>,
     pub has_main_program: bool,
 }
 

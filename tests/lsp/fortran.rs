@@ -152,6 +152,16 @@ fn a_renaming_that_would_change_the_program_is_refused() {
 }
 
 #[test]
+fn a_renaming_waits_for_a_broken_statement_that_it_may_miss() {
+    let text = PROGRAM.replace("CALL SHOW(A, *20)", "CALL SHOW(A, *20");
+    let mut editor = Editor::with(FILE, &text);
+    editor.refuses(FILE, "DO ‸20", "7", "line 8 of");
+    editor.refuses(FILE, "SUBROUTINE ‸SHOW", "TELL", "line 8 of");
+    assert!(editor.renamed(FILE, "‸A(N", "B").contains("CALL SHOW(B, *20"));
+    assert!(editor.renamed(FILE, "‸20 X = V", "7").contains("    7 X = V"));
+}
+
+#[test]
 fn open_files_share_subprograms_and_blocks() {
     let main = "      COMMON /B/ X\n      CALL INIT\n      END\n";
     let mut editor = Editor::with(FILE, main);

@@ -171,6 +171,8 @@ pub struct Lost {
     pub may_declare: bool,
     /// Whatever in it looks like a name.
     pub names: Vec<Name>,
+    /// Whatever looks like a label.
+    pub labels: Vec<Label>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Parses the cards of one statement, and words its first error.
 
-use super::ast::{Kind, Lost, Name};
+use super::ast::{Kind, Label, Lost, Name};
 use super::build::Parsed;
 use super::cards::{self, Card};
 use super::classify::{Class, Classified, Stage, classify, first_words};
@@ -8,7 +8,7 @@ use super::format;
 use super::grammar::StatementParser;
 use super::later::{self, Feature};
 use super::squeeze::{Squeezed, is_in_name};
-use super::token::{Keyword, Placed, Token};
+use super::token::{Keyword, Placed, Token, leading_digits};
 use janus_source::{Diagnostic, Span};
 use lalrpop_util::ParseError;
 
@@ -66,7 +66,7 @@ pub fn read(cards: &[Card], stage: Stage) -> Reading {
         Class::Assignment => stage != Stage::Body,
         Class::Heading | Class::Declaration | Class::Unknown => true,
     };
-    let mut lost = Lost { may_declare, names: names(&squeezed, rest) };
+    let mut lost = Lost { may_declare, names: names(&squeezed, rest), labels: labels(&squeezed) };
     if class == Class::Executable {
         // The condition of an IF stands before the last keyword.
         lost.names.extend(names(&squeezed, 0));
@@ -246,4 +246,18 @@ fn names(squeezed: &Squeezed, start: usize) -> Vec<Name> {
         run_start = run_end + 1;
     }
     names
+}
+
+/// Every run of digits, since a label may follow a keyword at once.
+fn labels(squeezed: &Squeezed) -> Vec<Label> {
+    let text = squeezed.text.as_str();
+    let (mut labels, mut start) = (Vec::new(), 0);
+    while start < text.len() {
+        let end = start + leading_digits(&text[start..]);
+        if let Ok(number) = text[start..end].parse() {
+            labels.push(Label { number, span: squeezed.span(start, end) });
+        }
+        start = end + 1;
+    }
+    labels
 }

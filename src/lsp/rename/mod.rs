@@ -9,7 +9,9 @@ use super::selection::{Selection, answers_to};
 use super::workspace::{File, Workspace};
 use super::{Answer, Failure};
 use janus_source::index::{Kind, Linkage};
-use lsp_types::{PrepareRenameResponse, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
+use lsp_types::{
+    Location, PrepareRenameResponse, TextDocumentPositionParams, TextEdit, WorkspaceEdit,
+};
 
 /// In the order of the text.
 struct FileEdits {
@@ -41,6 +43,7 @@ pub fn rename(
         }
     }
     require_free(&selection, name)?;
+    require_no_doubt(&selection)?;
     let files = layout::edits(&selection, name, &workspace.settings);
     proof::require_same_meaning(workspace, &selection, &files, name)?;
     Ok(WorkspaceEdit::new(files.into_iter().map(|it| (it.file.uri, it.edits)).collect()))
@@ -68,6 +71,28 @@ fn require_free(selection: &Selection, name: &str) -> Answer<()> {
             .any(|(id, it)| !part.chosen.contains(&id) && answers_to(it, name, &selection.symbol))
         {
             return Err(proof::clash(name));
+        }
+    }
+    Ok(())
+}
+
+/// Refuses a name that a broken statement seems to use, where it would be left as it is.
+fn require_no_doubt(selection: &Selection) -> Answer<()> {
+    let name = &selection.symbol.name;
+    for part in &selection.parts {
+        let is_known_at = |offset| match selection.symbol.linkage {
+            Linkage::Local => part.symbols().any(|symbol| symbol.is_in_scope_at(offset)),
+            _ => part.is_linked,
+        };
+        for (span, word) in &part.analysis.index.doubts {
+            if word.eq_ignore_ascii_case(name) && is_known_at(span.start) {
+                let Location { uri, range } = part.analysis.places.location(*span);
+                return Err(Failure::refused(format!(
+                    "line {} of {} has an error, and may use `{name}`: mend it first",
+                    range.start.line + 1,
+                    uri.path()
+                )));
+            }
         }
     }
     Ok(())

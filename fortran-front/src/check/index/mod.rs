@@ -231,6 +231,7 @@ impl<'a> Indexer<'a, '_> {
         for &occurrence in occurrences {
             let Occurrence { name, statement, .. } = *occurrence;
             let key = (&*name.text, self.meaning(occurrence));
+            let is_lost = statement.is_some_and(|it| matches!(it.kind, ast::Kind::Lost(_)));
             let is_name = match statement.map(|statement| &statement.kind) {
                 Some(ast::Kind::Lost(lost)) => {
                     let follows_keyword =
@@ -242,6 +243,8 @@ impl<'a> Indexer<'a, '_> {
             };
             if is_name && seen.insert(name.span.end) {
                 self.add_name(occurrence);
+            } else if is_lost && !seen.contains(&name.span.end) {
+                self.index.doubts.push((name.span, name.text.to_string()));
             }
         }
     }
@@ -249,6 +252,10 @@ impl<'a> Indexer<'a, '_> {
     fn add_labels(&mut self, unit: &ast::Unit, uses: &[ast::Label]) {
         let mut symbols = FxHashMap::default();
         for statement in &unit.statements {
+            if let ast::Kind::Lost(lost) = &statement.kind {
+                let doubts = lost.labels.iter().map(|it| (it.span, it.number.to_string()));
+                self.index.doubts.extend(doubts);
+            }
             let Some(label) = statement.label else { continue };
             let id = *symbols.entry(label.number).or_insert_with(|| {
                 let mut symbol = Symbol::new(&label.number.to_string(), Kind::Label, self.scope);
