@@ -9,6 +9,7 @@ mod actuals;
 mod arguments;
 mod dummies;
 mod lists;
+mod open_arrays;
 mod overflow;
 mod spelling;
 mod subscripts;
@@ -49,6 +50,7 @@ pub struct Declared {
     /// Where the running entry keeps the site of its call, and the type that is wanted of it.
     call_site: Option<Location>,
     wanted_type: Option<Location>,
+    open_arrays: FxHashSet<VariableId>,
     /// The variables that can be unset.
     watched: FxHashSet<VariableId>,
     marks: FxHashMap<VariableId, Home>,
@@ -59,7 +61,7 @@ pub struct Declared {
 impl Declared {
     pub fn new(unit: &Unit, checks: Checks) -> Self {
         let watched = if checks.unset { unset::watched(unit) } else { FxHashSet::default() };
-        Self { watched, ..Self::default() }
+        Self { open_arrays: open_arrays::find(unit), watched, ..Self::default() }
     }
 }
 

@@ -1,28 +1,17 @@
 //! Subscripts and substrings, and the room that truly lies behind a variable.
-//!
-//! Old programs write 1 as the last bound of an array whose size is another unit's affair. Such an
-//! array is *open*: it goes on to the end of its actual argument, or of its block.
 
 use super::dummies::{Fact, UNKNOWN_BYTES};
 use super::{Emitter, integer};
 use crate::emit::storage::Cell;
-use crate::typed::{BlockId, Bound, Dimension, Place, Storage, Variable, VariableId};
+use crate::typed::{BlockId, Bound, Dimension, Place, Storage, VariableId};
 use janus_ir::syntax::{Location, Operand};
 use janus_ir::{Condition, Operation, Primitive};
 
-/// Whether the declaration leaves the last subscript free. That of a scalar in a block does so too,
-/// for a routine that takes it as the start of an array.
-pub fn is_open(variable: &Variable) -> bool {
-    match (variable.storage, variable.dimensions.last().and_then(|last| last.extent)) {
-        (Storage::Own | Storage::Scratch, _) => false,
-        (_, None | Some(Bound::Constant(1))) => true,
-        // It is written for 1 in routines that name the second element.
-        (Storage::Dummy, Some(Bound::Constant(2))) => true,
-        _ => false,
-    }
-}
-
 impl Emitter<'_> {
+    pub(super) fn is_open(&self, variable: VariableId) -> bool {
+        self.declared.open_arrays.contains(&variable)
+    }
+
     /// The place has been pinned.
     pub(super) fn check_bounds(&mut self, place: &Place) {
         if !self.checks.subscripts {
@@ -37,7 +26,7 @@ impl Emitter<'_> {
             this.check_substring(place);
             if variable.of.is_character() && is_dummy {
                 this.check_room_for_characters(place);
-            } else if !place.subscripts.is_empty() && (is_dummy || is_open(variable)) {
+            } else if !place.subscripts.is_empty() && (is_dummy || this.is_open(place.variable)) {
                 this.check_room_for_element(place);
             } else if is_dummy {
                 this.check_room_for_scalar(place.variable);
@@ -54,7 +43,7 @@ impl Emitter<'_> {
         };
         let is_last = position + 1 == variable.dimensions.len();
         let (value, lower) = (self.held(&place.subscripts[position]), self.bound(dimension.lower));
-        if is_last && is_open(variable) {
+        if is_last && self.is_open(place.variable) {
             let message = format!("{subject} is @, below its lower bound @");
             return self.require_within(value, [lower, integer(i32::MAX)], &message);
         }
@@ -247,7 +236,7 @@ impl Emitter<'_> {
                 let bytes = self.fact(id, Fact::Bytes);
                 self.load(Cell::Int, bytes);
             }
-            Storage::Shared { block, offset } if is_open(variable) => {
+            Storage::Shared { block, offset } if self.is_open(id) => {
                 self.push_block_size(block);
                 self.with_integer(Operation::Sub, offset.cast_signed());
             }

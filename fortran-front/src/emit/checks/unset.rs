@@ -8,7 +8,7 @@
 //! for an argument without marks: every index then leads to a few marks that are always set.
 
 use super::dummies::Fact;
-use super::subscripts::is_open;
+
 use super::{Emitter, integer, spelling};
 use crate::emit::places::Site;
 use crate::emit::storage::{Cell, Home, declaration, is_misaligned, location};
@@ -180,9 +180,9 @@ impl Emitter<'_> {
     }
 
     fn locate_marks(&mut self, place: &Place) -> Site {
-        let (home, variable) = (self.marks(place.variable), &self.unit.variables[place.variable]);
+        let home = self.marks(place.variable);
         let may_lack_marks =
-            home.is_indirect || self.is_in_common(place.variable) && is_open(variable);
+            home.is_indirect || self.is_in_common(place.variable) && self.is_open(place.variable);
         if !may_lack_marks || place.operands().next().is_none() {
             return self.locate_in(home, place);
         }
