@@ -170,6 +170,12 @@ fn an_end_too_many_does_not_end_the_program() {
 }
 
 #[test]
+fn a_period_in_stray_prose_does_not_end_the_program() {
+    let mut editor = Editor::with(FILE, "comment One; then two.\nbegin integer a;\na := 1 end.");
+    assert_eq!(editor.definition(FILE, "‸a :="), ["p.alw:2 a"]);
+}
+
+#[test]
 fn every_beginning_of_a_program_has_its_names() {
     let mut editor = Editor::with(FILE, "");
     for end in PROGRAM.find("real array").unwrap()..PROGRAM.len() {

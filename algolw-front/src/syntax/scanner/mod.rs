@@ -100,7 +100,9 @@ impl Scanner<'_> {
                     return None;
                 }
                 _ if self.has_given_up() => return None,
-                Ok(Token::Period) if self.is_slipped_period() => None,
+                Ok(Token::Period) if self.reach == Reach::LastEnd && self.is_slipped_period() => {
+                    None
+                }
                 Ok(Token::Period) => return Some(self.span(start)),
                 Ok(Token::Word) => self.word(start),
                 Ok(Token::Number) if self.ends_with_period() => {
@@ -155,7 +157,11 @@ impl Scanner<'_> {
 
     fn is_slipped_period(&self) -> bool {
         let follows_end = self.tokens.last().is_some_and(|last| last.1 == Token::End);
-        self.reach == Reach::LastEnd && self.depth > 0 && !follows_end
+        // As when an opening comment has been cut short by a `;`.
+        let is_prose = self.tokens.first().is_some_and(|first| {
+            !first.1.opens_declaration() && !matches!(first.1, Token::Begin | Token::For)
+        });
+        (self.depth > 0 || is_prose) && !follows_end
     }
 
     fn span(&self, start: usize) -> Span {
