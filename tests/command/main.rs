@@ -3,6 +3,7 @@
 mod checks;
 mod clock;
 mod compare;
+mod debugging;
 mod diagnostics;
 mod files;
 mod fortran;

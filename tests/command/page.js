@@ -58,3 +58,23 @@ function linesAreLinked() {
   document.getElementById("theme").click();
   expect(paper() !== before, "the other theme");
 }
+
+function columnsAreInSight() {
+  const columns = all("section");
+  expect(columns.length === 5 && innerWidth === 800, "five columns in 800 pixels");
+  for (const column of columns) {
+    const { left, right, top, height } = column.getBoundingClientRect();
+    expect(left >= 0 && right <= innerWidth && top < innerHeight && height > 150, column.firstChild.textContent);
+  }
+}
+
+function linesAreShaded() {
+  const line = (number) => all(`[data-number="${number}"]`)[0];
+  const count = (number) => getComputedStyle(line(number), "::after").content;
+  const shade = (number) => getComputedStyle(line(number)).background;
+  expect([2, 3, 5].map(count).join() === '"1","1000","0"', "the counts beside the lines");
+  expect(new Set([1, 2, 3, 5].map(shade)).size === 4, "four shades");
+  expect(shade(2) === shade(4), "one shade for one count");
+  document.getElementById("shade").click();
+  expect(count(3) === "none", "no counts once the box is cleared");
+}

@@ -17,7 +17,7 @@ use super::resolve::Resolver;
 use super::tables::{CodePlace, Tables};
 use crate::program::{
     Callee, Composite, Constant, FieldId, Home, Mode, Op, Path, Place, ProcedureId, Signature,
-    SignatureId, Site, Step, VariableId,
+    SignatureId, Step, VariableId,
 };
 use crate::syntax::Name;
 use crate::{Condition, Primitive};
@@ -25,8 +25,7 @@ use Primitive::{Addr, Bool, Int, Proc};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
-/// Procedures of the library, each with the one that it is made to call first, with its own
-/// arguments. A program without a dump thus has no trace of one.
+/// The procedures of the library that the dump must hear of, each with the one that does.
 const PRELUDES: [(&str, &str); 4] = [
     ("BEGIN_FAILURE_$", "NOTE_FAILURE_$"),
     ("END_FAILURE_$", "WRITE_DUMP_$"),
@@ -77,7 +76,9 @@ pub fn prepare(resolver: &mut Resolver, insertions: &mut Insertions) {
     for procedure in users {
         preparer.keep_record(procedure);
     }
-    preparer.add_preludes();
+    for (host, prelude) in PRELUDES {
+        resolver.add_prelude(host, prelude);
+    }
 }
 
 impl Chain {
@@ -249,20 +250,6 @@ impl Preparer<'_> {
         }
         self.showers.insert(view, shower.finish(tables, Op::Return));
         id
-    }
-
-    fn add_preludes(&mut self) {
-        for (host, prelude) in PRELUDES {
-            let host = self.resolver.library_procedure(host);
-            let Some((host, prelude)) = host.zip(self.resolver.library_procedure(prelude)) else {
-                continue;
-            };
-            let procedure = &mut self.resolver.tables.procedures[host];
-            let arguments = procedure.parameters.iter().map(|&each| Op::Load(Int, each.into()));
-            let call = arguments.chain([Op::Call(Callee::Procedure(prelude))]);
-            let call: Vec<Step> = call.map(|op| Step { op, site: Site::NONE }).collect();
-            procedure.code.splice(0..0, call);
-        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The calls of what the `ONSTART` and `ONEXIT` lines name. The first stand before the main program's
 //! code, and the others in `AT_EXIT_$`, a procedure that the linker writes.
 
+use super::resolve::Resolver;
 use super::tables::{Heading, Tables};
 use crate::program::{
     Callee, Constant, Home, Initial, Op, Procedure, ProcedureId, Site, Step, VariableId,
@@ -115,6 +116,19 @@ impl Tables {
             Op::Label(kept),
         ];
         self.procedures[fault].code.splice(0..0, code.map(|op| Step { op, site: Site::NONE }));
+    }
+}
+
+impl Resolver {
+    /// Makes a procedure of the library begin by calling another with its own arguments, which are
+    /// INTs. A program that needs no such call thus has no trace of it.
+    pub fn add_prelude(&mut self, host: &str, prelude: &str) {
+        let Some(host) = self.library_procedure(host) else { return };
+        let Some(prelude) = self.library_procedure(prelude) else { return };
+        let Procedure { parameters, code, .. } = &mut self.tables.procedures[host];
+        let arguments = parameters.iter().map(|&each| Op::Load(Primitive::Int, each.into()));
+        let call = arguments.chain([Op::Call(Callee::Procedure(prelude))]);
+        code.splice(0..0, call.map(|op| Step { op, site: Site::NONE }));
     }
 }
 

@@ -4,7 +4,7 @@ use super::form::Form;
 use super::{Profile, Start, Statement};
 use janus_source::Sources;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 /// With a line's number and two colons these make 24 columns, so that tabs keep their stops.
@@ -37,12 +37,7 @@ pub fn form(profile: Profile, statements: &[Statement], sources: &Sources) -> Fo
         texts.entry(place.file).or_default().insert(place.line, place.text);
     }
     for (file, counters) in &files {
-        // Of a source that only stored Janus names, the quoted lines are all that is known.
-        let mut text = texts.remove(file).unwrap_or_default();
-        for (&line, range) in counters {
-            text.entry(line).or_insert(statements[range.start].quotation);
-        }
-        listing(&mut form, file, &text, counters, statements);
+        listing(&mut form, file, &texts.remove(file).unwrap_or_default(), counters, statements);
     }
     form
 }
@@ -65,23 +60,34 @@ fn listing(
         "line",
         printable(file)
     ));
-    for (number, text) in texts {
-        let row = format!(":{number:NUMBER_WIDTH$}: {text}");
-        let row = row.trim_end();
+    let numbers: BTreeSet<&u32> = texts.keys().chain(counters.keys()).collect();
+    for number in numbers {
+        let row = |text: &str| format!(":{number:NUMBER_WIDTH$}: {text}").trim_end().to_owned() + "\n";
         let Some(range) = counters.get(number) else {
-            form.text(&format!("{:>COUNT_WIDTH$}{row}\n", "-"));
+            form.text(&format!("{:>COUNT_WIDTH$}{}", "-", row(texts[number])));
             continue;
         };
         form.count(range.clone(), COUNT_WIDTH);
-        form.text(&format!("{row}\n"));
-        if range.len() == 1 {
-            continue;
-        }
-        for counter in range.clone() {
-            if let Start::Column(column @ ..=LAST_MARKED_COLUMN) = statements[counter].start {
-                let row = format!(":{:NUMBER_WIDTH$}: {}^\n", "", indentation(text, column));
-                form.exception(counter, COUNT_WIDTH, &row);
+        match texts.get(number) {
+            Some(text) => {
+                form.text(&row(text));
+                marks(form, text, range, statements);
             }
+            // Of a source that only stored Janus names, the quoted lines are all that is known.
+            None => form.text(&row(statements[range.start].quotation)),
+        }
+    }
+}
+
+/// Under a line, a row for each of its statements that has run less often than another.
+fn marks(form: &mut Form, text: &str, counters: &Range<usize>, statements: &[Statement]) {
+    if counters.len() == 1 {
+        return;
+    }
+    for counter in counters.clone() {
+        if let Start::Column(column @ ..=LAST_MARKED_COLUMN) = statements[counter].start {
+            let row = format!(":{:NUMBER_WIDTH$}: {}^\n", "", indentation(text, column));
+            form.exception(counter, COUNT_WIDTH, &row);
         }
     }
 }

@@ -91,6 +91,7 @@ pub fn prepare(
         tables.errors.push(error);
     }
     resolver.tables.last_hook = resolver.library_procedure("WRITE_PROFILE_$");
+    resolver.add_prelude("BEGIN_FAILURE_$", "EXPECT_MESSAGE_$");
 }
 
 fn counted_places<'a>(
