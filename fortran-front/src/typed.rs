@@ -154,6 +154,10 @@ pub struct Variable {
     pub assumed_length: Option<VariableId>,
     /// Whether the checker made it to hold a constant, such as Hollerith text.
     pub is_constant: bool,
+    /// Whether the source has it, and not only the checker.
+    pub is_named: bool,
+    /// Whether it is a dummy that stands for a subprogram.
+    pub is_subprogram: bool,
 }
 
 impl Variable {
@@ -494,6 +498,8 @@ pub enum Kind {
     Label(LabelId),
     Assign(Place, Expression),
     GoTo(LabelId),
+    /// A jump that is part of a block IF or a DO, and no statement of the source.
+    Jump(LabelId),
     /// Goes on if the selector is outside the list.
     ComputedGoTo(Expression, Vec<LabelId>),
     /// The selector is a label's number, and it is a fault if that is none of these.

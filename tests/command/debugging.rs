@@ -66,7 +66,9 @@ fn an_error_at_a_terminal_mentions_the_flag() {
     shell.write("p.alw", "begin assert false end.");
     let shown = |command: &str| shell.run(&format!("script -qec '{command}' /dev/null")).output;
     assert!(shown("janusc run p.alw").contains("--debug"));
-    for command in ["janusc run --debug p.alw", "janusc run p.alw 2>&1 | cat", "janusc run answer.alw"] {
+    for command in
+        ["janusc run --debug p.alw", "janusc run p.alw 2>&1 | cat", "janusc run answer.alw"]
+    {
         assert!(!shown(command).contains("--debug"), "{command}");
     }
 }
@@ -93,7 +95,10 @@ fn genhtml_reads_the_profile_of_every_target() {
 #[test]
 fn a_count_may_pass_the_largest_integer() {
     let shell = shell();
-    shell.write("p.alw", "begin integer s; for i := 1 until 3 do for j := 0 until 999999999 do\ns := j end.");
+    shell.write(
+        "p.alw",
+        "begin integer s; for i := 1 until 3 do for j := 0 until 999999999 do\ns := j end.",
+    );
     let profile = shell.run("janusc run --profile - p.alw").succeeds();
     assert!(profile.contains(" 3000000000:     2: s := j end."), "{profile}");
 }
@@ -104,16 +109,20 @@ fn a_profile_follows_the_output_and_replaces_no_source() {
     shell.run("janusc run --profile /dev/stdout answer.alw > both").succeeds();
     assert!(shell.read("both").starts_with("            42\n          count:  line: answer.alw\n"));
     shell.run("janusc run --profile answer.alw endless.alw").fails(2, "a source's name");
-    shell.run("cp answer.alw text; janusc run --profile text text").fails(2, "would be overwritten");
+    shell
+        .run("cp answer.alw text; janusc run --profile text text")
+        .fails(2, "would be overwritten");
     assert_eq!(shell.read("text"), shell.read("answer.alw"));
 }
 
 #[test]
 fn a_profile_that_cannot_be_written_is_an_error() {
     let shell = shell();
-    let refused = shell.run("janusc run --profile no/folder answer.alw").fails(2, "cannot write no/folder");
+    let refused =
+        shell.run("janusc run --profile no/folder answer.alw").fails(2, "cannot write no/folder");
     assert_eq!(refused.output, "");
-    let full = shell.run("janusc run --profile /dev/full answer.alw").fails(1, "cannot write the profile");
+    let full =
+        shell.run("janusc run --profile /dev/full answer.alw").fails(1, "cannot write the profile");
     assert_eq!(full.output.trim(), "42");
 }
 

@@ -202,8 +202,7 @@ impl Checker<'_> {
     fn named_argument(&mut self, name: &ast::Name) -> Checked<Argument> {
         let role = self.bare_role(name)?;
         let entity = self.entity(name);
-        let is_subprogram = !entity.is_dummy
-            && (entity.is_external || entity.is_subroutine || entity.first_call.is_some());
+        let is_subprogram = !entity.is_dummy && entity.is_called();
         let is_intrinsic = entity.is_intrinsic;
         match role {
             Role::Constant(value) => self.copied_argument(value, name.span),

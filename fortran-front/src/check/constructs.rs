@@ -204,7 +204,7 @@ impl Checker<'_> {
     pub fn else_block(&mut self, condition: Option<&ast::Expression>, span: Span) {
         let Some(OpenIf { otherwise, end }) = self.constructs.open.pop() else { return };
         let end = end.unwrap_or_else(|| self.unnumbered_label("END_IF"));
-        self.add_statement(Kind::GoTo(end), span);
+        self.add_statement(Kind::Jump(end), span);
         if let Some(label) = otherwise {
             self.add_statement(Kind::Label(label), span);
         }

@@ -309,7 +309,7 @@ impl Checker<'_> {
             match range.while_labels {
                 None => add(Kind::EndDo),
                 Some([again, done]) => {
-                    add(Kind::GoTo(again));
+                    add(Kind::Jump(again));
                     add(Kind::Label(done));
                 }
             }
@@ -321,7 +321,7 @@ impl Checker<'_> {
                 (Some(bypass), Some(terminal)) => {
                     let name = self.unit.labels[bypass].name;
                     let past = self.unit.labels.push(Label { name, is_used: true });
-                    add(Kind::GoTo(past));
+                    add(Kind::Jump(past));
                     add(Kind::Label(bypass));
                     self.unit.body.push(terminal.clone());
                     self.unit.body.push(Statement { kind: Kind::Label(past), span });

@@ -37,6 +37,13 @@ pub struct Entity<'a> {
     pub role: Role,
 }
 
+impl Entity<'_> {
+    /// Whether a declaration or a use has shown it to be a subprogram.
+    pub fn is_called(&self) -> bool {
+        self.is_external || self.is_subroutine || self.first_call.is_some()
+    }
+}
+
 #[derive(Clone, Default)]
 pub enum Role {
     /// A variable or a subprogram, as its use will show.
@@ -121,7 +128,18 @@ impl<'a> Checker<'a> {
         };
         let is_callers = is_dummy || is_result && of.is_character();
         let storage = if is_callers { Storage::Dummy } else { Storage::Own };
-        Ok(self.add_variable(&name.text, name.span, of, storage))
+        let variable = self.add_variable(&name.text, name.span, of, storage);
+        self.unit.variables[variable].is_named = true;
+        Ok(variable)
+    }
+
+    /// Once every use of the dummies has been seen.
+    pub fn mark_dummy_subprograms(&mut self) {
+        for entity in self.names.values() {
+            if let Role::Variable(variable) = entity.role {
+                self.unit.variables[variable].is_subprogram = entity.is_dummy && entity.is_called();
+            }
+        }
     }
 
     pub fn add_variable(
@@ -143,6 +161,8 @@ impl<'a> Checker<'a> {
             storage,
             assumed_length,
             is_constant: false,
+            is_named: false,
+            is_subprogram: false,
         })
     }
 

@@ -63,6 +63,7 @@ impl Checker<'_> {
         let kind = if self.is_subprogram() { Kind::Return(None) } else { Kind::Stop(None) };
         self.unit.body.push(Statement { kind, span });
         self.mark_entered_loops();
+        self.mark_dummy_subprograms();
     }
 
     /// A part of a construct adds its own jumps to the body, and gives nothing.

@@ -2,8 +2,8 @@
 //!
 //! `procedures` writes the unit's procedures, `storage` its declarations and `initials` what fills
 //! them. `statements` writes the code, with `loops`, `transfers`, `files` and `calls`, and for expressions
-//! `values`, `complex`, `characters`, `intrinsics` and `places`. `symbols` chooses the names, and
-//! `checks` adds what the program is to check as it runs.
+//! `values`, `complex`, `characters`, `intrinsics` and `places`. `symbols` chooses the names.
+//! `checks` adds what the program is to check as it runs, and `probes` what a dump or a profile needs.
 
 mod calls;
 mod characters;
@@ -14,6 +14,7 @@ mod initials;
 mod intrinsics;
 mod loops;
 mod places;
+mod probes;
 mod procedures;
 mod statements;
 mod storage;
@@ -62,6 +63,8 @@ struct Emitter<'a> {
     /// The checks for the code in hand: those of the options, or for some of our own code none.
     checks: Checks,
     declared: checks::Declared,
+    /// The procedure that shows the unit's variables in a dump, for all of its entries.
+    variables_view: Option<Name>,
 }
 
 pub fn module(unit: &Unit, sources: &Sources, options: Options) -> Vec<Line> {
@@ -88,6 +91,7 @@ pub fn module(unit: &Unit, sources: &Sources, options: Options) -> Vec<Line> {
         loops: Vec::new(),
         checks: options.checks,
         declared: checks::Declared::new(unit, options.checks),
+        variables_view: None,
     };
     emitter.declare(Instruction::Marker(Marker::Start, symbols::spelled(&unit.name).into()));
     emitter.declare(Instruction::Loose);

@@ -59,7 +59,8 @@ impl<'a> Emitter<'a> {
                 self.begin(Frame { name, is_main: true, ..Frame::default() });
                 self.body(|this| {
                     this.look_for_foreign_data();
-                    this.statements(&unit.body);
+                    this.view(None);
+                    this.unit_statements();
                 });
             }
             (_, [entry]) => self.subprogram(entry, names[0].clone()),
@@ -148,8 +149,10 @@ impl<'a> Emitter<'a> {
         self.begin_entry(entry, name);
         self.dummy_parameters(&entry.dummies);
         self.body(|this| {
+            this.count(entry.span, Some(&entry.name));
             this.enter(entry);
-            this.statements(&this.unit.body);
+            this.view(Some(entry));
+            this.unit_statements();
         });
     }
 
@@ -162,9 +165,10 @@ impl<'a> Emitter<'a> {
         self.body(|this| {
             let labels: Vec<LabelId> =
                 unit.entries.iter().filter_map(|entry| entry.label).collect();
+            this.choose_view(&selector);
             this.consume(Operation::BegCas, Primitive::Int, Some(selector.into()));
             this.numbered_cases(&labels);
-            this.statements(&unit.body);
+            this.unit_statements();
         });
         for (number, (entry, name)) in (0..).zip(unit.entries.iter().zip(names)) {
             self.place(entry.span);
@@ -177,6 +181,8 @@ impl<'a> Emitter<'a> {
                     .extend(self.length_parameter(dummy).map(|length| (Primitive::Int, length)));
             }
             self.body(|this| {
+                this.count(entry.span, Some(&entry.name));
+                this.entitle(&entry.name);
                 for (mode, (variable, parameter)) in parameters {
                     let home = this.home(variable);
                     this.load(mode, parameter);
@@ -184,7 +190,10 @@ impl<'a> Emitter<'a> {
                 }
                 this.enter(entry);
                 let target = Operand::Code(Reach::Module, shared.clone());
+                // The procedure that it calls stands for it in a dump.
+                this.entitle("");
                 this.invoke(target, result, |this| this.pass_count(number));
+                this.entitle(&entry.name);
                 this.give_function_value();
             });
         }

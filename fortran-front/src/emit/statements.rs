@@ -22,13 +22,22 @@ impl Emitter<'_> {
         self.jump(condition, &label);
     }
 
+    /// Those that the checker has made, which no profile counts.
     pub fn statements(&mut self, statements: &[Statement]) {
         for statement in statements {
+            self.place(statement.span);
+            self.scoped(|this| this.statement(&statement.kind));
+        }
+    }
+
+    pub fn unit_statements(&mut self) {
+        for statement in &self.unit.body {
             match statement.kind {
                 Kind::Label(label) if !self.unit.labels[label].is_used => continue,
                 // The END after a RETURN or a STOP.
                 Kind::Return(None) | Kind::Stop(None) if self.has_left() => continue,
-                _ => {}
+                Kind::Label(_) | Kind::Jump(_) | Kind::EndDo => {}
+                _ => self.count(statement.span, None),
             }
             self.place(statement.span);
             self.scoped(|this| this.statement(&statement.kind));
@@ -47,7 +56,7 @@ impl Emitter<'_> {
                 self.mark(&label);
             }
             Kind::Assign(place, value) => self.assign(place, value),
-            Kind::GoTo(label) => self.go_to(None, *label),
+            Kind::GoTo(label) | Kind::Jump(label) => self.go_to(None, *label),
             Kind::ComputedGoTo(selector, labels) => {
                 self.use_up(Operation::BegCas, selector);
                 self.numbered_cases(labels);
@@ -64,7 +73,7 @@ impl Emitter<'_> {
                 self.fault("the variable of this GO TO has not been assigned one of its labels");
             }
             Kind::ArithmeticIf(value, labels) => self.arithmetic_if(value, *labels),
-            Kind::If(condition, inner) => self.logical_if(condition, &inner.kind),
+            Kind::If(condition, inner) => self.logical_if(condition, inner),
             Kind::Unless(condition, target) => {
                 let label = self.label(*target);
                 self.branch(condition, false, &label);
@@ -137,14 +146,20 @@ impl Emitter<'_> {
         self.go_to(None, positive);
     }
 
-    fn logical_if(&mut self, condition: &Expression, inner: &Kind) {
-        if let Kind::GoTo(target) = inner {
-            let label = self.label(*target);
+    fn logical_if(&mut self, condition: &Expression, inner: &Statement) {
+        if let Kind::GoTo(target) = inner.kind
+            && !self.options.has_counts
+        {
+            let label = self.label(target);
             return self.branch(condition, true, &label);
         }
         let skip = self.symbols.fresh("END_IF");
         self.branch(condition, false, &skip);
-        self.scoped(|this| this.statement(inner));
+        // A fault is reported at the line of the IF, whether or not there is a profile.
+        let span = self.span;
+        self.count(inner.span, None);
+        self.place(span);
+        self.scoped(|this| this.statement(&inner.kind));
         self.mark(&skip);
     }
 }

@@ -2,7 +2,7 @@
 //! so that the places which the checker has noted hold until then.
 
 use super::tables::{CodePlace, Tables};
-use crate::program::{Op, ProcedureId, Step};
+use crate::program::{Op, Procedure, ProcedureId, Step};
 use rustc_hash::FxHashMap;
 
 /// The code must leave the operand stack, the condition code and the registers as it finds them.
@@ -19,12 +19,13 @@ impl Insertions {
     pub fn apply(self, tables: &mut Tables) {
         for (procedure, mut pending) in self.0 {
             pending.sort_by_key(|&(step, _)| step);
-            let code = &mut tables.procedures[procedure].code;
+            let Procedure { code, site: heading, .. } = &mut tables.procedures[procedure];
             let mut merged = Vec::with_capacity(code.len() + pending.len());
             let mut pending = pending.into_iter().peekable();
             for (index, step) in code.drain(..).enumerate() {
+                let site = if index == 0 { *heading } else { step.site };
                 while let Some((_, op)) = pending.next_if(|&(before, _)| before == index) {
-                    merged.push(Step { op, site: step.site });
+                    merged.push(Step { op, site });
                 }
                 merged.push(step);
             }

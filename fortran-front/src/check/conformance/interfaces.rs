@@ -224,8 +224,7 @@ impl Checker<'_> {
 
     fn is_dummy_subprogram(&mut self, name: &ast::Name) -> bool {
         let entity = self.entity(name);
-        entity.is_dummy
-            && (entity.is_external || entity.is_subroutine || entity.first_call.is_some())
+        entity.is_dummy && entity.is_called()
     }
 
     pub(super) fn note_interfaces(&mut self) {

@@ -93,7 +93,6 @@ impl Heading<'_> {
 impl<'a> Emitter<'a> {
     /// Pushes the number of elements of its own type that truly lie behind a dummy, or a negative
     /// number if the caller did not say. It needs `has_views`, and reads only statics.
-    #[expect(dead_code, reason = "for the views of a dump")]
     pub fn push_true_elements(&mut self, dummy: VariableId) {
         let elements = self.fact(dummy, Fact::Elements);
         self.load(Cell::Int, elements);

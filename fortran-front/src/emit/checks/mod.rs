@@ -215,7 +215,7 @@ impl Emitter<'_> {
         });
     }
 
-    fn pass_message(&mut self, message: &str) {
+    pub fn pass_message(&mut self, message: &str) {
         let text = Constant::String(format!("{message}\0").into());
         self.operate_on(Operation::RArgLoc, Primitive::Addr, text);
     }

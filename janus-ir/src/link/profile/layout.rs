@@ -62,7 +62,8 @@ fn listing(
     ));
     let numbers: BTreeSet<&u32> = texts.keys().chain(counters.keys()).collect();
     for number in numbers {
-        let row = |text: &str| format!(":{number:NUMBER_WIDTH$}: {text}").trim_end().to_owned() + "\n";
+        let row =
+            |text: &str| format!(":{number:NUMBER_WIDTH$}: {text}").trim_end().to_owned() + "\n";
         let Some(range) = counters.get(number) else {
             form.text(&format!("{:>COUNT_WIDTH$}{}", "-", row(texts[number])));
             continue;
