@@ -9,6 +9,7 @@ pub struct InstanceId(NonZeroU32);
 
 /// A line in one instance of a procedure.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Location {
     /// Where its faults are reported.
     pub line: Site,
@@ -19,6 +20,11 @@ pub struct Location {
 impl Location {
     /// That of code which answers to its caller's.
     pub const NONE: Self = Self { line: Site::NONE, instance: None };
+
+    /// A line in an instance.
+    pub fn new(line: Site, instance: Option<InstanceId>) -> Self {
+        Self { line, instance }
+    }
 }
 
 /// Whether it is on that line, in whichever instance.

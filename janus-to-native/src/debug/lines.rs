@@ -141,13 +141,13 @@ impl Table<'_> {
     }
 
     /// A breakpoint on the line of an inlined call must stop before the call, though the line may
-    /// have no code there. These are rows for such lines around an instruction, the innermost first.
+    /// have no code there. These are rows for such lines around an instruction, innermost first.
     fn calls_to_begin(&mut self, instruction: &Instruction) -> Vec<Row> {
         let mut rows = Vec::new();
         let mut within = instruction.enclosing_loop;
         for id in self.instances.chain(instruction.location.instance) {
             let instance = self.instances[id];
-            let Location { line, instance: caller } = instance.call;
+            let Location { line, instance: caller, .. } = instance.call;
             if line == Site::NONE || self.procedures[instance.procedure].is_piece {
                 continue;
             }

@@ -1,10 +1,12 @@
 //! The translator's notes of where Cranelift's instructions come from.
 
 use crate::symbols::{Compilation, Symbol};
+use cranelift_codegen::CompiledCode;
 use cranelift_codegen::ir::{self, Block, Inst, SourceLoc};
 use janus_ir::program::Site;
 use janus_lower::open::tree::{Instances, Location};
 use rustc_hash::FxHashMap;
+use std::ops::Range;
 
 /// What some code does for its line.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,7 +51,7 @@ impl Marks {
             }
             _ => (Site::NONE, Instances::default()),
         };
-        let heading = Location { line, instance: instances.own() };
+        let heading = Location::new(line, instances.own());
         let first = Mark {
             first_instruction: 0,
             role: Role::Glue,
@@ -111,9 +113,9 @@ impl Marks {
         {
             let call = self.merge(self.instances[first].call, self.instances[second].call);
             let merged = self.instances.add(self.instances[first].procedure, call);
-            return Location { line, instance: Some(merged) };
+            return Location::new(line, Some(merged));
         }
-        Location { line, instance: common }
+        Location::new(line, common)
     }
 
     /// The index of an instruction's mark.
@@ -132,9 +134,7 @@ pub fn number_instructions(function: &mut ir::Function) {
 }
 
 /// Each instruction that has become code, with the offsets of its bytes, in their order.
-pub fn instructions(
-    code: &cranelift_codegen::CompiledCode,
-) -> impl Iterator<Item = (Inst, std::ops::Range<u32>)> {
+pub fn instructions(code: &CompiledCode) -> impl Iterator<Item = (Inst, Range<u32>)> {
     let ranges = code.buffer.get_srclocs_sorted().iter();
     let known = ranges.filter(|range| !range.loc.is_default());
     known.map(|range| (Inst::from_u32(range.loc.bits()), range.start..range.end))

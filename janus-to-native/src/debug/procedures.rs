@@ -71,8 +71,8 @@ impl std::ops::Index<ProcedureId> for Procedures {
     }
 }
 
-/// Janus keeps names in capitals, and a front end adds `_` or `_2` to one that is reserved or taken.
-/// This finds a name as its heading writes it, or else gives it in small letters.
+/// Janus keeps names in capitals, and a front end adds `_` or `_2` to one that is reserved or
+/// taken. This finds a name as its heading writes it, or else gives it in small letters.
 fn spelling(name: &str, heading: &str) -> String {
     let words = heading.split(|each: char| !(each.is_alphanumeric() || "_$".contains(each)));
     let find = |name: &str| words.clone().find(|word| is_spelled(word, name));

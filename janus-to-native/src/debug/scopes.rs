@@ -3,7 +3,7 @@
 //! The optimiser may make several loops of one, and move a part of a line out of them. A debugger
 //! puts a breakpoint only at the first address that a line has in each scope, and where each
 //! inlined call begins. So each loop is a scope, and an inlined call is one in each loop that holds
-//! a copy of it.
+//! a copy of it. Without optimisation the only copies are the second turns of very short loops.
 
 use super::Procedures;
 use super::attribution::Instruction;

@@ -7,7 +7,7 @@ use janus_ir::program::Site;
 use janus_lower::open::tree::{Location, Provenance, Statement};
 
 fn location(line: Site, provenance: &Provenance) -> Location {
-    Location { line, instance: provenance.instance }
+    Location::new(line, provenance.instance)
 }
 
 fn nodes(statement: &Statement) -> usize {

@@ -245,11 +245,12 @@ impl<'a> Translator<'a> {
 
     /// The block that reports a fault at the present site.
     fn fault(&mut self, fault: Fault) -> Block {
-        let known = self.faults.get(&(fault, self.site)).copied();
-        let block = known.unwrap_or_else(|| self.cold_block());
-        if known.is_none() {
-            self.faults.insert((fault, self.site), block);
+        let key = (fault, self.site);
+        if !self.faults.contains_key(&key) {
+            let block = self.cold_block();
+            self.faults.insert(key, block);
         }
+        let block = self.faults[&key];
         if let Some(marks) = &mut self.marks {
             marks.may_fail_by(block);
         }
