@@ -521,3 +521,18 @@ fn a_fault_in_a_hook_at_exit_is_reported_like_the_first() {
         Scene::new(&[("p.jan", &text)]).shell(way).fails(1, WILD);
     }
 }
+
+/// The branch becomes a conditional move.
+#[test]
+fn an_overflow_in_the_test_of_a_choice_between_values_has_its_own_line() {
+    let scene = Scene::algol(
+        "begin integer a, b, m;
+            read(a, b);
+            m := a rem 7;
+            if a + b > 0 then m := b;
+            write(m)
+        end.",
+    );
+    let ended = scene.shell("echo 2000000000 2000000000 | janusc run -t native $FILES");
+    assert_eq!(ended.err, "p.alw:4: Integer overflow.\n");
+}

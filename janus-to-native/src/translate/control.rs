@@ -200,6 +200,7 @@ impl<'a> Translator<'a> {
             && let Some(diamond) = Diamond::of(self.function, block)
         {
             let branch = &self.function.blocks[block];
+            self.site = branch.site;
             self.mark(branch.site, &branch.provenance);
             self.select(&diamond);
             // The blocks of its sides are still to come, so the join has not been sealed.
