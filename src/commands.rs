@@ -8,6 +8,7 @@ use crate::{compare, json, lsp, manual, output};
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use std::fmt::Write;
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 pub fn perform(command: Command) -> Result<()> {
@@ -46,6 +47,10 @@ fn run(Run { target, settings, stats, trace, units, files }: Run) -> Result<()> 
     let target = target.unwrap_or(if trace { Target::Interp } else { targets::DEFAULT });
     ensure!(!trace || target == Target::Interp, "--trace needs the target interp");
     let mut job = job(&files.files, settings, mixed_fortran(target))?;
+    if let Some(profile) = &job.settings.debugging.profile {
+        output::require_writable(profile)?;
+    }
+    let lacks_dump = !job.settings.debugging.debug && !job.input.has_views();
     job.units = units;
     job.wants_stats = stats;
     job.wants_trace = trace;
@@ -55,7 +60,13 @@ fn run(Run { target, settings, stats, trace, units, files }: Run) -> Result<()> 
             failure::tell(format_args!("{name}: {figure}"));
         }
     }
-    if ran.status == 0 { Ok(()) } else { Err(Refused::silently()) }
+    if ran.status == 0 {
+        return Ok(());
+    }
+    if lacks_dump && std::io::stderr().is_terminal() {
+        failure::tell("help: run it with --debug to see the active calls and their variables");
+    }
+    Err(Refused::silently())
 }
 
 /// The printer is the one for the target. It is handed in so that a filter holds no other.

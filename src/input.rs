@@ -288,6 +288,12 @@ impl Input {
         }
     }
 
+    /// Whether stored Janus asks for a dump by itself.
+    pub fn has_views(&self) -> bool {
+        let mut lines = self.stored.iter().flat_map(|text| &text.lines);
+        lines.any(|line| matches!(line.instruction, Some(Instruction::View(..))))
+    }
+
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }

@@ -19,6 +19,17 @@ pub fn refuse_overwriting(output: &Path, inputs: &[PathBuf]) -> Result<()> {
     Ok(())
 }
 
+/// For a file that a program writes at its end, so that a long run is not in vain. A pipe is not
+/// tried, since its reader would take that for the end.
+pub fn require_writable(path: &Path) -> Result<()> {
+    let is_special = path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
+    if is_special || path == Path::new("-") {
+        return Ok(());
+    }
+    let opened = std::fs::File::options().append(true).create(true).open(path);
+    opened.map(drop).with_context(|| format!("cannot write {}", path.display()))
+}
+
 pub fn print(text: &str) -> Result<()> {
     let mut out = std::io::stdout().lock();
     out.write_all(text.as_bytes()).and_then(|()| out.flush()).context("cannot write the output")

@@ -55,6 +55,14 @@ fn caption(unit: &Unit, variable: &Variable) -> String {
     text + " = "
 }
 
+/// A view names the unit's local variables by their level, since they are not its own.
+fn seen_from_view(mut location: Location) -> Location {
+    if let Some((area @ Area::Word(AreaWord::Local), _)) = &mut location.variable {
+        *area = Area::Display(0);
+    }
+    location
+}
+
 impl Emitter<'_> {
     /// Counts the statement that begins at a place, or the calls of the entry that is named there.
     pub fn count(&mut self, span: Span, entry: Option<&str>) {
@@ -152,19 +160,16 @@ impl Emitter<'_> {
             return self.library("DUMP_LINE_$", None, |this| this.pass_message(&text));
         }
         self.library("DUMP_LINE_$", None, |this| this.pass_message(&dummy.name));
-        for (index, &dimension) in dummy.dimensions.iter().enumerate() {
-            let is_last = index + 1 == dummy.dimensions.len();
-            match dimension {
-                // Before 1978 an extent of 1 stood for the `*`.
-                Dimension { lower, extent: None | Some(Bound::Constant(1)) } if is_last => {
-                    self.library("F_DUMP_ASSUMED_BOUNDS_$", None, |this| {
-                        this.pass_bound(lower);
-                        this.pass_room(id);
-                    });
-                }
-                Dimension { lower, extent } => self.library("F_DUMP_BOUNDS_$", None, |this| {
+        for (index, &Dimension { lower, extent }) in dummy.dimensions.iter().enumerate() {
+            let is_open = index + 1 == dummy.dimensions.len() && self.is_open(id);
+            match extent {
+                Some(extent) if !is_open => self.library("F_DUMP_BOUNDS_$", None, |this| {
                     this.pass_bound(lower);
-                    this.pass_bound(extent.unwrap_or(Bound::Constant(1)));
+                    this.pass_bound(extent);
+                }),
+                _ => self.library("F_DUMP_ASSUMED_BOUNDS_$", None, |this| {
+                    this.pass_bound(lower);
+                    this.pass_room(id);
                 }),
             }
         }
@@ -178,8 +183,8 @@ impl Emitter<'_> {
     }
 
     fn pass_room(&mut self, dummy: VariableId) {
-        self.push_true_elements(dummy);
-        self.operate(Operation::RArg, Primitive::Int);
+        let elements = seen_from_view(self.true_elements(dummy));
+        self.operate_on(Operation::RArg, Primitive::Int, elements);
     }
 
     fn pass_bound(&mut self, bound: Bound) {
@@ -189,12 +194,8 @@ impl Emitter<'_> {
         }
     }
 
-    /// A view names the unit's local variables by their level, since they are not its own.
     fn pass_outer(&mut self, operation: Operation, mode: Primitive, variable: VariableId) {
-        let mut location = self.home(variable).location;
-        if let Some((area @ Area::Word(AreaWord::Local), _)) = &mut location.variable {
-            *area = Area::Display(0);
-        }
+        let location = seen_from_view(self.home(variable).location);
         self.operate_on(operation, mode, location);
     }
 }

@@ -91,11 +91,10 @@ impl Heading<'_> {
 }
 
 impl<'a> Emitter<'a> {
-    /// Pushes the number of elements of its own type that truly lie behind a dummy, or a negative
-    /// number if the caller did not say. It needs `has_views`, and reads only statics.
-    pub fn push_true_elements(&mut self, dummy: VariableId) {
-        let elements = self.fact(dummy, Fact::Elements);
-        self.load(Cell::Int, elements);
+    /// Holds the number of elements of its own type that truly lie behind a dummy, or a negative
+    /// number if the caller did not say. It needs `has_views`.
+    pub fn true_elements(&mut self, dummy: VariableId) -> Location {
+        self.fact(dummy, Fact::Elements)
     }
 
     pub fn describes_calls(&self) -> bool {
@@ -135,12 +134,7 @@ impl<'a> Emitter<'a> {
             return kept.clone();
         }
         let stem = format!("{}_{}", self.unit.variables[dummy].name, fact.word());
-        let kept = if fact == Fact::Elements {
-            let name = self.symbols.fresh(&stem);
-            self.declare_static(name, Cell::Int.into(), None)
-        } else {
-            self.declare_for_call(&stem, fact.mode())
-        };
+        let kept = self.declare_for_call(&stem, fact.mode());
         self.declared.facts.insert((dummy, fact), kept.clone());
         kept
     }

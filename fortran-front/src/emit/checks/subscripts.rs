@@ -8,7 +8,7 @@ use janus_ir::syntax::{Location, Operand};
 use janus_ir::{Condition, Operation, Primitive};
 
 impl Emitter<'_> {
-    pub(super) fn is_open(&self, variable: VariableId) -> bool {
+    pub fn is_open(&self, variable: VariableId) -> bool {
         self.declared.open_arrays.contains(&variable)
     }
 

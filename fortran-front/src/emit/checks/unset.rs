@@ -8,7 +8,6 @@
 //! for an argument without marks: every index then leads to a few marks that are always set.
 
 use super::dummies::Fact;
-
 use super::{Emitter, integer, spelling};
 use crate::emit::places::Site;
 use crate::emit::storage::{Cell, Home, declaration, is_misaligned, location};
