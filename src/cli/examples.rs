@@ -20,6 +20,8 @@ Examples:
   janusc run main.alw sort.alw helpers.jan < data
   janusc run --unit 2=source.txt --carriage MAIN.FOR SUBS.FOR
   janusc run -t s360 --stats queens.alw
+  janusc run --debug --profile counts.txt queens.alw
+  janusc run --debug --checks orbit.f
   echo 'begin write(6 * 7) end.' | janusc run -";
 
 pub const EMIT: &str = "\

@@ -22,7 +22,8 @@ use rustc_hash::FxHashSet;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Profile<'a> {
-    /// The name of its file, or `-` for the standard output. If that ends in `.lcov` it is a tracefile of LCOV, and else a listing.
+    /// The name of its file, or `-` for the standard output. If that ends in `.lcov` it is a
+    /// tracefile of LCOV, and else a listing.
     pub file: &'a [u8],
     /// The folder that the sources' names start from. A tracefile gives it with each.
     pub folder: &'a str,
