@@ -219,7 +219,7 @@ impl Builder<'_> {
         if self.temps[temp].name.is_none()
             && let Some(variable) = instruction.variable
         {
-            self.temps[temp].name = Some(self.world.names[variable].clone());
+            self.temps[temp].name = Some(self.world.names[variable.id()].clone());
         }
         temp
     }

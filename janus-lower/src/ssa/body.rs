@@ -10,6 +10,7 @@ use janus_ir::syntax::Name;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::iter::chain;
+use std::num::NonZeroU32;
 
 index_vec::define_index_type! {
     pub struct Value = u32;
@@ -35,7 +36,23 @@ pub struct Instruction {
     /// Whether it is an ADDR or a COLLECT, which may be the last one to a record.
     pub is_pointer: bool,
     /// The variable that it is a value of.
-    pub variable: Option<VariableId>,
+    pub variable: Option<PackedVariable>,
+}
+
+/// An `Option` of it takes one word. Instructions fill most of the compiler's memory.
+#[derive(Clone, Copy, Debug)]
+pub struct PackedVariable(NonZeroU32);
+
+impl PackedVariable {
+    pub fn id(self) -> VariableId {
+        VariableId::from_raw(self.0.get() - 1)
+    }
+}
+
+impl From<VariableId> for PackedVariable {
+    fn from(id: VariableId) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(id.raw()))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

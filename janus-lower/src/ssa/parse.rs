@@ -341,7 +341,7 @@ impl<'a> Parser<'a> {
     fn definition(&mut self, line: &mut Line) -> Value {
         let variable = line.peek().split_once('.').map(|(_, name)| name);
         let value = Value::new(line.numbered("v"));
-        self.body[value].variable = variable.map(|name| self.world.names.push(name.into()));
+        self.body[value].variable = variable.map(|name| self.world.names.push(name.into()).into());
         if line.accept(":") {
             if line.accept("pointer") {
                 self.body[value].is_pointer = true;

@@ -274,7 +274,7 @@ impl BodyPrinter<'_> {
         let mut text = value.to_string();
         let Some(instruction) = self.body.values.get(value) else { return text };
         let names = &self.outer.module.world.names;
-        if let Some(name) = instruction.variable.and_then(|variable| names.get(variable)) {
+        if let Some(name) = instruction.variable.and_then(|variable| names.get(variable.id())) {
             text += &format!(".{name}");
         }
         if instruction.of != Type::Word {

@@ -154,7 +154,7 @@ impl Translator<'_> {
         let address = self.address(place);
         let stored = &mut self.out.body[item.value];
         if stored.variable.is_none() && place.path.is_none() {
-            stored.variable = place.variable;
+            stored.variable = place.variable.map(Into::into);
         }
         self.store_at(mode, self.region(place), address, item);
     }

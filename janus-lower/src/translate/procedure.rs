@@ -89,7 +89,7 @@ pub fn translate(context: &Context, world: &World, id: ProcedureId, code: &[Step
     for (&parameter, &mode) in procedure.parameters.iter().zip(&program.signature(id).parameters) {
         let item =
             if id == program.main { this.zero(mode) } else { this.add_parameter(ENTRY, mode) };
-        this.out.body[item.value].variable = Some(parameter);
+        this.out.body[item.value].variable = Some(parameter.into());
         this.store(mode, &parameter.into(), item);
     }
     let start = this.out.body.add_block();

@@ -38,7 +38,7 @@ pub fn make_static(
         }
         taken += u64::from(size);
         let name = match body[grab].variable {
-            Some(variable) => world.names[variable].clone(),
+            Some(variable) => world.names[variable.id()].clone(),
             None => "ARRAY".into(),
         };
         let array = world.statics.push(Static {

@@ -115,7 +115,8 @@ impl Definitions<'_> {
     }
 
     fn define(&mut self, body: &mut Body, block: BlockId, cell: CellId, value: Value) {
-        body[value].variable = body[value].variable.or(self.cells[cell].variable);
+        let of_cell = self.cells[cell].variable.map(Into::into);
+        body[value].variable = body[value].variable.or(of_cell);
         self.overridden.push(Overridden { by: block, cell, value: self.current[cell] });
         self.current[cell] = value;
     }

@@ -267,7 +267,8 @@ impl Checker<'_> {
         let is_word = instruction.of == Type::Word;
         require!(is_word || !instruction.is_pointer, "the real {value} is marked as a pointer");
         if let Some(variable) = instruction.variable {
-            require!(variable < self.module.world.names.len(), "{value} is of no known variable");
+            let is_known = variable.id() < self.module.world.names.len();
+            require!(is_known, "{value} is of no known variable");
         }
         self.check_target_has_type(value)
     }

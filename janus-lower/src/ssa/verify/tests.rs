@@ -105,7 +105,7 @@ fn definitions() {
     refuses_change(|body| body[value(2)].op = Op::Parameter, "the parameter v2 stands in the code");
     refuses_change(|body| body[value(7)].op = Op::Mark, "the instruction v7 stands as a parameter");
     refuses_change(|body| body[value(1)].is_pointer = true, "the real v1 is marked as a pointer");
-    let unknown = Some(VariableId::new(0));
+    let unknown = Some(VariableId::new(0).into());
     refuses_change(|body| body[value(2)].variable = unknown, "v2 is of no known variable");
 }
 
