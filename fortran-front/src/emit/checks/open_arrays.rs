@@ -8,8 +8,8 @@ use crate::typed::{
 };
 use rustc_hash::FxHashSet;
 
-/// A routine that names `X(2)` may declare `X(2)` in place of `X(1)`, and likewise `X(3)`, so that its
-/// constant subscripts are within bounds. A larger bound is taken to be meant.
+/// A routine that names `X(2)` may declare `X(2)` or `X(3)` in place of `X(1)`, so that its constant
+/// subscripts are within bounds. A larger bound is taken to be meant.
 const LARGEST_NOMINAL_BOUND: i32 = 3;
 
 /// The scalars of blocks are among them, for routines that take one as the start of an array.
@@ -19,12 +19,12 @@ pub fn find(unit: &Unit) -> FxHashSet<VariableId> {
         match (variable.storage, variable.dimensions.last().and_then(|last| last.extent)) {
             (Storage::Own | Storage::Scratch, _) => false,
             (_, None | Some(Bound::Constant(1))) => true,
-            (Storage::Dummy, Some(Bound::Constant(bound @ 2..=LARGEST_NOMINAL_BOUND))) => {
-                let is_at_bound = |place: &Place| {
+            (Storage::Dummy, Some(Bound::Constant(2..=LARGEST_NOMINAL_BOUND))) => {
+                let is_past_first = |place: &Place| {
                     place.variable == id
-                        && matches!(&place.subscripts[..], [only] if only.as_integer() == Some(bound))
+                        && matches!(&place.subscripts[..], [only] if only.as_integer() > Some(1))
                 };
-                unit.body.iter().any(|statement| names(&statement.kind, &is_at_bound))
+                unit.body.iter().any(|statement| names(&statement.kind, &is_past_first))
             }
             _ => ends_blank_common(unit, variable),
         }
