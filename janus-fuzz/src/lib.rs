@@ -2,7 +2,8 @@
 //!
 //! The programs in `bin/` give these to libFuzzer, with the changes that `mutate` makes to whole
 //! words and lines, and `cards` to Fortran. `format` runs the library's FORMAT interpreter. Elsewhere
-//! `stubs.jan` stands in for the library, so that the time goes into the input.
+//! `stubs.jan` stands in for the library, so that the time goes into the input, unless that is to give
+//! a dump or a profile.
 //!
 //! ```
 //! janus_fuzz::algolw(b"begin write(1 + ) end.");
@@ -19,7 +20,8 @@ pub use mutate::mutate;
 
 use fortran_front::{Includes, Standard};
 use janus_ir::program::Program;
-use janus_ir::syntax::Text;
+use janus_ir::syntax::{Instruction, Text};
+use janus_ir::{Linker, Profile};
 use janus_source::{Diagnostic, FileId, Sources};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -52,6 +54,18 @@ fn stubs(_: &str) -> Option<&'static str> {
     Some(STUBS)
 }
 
+/// With a dump and a profile if the text has any `VIEW` or `COUNT`.
+fn link(text: Text, sources: &Sources) -> Result<Program, Vec<Diagnostic>> {
+    let mut instructions = text.lines.iter().filter_map(|line| line.instruction.as_ref());
+    if !instructions.any(|each| matches!(each, Instruction::View(..) | Instruction::Count(..))) {
+        return janus_ir::link_for_listing(&[text], sources, stubs);
+    }
+    let mut linker = Linker::new(sources, janus_lib::packed_module);
+    linker.dumps = true;
+    linker.profile = Some(Profile::new(b"-"));
+    linker.link(vec![(&text).into()])
+}
+
 fn render(diagnostics: &[Diagnostic], sources: &Sources) {
     for diagnostic in diagnostics {
         assert!(diagnostic.render(sources, false).len() < 100_000, "a message has no bound");
@@ -82,9 +96,13 @@ fn survives_printing(text: &Text) {
 pub fn algolw(bytes: &[u8]) {
     let mut sources = Sources::new();
     let Ok(file) = sources.add("p.alw", bytes) else { return };
-    let compiled = algolw_front::compile(&mut sources, &[file]);
+    // The input's length chooses the options, so that a failure can be repeated.
+    let mut options = algolw_front::Options::default();
+    options.has_views = bytes.len().is_multiple_of(2);
+    options.has_counts = bytes.len().is_multiple_of(3);
+    let compiled = algolw_front::compile_packed(&mut sources, &[file], options);
     render(&compiled.diagnostics, &sources);
-    let Some(text) = compiled.janus else {
+    let Some(text) = compiled.janus.as_ref().map(Text::from) else {
         return assert!(
             compiled.diagnostics.iter().any(Diagnostic::is_error),
             "refused without a reason"
@@ -111,6 +129,13 @@ pub fn fortran(bytes: &[u8]) {
     options.ebcdic = bytes.len().is_multiple_of(11);
     options.standard =
         [None, Some(Standard::Fortran66), None, Some(Standard::Fortran77)][bytes.len() % 4];
+    let is_chosen = |bit: u32| (bytes.len() % 61) >> bit & 1 == 1;
+    options.has_views = is_chosen(0);
+    options.has_counts = is_chosen(1);
+    options.checks.subscripts = is_chosen(2);
+    options.checks.unset = is_chosen(3);
+    options.checks.overflow = is_chosen(4);
+    options.checks.arguments = is_chosen(5);
     let compiled = fortran_front::compile(&mut sources, &[file], options, &mut Included(None));
     render(&compiled.diagnostics, &sources);
     let Some(text) = compiled.janus else {
@@ -126,14 +151,14 @@ pub fn fortran(bytes: &[u8]) {
 pub fn janus(bytes: &[u8]) {
     let Some((text, sources)) = parse(bytes) else { return };
     survives_printing(&text);
-    render(&janus_ir::link(&[text], &sources, stubs).err().unwrap_or_default(), &sources);
+    render(&link(text, &sources).err().unwrap_or_default(), &sources);
 }
 
 /// What the checker accepts, every back end translates or refuses by a limit of its machine.
 /// Gives whether it was accepted.
 pub fn translates(bytes: &[u8]) -> bool {
     let Some((text, sources)) = parse(bytes) else { return false };
-    let Ok(program) = janus_ir::link_for_listing(&[text], &sources, stubs) else { return false };
+    let Ok(program) = link(text, &sources) else { return false };
     for optimises in [false, true] {
         translate(&program, optimises);
     }
