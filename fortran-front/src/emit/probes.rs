@@ -145,7 +145,7 @@ impl Emitter<'_> {
             let variable = &self.unit.variables[id];
             self.library("F_DUMP_$", None, |this| {
                 this.pass_message(&caption(this.unit, variable));
-                this.pass_outer(Operation::RArgLoc, Primitive::Addr, id);
+                this.pass_address(Operation::RArgLoc, id);
                 this.pass_count(class_number(variable.of));
                 this.pass_count(variable.of.size);
                 this.pass_count(variable.elements().unwrap_or(0));
@@ -174,28 +174,34 @@ impl Emitter<'_> {
             }
         }
         self.library("F_DUMP_DUMMY_$", None, |this| {
-            this.pass_outer(Operation::RArg, Primitive::Addr, id);
+            this.pass_address(Operation::RArg, id);
             this.pass_count(class_number(dummy.of));
-            let size = Bound::Constant(dummy.of.size.cast_signed());
-            this.pass_bound(dummy.assumed_length.map_or(size, Bound::Variable));
+            this.pass_bound(this.element_size(id));
             this.pass_room(id);
         });
     }
 
     fn pass_room(&mut self, dummy: VariableId) {
-        let elements = seen_from_view(self.true_elements(dummy));
-        self.operate_on(Operation::RArg, Primitive::Int, elements);
+        let bytes = seen_from_view(self.true_bytes(dummy));
+        let size = self.outer_bound(self.element_size(dummy));
+        self.push_true_elements(bytes, size);
+        self.operate(Operation::RArg, Primitive::Int);
     }
 
     fn pass_bound(&mut self, bound: Bound) {
+        let bound = self.outer_bound(bound);
+        self.operate_on(Operation::RArg, Primitive::Int, bound);
+    }
+
+    fn outer_bound(&mut self, bound: Bound) -> Operand {
         match bound {
-            Bound::Constant(value) => self.with_integer(Operation::RArg, value),
-            Bound::Variable(variable) => self.pass_outer(Operation::RArg, Primitive::Int, variable),
+            Bound::Constant(value) => Constant::Int(value).into(),
+            Bound::Variable(variable) => seen_from_view(self.home(variable).location).into(),
         }
     }
 
-    fn pass_outer(&mut self, operation: Operation, mode: Primitive, variable: VariableId) {
+    fn pass_address(&mut self, operation: Operation, variable: VariableId) {
         let location = seen_from_view(self.home(variable).location);
-        self.operate_on(operation, mode, location);
+        self.operate_on(operation, Primitive::Addr, location);
     }
 }

@@ -23,8 +23,6 @@ const MISSING_BYTES: i32 = 16;
 pub enum Fact {
     /// From the address to the end of the actual argument. For a subprogram, its tag.
     Bytes,
-    /// What the callee makes of that for a dump.
-    Elements,
     /// See [`super::arguments`].
     Types,
     /// See [`super::unset`].
@@ -36,7 +34,6 @@ impl Fact {
     fn word(self) -> &'static str {
         match self {
             Self::Bytes => "BYTES",
-            Self::Elements => "ELEMENTS",
             Self::Types => "TYPES",
             Self::Marks => "MARKS_AT",
             Self::Mask => "MASK",
@@ -91,10 +88,20 @@ impl Heading<'_> {
 }
 
 impl<'a> Emitter<'a> {
-    /// Holds the number of elements of its own type that truly lie behind a dummy, or a negative
-    /// number if the caller did not say. It needs `has_views`.
-    pub fn true_elements(&mut self, dummy: VariableId) -> Location {
-        self.fact(dummy, Fact::Elements)
+    /// Holds the bytes that truly lie behind a dummy. It needs `has_views`.
+    pub fn true_bytes(&mut self, dummy: VariableId) -> Location {
+        self.fact(dummy, Fact::Bytes)
+    }
+
+    /// Pushes how many elements of a size those bytes hold, or -1 if the caller did not say.
+    pub fn push_true_elements(&mut self, bytes: Location, size: Operand) {
+        self.load(Cell::Int, bytes.clone());
+        self.divide_by_size(size);
+        self.load(Cell::Int, bytes);
+        self.with_integer(Operation::Rge, LEAST_UNKNOWN_BYTES);
+        self.convert(Primitive::Int, Primitive::Bool);
+        self.operate(Operation::Neg, Cell::Int);
+        self.operate(Operation::Or, Cell::Int);
     }
 
     pub fn describes_calls(&self) -> bool {
@@ -190,11 +197,6 @@ impl<'a> Emitter<'a> {
         for topic in self.topics() {
             self.receive_topic(heading, topic);
         }
-        if self.options.has_views {
-            for &dummy in heading.dummies {
-                self.keep_extent_for_views(dummy);
-            }
-        }
     }
 
     fn receive_topic(&mut self, heading: &Heading<'_>, topic: Topic) {
@@ -271,18 +273,6 @@ impl<'a> Emitter<'a> {
             this.operate_on(Operation::SetLoc, Primitive::Addr, all_set);
             this.store(Primitive::Addr, kept);
         });
-    }
-
-    fn keep_extent_for_views(&mut self, dummy: VariableId) {
-        let (bytes, kept) = (self.fact(dummy, Fact::Bytes), self.fact(dummy, Fact::Elements));
-        self.load(Cell::Int, bytes.clone());
-        self.divide_by_element_size(dummy);
-        self.load(Cell::Int, bytes);
-        self.with_integer(Operation::Rge, LEAST_UNKNOWN_BYTES);
-        self.convert(Primitive::Int, Primitive::Bool);
-        self.operate(Operation::Neg, Cell::Int);
-        self.operate(Operation::Or, Cell::Int);
-        self.store(Cell::Int, kept);
     }
 
     /// The last thing that an entry does before it gives its value.

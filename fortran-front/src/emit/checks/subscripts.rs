@@ -197,21 +197,26 @@ impl Emitter<'_> {
         self.require(Condition::Le, &message, &[elements.clone(), room]);
     }
 
-    /// Turns the bytes on the stack into elements. An assumed length of 0 counts as 1.
+    /// Turns the bytes on the stack into elements.
     pub(super) fn divide_by_element_size(&mut self, variable: VariableId) {
-        let size = self.element_size(variable);
-        if let Bound::Constant(size) = size {
-            return self.with_integer(Operation::Div, size);
+        let size = self.bound(self.element_size(variable));
+        self.divide_by_size(size);
+    }
+
+    /// An assumed length of 0 counts as 1.
+    pub(super) fn divide_by_size(&mut self, size: Operand) {
+        if let Operand::Constant(_) = size {
+            return self.with_word(Operation::Div, size);
         }
-        self.with_bound(Operation::Load, size);
-        self.with_bound(Operation::Load, size);
+        self.load(Cell::Int, size.clone());
+        self.load(Cell::Int, size);
         self.with_integer(Operation::Req, 0);
         self.convert(Primitive::Int, Primitive::Bool);
         self.operate(Operation::Add, Cell::Int);
         self.operate(Operation::Div, Cell::Int);
     }
 
-    pub(super) fn element_size(&self, variable: VariableId) -> Bound {
+    pub fn element_size(&self, variable: VariableId) -> Bound {
         let variable = &self.unit.variables[variable];
         let fixed = Bound::Constant(variable.of.size.cast_signed());
         variable.assumed_length.map_or(fixed, Bound::Variable)
