@@ -46,7 +46,7 @@ pub fn keep_sites(module: &mut Module, table: &[FunctionId]) {
 }
 
 fn has_site(instruction: &Instruction) -> bool {
-    instruction.site != Site::NONE
+    instruction.site.line != Site::NONE
 }
 
 /// `wanted` if it is not 0, and otherwise `fallback`, without a branch.
@@ -87,7 +87,7 @@ fn replace_where(body: &mut Body, world: &World, cell: StaticId) {
 }
 
 fn current_site(out: &mut Emitter, cell: StaticId) -> Value {
-    if out.site != Site::NONE {
+    if out.site.line != Site::NONE {
         return out.word(out.site.line.0 as i32);
     }
     let stored = out.load_word(cell);
@@ -190,7 +190,7 @@ fn add_reporters(module: &mut Module, cell: StaticId) {
         for value in guards {
             let Instruction { op, site, .. } = module.bodies[id][value];
             if let Op::Guard { fails_if, handler } = op
-                && site != Site::NONE
+                && site.line != Site::NONE
             {
                 let reporter = *reporters
                     .entry(handler)

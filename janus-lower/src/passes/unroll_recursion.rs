@@ -238,7 +238,7 @@ fn calls_others(body: &Body, id: FunctionId) -> bool {
 
 /// Whether a fault may be reported at the line of a recursive call, which a jump would not pass on.
 fn needs_line_of_call(body: &Body, world: &World, id: FunctionId) -> bool {
-    let has_line = |value: Value| body[value].site != Site::NONE;
+    let has_line = |value: Value| body[value].site.line != Site::NONE;
     let may_fail = |op: Op| op.may_fault(&world.target) || matches!(op, Op::Guard { .. });
     body.code().any(|value| may_fail(body[value].op) && !has_line(value))
         && body.code().any(|value| is_call_of(body, value, id) && has_line(value))

@@ -27,13 +27,6 @@ impl Location {
     }
 }
 
-/// Whether it is on that line, in whichever instance.
-impl PartialEq<Site> for Location {
-    fn eq(&self, line: &Site) -> bool {
-        self.line == *line
-    }
-}
-
 /// A procedure's code within a function: the function's own, or a copy that has been inlined.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

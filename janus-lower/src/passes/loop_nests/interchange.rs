@@ -20,7 +20,7 @@ use crate::ssa::alias::Access;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
 use crate::ssa::streams::Turning;
-use crate::ssa::{Body, Edge, Exit, Values, World};
+use crate::ssa::{Body, Edge, Values, World};
 use janus_ir::Condition;
 
 /// An outer loop of no more turns than this is better left outside.
@@ -126,9 +126,7 @@ fn exchange(body: &mut Body, world: &World, pair: &Pair, columns: &[Column]) {
         turn.copy(&mut out, induction.next);
         across_nexts.push(turn.of(induction.next));
     }
-    let Exit::Branch(test) = out.body.blocks[pair.core.block].exit else {
-        unreachable!("a loop with a counter ends with a branch")
-    };
+    let test = pair.core_test(out.body);
     turn.copy(&mut out, test);
     end_loop(&mut out, turn.of(test), pair.core.edge == 1, across_header, across_nexts);
     out.jump(Edge { target: pair.header(), arguments: along_nexts });

@@ -21,7 +21,7 @@ use crate::passes::scalar_promotion::is_store;
 use crate::ssa::alias::Access;
 use crate::ssa::emitter::Emitter;
 use crate::ssa::loops::Nest;
-use crate::ssa::{Body, Edge, Exit, Value, Values, World};
+use crate::ssa::{Body, Edge, Value, Values, World};
 
 const COPIES: i32 = 4;
 
@@ -169,9 +169,7 @@ fn add_core(out: &mut Emitter, pair: &Pair, turns: &mut [Turn], firsts: &[Values
         turns[number].bind(&[originals[position]], &[parameter]);
     }
 
-    let Exit::Branch(test) = out.body.blocks[pair.core.block].exit else {
-        unreachable!("a loop with a counter ends with a branch")
-    };
+    let test = pair.core_test(out.body);
     // The counts are stepped last, so that the old and the new need only one register.
     let code = out.body.blocks[pair.core.block].code.clone();
     let is_last_step =

@@ -134,6 +134,14 @@ impl<'a> Pair<'a> {
         self.before[0].block
     }
 
+    /// What decides whether the inner loop goes round.
+    fn core_test(&self, body: &Body) -> Value {
+        let Exit::Branch(test) = body.blocks[self.core.block].exit else {
+            unreachable!("a loop with a counter ends with a branch")
+        };
+        test
+    }
+
     /// Leaves the preheader for the old nest, unless the paths will be followed and the outer loop
     /// has more than so many turns. Gives the edge to the old nest, and the counter's travel.
     fn add_tests(&self, out: &mut Emitter, turns: i32) -> (Edge, Value) {
