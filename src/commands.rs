@@ -50,7 +50,8 @@ fn run(Run { target, settings, stats, trace, units, files }: Run) -> Result<()> 
     if let Some(profile) = &job.settings.debugging.profile {
         output::require_writable(profile)?;
     }
-    let lacks_dump = !job.settings.debugging.debug && !job.input.has_views();
+    let mentions_debug =
+        std::io::stderr().is_terminal() && !job.settings.debugging.debug && !job.input.has_views();
     job.units = units;
     job.wants_stats = stats;
     job.wants_trace = trace;
@@ -63,7 +64,7 @@ fn run(Run { target, settings, stats, trace, units, files }: Run) -> Result<()> 
     if ran.status == 0 {
         return Ok(());
     }
-    if lacks_dump && std::io::stderr().is_terminal() {
+    if mentions_debug {
         failure::tell("help: run it with --debug to see the active calls and their variables");
     }
     Err(Refused::silently())

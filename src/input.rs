@@ -300,12 +300,7 @@ impl Input {
 
     /// Gives up the texts, which are a large part of a compilation's memory.
     fn take_texts(&mut self) -> Vec<PackedText> {
-        let stored = std::mem::take(&mut self.stored).into_iter().map(|mut text| {
-            for front_end in front_ends::ALL {
-                front_end.upgrade(&mut text);
-            }
-            PackedText::from(&text)
-        });
+        let stored = std::mem::take(&mut self.stored).into_iter().map(front_ends::upgraded);
         let groups = self.groups.iter_mut();
         in_order(
             stored,

@@ -97,7 +97,7 @@ impl Symbol {
         (self.scope.start..=self.scope.end).contains(&offset)
     }
 
-    fn scope_length(&self) -> u32 {
+    pub fn scope_length(&self) -> u32 {
         self.scope.end - self.scope.start
     }
 }

@@ -74,6 +74,14 @@ pub fn of(path: &Path, settings: &Settings) -> &'static dyn FrontEnd {
     named.or(chosen).copied().unwrap_or(DEFAULT)
 }
 
+/// Stored Janus as the linker is to have it.
+pub fn upgraded(mut stored: Text) -> PackedText {
+    for front_end in ALL {
+        front_end.upgrade(&mut stored);
+    }
+    PackedText::from(&stored)
+}
+
 /// The languages' names, with commas between them.
 pub fn titles() -> String {
     let titles: Vec<&str> = ALL.iter().map(|front_end| front_end.title()).collect();

@@ -66,12 +66,7 @@ pub fn check(
 
 fn check_janus(edited: &Edited) -> Vec<Diagnostic> {
     match janus_ir::parse(&edited.sources, edited.file) {
-        Ok(mut text) => {
-            for front_end in front_ends::ALL {
-                front_end.upgrade(&mut text);
-            }
-            faults(PackedText::from(&text), &edited.sources)
-        }
+        Ok(text) => faults(front_ends::upgraded(text), &edited.sources),
         Err(errors) => errors,
     }
 }

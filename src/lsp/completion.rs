@@ -51,7 +51,7 @@ fn visible(index: &Index, offset: u32) -> Vec<&Symbol> {
             symbols.push(&index.symbols[id]);
         }
     }
-    symbols.sort_by_key(|symbol| (symbol.scope.end - symbol.scope.start, &symbol.name));
+    symbols.sort_by_key(|symbol| (symbol.scope_length(), &symbol.name));
     symbols
 }
 

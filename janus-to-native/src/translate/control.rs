@@ -49,6 +49,12 @@ impl Targets {
     }
 }
 
+pub fn count_nodes(statement: &tree::Statement) -> usize {
+    let mut count = 0;
+    statement.action.walk(&mut |_| count += 1);
+    count
+}
+
 /// Whether a warm block only assigns and stores, and so little that a jump is much of its time.
 fn is_very_short(block: &tree::Block) -> bool {
     if block.is_cold || block.statements.len() > SHORT_LOOP_NODES {
@@ -59,7 +65,7 @@ fn is_very_short(block: &tree::Block) -> bool {
         if !matches!(statement.action, Action::Assign(..) | Action::Store(..)) {
             return false;
         }
-        statement.action.walk(&mut |_| nodes += 1);
+        nodes += count_nodes(statement);
     }
     nodes <= SHORT_LOOP_NODES
 }

@@ -1,19 +1,14 @@
 //! Tells `debug` which line the instructions that follow come from.
 
 use super::Translator;
+use super::control::count_nodes;
 use crate::debug::Role;
 use crate::vectorise::region::Region;
 use janus_ir::program::Site;
-use janus_lower::open::tree::{Location, Provenance, Statement};
+use janus_lower::open::tree::{Location, Provenance};
 
 fn location(line: Site, provenance: &Provenance) -> Location {
     Location::new(line, provenance.instance)
-}
-
-fn nodes(statement: &Statement) -> usize {
-    let mut count = 0;
-    statement.action.walk(&mut |_| count += 1);
-    count
 }
 
 impl Translator<'_> {
@@ -49,7 +44,7 @@ impl Translator<'_> {
         let Some(marks) = &mut self.marks else { return };
         let blocks = || region.blocks().map(|id| &self.function.blocks[id]);
         let statements = || blocks().flat_map(|block| &block.statements);
-        let Some(largest) = statements().max_by_key(|each| nodes(each)) else { return };
+        let Some(largest) = statements().max_by_key(|each| count_nodes(each)) else { return };
         let main = location(largest.site, &largest.provenance);
 
         let of_statements = statements().map(|each| (each.site, &each.provenance));
